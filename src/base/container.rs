@@ -1,0 +1,297 @@
+//! The frame around banks and profiles: a header, compressed blocks, an index and a footer.
+//! Every byte is under a checksum. `docs/file-formats.md` specifies the layout.
+//!
+//! This is the only module that uses bincode.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+const HEADER_BYTES: u64 = 16;
+const FOOTER_BYTES: u64 = 28;
+/// No block may decompress to more than this.
+const MAX_BLOCK_BYTES: usize = 1 << 30;
+const ZSTD_LEVEL: i32 = 9;
+
+/// One kind of framed file.
+pub(crate) struct Kind {
+    magic: [u8; 8],
+    /// The format version written, and the newest one read.
+    pub version: u32,
+    noun: &'static str,
+    remedy: &'static str,
+}
+
+pub(crate) const PROFILE: Kind = Kind {
+    magic: *b"\x89TFPROF\n",
+    version: 1,
+    noun: "profile",
+    remedy: "make it again with `tierform profile`",
+};
+
+pub(crate) const BANK: Kind = Kind {
+    magic: *b"\x89TFBANK\n",
+    version: 1,
+    noun: "formula bank",
+    remedy: "make it again with `tierform bank build`",
+};
+
+impl Kind {
+    /// Whether a file that starts with `head` is of this kind, damaged or not: its magic number
+    /// may be cut short or have one wrong byte.
+    pub fn claims(&self, head: &[u8]) -> bool {
+        let wrong = self.magic.iter().zip(head).filter(|(a, b)| a != b).count();
+        !head.is_empty() && wrong <= usize::from(head.len() >= self.magic.len())
+    }
+}
+
+/// Where a block lies and what it must hash to.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Extent {
+    offset: u64,
+    pub length: u64,
+    checksum: u32,
+}
+
+/// A value that is encoded and compressed, ready to be appended.
+pub(crate) struct Block(Vec<u8>);
+
+impl Block {
+    pub fn of(value: &impl Serialize) -> Result<Self> {
+        let encoded = bincode::serde::encode_to_vec(value, encoding()).map_err(io::Error::other)?;
+        if encoded.len() > MAX_BLOCK_BYTES {
+            return Err(Error::request("a block outgrew the file format's 1 GiB"));
+        }
+        Ok(Self(zstd::bulk::compress(&encoded, ZSTD_LEVEL)?))
+    }
+}
+
+fn encoding() -> impl bincode::config::Config {
+    // The limit counts an integer at its full width, up to 8 times its encoded length.
+    bincode::config::standard().with_limit::<{ MAX_BLOCK_BYTES.saturating_mul(8) }>()
+}
+
+fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+fn unsealed(bytes: &[u8]) -> Option<&[u8]> {
+    let (body, checksum) = bytes.split_last_chunk()?;
+    (crc32fast::hash(body) == u32::from_le_bytes(*checksum)).then_some(body)
+}
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |n, &byte| n << 8 | u64::from(byte))
+}
+
+pub(crate) struct Writer<'a> {
+    out: &'a mut dyn Write,
+    offset: u64,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(kind: &Kind, out: &'a mut dyn Write) -> Result<Self> {
+        out.write_all(&sealed(
+            [&kind.magic[..], &kind.version.to_le_bytes()].concat(),
+        ))?;
+        let offset = HEADER_BYTES;
+        Ok(Self { out, offset })
+    }
+
+    pub fn append(&mut self, Block(bytes): &Block) -> Result<Extent> {
+        self.out.write_all(bytes)?;
+        let extent = Extent {
+            offset: self.offset,
+            length: bytes.len() as u64,
+            checksum: crc32fast::hash(bytes),
+        };
+        self.offset += extent.length;
+        Ok(extent)
+    }
+
+    pub fn finish(mut self, index: &impl Serialize) -> Result<()> {
+        let extent = self.append(&Block::of(index)?)?;
+        let footer = [extent.offset, extent.length, extent.checksum.into()];
+        let footer = footer.iter().flat_map(|n| n.to_le_bytes()).collect();
+        Ok(self.out.write_all(&sealed(footer))?)
+    }
+}
+
+pub(crate) enum Storage {
+    Memory(Cow<'static, [u8]>),
+    Disk(Mutex<File>),
+}
+
+/// An open file whose header and footer have been checked. Blocks are read on demand.
+pub(crate) struct Reader {
+    kind: &'static Kind,
+    name: String,
+    storage: Storage,
+    pub length: u64,
+}
+
+impl Reader {
+    /// Returns the reader and the file's index.
+    pub fn open<I: DeserializeOwned>(
+        kind: &'static Kind,
+        name: String,
+        storage: Storage,
+    ) -> Result<(Self, I)> {
+        let length = match &storage {
+            Storage::Memory(bytes) => Ok(bytes.len() as u64),
+            Storage::Disk(file) => lock(file).metadata().map(|file| file.len()),
+        };
+        let reader = Self {
+            length: length.map_err(|error| Error::io(&name, error))?,
+            kind,
+            name,
+            storage,
+        };
+        reader.check_header()?;
+        let footer = reader.bytes(reader.length - FOOTER_BYTES, FOOTER_BYTES)?;
+        let footer = unsealed(&footer)
+            .ok_or_else(|| reader.damaged("it is truncated, or its footer fails its checksum"))?;
+        let index = Extent {
+            offset: little_endian(&footer[..8]),
+            length: little_endian(&footer[8..16]),
+            checksum: little_endian(&footer[16..]) as u32,
+        };
+        if index.offset.checked_add(index.length) != Some(reader.length - FOOTER_BYTES) {
+            return Err(reader.damaged("its index is not where its footer says"));
+        }
+        let index = reader.decode(index)?;
+        Ok((reader, index))
+    }
+
+    fn check_header(&self) -> Result<()> {
+        let Kind { noun, remedy, .. } = self.kind;
+        let header = self.bytes(0, HEADER_BYTES.min(self.length))?;
+        if !self.kind.claims(&header) {
+            let is = match [PROFILE, BANK].iter().find(|kind| kind.claims(&header)) {
+                Some(other) => format!("a {}, not a {noun}", other.noun),
+                None => format!("not a {noun}"),
+            };
+            return Err(Error::data(&self.name, format!("this is {is}; {remedy}")));
+        }
+        if self.length < HEADER_BYTES + FOOTER_BYTES {
+            return Err(self.damaged("it is truncated"));
+        }
+        let (version, newest) = (little_endian(&header[8..12]), self.kind.version.into());
+        match unsealed(&header) {
+            Some(_) if version == newest && header[..8] == self.kind.magic => Ok(()),
+            Some(_) if version > newest => Err(Error::data(
+                &self.name,
+                format!(
+                    "this {noun} has format version {version}, newer than the version {newest} \
+                     that this release reads; upgrade tierform"
+                ),
+            )),
+            None if version > newest => Err(self.damaged(format_args!(
+                "its header fails its checksum, and names format version {version}, newer than \
+                 the version {newest} that this release reads"
+            ))),
+            _ => Err(self.damaged("its header fails its checksum")),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn damaged(&self, why: impl Display) -> Error {
+        let Kind { noun, remedy, .. } = self.kind;
+        Error::data(
+            &self.name,
+            format!("the {noun} is damaged: {why}; {remedy}"),
+        )
+    }
+
+    fn bytes(&self, offset: u64, length: u64) -> Result<Vec<u8>> {
+        if offset.checked_add(length).is_none_or(|e| e > self.length) {
+            return Err(self.damaged("a block reaches past the end of the file"));
+        }
+        match &self.storage {
+            Storage::Memory(bytes) => Ok(bytes[offset as usize..][..length as usize].to_vec()),
+            Storage::Disk(file) => {
+                let mut file = lock(file);
+                let mut bytes = vec![0; length as usize];
+                file.seek(SeekFrom::Start(offset))
+                    .and_then(|_| file.read_exact(&mut bytes))
+                    .map_err(|error| Error::io(&self.name, error))?;
+                Ok(bytes)
+            }
+        }
+    }
+
+    /// The block as stored, once its checksum holds.
+    pub fn block(&self, extent: Extent) -> Result<Block> {
+        let bytes = self.bytes(extent.offset, extent.length)?;
+        if crc32fast::hash(&bytes) != extent.checksum {
+            let at = extent.offset;
+            return Err(self.damaged(format_args!("the block at byte {at} fails its checksum")));
+        }
+        Ok(Block(bytes))
+    }
+
+    /// Memory grows with the bytes that are really there, never with a length that the file
+    /// states. That holds for sequences but not for `String`, so stored types use none.
+    pub fn decode<T: DeserializeOwned>(&self, extent: Extent) -> Result<T> {
+        let Block(stored) = self.block(extent)?;
+        let mut plain = Vec::new();
+        let decoded = zstd::Decoder::with_buffer(&stored[..])
+            .and_then(|zstd| zstd.take(MAX_BLOCK_BYTES as u64).read_to_end(&mut plain))
+            .ok()
+            .and_then(|_| bincode::serde::decode_from_slice(&plain, encoding()).ok());
+        match decoded {
+            Some((value, used)) if used == plain.len() => Ok(value),
+            _ => Err(self.damaged(format_args!(
+                "the block at byte {} cannot be decoded",
+                extent.offset
+            ))),
+        }
+    }
+}
+
+fn lock(file: &Mutex<File>) -> std::sync::MutexGuard<'_, File> {
+    file.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn framed(kind: &Kind, index: &impl Serialize) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        Writer::new(kind, &mut bytes)
+            .unwrap()
+            .finish(index)
+            .unwrap();
+        bytes
+    }
+
+    fn open(bytes: Vec<u8>) -> Result<Vec<u64>> {
+        Reader::open(&BANK, "file".into(), Storage::Memory(bytes.into())).map(|(_, index)| index)
+    }
+
+    #[test]
+    fn a_newer_version_is_named_as_such() {
+        let newer = Kind { version: 2, ..BANK };
+        let message = open(framed(&newer, &vec![1u64])).unwrap_err().to_string();
+        assert!(message.contains("version 2, newer") && message.contains("upgrade"));
+    }
+
+    #[test]
+    fn a_forged_length_under_valid_checksums_is_refused() {
+        assert_eq!(open(framed(&BANK, &(2u64, 7u64, 8u64))).unwrap(), [7, 8]);
+        let forged = framed(&BANK, &(1u64 << 60, 7u64, 8u64));
+        assert!(open(forged).unwrap_err().to_string().contains("damaged"));
+    }
+}

@@ -1,0 +1,9 @@
+//! Formulas for hybrid DRAM-NVM memories.
+
+mod base;
+pub mod memory;
+mod sim;
+pub mod trace;
+
+pub use base::atomic::write_whole;
+pub use base::error::{Error, Result};

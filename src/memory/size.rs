@@ -1,0 +1,258 @@
+//! Sizes as users write them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Result};
+
+const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
+
+/// A memory size: pages (`512`), bytes (`64MiB`) or a share of the footprint (`10%`).
+///
+/// Byte units are powers of 1024 however they are spelled, as they are on a memory module:
+/// `64MiB`, `64 MiB`, `64MB` and `64m` are one size.
+///
+/// ```
+/// use tierform::memory::{PageSize, Size};
+///
+/// let pages = |text: &str| text.parse::<Size>()?.pages(1306, PageSize::default());
+/// assert_eq!(pages("10%")?, 130);
+/// assert_eq!(pages("64 MiB")?, 16_384);
+/// # Ok::<(), tierform::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    unit: Unit,
+    amount: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Unit {
+    Pages,
+    Bytes,
+    Share,
+}
+
+impl Size {
+    /// The size in pages, rounded down. A share is at least 1 page.
+    pub fn pages(self, footprint: u64, page_size: PageSize) -> Result<u64> {
+        match self.unit {
+            Unit::Pages => Ok(self.amount),
+            Unit::Share => Ok(Share(self.amount).of(footprint).max(1)),
+            Unit::Bytes if self.amount >= page_size.bytes() => Ok(self.amount / page_size.bytes()),
+            Unit::Bytes => Err(Error::request(format!(
+                "a memory of {self} holds no page of {page_size}; give a larger size"
+            ))),
+        }
+    }
+
+    /// The size as a whole number of its smallest unit, for stepping through a range.
+    pub(crate) fn amount(self) -> u64 {
+        self.amount
+    }
+
+    /// Another size in the same unit.
+    pub(crate) fn with_amount(self, amount: u64) -> Self {
+        Self { amount, ..self }
+    }
+
+    /// The step of a range that gives none: one page or one percent. Bytes have none.
+    pub(crate) fn natural_step(self) -> Option<u64> {
+        match self.unit {
+            Unit::Pages => Some(1),
+            Unit::Share => Some(Share::PERCENT),
+            Unit::Bytes => None,
+        }
+    }
+}
+
+/// A number of pages.
+impl From<u64> for Size {
+    fn from(amount: u64) -> Self {
+        let unit = Unit::Pages;
+        Self { unit, amount }
+    }
+}
+
+impl FromStr for Size {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim();
+        let (unit, amount) = if text.ends_with('%') {
+            (Unit::Share, Share::parse(text).map(|share| share.0))
+        } else if text.ends_with(char::is_alphabetic) {
+            (Unit::Bytes, parse_bytes(text))
+        } else {
+            (Unit::Pages, parse_count(text))
+        };
+        match amount {
+            Some(0) => Err(Error::request("a size of 0 holds no page; give at least 1")),
+            Some(amount) => Ok(Self { unit, amount }),
+            None => Err(Error::request(format!(
+                "`{text}` is not a size; write whole pages (512), bytes (64MiB) or a share of \
+                 the footprint (10%)"
+            ))),
+        }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.unit {
+            Unit::Pages => write!(f, "{}", self.amount),
+            Unit::Bytes => f.write_str(&show_bytes(self.amount)),
+            Unit::Share => write!(f, "{}", Share(self.amount)),
+        }
+    }
+}
+
+/// A share in billionths, so that a decimal percentage rounds down exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Share(u64);
+
+impl Share {
+    const PERCENT: u64 = 10_000_000;
+
+    pub fn parse(text: &str) -> Option<Self> {
+        scaled(text.strip_suffix('%')?.trim(), Self::PERCENT).map(Self)
+    }
+
+    pub fn of(self, whole: u64) -> u64 {
+        let part = u128::from(whole) * u128::from(self.0) / u128::from(100 * Self::PERCENT);
+        part.try_into().unwrap_or(u64::MAX)
+    }
+}
+
+impl fmt::Display for Share {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}%", self.0 as f64 / Self::PERCENT as f64)
+    }
+}
+
+/// The size of a page: a power of two from 64 bytes to 1 TiB. The default is 4 KiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PageSize(u32);
+
+impl PageSize {
+    /// The unit of one access and of one write to NVM.
+    pub(crate) const LINE_BYTES: u64 = 64;
+
+    /// Fails unless `bytes` is a power of two in range.
+    pub fn new(bytes: u64) -> Result<Self> {
+        if bytes.is_power_of_two() && (Self::LINE_BYTES..=1 << 40).contains(&bytes) {
+            return Ok(Self(bytes.ilog2()));
+        }
+        Err(Error::request(format!(
+            "a page size of {bytes} bytes is not a power of two from 64B to 1TiB, such as 4KiB"
+        )))
+    }
+
+    /// The size in bytes.
+    pub fn bytes(self) -> u64 {
+        1 << self.0
+    }
+
+    /// The page that holds a byte.
+    pub(crate) fn page_of(self, address: u64) -> u64 {
+        address >> self.0
+    }
+
+    /// F, the accesses that it takes to copy a page.
+    pub(crate) fn factor(self) -> f64 {
+        (self.bytes() / Self::LINE_BYTES) as f64
+    }
+}
+
+impl Default for PageSize {
+    fn default() -> Self {
+        Self(12)
+    }
+}
+
+impl FromStr for PageSize {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let malformed = || Error::request(format!("`{text}` is not a page size, such as 4KiB"));
+        Self::new(parse_bytes(text).ok_or_else(malformed)?)
+    }
+}
+
+impl fmt::Display for PageSize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&show_bytes(self.bytes()))
+    }
+}
+
+/// A decimal number times `scale`, rounded down without passing through a float.
+fn scaled(text: &str, scale: u64) -> Option<u64> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let digits: u128 = format!("{whole}{fraction}").parse().ok()?;
+    let divisor = 10u128.checked_pow(fraction.len() as u32)?;
+    (digits.checked_mul(scale.into())? / divisor)
+        .try_into()
+        .ok()
+}
+
+/// A whole number, which may be written `1_000_000` or `1e6`.
+pub(crate) fn parse_count(text: &str) -> Option<u64> {
+    let text = text.trim().replace('_', "");
+    match text.split_once(['e', 'E']) {
+        Some((digits, power)) => scaled(digits, 10u64.checked_pow(power.parse().ok()?)?),
+        None => text.parse().ok(),
+    }
+}
+
+/// A number of bytes, with or without a unit.
+pub(crate) fn parse_bytes(text: &str) -> Option<u64> {
+    let text = text.trim();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.to_lowercase().as_str() {
+        "" | "b" => 0,
+        "k" | "kb" | "ki" | "kib" => 1,
+        "m" | "mb" | "mi" | "mib" => 2,
+        "g" | "gb" | "gi" | "gib" => 3,
+        "t" | "tb" | "ti" | "tib" => 4,
+        "p" | "pb" | "pi" | "pib" => 5,
+        _ => return None,
+    };
+    scaled(number.trim(), 1 << (10 * power))
+}
+
+/// Bytes in the largest unit that divides them.
+pub(crate) fn show_bytes(bytes: u64) -> String {
+    let power = (bytes.max(1).trailing_zeros() as usize / 10).min(UNITS.len() - 1);
+    format!("{}{}", bytes >> (10 * power), UNITS[power])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pages(text: &str, footprint: u64) -> Result<u64> {
+        text.parse::<Size>()?.pages(footprint, PageSize::default())
+    }
+
+    #[test]
+    fn every_spelling_of_a_byte_size_means_the_same() {
+        for text in ["64MiB", "64MB", "64m", "64 MiB", "0.0625g", "65536 kb"] {
+            assert_eq!(pages(text, 1).unwrap(), 16_384, "{text}");
+        }
+    }
+
+    #[test]
+    fn shares_round_down_exactly_and_to_at_least_one_page() {
+        assert_eq!(pages("29%", 100).unwrap(), 29);
+        assert_eq!(pages("12.5 %", 1000).unwrap(), 125);
+        assert_eq!(pages("1%", 5).unwrap(), 1);
+        assert_eq!(pages("200%", 5).unwrap(), 10);
+    }
+
+    #[test]
+    fn nonsense_sizes_are_refused() {
+        for text in ["0", "0%", "-1", "1.5", "", "%", "12B", "4 parsecs", "1e99"] {
+            assert!(pages(text, 100).is_err(), "{text}");
+        }
+    }
+}
