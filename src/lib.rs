@@ -2,6 +2,7 @@
 
 mod base;
 pub mod memory;
+pub mod profile;
 mod sim;
 pub mod trace;
 

@@ -1,0 +1,51 @@
+//! Sums under small integer keys, of which few are ever used.
+
+/// The cells in use lie together, so they stay in cache however large the key space is.
+pub(super) struct Tally<const N: usize> {
+    /// Each key's place in `cells`, or 0. Untouched parts cost no memory.
+    places: Vec<u32>,
+    /// Cell 0 stands for none.
+    cells: Vec<[u64; N]>,
+    keys: Vec<u32>,
+}
+
+impl<const N: usize> Tally<N> {
+    pub fn new(keys: usize) -> Self {
+        Self {
+            places: vec![0; keys],
+            cells: vec![[0; N]],
+            keys: Vec::new(),
+        }
+    }
+
+    /// Sums wrap, so adding a two's complement subtracts.
+    #[inline(always)]
+    pub fn add(&mut self, key: usize, amounts: [u64; N]) {
+        let place = match self.places[key] {
+            0 => self.open(key),
+            place => place as usize,
+        };
+        let cell = &mut self.cells[place];
+        *cell = std::array::from_fn(|i| cell[i].wrapping_add(amounts[i]));
+    }
+
+    #[cold]
+    fn open(&mut self, key: usize) -> usize {
+        self.places[key] = self.cells.len() as u32;
+        self.cells.push([0; N]);
+        self.keys.push(key as u32);
+        self.keys.len()
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self::new(self.places.len());
+    }
+
+    /// The cells in use, by rising key.
+    pub fn sorted(self) -> Vec<(usize, [u64; N])> {
+        let keys = self.keys.into_iter().map(|key| key as usize);
+        let mut cells: Vec<_> = keys.zip(self.cells.into_iter().skip(1)).collect();
+        cells.sort_unstable_by_key(|cell| cell.0);
+        cells
+    }
+}
