@@ -1,7 +1,11 @@
 //! Formulas for hybrid DRAM-NVM memories.
 
+pub mod bank;
 mod base;
+pub mod chain;
 pub mod memory;
+pub mod model;
+mod poly;
 pub mod profile;
 mod sim;
 pub mod trace;

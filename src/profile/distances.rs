@@ -5,7 +5,7 @@ struct Prefix {
     /// Reads and writes with a smaller u.
     below: [u64; 2],
     /// Σ u over them.
-    moment: f64,
+    moment: u128,
     /// Σ 1 / #(u > j) over the smaller depths j.
     dwell: f64,
 }
@@ -29,7 +29,7 @@ impl Distances {
             prefixes.push(sum);
             deeper -= reads + writes;
             sum.below = [sum.below[0] + reads, sum.below[1] + writes];
-            sum.moment += u as f64 * (reads + writes) as f64;
+            sum.moment += u as u128 * u128::from(reads + writes);
             sum.dwell += 1.0 / deeper.max(1) as f64;
         }
         prefixes.push(sum);
@@ -57,15 +57,8 @@ impl Distances {
     }
 
     /// Σ u over the reuses with u < `depth`.
-    pub fn moment_below(&self, depth: u64) -> f64 {
+    pub fn moment_below(&self, depth: u64) -> u128 {
         self.at(depth).moment
-    }
-
-    /// Σ u over a range of depths, exactly.
-    pub fn exact_moment(&self, depths: std::ops::Range<u64>) -> u128 {
-        let footprint = self.prefixes.len() as u64 - 1;
-        let term = |u| u128::from(u) * u128::from(self.below(u + 1) - self.below(u));
-        (depths.start..depths.end.min(footprint)).map(term).sum()
     }
 
     /// The share of the trace that a page takes to sink to `depth` in the LRU stack.

@@ -54,6 +54,15 @@ impl Input {
         &self.name
     }
 
+    /// The name of several inputs that are read as one.
+    pub(crate) fn joint_name(inputs: &[Self]) -> String {
+        inputs
+            .iter()
+            .map(Self::name)
+            .collect::<Vec<_>>()
+            .join(" + ")
+    }
+
     pub(crate) fn is_profile(&mut self) -> Result<bool> {
         let head = match &mut self.origin {
             Origin::Stream(stream) => peek(stream, 8),

@@ -83,11 +83,7 @@ impl TraceReader {
         })?;
         let sink = Sink::new(&options);
         Ok(Self {
-            name: inputs
-                .iter()
-                .map(Input::name)
-                .collect::<Vec<_>>()
-                .join(" + "),
+            name: Input::joint_name(&inputs),
             inputs: inputs.into(),
             reading: Reading {
                 page_size: sink.page_size,

@@ -1,0 +1,180 @@
+//! What a bank's blocks hold. `docs/file-formats.md` specifies it.
+//!
+//! A formula is a sum of parts, each an integer times a monomial in the outer symbols times a
+//! *piece*: a primitive polynomial in the inner symbols. Equal pieces are stored once. In
+//! `uniform` every state is made of the same few hundred, so most of a bank is their factors.
+
+use num_bigint::{BigInt, Sign};
+use serde::{Deserialize, Serialize};
+
+use crate::base::container::Extent;
+use crate::chain::Symbol;
+use crate::poly::{Coefficients, IntPoly, Monomial};
+
+/// The outer symbols are those before this one.
+pub const FIRST_INNER: usize = Symbol::Eviction as usize;
+/// The bits of a packed monomial that the inner symbols take.
+const INNER_BITS: u32 = 80;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SectionIndex {
+    /// A place in `Family::ALL`.
+    pub family: u8,
+    /// A place in `Unique::ALL`.
+    pub unique: u8,
+    /// From r = 1.
+    pub layers: Vec<LayerIndex>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LayerIndex {
+    pub directory: Extent,
+    /// The blocks of the pieces that this layer brings, each with how many it holds. Pieces are
+    /// numbered in this order through the whole section.
+    pub blocks: Vec<(Extent, u32)>,
+    /// The terms of the layer's Markov formulas and of its Demoted formulas, expanded.
+    pub terms: [u64; 2],
+    /// The terms of its new pieces.
+    pub stored_terms: u64,
+}
+
+/// Integers of any size, as two streams that compress better apart.
+#[derive(Default, Serialize, Deserialize)]
+struct Integers {
+    /// Each magnitude's length in bytes, negated for a negative number.
+    lengths: Vec<i32>,
+    /// The magnitudes, least significant byte first.
+    bytes: Vec<u8>,
+}
+
+impl Integers {
+    fn push(&mut self, is_negative: bool, magnitude: &[u8]) {
+        let length = magnitude
+            .iter()
+            .rposition(|&byte| byte != 0)
+            .map_or(0, |at| at + 1);
+        self.lengths.push(if is_negative {
+            -(length as i32)
+        } else {
+            length as i32
+        });
+        self.bytes.extend(&magnitude[..length]);
+    }
+
+    fn push_big(&mut self, value: &BigInt) {
+        let (sign, magnitude) = value.to_bytes_le();
+        self.push(sign == Sign::Minus, &magnitude);
+    }
+
+    /// Each sign and magnitude, up to the first that is zero or cut short.
+    fn iter(&self) -> impl Iterator<Item = (Sign, &[u8])> {
+        let mut bytes = &self.bytes[..];
+        self.lengths.iter().map_while(move |&length| {
+            let magnitude = bytes.split_off(..length.unsigned_abs() as usize)?;
+            let sign = if length < 0 { Sign::Minus } else { Sign::Plus };
+            (*magnitude.last()? != 0).then_some((sign, magnitude))
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub factor: BigInt,
+    pub outer: Monomial,
+    pub piece: u32,
+}
+
+/// The formulas of one layer, in the order of its states.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Directory {
+    /// How many parts each formula has.
+    counts: Vec<u32>,
+    outers: Vec<u64>,
+    pieces: Vec<u32>,
+    factors: Integers,
+}
+
+impl Directory {
+    pub fn push(&mut self, formula: &[Part]) {
+        self.counts.push(formula.len() as u32);
+        for part in formula {
+            self.outers.push((part.outer.0 >> INNER_BITS) as u64);
+            self.pieces.push(part.piece);
+            self.factors.push_big(&part.factor);
+        }
+    }
+
+    /// `None` if the streams disagree.
+    pub fn formulas(&self) -> Option<Vec<Vec<Part>>> {
+        let streams = self
+            .outers
+            .iter()
+            .zip(&self.pieces)
+            .zip(self.factors.iter());
+        let mut parts = streams.map(|((&outer, &piece), (sign, magnitude))| Part {
+            factor: BigInt::from_bytes_le(sign, magnitude),
+            outer: Monomial(u128::from(outer) << INNER_BITS),
+            piece,
+        });
+        let formula = |&count: &u32| (0..count).map(|_| parts.next()).collect();
+        self.counts.iter().map(formula).collect()
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct PieceBlock {
+    /// How many terms each piece has.
+    counts: Vec<u32>,
+    /// Each packed monomial less the one before it in its piece.
+    steps: Vec<u128>,
+    coefficients: Integers,
+}
+
+impl PieceBlock {
+    pub fn push(&mut self, piece: &IntPoly) {
+        self.counts.push(piece.len() as u32);
+        let mut previous = 0;
+        let step = |monomial: &Monomial| monomial.0 - std::mem::replace(&mut previous, monomial.0);
+        self.steps.extend(piece.monomials().iter().map(step));
+        match piece.coefficients() {
+            Coefficients::Big(all) => all.iter().for_each(|c| self.coefficients.push_big(c)),
+            Coefficients::Small(all) => {
+                for c in all {
+                    self.coefficients
+                        .push(*c < 0, &c.unsigned_abs().to_le_bytes());
+                }
+            }
+        }
+    }
+
+    /// `None` if the streams disagree, or a piece is not in canonical form.
+    pub fn pieces(&self) -> Option<Vec<IntPoly>> {
+        let (mut steps, mut integers) = (&self.steps[..], self.coefficients.iter());
+        let piece = |&count: &u32| {
+            let steps = steps.split_off(..count as usize)?;
+            let mut packed = 0u128;
+            let monomials = steps.iter().enumerate().map(|(at, &step)| {
+                packed = packed.checked_add(step)?;
+                ((at == 0 || step > 0) && packed >> INNER_BITS == 0).then_some(Monomial(packed))
+            });
+            let monomials = monomials.collect::<Option<Vec<_>>>()?;
+            let own: Vec<_> = steps
+                .iter()
+                .map(|_| integers.next())
+                .collect::<Option<_>>()?;
+            let small = |(sign, magnitude): &(Sign, &[u8])| {
+                let size = magnitude
+                    .iter()
+                    .rfold(0, |n, &byte| n << 8 | i128::from(byte));
+                if *sign == Sign::Minus { -size } else { size }
+            };
+            let big = |(sign, magnitude): &(Sign, &[u8])| BigInt::from_bytes_le(*sign, magnitude);
+            let coefficients = match own.iter().all(|(_, magnitude)| magnitude.len() < 16) {
+                true => Coefficients::Small(own.iter().map(small).collect()),
+                false => Coefficients::Big(own.iter().map(big).collect()),
+            };
+            Some(IntPoly::from_sorted(monomials, coefficients))
+        };
+        self.counts.iter().map(piece).collect()
+    }
+}

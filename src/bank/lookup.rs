@@ -1,0 +1,143 @@
+//! Reading formulas out of one section, touching only the blocks that they need.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+
+use super::Section;
+use super::codec::{Directory, LayerIndex, Part, PieceBlock};
+use crate::Result;
+use crate::base::container::Reader;
+use crate::chain::{State, Symbol};
+use crate::poly::{IntPoly, Monomial, Poly};
+
+pub(super) struct Lookup<'a> {
+    file: &'a Reader,
+    pub section: Section,
+    pub layers: &'a [LayerIndex],
+    /// The pieces of every block read so far, by number.
+    pieces: BTreeMap<u32, Arc<IntPoly>>,
+}
+
+impl<'a> Lookup<'a> {
+    pub fn new(file: &'a Reader, section: Section, layers: &'a [LayerIndex]) -> Self {
+        Self {
+            file,
+            section,
+            layers,
+            pieces: BTreeMap::new(),
+        }
+    }
+
+    fn contradiction(&self) -> crate::Error {
+        self.file.damaged(format_args!(
+            "the blocks of {} contradict each other",
+            self.section
+        ))
+    }
+
+    /// A test of whether a formula of this section can have a monomial.
+    fn is_possible(&self) -> impl Fn(&Monomial) -> bool + use<> {
+        let highest = |symbol: &Symbol| {
+            if self.section.uses(*symbol) {
+                self.section.max_r
+            } else {
+                0
+            }
+        };
+        let highest: Vec<u32> = Symbol::ALL.iter().map(highest).collect();
+        move |monomial| {
+            highest
+                .iter()
+                .enumerate()
+                .all(|(v, &most)| monomial.exponent(v) <= most)
+        }
+    }
+
+    /// The formulas of layer r, in the order of [`Section::states`].
+    pub fn layer(&self, r: u32) -> Result<Vec<Vec<Part>>> {
+        let directory: Directory = self.file.decode(self.layers[r as usize - 1].directory)?;
+        let (states, is_possible) = (r as usize * self.section.rooms(r).len(), self.is_possible());
+        let is_sound = |formulas: &Vec<Vec<Part>>| {
+            formulas.len() == states && formulas.iter().flatten().all(|p| is_possible(&p.outer))
+        };
+        directory
+            .formulas()
+            .filter(is_sound)
+            .ok_or_else(|| self.contradiction())
+    }
+
+    pub fn piece(&mut self, number: u32) -> Result<Arc<IntPoly>> {
+        if !self.pieces.contains_key(&number) {
+            let mut first = 0u32;
+            for &(extent, count) in self.layers.iter().flat_map(|layer| &layer.blocks) {
+                let end = first.saturating_add(count);
+                if (first..end).contains(&number) {
+                    let is_possible = self.is_possible();
+                    let pieces = self.file.decode::<PieceBlock>(extent)?.pieces();
+                    let sound = pieces
+                        .filter(|all| all.iter().flat_map(IntPoly::monomials).all(&is_possible));
+                    self.pieces
+                        .extend((first..end).zip(sound.into_iter().flatten().map(Arc::new)));
+                }
+                first = end;
+            }
+        }
+        self.pieces
+            .get(&number)
+            .cloned()
+            .ok_or_else(|| self.contradiction())
+    }
+
+    pub fn assemble(&mut self, parts: &[Part]) -> Result<IntPoly> {
+        let pieces: Vec<_> = parts
+            .iter()
+            .map(|part| self.piece(part.piece))
+            .collect::<Result<_>>()?;
+        let parts = parts
+            .iter()
+            .zip(&pieces)
+            .map(|(p, piece)| (p.factor.clone(), p.outer, &**piece));
+        Ok(IntPoly::combination(&parts.collect::<Vec<_>>()))
+    }
+
+    /// For each list, Σ weight·formula. Parts are merged first, so each piece is expanded once.
+    pub fn sums(&mut self, lists: &[Vec<(State, u64)>]) -> Result<Vec<Poly>> {
+        let mut by_layer: BTreeMap<u32, Vec<(usize, State, u64, BigInt)>> = BTreeMap::new();
+        for (list, states) in lists.iter().enumerate() {
+            for &(state, weight) in states.iter().filter(|(state, _)| !state.is_zero()) {
+                let entry = (list, state, weight, self.section.scale(state));
+                by_layer.entry(state.r).or_default().push(entry);
+            }
+        }
+        let common = by_layer
+            .values()
+            .flatten()
+            .fold(BigInt::from(1), |lcm, e| lcm.lcm(&e.3));
+        let mut factors = vec![BTreeMap::<(Monomial, u32), BigInt>::new(); lists.len()];
+        for (r, entries) in by_layer {
+            let (formulas, rooms) = (self.layer(r)?, self.section.rooms(r));
+            for (list, state, weight, scale) in entries {
+                let room = rooms.iter().position(|room| *room == state.room);
+                let room = room.ok_or_else(|| self.contradiction())?;
+                let weight = &common / scale * weight;
+                for part in &formulas[(state.u as usize - 1) * rooms.len() + room] {
+                    *factors[list].entry((part.outer, part.piece)).or_default() +=
+                        &weight * &part.factor;
+                }
+            }
+        }
+        let sum = |factors: BTreeMap<_, _>| {
+            let part = |((outer, piece), factor)| Part {
+                factor,
+                outer,
+                piece,
+            };
+            let parts: Vec<Part> = factors.into_iter().map(part).collect();
+            Ok(Poly::quotient(self.assemble(&parts)?, common.clone()))
+        };
+        factors.into_iter().map(sum).collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! The formula bank: a generator that expands every state up to some r, and a store that keeps
+//! equal polynomials once, in compressed and checksummed blocks.
+//!
+//! ```
+//! use tierform::bank;
+//! use tierform::chain::{Family, Query, State, Unique};
+//!
+//! let mut query = Query::new(State::parse(Family::Single, "2,2", None, None)?);
+//! query.unique = Unique::Symbol;
+//! let formula = bank::formula(&query, None)?;
+//! assert_eq!(formula.value(&"unique=1,eviction=1/4".parse()?), Some(7.0 / 16.0));
+//! # Ok::<(), tierform::Error>(())
+//! ```
+
+mod codec;
+mod generator;
+mod inspect;
+mod lookup;
+mod section;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::Mutex;
+
+pub use generator::Build;
+pub use inspect::{BankInfo, Census};
+pub use section::Section;
+
+use crate::base::container::{BANK, Reader, Storage};
+use crate::chain::{Family, Formula, Query, State, Unique, expand};
+use crate::poly::{MAX_EXPONENT, Poly};
+use crate::{Error, Result};
+use codec::{LayerIndex, SectionIndex};
+use lookup::Lookup;
+
+static BUILT_IN: &[u8] = include_bytes!("../../formulas/built-in.bank");
+
+/// An open bank. Opening reads the index alone, and a lookup reads only the blocks that it needs.
+pub struct Bank {
+    file: Reader,
+    sections: Vec<(Section, Vec<LayerIndex>)>,
+}
+
+impl Bank {
+    /// Opens a bank file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let file = File::open(path).map_err(|error| Error::io(&name, error))?;
+        Self::over(name, Storage::Disk(Mutex::new(file)))
+    }
+
+    /// The bank that is compiled into the library.
+    pub fn built_in() -> Result<Self> {
+        Self::over("the built-in bank".into(), Storage::Memory(BUILT_IN.into()))
+    }
+
+    fn over(name: String, storage: Storage) -> Result<Self> {
+        let (file, index): (_, Vec<SectionIndex>) = Reader::open(&BANK, name, storage)?;
+        let section = |index: SectionIndex| {
+            let family = Family::ALL.get(usize::from(index.family))?;
+            let unique = Unique::ALL.get(usize::from(index.unique))?;
+            let max_r = index
+                .layers
+                .len()
+                .try_into()
+                .ok()
+                .filter(|r| (1..=MAX_EXPONENT).contains(r))?;
+            let section = Section::new(*family, *unique, max_r);
+            // No machine could have built more, and listing a forged section's states would hang.
+            (section.estimate(0) < 1e13).then_some((section, index.layers))
+        };
+        match index.into_iter().map(section).collect() {
+            Some(sections) => Ok(Self { file, sections }),
+            None => Err(file.damaged("its index names a section that cannot exist")),
+        }
+    }
+
+    /// The name that messages use.
+    pub fn name(&self) -> &str {
+        self.file.name()
+    }
+
+    /// What the bank holds.
+    pub fn sections(&self) -> Vec<Section> {
+        self.sections.iter().map(|(section, _)| *section).collect()
+    }
+
+    /// The largest r of these formulas, or 0 if the bank has none.
+    pub fn max_r(&self, family: Family, unique: Unique) -> u32 {
+        self.lookup(family, unique)
+            .map_or(0, |lookup| lookup.section.max_r)
+    }
+
+    fn lookups(&self) -> impl Iterator<Item = Lookup<'_>> {
+        self.sections
+            .iter()
+            .map(|(section, layers)| Lookup::new(&self.file, *section, layers))
+    }
+
+    fn lookup(&self, family: Family, unique: Unique) -> Option<Lookup<'_>> {
+        self.lookups()
+            .find(|lookup| lookup.section.is_like(family, unique))
+    }
+
+    /// For each list, Σ weight·formula. Every state must be within [`Self::max_r`].
+    pub(crate) fn sums(
+        &self,
+        family: Family,
+        unique: Unique,
+        lists: &[Vec<(State, u64)>],
+    ) -> Result<Vec<Poly>> {
+        match self.lookup(family, unique) {
+            Some(mut lookup) => lookup.sums(lists),
+            None => Ok(vec![Poly::default(); lists.len()]),
+        }
+    }
+}
+
+/// A state's formula: from `bank` or the built-in bank if either has it, and else expanded now.
+pub fn formula(query: &Query, bank: Option<&Bank>) -> Result<Formula> {
+    let (state, built_in) = (query.state, Bank::built_in()?);
+    let holds = |bank: &&Bank| state.r <= bank.max_r(state.family, query.unique);
+    let poly = match bank.into_iter().chain([&built_in]).find(holds) {
+        Some(bank) => {
+            let stored = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
+            stored[0].substitute(&query.values.0)
+        }
+        None => expand(query)?,
+    };
+    let query = Some(query.clone());
+    Ok(Formula { poly, query })
+}

@@ -1,0 +1,201 @@
+//! The generator and the store against expansion on demand, and against damage.
+
+use foldhash::HashSet;
+use proptest::prelude::*;
+
+use super::codec::Directory;
+use super::*;
+use crate::base::container::{Block, Writer};
+use crate::base::random::seeded;
+use crate::chain::{Room, Values};
+
+fn bytes(build: &Build<'_>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    build.write(&mut bytes, |_, _| {}).unwrap();
+    bytes
+}
+
+fn open(bytes: Vec<u8>) -> Result<Bank> {
+    Bank::over("test.bank".into(), Storage::Memory(bytes.into()))
+}
+
+fn every_kind(max_r: u32) -> Build<'static> {
+    let both = |&family| {
+        Unique::ALL
+            .iter()
+            .map(move |&unique| Section::new(family, unique, max_r))
+    };
+    Build::new(Family::ALL.iter().flat_map(both))
+}
+
+fn pieces(mut lookup: Lookup<'_>) -> Vec<std::sync::Arc<crate::poly::IntPoly>> {
+    let count: u32 = lookup
+        .layers
+        .iter()
+        .flat_map(|layer| &layer.blocks)
+        .map(|b| b.1)
+        .sum();
+    (0..count)
+        .map(|number| lookup.piece(number).unwrap())
+        .collect()
+}
+
+#[test]
+fn the_built_in_bank_holds_what_the_generator_produces() {
+    let free = Family::ALL
+        .iter()
+        .map(|&family| Section::new(family, Unique::Symbol, 8));
+    let exact = [(Family::Uniform, 16), (Family::Ordered, 12)];
+    let sections = exact.map(|(family, r)| Section::new(family, Unique::Exact, r));
+    let fresh = open(bytes(&Build::new(sections.into_iter().chain(free)))).unwrap();
+    let built_in = Bank::built_in().unwrap();
+    assert!(BUILT_IN.len() < 5_000_000);
+    assert_eq!(built_in.sections(), fresh.sections());
+    // Contents rather than bytes, which a new zstd may change.
+    for (kept, made) in built_in.lookups().zip(fresh.lookups()) {
+        assert!((1..=kept.section.max_r).all(|r| kept.layer(r).unwrap() == made.layer(r).unwrap()));
+        let kept = pieces(kept);
+        assert!(kept == pieces(made));
+        assert_eq!(
+            kept.iter().collect::<HashSet<_>>().len(),
+            kept.len(),
+            "a piece is stored twice"
+        );
+    }
+    let census = built_in.info().unwrap().sections;
+    assert_eq!((census[0].1.states, census[0].1.terms), (272, 418_608));
+    assert_eq!((census[1].1.states, census[1].1.terms), (3367, 1_017_029));
+}
+
+#[test]
+fn every_stored_formula_equals_its_expansion() {
+    let bank = open(bytes(&every_kind(5))).unwrap();
+    for section in bank.sections() {
+        for state in (1..=5).flat_map(|r| section.states(r)) {
+            let query = Query {
+                unique: section.unique,
+                ..Query::new(state)
+            };
+            assert_eq!(
+                formula(&query, Some(&bank)).unwrap().poly,
+                expand(&query).unwrap(),
+                "{state}"
+            );
+        }
+    }
+}
+
+#[test]
+fn coefficients_beyond_machine_words_survive_the_store() {
+    let bank = open(bytes(&Build::new([Section::new(
+        Family::Single,
+        Unique::Exact,
+        140,
+    )])))
+    .unwrap();
+    let state = State {
+        family: Family::Single,
+        r: 140,
+        u: 139,
+        room: Room::new(0, 1),
+    };
+    let value = formula(&Query::new(state), Some(&bank))
+        .unwrap()
+        .value(&"eviction=0.01".parse::<Values>().unwrap());
+    assert!((value.unwrap() - (1.0 - 0.99f64.powi(139))).abs() < 1e-13);
+    assert_eq!(bank.info().unwrap().total.distinct_formulas, 140);
+}
+
+#[test]
+fn extending_a_bank_gives_the_bytes_of_a_fresh_build() {
+    let small = open(bytes(&every_kind(4))).unwrap();
+    let (extended, mut layers) = (
+        Build {
+            base: Some(&small),
+            ..every_kind(6)
+        },
+        Vec::new(),
+    );
+    extended
+        .write(&mut Vec::new(), |_, r| layers.push(r))
+        .unwrap();
+    assert_eq!(layers, [5, 6].repeat(6));
+    assert!(bytes(&extended) == bytes(&every_kind(6)));
+}
+
+#[test]
+fn any_flipped_byte_or_truncation_is_reported() {
+    let whole = bytes(&Build::new([Section::new(
+        Family::Uniform,
+        Unique::Exact,
+        4,
+    )]));
+    open(whole.clone()).unwrap().verify(1).unwrap();
+    for at in 0..whole.len() {
+        let mut flipped = whole.clone();
+        flipped[at] ^= 1 << (at % 8);
+        for damaged in [flipped, whole[..at].to_vec()] {
+            let error = open(damaged)
+                .and_then(|bank| bank.check_checksums())
+                .unwrap_err();
+            assert!(error.to_string().starts_with("test.bank: "), "{error}");
+        }
+    }
+}
+
+/// A bank with valid checksums whose last directory is replaced.
+fn forged(directory: impl FnOnce(&Bank) -> Block) -> Bank {
+    let honest = open(bytes(&Build::new([Section::new(
+        Family::Uniform,
+        Unique::Exact,
+        3,
+    )])))
+    .unwrap();
+    let (mut bytes, mut layers) = (Vec::new(), honest.sections[0].1.clone());
+    let mut writer = Writer::new(&BANK, &mut bytes).unwrap();
+    layers = generator::copy_layers(&honest.file, &layers, &mut writer).unwrap();
+    layers[2].directory = writer.append(&directory(&honest)).unwrap();
+    let (family, unique) = (Family::Uniform as u8, Unique::Exact as u8);
+    writer
+        .finish(&vec![SectionIndex {
+            family,
+            unique,
+            layers,
+        }])
+        .unwrap();
+    open(bytes).unwrap()
+}
+
+#[test]
+fn verify_finds_a_wrong_coefficient_under_valid_checksums() {
+    let bank = forged(|honest| {
+        let mut formulas = honest.lookups().next().unwrap().layer(3).unwrap();
+        formulas[4][0].factor += 1;
+        let mut directory = Directory::default();
+        formulas.iter().for_each(|parts| directory.push(parts));
+        Block::of(&directory).unwrap()
+    });
+    bank.check_checksums().unwrap();
+    assert!(
+        bank.verify(1)
+            .unwrap_err()
+            .to_string()
+            .contains("r = 3 is wrong")
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn no_forged_directory_panics(
+        counts in prop::collection::vec(0u32..3, 8..11),
+        parts in prop::collection::vec((prop_oneof![0u64..4, any::<u64>()], 0u32..12, -2i32..3), 0..30),
+        bytes in prop::collection::vec(any::<u8>(), 0..60),
+    ) {
+        let (outers, pieces, lengths): (Vec<u64>, Vec<u32>, Vec<i32>) = parts.into_iter().collect();
+        let bank = forged(|_| Block::of(&(counts, outers, pieces, lengths, bytes)).unwrap());
+        let _ = bank.info();
+        prop_assert!(bank.verify(1).is_err());
+    }
+}

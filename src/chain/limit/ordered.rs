@@ -1,0 +1,255 @@
+//! The `ordered` family.
+//!
+//! Give each access a uniform time in [0, 1]. The sequence ends at its last unique access, at a
+//! time x with x^u uniform, and each repeat falls before it with chance x. Given x, the advances
+//! in one memory are a sum of two binomials. Two memories in series are replaced by one whose
+//! crossing time has the same three moments, unless a small slow room makes that a poor likeness.
+
+use libm::{exp, log};
+
+use super::tail::tail;
+use crate::chain::{Chances, Room};
+
+/// Beyond this many standard deviations, a value is taken as 0 or 1.
+const CERTAIN: f64 = 5.0;
+
+/// The time to cross a slow room up to this size is too skewed to match by moments.
+const SMALL_ROOM: f64 = 24.0;
+
+/// Gauss–Legendre nodes on [0, 1], with their weights.
+const QUADRATURE: [(f64, f64); 6] = [
+    (0.033_765_242_898_424, 0.085_662_246_189_585),
+    (0.169_395_306_766_868, 0.180_380_786_524_069),
+    (0.380_690_406_958_402, 0.233_956_967_286_346),
+    (0.619_309_593_041_598, 0.233_956_967_286_346),
+    (0.830_604_693_233_132, 0.180_380_786_524_069),
+    (0.966_234_757_101_576, 0.085_662_246_189_585),
+];
+
+/// Something about the unique accesses, and the same about the repeats.
+type Kinds = [f64; 2];
+
+fn dot(a: Kinds, b: Kinds) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+/// One memory to cross.
+#[derive(Clone, Copy)]
+struct Stage {
+    room: f64,
+    chances: Kinds,
+}
+
+impl Stage {
+    /// The stage when only this share of the repeats comes in time.
+    fn until(self, x: f64) -> Self {
+        let chances = [self.chances[0], self.chances[1] * x];
+        Self { chances, ..self }
+    }
+
+    /// The advances expected over the whole sequence.
+    fn rate(&self, counts: Kinds) -> f64 {
+        dot(counts, self.chances).max(1e-30)
+    }
+
+    fn is_crossed(&self, counts: Kinds, chances: Kinds) -> f64 {
+        match self.room {
+            0.0 => 1.0,
+            room => tail([0, 1].map(|kind| (counts[kind], chances[kind])), room),
+        }
+    }
+}
+
+/// The time to cross two stages, as a share of the sequence, if advances were Poisson.
+struct Crossing {
+    mean: f64,
+    variance: f64,
+    /// Half the third cumulant.
+    skew: f64,
+    /// The share of the crossing that one access of each kind contributes.
+    progress: Kinds,
+}
+
+impl Crossing {
+    #[inline(always)]
+    fn of(stages: [Stage; 2], counts: Kinds) -> Self {
+        let waits = stages.map(|stage| 1.0 / stage.rate(counts));
+        let times = [0, 1].map(|i| stages[i].room * waits[i]);
+        let variances = [0, 1].map(|i| times[i] * waits[i]);
+        let mean = times[0] + times[1];
+        Self {
+            mean,
+            variance: variances[0] + variances[1],
+            skew: dot(variances, waits),
+            progress: [0, 1].map(|kind| dot(variances, stages.map(|s| s.chances[kind])) / mean),
+        }
+    }
+
+    /// The room of one stage with the same mean and variance.
+    fn room(&self) -> f64 {
+        self.mean * self.mean / self.variance
+    }
+
+    /// About how many standard deviations early the crossing ends. The square root of a gamma
+    /// variable is nearly normal.
+    fn margin(&self) -> f64 {
+        2.0 * ((self.mean / self.variance).sqrt() - self.room().sqrt())
+    }
+
+    /// The same, knowing that the numbers of accesses are fixed, which narrows the spread.
+    fn sharp_margin(&self, counts: Kinds) -> f64 {
+        let squares = dot(counts, self.progress.map(|share| share * share));
+        let narrowing = 1.0 - self.mean / self.variance * squares;
+        self.margin() / (narrowing.max(0.0) + 2.0 / self.room()).min(1.0).sqrt()
+    }
+}
+
+pub struct Sequence {
+    stages: [Stage; 2],
+    counts: Kinds,
+}
+
+impl Sequence {
+    pub fn new(chances: &Chances<f64>, room: Room, r: f64, u: f64) -> Self {
+        let stages = [(room.dram, chances.dram), (room.nvm, chances.nvm)].map(|(room, c)| Stage {
+            room: room as f64,
+            chances: [c.unique, c.repeat],
+        });
+        let counts = [u, r - u];
+        Self { stages, counts }
+    }
+
+    #[inline(always)]
+    fn crossing(&self, x: f64) -> Crossing {
+        Crossing::of(self.stages.map(|stage| stage.until(x)), self.counts)
+    }
+
+    /// A time before which the sequence ends with a chance under a millionth.
+    fn earliest_end(&self) -> f64 {
+        (1.0 - 14.0 / self.counts[0]).max(0.0)
+    }
+
+    pub fn certainty(&self) -> Option<bool> {
+        if self.crossing(1.0).margin() < -CERTAIN {
+            return Some(false);
+        }
+        (self.crossing(self.earliest_end()).margin() > CERTAIN).then_some(true)
+    }
+
+    pub fn value(&self) -> f64 {
+        let [u, repeats] = self.counts;
+        if self.stages[0].room + self.stages[1].room > u + repeats {
+            return 0.0;
+        } else if let Some(leaves) = self.certainty() {
+            return leaves.into();
+        }
+        let margin = |x| self.crossing(x).sharp_margin(self.counts);
+        // If the spread of x barely moves the margin, its mean stands for it.
+        if margin(1.0) - margin((u - 1.0) / (u + 1.0)) < 0.15 {
+            return self.given_end(u / (u + 1.0));
+        }
+        // Otherwise integrate over y = x^u, where the outcome is in doubt.
+        let y_at = |level: f64| {
+            let (mut low, mut high) = (self.earliest_end(), 1.0f64);
+            for _ in 0..14 {
+                let middle = low.midpoint(high);
+                *(if margin(middle) < level {
+                    &mut low
+                } else {
+                    &mut high
+                }) = middle;
+            }
+            exp(u * log(high))
+        };
+        let (low, high) = (y_at(-3.5), y_at(3.5));
+        let at = |(node, weight): (f64, f64)| {
+            // Squaring the node tames the steep rise of y^(1/u) from 0.
+            let y = low + (high - low) * node * node;
+            2.0 * node * weight * self.given_end(exp(log(y) / u))
+        };
+        1.0 - high + (high - low) * QUADRATURE.into_iter().map(at).sum::<f64>()
+    }
+
+    fn given_end(&self, x: f64) -> f64 {
+        let [dram, nvm] = self.stages.map(|stage| stage.until(x));
+        if let Some(alone) = [(dram, nvm), (nvm, dram)]
+            .iter()
+            .find(|pair| pair.1.room == 0.0)
+        {
+            return alone.0.is_crossed(self.counts, alone.0.chances);
+        }
+        // The last unique access can only matter in NVM, so it is taken apart from the rest.
+        let before_last = [self.counts[0] - 1.0, self.counts[1]];
+        let leaves = |room| through_both([dram, Stage { room, ..nvm }], before_last);
+        (1.0 - nvm.chances[0]) * leaves(nvm.room) + nvm.chances[0] * leaves(nvm.room - 1.0)
+    }
+}
+
+fn through_both(stages: [Stage; 2], counts: Kinds) -> f64 {
+    if stages[0].room + stages[1].room > counts[0] + counts[1] {
+        return 0.0;
+    } else if stages[1].room == 0.0 {
+        return stages[0].is_crossed(counts, stages[0].chances);
+    }
+    let [a, b] = stages;
+    let (slow, fast) = if a.rate(counts) < b.rate(counts) {
+        (a, b)
+    } else {
+        (b, a)
+    };
+    if slow.room <= SMALL_ROOM && fast.rate(counts) > 1.2 * slow.rate(counts) {
+        return one_after_the_other(slow, fast, counts);
+    }
+    // One gamma variable after a delay has the crossing's three cumulants.
+    let crossing = Crossing::of(stages, counts);
+    let rate = crossing.variance / crossing.skew;
+    let room = crossing.variance * rate * rate;
+    let delay = crossing.mean - room / rate;
+    if delay >= 1.0 {
+        return 0.0;
+    }
+    // These trials advance at that rate after the delay, and narrow the spread as the real ones do.
+    let trials = [0, 1].map(|kind| {
+        let advances = crossing.progress[kind] * rate;
+        let chance = (advances * crossing.mean * rate / room).clamp(1e-15, 1.0);
+        (counts[kind] * advances * (1.0 - delay) / chance, chance)
+    });
+    tail(trials, room)
+}
+
+/// Sums over the time s at which the slower stage ends. Accesses are exchangeable, so it may as
+/// well come first. Given s, the accesses that did not advance it are again independent trials.
+fn one_after_the_other(slow: Stage, fast: Stage, counts: Kinds) -> f64 {
+    const STEPS: u32 = 12;
+    let fast_is_crossed = |s: f64| {
+        let idle = slow.chances.map(|chance| 1.0 - s * chance);
+        let chances = [0, 1].map(|kind| (1.0 - s) * fast.chances[kind] / idle[kind]);
+        // How many of the slow stage's advances were unique accesses: two values of a binomial.
+        let odds = [0, 1].map(|kind| counts[kind] * slow.chances[kind] / idle[kind]);
+        let share = odds[0] / (odds[0] + odds[1]).max(1e-300);
+        let skew = 0.5 * (1.0 - 2.0 * share);
+        let reach = (skew * skew + slow.room * share * (1.0 - share)).sqrt();
+        let given = |side: f64| {
+            let uniques = slow.room * share + skew + side * reach;
+            let left = [counts[0] - uniques, counts[1] - (slow.room - uniques)];
+            (0.5 - 0.5 * side * skew / reach) * fast.is_crossed(left.map(|n| n.max(0.0)), chances)
+        };
+        given(-1.0) + given(1.0)
+    };
+    // Before `sure` the fast stage has time to spare, and after `lost` it has too little.
+    let [sure, lost] = [3.0, -2.5].map(|deviations: f64| {
+        let needed = (fast.room.sqrt() + deviations / 2.0).max(0.0).powi(2) / fast.rate(counts);
+        (1.0 - needed).max(0.0)
+    });
+    let slow_by = |s: f64| slow.is_crossed(counts, slow.chances.map(|chance| s * chance));
+    // No step is spent after the slow stage has surely ended.
+    let lost = lost.min(sure.max((slow.room.sqrt() + 1.6).powi(2) / slow.rate(counts)));
+    let (width, mut ended) = ((lost - sure) / f64::from(STEPS), slow_by(sure));
+    let mut sum = ended;
+    for step in 1..=STEPS {
+        let s = sure + width * f64::from(step);
+        let before = std::mem::replace(&mut ended, slow_by(s));
+        sum += (ended - before) * fast_is_crossed(s - width / 2.0);
+    }
+    sum
+}

@@ -1,0 +1,62 @@
+//! A workload's whole miss formula, as a polynomial in `hit` and `mig`.
+
+use num_rational::BigRational;
+
+use super::parameters::Parameters;
+use super::plan::{Plan, Reach, Share};
+use super::sum::by_recursion;
+use crate::chain::{Chances, Symbol, Weights};
+use crate::memory::Memory;
+use crate::model::Workload;
+use crate::poly::{Poly, Ring, ratio};
+use crate::profile::EXACT_R;
+use crate::{Error, Result};
+
+pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Result<Poly> {
+    let profile = workload.profile();
+    let parameters = Parameters::new(profile, memory);
+    let (mig, lift) = (Poly::variable(Symbol::Mig.index()), |c: &BigRational| {
+        Poly::constant(c.clone())
+    });
+    let starts = parameters.miss_starts(&parameters.in_dram(&mig, lift));
+
+    // A state of layer r has about r² terms, with coefficients of about r machine words.
+    let (rooms, mut terms) = (starts[0].0.total(), 0u64);
+    let affordable = (1..=EXACT_R).take_while(|&r| {
+        terms += r.min(profile.pages()) * r.min(rooms) * r * r * r;
+        terms <= term_limit
+    });
+    let reach = Reach {
+        bank: affordable.last().unwrap_or(0),
+        budget: 0,
+    };
+    let mut plan = Plan::new(workload, memory, parameters.family, starts, reach);
+    if !plan.is_all_in_bank() {
+        let percent = 100.0 * plan.shares(profile.accesses() as f64)[2];
+        let digits = (1.0 - percent.log10()).clamp(1.0, 12.0).ceil() as usize;
+        let problem = format!(
+            "the trace is too large to expand exactly: {percent:.digits$}% of the accesses are out \
+             of reach, with r above {}; leave out --exact for a fitted formula, or raise \
+             --term-limit",
+            reach.bank
+        );
+        return Err(Error::data(workload.name(), problem));
+    }
+
+    plan.bank.sort_by_key(|pair| pair.r);
+    let symbol = |s: Symbol| {
+        parameters
+            .symbol(s, &mig, lift)
+            .unwrap_or(Poly::variable(s.index()))
+    };
+    let sum = by_recursion(
+        &plan.bank,
+        &plan.starts,
+        Chances::new(plan.family, symbol),
+        |r, u| Weights::Chance(Poly::constant(ratio(u, r))),
+        |pair: &Share| Poly::constant(ratio(pair.count as u64, 1)),
+    );
+    Ok(sum
+        .plus(&Poly::constant(ratio(plan.certain, 1)))
+        .scaled(&ratio(1, profile.accesses())))
+}

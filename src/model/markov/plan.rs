@@ -1,0 +1,179 @@
+//! Which evaluator takes each pair: the bank, the recursion or the large-scale limit.
+
+use super::parameters::Starts;
+use crate::chain::{Family, Room};
+use crate::memory::Memory;
+use crate::model::Workload;
+use crate::profile::{Distances, EXACT_R, Fine, Pair};
+
+/// The states that one pass of the recursion may compute. Solving takes about ten passes.
+pub const RECURSION_BUDGET: u64 = 150_000;
+
+/// How far the first two evaluators go.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// The largest r in the bank.
+    pub bank: u64,
+    /// The most states for the recursion.
+    pub budget: u64,
+}
+
+impl Reach {
+    pub fn within_budget(bank: u32) -> Self {
+        Self {
+            bank: bank.into(),
+            budget: RECURSION_BUDGET,
+        }
+    }
+
+    /// The largest r that the recursion can afford.
+    pub fn recursion(self, room: Room, max_u: u64) -> u64 {
+        let mut states = 0;
+        let affordable = (1u64..).take_while(|&r| {
+            states += r.min(max_u.max(1)) * r.min(room.total());
+            states <= self.budget
+        });
+        affordable.last().unwrap_or(0)
+    }
+}
+
+/// A pair, with a count that a bin cut in two can make fractional.
+#[derive(Clone, Copy, Debug)]
+pub struct Share {
+    pub r: u64,
+    pub u: u64,
+    pub count: f64,
+}
+
+/// Pairs of about the same u, by rising r.
+pub struct Row {
+    pub pairs: Vec<Share>,
+    /// The least and the greatest u.
+    pub span: [u64; 2],
+    /// The count from each pair onward, and then 0.
+    pub onward: Vec<f64>,
+}
+
+pub struct Plan<T> {
+    pub family: Family,
+    /// The first has the largest room, and the others' lie on its path.
+    pub starts: Starts<T>,
+    /// Accesses that count as 1: first touches and, in `ordered`, the pairs with u ≥ T.
+    pub certain: u64,
+    pub bank: Vec<Share>,
+    /// By rising r.
+    pub recursion: Vec<Share>,
+    pub limit: Vec<Row>,
+}
+
+impl<T> Plan<T> {
+    pub fn new(
+        workload: &Workload,
+        memory: &Memory,
+        family: Family,
+        starts: Starts<T>,
+        reach: Reach,
+    ) -> Self {
+        let profile = workload.profile();
+        let depth = match family {
+            Family::Ordered => memory.total_pages().min(profile.pages()),
+            _ => profile.pages(),
+        };
+        let least_room = starts
+            .iter()
+            .map(|start| start.0.total())
+            .min()
+            .unwrap_or(0);
+        let recursion_reach = reach.recursion(starts[0].0, depth - 1);
+        let mut plan = Self {
+            family,
+            starts,
+            certain: profile.accesses() - profile.distances.below(depth),
+            bank: Vec::new(),
+            recursion: Vec::new(),
+            limit: Vec::new(),
+        };
+        let rows = workload.rows.get_or_init(|| {
+            let mut pairs = profile.pairs().to_vec();
+            pairs.sort_by_key(|pair| Fine::bin(pair.u));
+            pairs
+        });
+        // The chain gives 0 for u = 0.
+        let rows = rows
+            .chunk_by(|a, b| Fine::bin(a.u) == Fine::bin(b.u))
+            .filter(|row| row[0].u > 0);
+        for row in rows.take_while(|row| Fine::range(Fine::bin(row[0].u)).start < depth) {
+            let mut beyond = Vec::new();
+            for pair in cut(row, depth, &profile.distances) {
+                let longest = if pair.r <= EXACT_R {
+                    pair.r
+                } else {
+                    Fine::range(Fine::bin(pair.r)).end - 1
+                };
+                match pair.r {
+                    r if r <= reach.bank.min(EXACT_R) => plan.bank.push(pair),
+                    _ if longest < least_room => {}
+                    r if r <= recursion_reach => plan.recursion.push(pair),
+                    _ => beyond.push(pair),
+                }
+            }
+            plan.limit.extend(Row::new(beyond));
+        }
+        plan.recursion.sort_by_key(|pair| pair.r);
+        plan
+    }
+
+    pub fn is_all_in_bank(&self) -> bool {
+        self.recursion.is_empty() && self.limit.is_empty()
+    }
+
+    /// The shares of the accesses in the bank, the recursion and the limit.
+    pub fn shares(&self, accesses: f64) -> [f64; 3] {
+        let count = |pairs: &[Share]| pairs.iter().fold(0.0, |sum, pair| sum + pair.count);
+        let limit = self.limit.iter().fold(0.0, |sum, row| sum + row.onward[0]);
+        [count(&self.bank), count(&self.recursion), limit].map(|count| count / accesses)
+    }
+}
+
+/// The part of a row with u < `depth`. Merged pairs keep the share that the exact histogram says.
+fn cut(row: &[Pair], depth: u64, distances: &Distances) -> impl Iterator<Item = Share> {
+    let (bin, is_exact) = (Fine::range(Fine::bin(row[0].u)), |pair: &Pair| {
+        pair.r <= EXACT_R
+    });
+    let mut kept = 1.0;
+    if depth < bin.end {
+        let count =
+            |of: &dyn Fn(&&Pair) -> bool| row.iter().filter(of).map(|p| p.count).sum::<u64>();
+        let exact = count(&|pair| is_exact(pair) && pair.u < depth);
+        let merged = (distances.below(depth) - distances.below(bin.start)).saturating_sub(exact);
+        kept = (merged as f64 / count(&|pair| !is_exact(pair)).max(1) as f64).min(1.0);
+    }
+    row.iter().filter_map(move |pair| {
+        let kept = if is_exact(pair) {
+            f64::from(pair.u < depth)
+        } else {
+            kept
+        };
+        (kept > 0.0).then(|| Share {
+            r: pair.r,
+            u: pair.u.min(depth - 1),
+            count: kept * pair.count as f64,
+        })
+    })
+}
+
+impl Row {
+    fn new(pairs: Vec<Share>) -> Option<Self> {
+        let us = pairs.iter().map(|pair| pair.u);
+        let span = [us.clone().min()?, us.max()?];
+        let mut onward = vec![0.0; pairs.len() + 1];
+        for (at, pair) in pairs.iter().enumerate().rev() {
+            onward[at] = onward[at + 1] + pair.count;
+        }
+        Some(Self {
+            pairs,
+            span,
+            onward,
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! Σ count·Markov over a workload's pairs, as a function of `hit`.
+
+use num_rational::BigRational;
+
+use super::plan::{Plan, Row, Share};
+use crate::Result;
+use crate::bank::Bank;
+use crate::chain::{Chances, Recursion, Room, State, Symbol, Unique, Values, Weights, limit};
+use crate::poly::{Bernstein, Poly, Ring, VARIABLES, ratio, to_float};
+
+/// Everything that does not depend on `hit` is prepared once.
+pub struct Sum {
+    pub plan: Plan<BigRational>,
+    starts: Vec<(Room, f64)>,
+    symbols: [f64; VARIABLES],
+    /// The bank's part, a polynomial in `hit`.
+    stored: Poly,
+    stored_curve: Bernstein,
+}
+
+impl Sum {
+    /// `values` sets every symbol but `hit`.
+    pub fn new(plan: Plan<BigRational>, values: &Values, bank: &Bank) -> Result<Self> {
+        let family = plan.family;
+        let states = |&(room, _): &(Room, _)| {
+            let state = |pair: &Share| State {
+                family,
+                r: pair.r as u32,
+                u: pair.u as u32,
+                room,
+            };
+            plan.bank
+                .iter()
+                .map(|pair| (state(pair), pair.count as u64))
+                .collect()
+        };
+        let sums = bank.sums(
+            family,
+            Unique::Exact,
+            &plan.starts.iter().map(states).collect::<Vec<_>>(),
+        )?;
+        let stored = sums
+            .iter()
+            .zip(&plan.starts)
+            .fold(Poly::default(), |all, (sum, (_, chance))| {
+                all.plus(&sum.substitute(&values.0).scaled(chance))
+            });
+        Ok(Self {
+            starts: plan
+                .starts
+                .iter()
+                .map(|(room, chance)| (*room, to_float(chance)))
+                .collect(),
+            symbols: values
+                .0
+                .each_ref()
+                .map(|value| value.as_ref().map_or(0.0, to_float)),
+            stored_curve: Bernstein::new(&stored, Symbol::Hit.index()),
+            stored,
+            plan,
+        })
+    }
+
+    /// The certain accesses and the bank's part.
+    pub fn exact_part(&self) -> Poly {
+        self.stored
+            .plus(&Poly::constant(ratio(self.plan.certain, 1)))
+    }
+
+    pub fn at(&self, hit: f64) -> f64 {
+        let family = self.plan.family;
+        let chances = Chances::new(family, |s| {
+            if s == Symbol::Hit {
+                hit
+            } else {
+                self.symbols[s.index()]
+            }
+        });
+        let unique = |r, u| Weights::Chance(f64::from(u) / f64::from(r));
+        let weighted = |pair: &Share| pair.count;
+        let mut sum = self.stored_curve.value(hit);
+        sum += by_recursion(
+            &self.plan.recursion,
+            &self.starts,
+            chances,
+            unique,
+            weighted,
+        );
+        for &(room, chance) in self.starts.iter().filter(|start| start.1 > 0.0) {
+            let rows = self
+                .plan
+                .limit
+                .iter()
+                .map(|row| self.by_limit(row, &chances, room));
+            sum += chance * rows.sum::<f64>();
+        }
+        self.plan.certain as f64 + sum.max(0.0)
+    }
+
+    /// In a large memory nearly every pair gives 0 or 1, and bisection finds the few between.
+    fn by_limit(&self, row: &Row, chances: &Chances<f64>, room: Room) -> f64 {
+        let family = self.plan.family;
+        let is = |leaves: bool, pair: &Share| {
+            let u = row.span[usize::from(!leaves)].min(pair.r);
+            limit::certainty(family, chances, room, pair.r as f64, u as f64) == Some(leaves)
+        };
+        if row.pairs.last().is_some_and(|longest| is(false, longest)) {
+            return 0.0;
+        }
+        let start = row.pairs.partition_point(|pair| is(false, pair));
+        let end = start + row.pairs[start..].partition_point(|pair| !is(true, pair));
+        let value = |pair: &Share| {
+            pair.count * limit::value(family, chances, room, pair.r as f64, pair.u as f64)
+        };
+        row.pairs[start..end].iter().map(value).sum::<f64>() + row.onward[end]
+    }
+}
+
+/// Σ count·Σ chance·Markov over pairs that rise in r, in one pass of the recursion.
+pub fn by_recursion<T: Ring>(
+    pairs: &[Share],
+    starts: &[(Room, T)],
+    chances: Chances<T>,
+    weights: impl Fn(u32, u32) -> Weights<T> + Sync,
+    count: impl Fn(&Share) -> T,
+) -> T {
+    let (Some(last), Some(max_u)) = (pairs.last(), pairs.iter().map(|pair| pair.u).max()) else {
+        return T::from_int(0);
+    };
+    // Rooms beyond the largest r give 0, however large the memory is.
+    let starts: Vec<_> = starts
+        .iter()
+        .filter(|start| start.0.total() <= last.r)
+        .collect();
+    let Some(&&(largest, _)) = starts.first() else {
+        return T::from_int(0);
+    };
+    let mut recursion = Recursion::along(chances, largest);
+    let (mut sums, mut r) = (vec![T::from_int(0); starts.len()], 0);
+    for pair in pairs {
+        while r < pair.r {
+            recursion.step(1..=max_u as u32, &weights);
+            r += 1;
+        }
+        for (sum, (room, _)) in sums.iter_mut().zip(&starts) {
+            let value = recursion.value(pair.u as u32, room.total() as usize - 1);
+            *sum = sum.plus(&count(pair).times(value));
+        }
+    }
+    sums.iter()
+        .zip(starts)
+        .fold(T::from_int(0), |all, (sum, start)| {
+            all.plus(&sum.times(&start.1))
+        })
+}

@@ -1,0 +1,163 @@
+//! Profile and memory to result: the `markov` and `refined` models, beside the simulators.
+//!
+//! ```
+//! use tierform::memory::{Memory, Metric, Model, Policy};
+//! use tierform::model::{Setup, Workload};
+//! use tierform::trace::{Input, TraceOptions};
+//!
+//! let trace = Input::stream("loop", &b"a000 R\nb000 W\na000 R\nb000 R\n"[..]);
+//! let workload = Workload::read(vec![trace], &TraceOptions::default(), &[Model::Refined])?;
+//! let memory = Memory::new(1, 1, Policy::two_lru(0))?;
+//! let record = workload.evaluate(Model::Refined, &memory, &Setup::default())?;
+//! assert_eq!(record.get(Metric::HitRatio), Some(0.5));
+//! # Ok::<(), tierform::Error>(())
+//! ```
+
+mod fixed_point;
+mod markov;
+mod refined;
+
+use std::sync::{Arc, OnceLock};
+
+use crate::bank::Bank;
+use crate::chain::Formula;
+use crate::memory::{Devices, Memory, Model, Policy, Record, Size};
+use crate::profile::{Pair, Profile};
+use crate::trace::{Input, Trace, TraceOptions};
+use crate::{Error, Result, sim};
+
+/// What an evaluation assumes, besides the workload and the memory.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// Latencies and endurance.
+    pub devices: Devices,
+    /// Accesses per second, which turns a lifetime into years.
+    pub access_rate: Option<f64>,
+    /// The seed of `simulated`'s random choices.
+    pub seed: u64,
+    /// A P(hit) for `markov` to substitute into its miss formula, rather than solve for.
+    pub hit: Option<f64>,
+    /// A bank for `markov` to use beside the built-in one.
+    pub bank: Option<Arc<Bank>>,
+}
+
+impl Setup {
+    /// Fails on a value that is out of range.
+    pub fn check(&self) -> Result<()> {
+        let problem = if self.hit.is_some_and(|hit| !(0.0..=1.0).contains(&hit)) {
+            Some("--hit is a chance: give a value from 0 to 1".to_owned())
+        } else if self
+            .access_rate
+            .is_some_and(|rate| !(rate > 0.0 && rate.is_finite()))
+        {
+            Some("--access-rate is in accesses per second: give a value above 0".to_owned())
+        } else {
+            self.devices.problem()
+        };
+        problem.map_or(Ok(()), |problem| Err(Error::Request(problem)))
+    }
+}
+
+/// A named profile, ready for any number of evaluations, with its trace if that is to be simulated.
+pub struct Workload {
+    name: String,
+    profile: Profile,
+    trace: Option<Trace>,
+    /// The pairs in the orders that two of the models want, sorted on first use.
+    rows: OnceLock<Vec<Pair>>,
+    coarse: OnceLock<Vec<refined::CoarsePair>>,
+}
+
+impl Workload {
+    /// A workload that can be modelled but not simulated.
+    pub fn from_profile(name: impl Into<String>, profile: Profile) -> Self {
+        Self {
+            name: name.into(),
+            profile,
+            trace: None,
+            rows: OnceLock::new(),
+            coarse: OnceLock::new(),
+        }
+    }
+
+    /// A workload that can be simulated too.
+    pub fn from_trace(name: impl Into<String>, trace: Trace) -> Self {
+        let workload = Self::from_profile(name, Profile::of(&trace));
+        Self {
+            trace: Some(trace),
+            ..workload
+        }
+    }
+
+    /// Reads the inputs as one trace, or one saved profile. The accesses are kept in memory only
+    /// if `models` includes `simulated`.
+    pub fn read(mut inputs: Vec<Input>, options: &TraceOptions, models: &[Model]) -> Result<Self> {
+        let name = Input::joint_name(&inputs);
+        if !models.contains(&Model::Simulated) {
+            return Ok(Self::from_profile(name, Profile::read(inputs, options)?));
+        } else if inputs.len() == 1 && inputs[0].is_profile()? {
+            return Err(needs_trace(&name));
+        }
+        Ok(Self::from_trace(name, Trace::read(inputs, options)?))
+    }
+
+    /// The name of the trace or the profile.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The profile.
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    /// A memory whose sizes are resolved against this workload's footprint and page size.
+    pub fn memory(&self, dram: Size, nvm: Size, policy: Policy) -> Result<Memory> {
+        let pages = |size: Size| size.pages(self.profile.pages(), self.profile.reading().page_size);
+        Memory::new(pages(dram)?, pages(nvm)?, policy)
+    }
+
+    /// One model's answer for one memory.
+    pub fn evaluate(&self, model: Model, memory: &Memory, setup: &Setup) -> Result<Record> {
+        memory.check()?;
+        setup.check()?;
+        let (counts, coverage) = match (model, &self.trace) {
+            (Model::Markov, _) => {
+                let (counts, coverage) = markov::estimate(self, memory, setup)?;
+                (counts, Some(coverage))
+            }
+            (Model::Refined, _) => (refined::estimate(self, memory), None),
+            (Model::Simulated, Some(trace)) => (sim::simulate(trace, memory, setup.seed), None),
+            (Model::Simulated, None) => return Err(needs_trace(&self.name)),
+        };
+        Ok(Record {
+            model,
+            memory: *memory,
+            page_size: self.profile.reading().page_size,
+            devices: setup.devices.clone(),
+            access_rate: setup.access_rate,
+            coverage,
+            accesses: self.profile.accesses(),
+            cold_misses: self.profile.first_touches(),
+            counts,
+        })
+    }
+
+    /// The `markov` model's Miss(hit, mig) as an exact polynomial, for the memory's sizes and the
+    /// family of its policy.
+    ///
+    /// If expanding every pair is estimated to take more than `term_limit` terms, the error says
+    /// what share of the accesses is out of reach.
+    pub fn miss_formula(&self, memory: &Memory, term_limit: u64) -> Result<Formula> {
+        memory.check()?;
+        let poly = markov::miss_formula(self, memory, term_limit)?;
+        Ok(Formula { poly, query: None })
+    }
+}
+
+fn needs_trace(name: &str) -> Error {
+    let problem = "`simulated` needs the trace, and this is a saved profile, which does not keep \
+                   the order of accesses; give the trace itself";
+    Error::data(name, problem)
+}

@@ -1,0 +1,153 @@
+//! `clock-dwf`: which accesses find their page in DRAM, and then which of the rest miss.
+
+mod dram;
+mod lifetime;
+mod parked;
+
+use crate::memory::{Counts, Limit, Memory};
+use crate::profile::{History, LEVELS, Levels, Profile, WriteCell};
+use dram::Dram;
+use lifetime::Lifetime;
+
+/// The numbers in a level, cut off at `end`, as an interval in which each takes a length of 1.
+fn interval(level: impl Into<usize>, end: f64) -> [f64; 2] {
+    let range = Levels::range(level.into());
+    [
+        range.start as f64,
+        (range.end as f64).min(end).max(range.start as f64 + 1.0),
+    ]
+}
+
+fn share_below(limit: f64, [from, to]: [f64; 2]) -> f64 {
+    ((limit - from) / (to - from).max(1e-9)).clamp(0.0, 1.0)
+}
+
+/// The accesses of each history, level and kind, and those among them that DRAM serves.
+struct Residence(Vec<[f64; 2]>);
+
+impl Residence {
+    fn new(profile: &Profile, memory: &Memory, dram: &Dram) -> Self {
+        let stays_until = parked::departures(profile, memory);
+        let mut sums = vec![[0.0; 2]; 4 * LEVELS * 2];
+        for cell in &profile.tables.writes.ages {
+            let in_dram = match (cell.history, stays_until.get(usize::from(cell.level))) {
+                (History::Written, _) => dram.residence(cell),
+                (History::New, _) | (_, None) => 0.0,
+                (_, Some(&until)) => {
+                    let ranks = interval(cell.level, profile.pages() as f64);
+                    let written = interval(cell.other, dram.written + 1.0);
+                    share_below(memory.dram_pages as f64, ranks) * share_below(until, written)
+                }
+            };
+            let (sum, count) = (&mut sums[Self::index(cell)], cell.sums[0] as f64);
+            *sum = [sum[0] + count, sum[1] + count * in_dram];
+        }
+        Self(sums)
+    }
+
+    fn index<S>(cell: &WriteCell<S>) -> usize {
+        (cell.history as usize * LEVELS + usize::from(cell.level)) * 2 + usize::from(cell.is_write)
+    }
+
+    fn of<S>(&self, cell: &WriteCell<S>) -> f64 {
+        let [all, in_dram] = self.0[Self::index(cell)];
+        in_dram / all.max(1.0)
+    }
+}
+
+/// How many pages pass through NVM in one lap of its hand.
+///
+/// A page read just once has its bit clear, and lasts one lap. Any other lasts one to two. NVM
+/// holds N pages, so the mean lifetime is N.
+fn nvm_lap(profile: &Profile, memory: &Memory, residence: &Residence) -> f64 {
+    let (tables, total) = (&profile.tables.writes, memory.total_pages() as f64);
+    let (mut all, mut once) = (0.0, 0.0);
+    let mut count = |history, pages: f64| {
+        all += pages;
+        once += pages * f64::from(history == History::ReadOnce);
+    };
+    for cell in tables
+        .reuses
+        .iter()
+        .filter(|cell| cell.history != History::New)
+    {
+        if cell.sums[1] as f64 >= total * cell.sums[0] as f64 {
+            count(
+                cell.history,
+                cell.sums[0] as f64 * (1.0 - residence.of(cell)),
+            );
+        }
+    }
+    // Pages that are never used again pass through too.
+    let gone = (1.0 - total / profile.pages() as f64).max(0.0);
+    tables
+        .final_ages
+        .iter()
+        .for_each(|cell| count(cell.history, cell.sums[0] as f64 * gone));
+    memory.nvm_pages as f64 / (1.5 - 0.5 * once / all.max(1e-9))
+}
+
+pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts {
+    let dram = Dram::new(profile, memory, expiration);
+    let residence = Residence::new(profile, memory, &dram);
+    let lap = nvm_lap(profile, memory, &residence);
+    let (frames, pages) = (memory.dram_pages as f64, profile.pages() as f64);
+
+    let mut counts = Counts::<f64>::default();
+    for cell in &profile.tables.writes.reuses {
+        let count = cell.sums[0] as f64;
+        let (missed, in_nvm) = if cell.history == History::New {
+            // The first D faults take free DRAM frames.
+            let [from, to] = interval(cell.level, pages);
+            let free = share_below(
+                frames,
+                [from.max(pages - profile.first_touches() as f64), to],
+            );
+            counts.misses += count * free;
+            (count * (1.0 - free), 0.0)
+        } else {
+            let outside = count * (1.0 - residence.of(cell));
+            counts.dram[usize::from(cell.is_write)] += count - outside;
+            let kept = if outside > 0.0 {
+                survival_in_nvm(cell, memory, &dram, lap)
+            } else {
+                1.0
+            };
+            (outside * (1.0 - kept), outside * kept)
+        };
+        counts.misses += missed;
+        if cell.is_write {
+            counts.dram[1] += in_nvm;
+            counts.promotions += in_nvm;
+            counts.demotions += in_nvm + missed;
+        } else {
+            counts.nvm[0] += in_nvm;
+            counts.nvm_fills += missed;
+        }
+    }
+    counts.misses = counts
+        .misses
+        .clamp(profile.first_touches() as f64, profile.accesses() as f64);
+    counts
+}
+
+/// The chance that a reuse whose page is not in DRAM finds it in NVM.
+fn survival_in_nvm(cell: &WriteCell<[u64; 4]>, memory: &Memory, dram: &Dram, lap: f64) -> f64 {
+    let [_, u, v, footprint] = cell.sums.map(|sum| sum as f64 / cell.sums[0] as f64);
+    if footprint <= memory.total_pages() as f64 || u + 1.0 < lap {
+        return 1.0;
+    }
+    // The page's depth among the pages outside DRAM is u less the DRAM pages among those u. The v
+    // written since are among them. Any other is as likely to have been passed over as any page.
+    let passed_over = (footprint - 1.0 - u).max(0.0);
+    let stale = dram.held_beyond(v) * passed_over / (footprint - 1.0 - v).max(1.0);
+    let depth = u + 0.5 - memory.dram_pages as f64 + stale.min(passed_over);
+    let [from, to] = interval(cell.other, footprint);
+    let spread = (u + 0.5 - from).min(to - u - 0.5).max(0.5);
+    let most = if cell.history == History::ReadOnce {
+        lap
+    } else {
+        2.0 * lap
+    };
+    Lifetime { least: lap, most }.survival([depth - spread, depth + spread])
+}

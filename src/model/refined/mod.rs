@@ -1,0 +1,39 @@
+//! The refined model, which follows a page from one reuse into the next.
+//! `docs/refined-model.md` derives it.
+
+mod clock_dwf;
+mod probabilistic;
+mod queues;
+mod random;
+mod two_lru;
+
+pub(super) use random::CoarsePair;
+
+use super::Workload;
+use crate::memory::{Counts, Memory, Policy};
+use crate::profile::Profile;
+
+pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Counts {
+    let profile = workload.profile();
+    let by_chance =
+        |mig| queues::estimate(profile, memory, |runs, _| probabilistic::fates(runs, mig));
+    match memory.policy {
+        Policy::TwoLru {
+            threshold,
+            write_threshold,
+        } => queues::estimate(profile, memory, |runs, missed| {
+            two_lru::fates(runs, missed, [threshold, write_threshold])
+        }),
+        Policy::Probabilistic { mig } => by_chance(mig),
+        Policy::Random { mig } => random::estimate(workload, memory, mig, &by_chance(mig)),
+        Policy::ClockDwf { expiration } => clock_dwf::estimate(profile, memory, expiration),
+    }
+}
+
+/// Each page that enters DRAM pushes one out, once the frames that a warm-up left free are taken.
+fn demotions(profile: &Profile, memory: &Memory, entries: f64) -> f64 {
+    let free = memory
+        .dram_pages
+        .saturating_sub(profile.pages() - profile.first_touches());
+    (entries - free as f64).max(0.0)
+}

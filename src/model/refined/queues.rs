@@ -1,0 +1,183 @@
+//! Two LRU queues under any rule of promotion.
+//!
+//! A reuse misses if u ≥ T. Pages left in NVM take no DRAM frame, so DRAM reaches to a depth θ
+//! between D and T, and the runs that start in NVM are those whose first access has θ ≤ u < T.
+
+use std::cell::OnceCell;
+
+use crate::memory::{Counts, Memory};
+use crate::model::fixed_point::root_between;
+use crate::profile::{Levels, Profile, SHAPES};
+
+/// Runs of one shape that start in NVM.
+#[derive(Clone, Copy, Debug)]
+pub struct Runs {
+    /// 0 if the first access reads, and 1 if it writes.
+    pub first: usize,
+    /// Their share of the runs that start in NVM.
+    pub weight: f64,
+    /// The mean reads and writes after the first access.
+    pub further: [f64; 2],
+}
+
+/// What becomes of the runs with one kind of first access, each summed with its weight.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fate {
+    /// The runs themselves.
+    pub weight: f64,
+    pub promoted: f64,
+    /// The reads and writes that NVM serves after the first access.
+    pub served: [f64; 2],
+}
+
+struct Queues<'a, F> {
+    profile: &'a Profile,
+    memory: &'a Memory,
+    /// T, or the footprint if that is less.
+    total: u64,
+    misses: f64,
+    rule: F,
+    /// The fates at the floor of each depth level, worked out when first needed.
+    fates: Vec<OnceCell<[Fate; 2]>>,
+}
+
+/// `rule` takes the runs that start in NVM, and the share of all runs that start with a miss.
+pub fn estimate(
+    profile: &Profile,
+    memory: &Memory,
+    rule: impl Fn(&[Runs], f64) -> [Fate; 2],
+) -> Counts {
+    let total = memory.total_pages().min(profile.pages());
+    let queues = Queues {
+        profile,
+        memory,
+        total,
+        misses: (profile.accesses() - profile.distances.below(total)) as f64,
+        rule,
+        fates: vec![OnceCell::new(); Levels::bin(total) + 1],
+    };
+    queues.counts(queues.depth())
+}
+
+impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
+    /// The reuses with `from` ≤ u < `to`, within T.
+    fn reuses(&self, from: u64, to: u64) -> f64 {
+        let below = |depth: u64| self.profile.distances.below(depth.min(self.total));
+        (below(to) - below(from)) as f64
+    }
+
+    fn fates_at(&self, level: usize) -> &[Fate; 2] {
+        self.fates[level].get_or_init(|| {
+            // The table gives shapes. How many runs of the last level start short of T is exact.
+            let (last, distances) = (Levels::bin(self.total), &self.profile.distances);
+            let range = Levels::range(last);
+            let whole = distances.below(range.end) - distances.below(range.start);
+            let kept = self.reuses(range.start, range.end) / whole.max(1) as f64;
+            // A trace of a single access of each kind keeps both fates defined.
+            let mut sums = [[0.0; 3]; SHAPES];
+            sums[..2].fill([1e-9, 0.0, 0.0]);
+            let cells = self.profile.tables.runs[level].iter();
+            for cell in cells.take_while(|cell| usize::from(cell.start) <= last) {
+                let share = if usize::from(cell.start) == last {
+                    kept
+                } else {
+                    1.0
+                };
+                let sum = &mut sums[usize::from(cell.shape)];
+                let counts = [cell.runs, cell.further[0], cell.further[1]];
+                *sum = std::array::from_fn(|i| sum[i] + share * counts[i] as f64);
+            }
+            let all: f64 = sums.iter().map(|sum| sum[0]).sum();
+            let used = sums.iter().enumerate().filter(|(_, sum)| sum[0] > 0.0);
+            let runs = used.map(|(shape, &[runs, reads, writes])| Runs {
+                first: shape % 2,
+                weight: runs / all,
+                further: [reads / runs, writes / runs],
+            });
+            (self.rule)(&runs.collect::<Vec<_>>(), self.misses / (self.misses + all))
+        })
+    }
+
+    fn counts(&self, depth: f64) -> Counts {
+        let distances = &self.profile.distances;
+        let (hits, shallow) = (
+            distances.kinds_below(self.total as f64),
+            distances.kinds_below(depth),
+        );
+        let starts = [0, 1].map(|kind| (hits[kind] - shallow[kind]).max(0.0));
+        let (mut nvm, mut promotions) = (starts, 0.0);
+        if starts != [0.0; 2] {
+            // Runs merge as θ passes the u of their first access, so that is what to interpolate by.
+            let level = Levels::bin(depth as u64);
+            let range = Levels::range(level);
+            let passed = self.reuses(range.start, self.total) - starts[0] - starts[1];
+            let onward = match self.reuses(range.end, u64::MAX) {
+                0.0 => 0.0,
+                _ => (passed / self.reuses(range.start, range.end).max(1.0)).clamp(0.0, 1.0),
+            };
+            for (level, share) in [(level, 1.0 - onward), (level + 1, onward)] {
+                let fates = (share > 0.0).then(|| self.fates_at(level));
+                for (fate, runs) in fates.into_iter().flatten().zip(starts) {
+                    promotions += share * runs * (fate.promoted / fate.weight);
+                    nvm = [0, 1]
+                        .map(|kind| nvm[kind] + share * runs * fate.served[kind] / fate.weight);
+                }
+            }
+        }
+        let nvm = [0, 1].map(|kind| nvm[kind].min(hits[kind]));
+        Counts {
+            dram: [0, 1].map(|kind| hits[kind] - nvm[kind]),
+            nvm,
+            misses: self.misses,
+            promotions,
+            demotions: super::demotions(self.profile, self.memory, promotions + self.misses),
+            nvm_fills: 0.0,
+        }
+    }
+
+    /// How many more pages than D the depths below θ would keep in DRAM.
+    fn excess(&self, depth: f64) -> f64 {
+        let (counts, accesses) = (self.counts(depth), self.profile.accesses() as f64);
+        let runs = accesses
+            - self
+                .profile
+                .distances
+                .kinds_below(depth)
+                .iter()
+                .sum::<f64>();
+        // The depths held by pages after their run's last access.
+        let last = (runs * self.profile.distances.dwell(depth)).min(depth);
+        // The share of runs that end in DRAM, and of accesses that leave their page there.
+        let end = if runs > 0.0 {
+            (counts.misses + counts.promotions) / runs
+        } else {
+            1.0
+        };
+        let all = 1.0 - (counts.nvm[0] + counts.nvm[1] - counts.promotions) / accesses;
+        last * end + (depth - last) * end.midpoint(all) - self.memory.dram_pages as f64
+    }
+
+    /// θ. Plain iteration oscillates, so it is bracketed: first between two levels' floors, which
+    /// needs the fates at few of them, and then within the level.
+    fn depth(&self) -> f64 {
+        let at = |depth: u64| (depth as f64, self.excess(depth as f64));
+        let (mut low, mut high) = (self.memory.dram_pages, self.total);
+        let tolerance = 1e-10 * low as f64;
+        if low >= high || at(low).1 >= -tolerance {
+            return low.min(high) as f64;
+        }
+        while Levels::bin(low) < Levels::bin(high - 1) {
+            let middle = Levels::floor(
+                Levels::bin(low)
+                    .midpoint(Levels::bin(high - 1) + 1)
+                    .max(Levels::bin(low) + 1),
+            );
+            *(if at(middle).1 < 0.0 {
+                &mut low
+            } else {
+                &mut high
+            }) = middle;
+        }
+        root_between(at(low), at(high), tolerance, |depth| self.excess(depth))
+    }
+}

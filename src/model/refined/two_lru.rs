@@ -1,0 +1,141 @@
+//! Runs under promotion by threshold.
+//!
+//! A page carries its counts of NVM reads and writes from one run into the next, until a
+//! promotion or a miss clears them. They follow the stationary distribution that independent
+//! runs would give, kept on a grid.
+
+use super::queues::{Fate, Runs};
+use crate::memory::Limit;
+
+/// The most counts that an axis tells apart: exact up to a threshold of 16, and coarser beyond.
+const SIDE: usize = 17;
+
+type Grid = [[f64; SIDE]; SIDE];
+
+/// The counts of one kind of access.
+struct Axis {
+    /// The count that promotes: the threshold plus one.
+    promoting: f64,
+    cells: usize,
+    /// Counts to a cell.
+    step: f64,
+}
+
+impl Axis {
+    fn new(threshold: Limit) -> Self {
+        // No run is this long, so it stands for infinity without making a NaN.
+        let threshold = threshold.value().min(1e30);
+        let cells = if threshold < 1e30 {
+            SIDE.min(threshold as usize + 1)
+        } else {
+            1
+        };
+        Self {
+            promoting: threshold + 1.0,
+            cells,
+            // Counts leave the grid, on average, half way between the threshold and the next.
+            step: (threshold + 0.5) / (cells as f64 - 0.5),
+        }
+    }
+
+    /// The two cells that share a count, with their shares, if they are on the grid.
+    fn spread(&self, count: f64) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let place = (count / self.step).min(SIDE as f64);
+        let cells = [
+            (place as usize, 1.0 - place.fract()),
+            (place as usize + 1, place.fract()),
+        ];
+        cells.into_iter().filter(|cell| cell.0 < self.cells)
+    }
+
+    /// For each cell, the share of a run's further accesses that NVM serves before this count
+    /// promotes the page. It is above 1 if that never happens.
+    fn reach(&self, first: f64, further: f64) -> [f64; SIDE] {
+        let per_access = 1.0 / further.max(1e-9);
+        std::array::from_fn(|cell| {
+            (self.promoting - cell as f64 * self.step - first).max(0.0) * per_access
+        })
+    }
+
+    /// For each cell, the chance that this count stays within its threshold.
+    fn survival(&self, count: f64) -> [f64; SIDE] {
+        std::array::from_fn(|cell| {
+            (self.promoting - cell as f64 * self.step - count).clamp(0.0, 1.0)
+        })
+    }
+}
+
+fn first_access(runs: &Runs, kind: usize) -> f64 {
+    f64::from(runs.first == kind)
+}
+
+/// The distribution of the counts that a run starts with.
+fn carried(runs: &[Runs], missed: f64, [reads, writes]: &[Axis; 2]) -> Grid {
+    let mut moves: Grid = [[0.0; SIDE]; SIDE];
+    for runs in runs {
+        let [r, w] = [0, 1].map(|kind| first_access(runs, kind) + runs.further[kind]);
+        for (down, share) in reads.spread(r) {
+            for (right, other) in writes.spread(w) {
+                moves[down][right] += (1.0 - missed) * runs.weight * share * other;
+            }
+        }
+    }
+    // Counts only rise, so one pass gives the visits to each cell between two clearings.
+    let repeats = 1.0 / (1.0 - std::mem::take(&mut moves[0][0])).max(1e-12);
+    let mut visits: Grid = [[0.0; SIDE]; SIDE];
+    visits[0][0] = 1.0;
+    for (i, j) in (0..reads.cells).flat_map(|i| (0..writes.cells).map(move |j| (i, j))) {
+        visits[i][j] *= repeats;
+        let here = visits[i][j];
+        for (row, moves) in visits[i..reads.cells].iter_mut().zip(&moves) {
+            row[j..writes.cells]
+                .iter_mut()
+                .zip(moves)
+                .for_each(|(cell, chance)| *cell += here * chance);
+        }
+    }
+    let total: f64 = visits.as_flattened().iter().sum();
+    visits.map(|row| row.map(|visits| visits / total))
+}
+
+/// Σ chance·both(down[i], right[j]) over the grid.
+#[inline(always)]
+fn mean(
+    grid: &[[f64; SIDE]],
+    [down, right]: [[f64; SIDE]; 2],
+    both: impl Fn(f64, f64) -> f64,
+) -> f64 {
+    let mut columns = [0.0; SIDE];
+    for (row, down) in grid.iter().zip(down) {
+        columns = std::array::from_fn(|j| columns[j] + row[j] * both(down, right[j]));
+    }
+    columns.iter().sum()
+}
+
+pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
+    let axes = thresholds.map(Axis::new);
+    let carried = &carried(runs, missed, &axes)[..axes[0].cells];
+    let mut fates = [Fate::default(); 2];
+    for runs in runs {
+        let first = [0, 1].map(|kind| first_access(runs, kind));
+        let reach = [0, 1].map(|k| {
+            axes[k]
+                .reach(first[k], runs.further[k])
+                .map(|share| share.min(1.0))
+        });
+        let survival = [0, 1].map(|k| axes[k].survival(first[k] + runs.further[k]));
+        let served = mean(carried, reach, |a, b| if a < b { a } else { b });
+        let may_stay = survival[0][0] * survival[1][0] > 0.0;
+        let stays = if may_stay {
+            mean(carried, survival, |a, b| a * b)
+        } else {
+            0.0
+        };
+        let fate = &mut fates[runs.first];
+        fate.weight += runs.weight;
+        fate.promoted += runs.weight * (1.0 - stays).max(0.0);
+        fate.served =
+            [0, 1].map(|kind| fate.served[kind] + runs.weight * served * runs.further[kind]);
+    }
+    fates
+}
