@@ -10,12 +10,13 @@ use rayon::prelude::*;
 use super::codec::{Directory, FIRST_INNER, LayerIndex, Part, PieceBlock, SectionIndex};
 use super::lookup::Lookup;
 use super::{Bank, Section};
+use crate::base::atomic::write_whole;
 use crate::base::container::{BANK, Block, Reader, Writer};
 use crate::chain::{
     Chances, DEFAULT_TERM_LIMIT, Recursion, Symbol, Unique, Weights, check_term_limit,
 };
 use crate::poly::IntPoly;
-use crate::{Error, Result, write_whole};
+use crate::{Error, Result};
 
 /// A block closes once it has this many terms: enough to compress well, few enough to read fast.
 const BLOCK_TERMS: usize = 1 << 15;

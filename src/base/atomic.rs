@@ -10,7 +10,7 @@ use crate::{Error, Result};
 ///
 /// If `fill` fails, the disk fills up or the process is killed, an earlier file at `path` stays
 /// as it was. A device or a pipe cannot be replaced, so it is written in place.
-pub fn write_whole<T>(
+pub(crate) fn write_whole<T>(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {

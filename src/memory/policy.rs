@@ -76,6 +76,15 @@ impl Policy {
         }
     }
 
+    /// The same policy with another chance of promotion, if it has one.
+    pub(crate) fn with_mig(self, mig: f64) -> Self {
+        match self {
+            Self::Probabilistic { .. } => Self::Probabilistic { mig },
+            Self::Random { .. } => Self::Random { mig },
+            other => other,
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         match self.mig() {
             Some(mig) if !(0.0..=1.0).contains(&mig) => Err(Error::request(format!(

@@ -56,6 +56,15 @@ impl Size {
         Self { amount, ..self }
     }
 
+    /// What it is measured in, for the label of an axis.
+    pub(crate) fn unit_name(self) -> &'static str {
+        match self.unit {
+            Unit::Pages => "pages",
+            Unit::Bytes => "bytes",
+            Unit::Share => "share of the footprint",
+        }
+    }
+
     /// The step of a range that gives none: one page or one percent. Bytes have none.
     pub(crate) fn natural_step(self) -> Option<u64> {
         match self.unit {

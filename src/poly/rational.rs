@@ -61,6 +61,7 @@ impl Poly {
     }
 
     /// By rising monomial.
+    #[cfg(test)]
     pub fn terms(&self) -> impl Iterator<Item = (Monomial, BigRational)> {
         self.primitive
             .terms()
@@ -117,6 +118,29 @@ impl Poly {
             .into_iter()
             .map(|(exponent, terms)| (exponent, poly(terms)))
             .collect()
+    }
+
+    /// The quotient, if `divisor` divides exactly. Its constant term must be 1.
+    pub fn divided_by(&self, divisor: &IntPoly) -> Option<Self> {
+        let spare = |v| {
+            self.degree(v)
+                .checked_sub(Self::from(divisor.clone()).degree(v))
+        };
+        let highest = (0..VARIABLES).map(spare).collect::<Option<Vec<u32>>>()?;
+        let (mut rest, mut quotient): (BTreeMap<_, _>, _) =
+            (self.primitive.terms().collect(), Vec::new());
+        while let Some((monomial, c)) = rest.pop_first() {
+            if c.is_zero() {
+                continue;
+            } else if monomial.powers().any(|(v, exponent)| exponent > highest[v]) {
+                return None;
+            }
+            for (shift, d) in divisor.terms().skip(1) {
+                *rest.entry(monomial.times(shift)).or_default() -= &c * d;
+            }
+            quotient.push((monomial, c));
+        }
+        Some(Self::from(IntPoly::from_terms(quotient)).scaled(&self.factor))
     }
 
     /// The primitive part of a polynomial in `variable` alone, from the constant term up.

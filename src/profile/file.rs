@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::scale::{BOTTOM, LEVELS, level};
 use super::{Profile, SHAPES, Tables, WriteCell};
+use crate::base::atomic::write_whole;
 use crate::base::container::{PROFILE, Reader, Storage, Writer};
 use crate::memory::PageSize;
 use crate::trace::{CacheSpec, Format, Input, Reading, TraceOptions};
-use crate::{Error, Result, write_whole};
+use crate::{Error, Result};
 
 /// More accesses than any trace has, and few enough that no sum of counts overflows.
 const MAX_COUNT: u128 = 1 << 56;

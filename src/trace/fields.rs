@@ -52,7 +52,9 @@ pub(super) fn content(line: &[u8]) -> &[u8] {
     let opens_comment = |&at: &usize| {
         (at == 0 || line[at - 1].is_ascii_whitespace())
             && (line[at] == b'#' || line.get(at + 1) == Some(&b'/'))
-            && memchr::memchr_iter(b'"', &line[..at]).count() % 2 == 0
+            && memchr::memchr_iter(b'"', &line[..at])
+                .count()
+                .is_multiple_of(2)
     };
     let comment = memchr::memchr2_iter(b'#', b'/', line).find(opens_comment);
     let line = &line[..comment.unwrap_or(line.len())];

@@ -1,0 +1,42 @@
+//! Many questions at once: sweeps, closed forms, tuning and validation.
+//!
+//! Work runs on rayon's current thread pool, and no result depends on its size.
+//!
+//! ```
+//! use tierform::explore::{Space, parse_list, sweep};
+//! use tierform::memory::{Metric, Model};
+//! use tierform::model::{Setup, Workload};
+//! use tierform::trace::{Input, TraceOptions};
+//!
+//! let trace = Input::stream("loop", &b"a000 R\nb000 W\na000 R\nb000 R\n"[..]);
+//! let workloads = [Workload::read(vec![trace], &TraceOptions::default(), &[Model::Refined])?];
+//! let mut space = Space::new(parse_list("1")?, parse_list("1..2")?);
+//! space.thresholds = parse_list("0,4,inf")?;
+//! let mut hit_ratios = Vec::new();
+//! sweep(&workloads, &space, &Setup::default(), |point| {
+//!     hit_ratios.extend(point.records[0].get(Metric::HitRatio));
+//!     Ok(())
+//! })?;
+//! assert_eq!(hit_ratios, [0.5; 6]);
+//! # Ok::<(), tierform::Error>(())
+//! ```
+
+mod closed_form;
+mod continuous;
+mod curve;
+mod goal;
+mod range;
+mod space;
+mod sweep;
+mod sweep_plot;
+mod tune;
+mod validate;
+
+pub use closed_form::{ClosedForm, Fit, Over};
+pub use goal::{Constraint, Goal, Objective};
+pub use range::{Steppable, parse_interval, parse_list};
+pub use space::Space;
+pub use sweep::{Point, sweep};
+pub use sweep_plot::SweepPlot;
+pub use tune::{Tuned, tune};
+pub use validate::{Accuracy, Validation, standard_grid, validate};

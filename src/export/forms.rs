@@ -1,0 +1,153 @@
+//! The arrangements of a polynomial: expanded, factored, collected and Horner.
+
+use num_traits::Signed;
+
+use super::tokens::{Magnitude, Token, push_sign, signed_terms};
+use super::{Expression, Form, Style};
+use crate::chain::{Chances, Family, Symbol};
+use crate::poly::{IntPoly, Monomial, Poly, Ring, VARIABLES};
+
+/// Every method appends its polynomial as one or more summands.
+pub(super) struct Arranger {
+    pub tokens: Vec<Token>,
+    is_decimal: bool,
+}
+
+impl Expression {
+    /// The variables that occur, with the one to collect by first.
+    pub(super) fn nesting(&self, style: &Style) -> Vec<usize> {
+        let mut order = self.used();
+        order.sort_by_key(|&variable| variable != style.by.unwrap_or(Symbol::Hit).index());
+        order
+    }
+
+    /// The numerator, and then the denominator if there is one.
+    pub(super) fn arranged(&self, style: &Style) -> Vec<Vec<Token>> {
+        let arrange = |poly: &Poly| {
+            let mut arranger = Arranger::new(self.is_fitted);
+            match (style.form, poly.as_constant()) {
+                (Some(Form::Factored), None) if !self.is_fitted => arranger.factored(poly, None),
+                (Some(Form::Collected), None) => arranger.collected(poly, self.nesting(style)[0]),
+                (Some(Form::Horner), None) => arranger.horner(poly, &self.nesting(style)),
+                _ => arranger.expanded(poly),
+            }
+            arranger.tokens
+        };
+        [&self.numerator]
+            .into_iter()
+            .chain(&self.denominator)
+            .map(arrange)
+            .collect()
+    }
+}
+
+/// What a formula is likely to be a multiple of: a symbol's complement, or a chance of advancing.
+fn likely_factors() -> Vec<IntPoly> {
+    let Chances { dram, nvm } = Chances::new(Family::Ordered, |s| IntPoly::variable(s.index()));
+    let complements = (0..VARIABLES).map(|v| IntPoly::from_int(1).minus(&IntPoly::variable(v)));
+    complements
+        .chain([dram.unique, dram.repeat, nvm.unique])
+        .collect()
+}
+
+impl Arranger {
+    pub fn new(is_decimal: bool) -> Self {
+        let tokens = Vec::new();
+        Self { tokens, is_decimal }
+    }
+
+    pub fn expanded(&mut self, poly: &Poly) {
+        let mut terms = signed_terms(poly, self.is_decimal);
+        match &terms[..] {
+            [] => terms.push((false, Magnitude::Small(0, 1), Monomial::ONE)),
+            // The constant goes last, as the paper writes it, unless a minus would then lead.
+            [(_, _, Monomial::ONE), (false, ..), ..] if !self.is_decimal => terms.rotate_left(1),
+            _ => {}
+        }
+        self.tokens.reserve(2 * terms.len());
+        for (is_negative, size, monomial) in terms {
+            push_sign(&mut self.tokens, is_negative);
+            self.tokens.push(Token::Term(size, monomial));
+        }
+    }
+
+    /// One summand: a product of the polynomial's factors, and of `last` if given.
+    pub fn factored(&mut self, poly: &Poly, last: Option<Token>) {
+        let monomials = poly.primitive().monomials().iter().copied();
+        let common = monomials.reduce(Monomial::gcd).unwrap_or_default();
+        let lowered = poly
+            .primitive()
+            .terms()
+            .map(|(monomial, c)| (monomial.over(common), c));
+        let mut rest = Poly::from(IntPoly::from_terms(lowered));
+        let mut factors = Vec::new();
+        for factor in likely_factors() {
+            let mut power = 0;
+            while let Some(quotient) = rest.divided_by(&factor) {
+                (rest, power) = (quotient, power + 1);
+            }
+            factors.extend((power > 0).then(|| (Poly::from(factor), power)));
+        }
+        factors.extend(rest.as_constant().is_none().then_some((rest, 1)));
+
+        push_sign(&mut self.tokens, poly.factor().is_negative());
+        let lead = Token::Term(Magnitude::of(poly.factor(), false), common);
+        if lead != Token::Term(Magnitude::ONE, Monomial::ONE)
+            || (factors.is_empty() && last.is_none())
+        {
+            self.tokens.extend([lead, Token::Times]);
+        }
+        for (factor, power) in factors {
+            self.tokens.push(Token::Open);
+            self.expanded(&factor);
+            self.tokens.extend([Token::Close(power), Token::Times]);
+        }
+        match last {
+            Some(last) => self.tokens.push(last),
+            None => drop(self.tokens.pop()),
+        }
+    }
+
+    /// Opens the summand variable^exponent·( ... ).
+    fn open_multiple(&mut self, variable: usize, exponent: u32) {
+        push_sign(&mut self.tokens, false);
+        let power = Token::Term(Magnitude::ONE, Monomial::power(variable, exponent));
+        self.tokens.extend([power, Token::Times, Token::Open]);
+    }
+
+    fn lone_term(&mut self, term: &Poly, variable: usize, exponent: u32) {
+        self.expanded(&term.times(&IntPoly::term(Monomial::power(variable, exponent), 1).into()));
+    }
+
+    fn collected(&mut self, poly: &Poly, variable: usize) {
+        for (exponent, group) in poly.collect(variable) {
+            if exponent == 0 || group.len() == 1 {
+                self.lone_term(&group, variable, exponent);
+            } else {
+                self.open_multiple(variable, exponent);
+                self.expanded(&group);
+                self.tokens.push(Token::Close(1));
+            }
+        }
+    }
+
+    /// It recurses once for each variable, never for each power.
+    fn horner(&mut self, poly: &Poly, order: &[usize]) {
+        let Some((&variable, later)) = order.split_first().filter(|_| poly.len() > 1) else {
+            return self.expanded(poly);
+        };
+        let (mut groups, mut reached, mut open) =
+            (poly.collect(variable).into_iter().peekable(), 0, 0);
+        while let Some((exponent, group)) = groups.next() {
+            if group.len() == 1 && groups.peek().is_none() {
+                self.lone_term(&group, variable, exponent - reached);
+                break;
+            } else if exponent > reached {
+                self.open_multiple(variable, exponent - reached);
+                (reached, open) = (exponent, open + 1);
+            }
+            self.horner(&group, later);
+        }
+        self.tokens.extend(vec![Token::Close(1); open]);
+    }
+}

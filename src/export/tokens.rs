@@ -1,0 +1,117 @@
+//! Formulas as flat runs of tokens, which any language prints in one loop however deep they nest.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{Signed, ToPrimitive};
+
+use crate::chain::State;
+use crate::poly::{Coefficients, Monomial, Poly, to_float};
+
+/// A coefficient without its sign, in lowest terms.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Magnitude {
+    Small(u128, u64),
+    Big(Box<BigRational>),
+    /// A fitted coefficient, which prints as the shortest decimal that gives it back.
+    Decimal(f64),
+}
+
+impl Magnitude {
+    pub const ONE: Self = Self::Small(1, 1);
+
+    pub fn of(value: &BigRational, is_decimal: bool) -> Self {
+        let value = value.abs();
+        match (value.numer().to_u128(), value.denom().to_u64()) {
+            (Some(1), Some(1)) => Self::ONE,
+            _ if is_decimal => Self::Decimal(to_float(&value)),
+            (Some(above), Some(below)) => Self::Small(above, below),
+            _ => Self::Big(value.into()),
+        }
+    }
+
+    pub fn value(&self) -> f64 {
+        match self {
+            Self::Small(above, below) => {
+                to_float(&BigRational::new_raw((*above).into(), BigInt::from(*below)))
+            }
+            Self::Big(value) => to_float(value),
+            Self::Decimal(value) => *value,
+        }
+    }
+}
+
+/// `3/35`, `12` or `1.25e-7`.
+impl fmt::Display for Magnitude {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Small(above, 1) => above.fmt(f),
+            Self::Small(above, below) => write!(f, "{above}/{below}"),
+            Self::Big(value) => value.fmt(f),
+            Self::Decimal(value) if (1e-3..1e5).contains(value) => value.fmt(f),
+            Self::Decimal(value) => write!(f, "{value:e}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    /// A coefficient times a monomial. Either is left out if it is 1 and the other is not.
+    Term(Magnitude, Monomial),
+    /// The value of another state.
+    State(State),
+    Plus,
+    Minus,
+    /// The minus sign that opens a sum.
+    Negate,
+    Times,
+    Open,
+    /// A closing bracket, and the power that it is raised to.
+    Close(u32),
+}
+
+/// Each term's sign (true if negative), size and monomial.
+pub(super) fn signed_terms(poly: &Poly, is_decimal: bool) -> Vec<(bool, Magnitude, Monomial)> {
+    let (factor, primitive) = (poly.factor(), poly.primitive());
+    let words = (factor.numer().abs().to_u128(), factor.denom().to_u64());
+    let term = |(at, &monomial): (usize, &Monomial)| {
+        // Machine words reduce a fraction many times faster, and nearly every term fits them.
+        if let (Coefficients::Small(all), (Some(above), Some(below))) =
+            (primitive.coefficients(), words)
+            && !is_decimal
+        {
+            let size = all[at].unsigned_abs();
+            let common = below.gcd(&((size % u128::from(below)) as u64));
+            if let Some(above) = above.checked_mul(size / u128::from(common)) {
+                let is_negative = (all[at] < 0) != factor.is_negative();
+                return (
+                    is_negative,
+                    Magnitude::Small(above, below / common),
+                    monomial,
+                );
+            }
+        }
+        let value = factor * primitive.coefficients().get(at);
+        (
+            value.is_negative(),
+            Magnitude::of(&value, is_decimal),
+            monomial,
+        )
+    };
+    primitive.monomials().iter().enumerate().map(term).collect()
+}
+
+/// Appends the sign of a summand to a sum, which may be just opened.
+pub(super) fn push_sign(tokens: &mut Vec<Token>, is_negative: bool) {
+    match (
+        matches!(tokens.last(), None | Some(Token::Open)),
+        is_negative,
+    ) {
+        (true, false) => {}
+        (true, true) => tokens.push(Token::Negate),
+        (false, false) => tokens.push(Token::Plus),
+        (false, true) => tokens.push(Token::Minus),
+    }
+}

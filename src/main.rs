@@ -1,0 +1,30 @@
+//! The `tierform` command.
+
+mod cli;
+
+use std::io::{BufWriter, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use tierform::Error;
+
+fn main() -> ExitCode {
+    let arguments = cli::Arguments::parse();
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let outcome = arguments.run(&mut out);
+    let flushed = out.flush();
+    match outcome.and_then(|status| Ok(flushed.map(|()| status)?)) {
+        Ok(status) => status,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            cli::say("error", &error);
+            ExitCode::from(if matches!(error, Error::Request(_)) {
+                2
+            } else {
+                1
+            })
+        }
+    }
+}
