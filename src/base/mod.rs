@@ -5,5 +5,6 @@ pub(crate) mod atomic;
 pub(crate) mod container;
 pub(crate) mod error;
 pub(crate) mod names;
+pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod text;

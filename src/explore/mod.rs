@@ -4,12 +4,14 @@
 //!
 //! ```
 //! use tierform::explore::{Space, parse_list, sweep};
-//! use tierform::memory::{Metric, Model};
+//! use tierform::memory::Metric;
 //! use tierform::model::{Setup, Workload};
+//! use tierform::profile::Profile;
 //! use tierform::trace::{Input, TraceOptions};
 //!
 //! let trace = Input::stream("loop", &b"a000 R\nb000 W\na000 R\nb000 R\n"[..]);
-//! let workloads = [Workload::read(vec![trace], &TraceOptions::default(), &[Model::Refined])?];
+//! let profile = Profile::read(vec![trace], &TraceOptions::default())?;
+//! let workloads = [Workload::from_profile("loop", profile)];
 //! let mut space = Space::new(parse_list("1")?, parse_list("1..2")?);
 //! space.thresholds = parse_list("0,4,inf")?;
 //! let mut hit_ratios = Vec::new();

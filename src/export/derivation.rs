@@ -37,6 +37,7 @@ pub(super) fn equations(query: &Query) -> Result<Vec<(State, Vec<Token>)>> {
                 (state.u - 1, &unique, &advance.unique),
                 (state.u, &not(&unique), &advance.repeat),
             ];
+            let mut missed = Poly::default();
             for (u, weight, advance) in steps {
                 for (room, chance) in [
                     (state.room.advanced(), advance),
@@ -49,11 +50,18 @@ pub(super) fn equations(query: &Query) -> Result<Vec<(State, Vec<Token>)>> {
                         room,
                     });
                     let chance = weight.times(chance);
-                    if chance.len() > 0 && !next.is_some_and(State::is_zero) {
-                        sum.factored(&chance, next.map(Token::State));
-                        pending.extend(next.map(|next| (key(next), next)));
+                    match next {
+                        None => missed = missed.plus(&chance),
+                        Some(next) if chance.len() == 0 || next.is_zero() => {}
+                        Some(next) => {
+                            sum.factored(&chance, Some(Token::State(next)));
+                            pending.insert(key(next), next);
+                        }
                     }
                 }
+            }
+            if missed.len() > 0 {
+                sum.factored(&missed, None);
             }
         }
         if sum.tokens.is_empty() {

@@ -3,10 +3,12 @@
 //! ```
 //! use tierform::memory::{Memory, Metric, Model, Policy};
 //! use tierform::model::{Setup, Workload};
+//! use tierform::profile::Profile;
 //! use tierform::trace::{Input, TraceOptions};
 //!
 //! let trace = Input::stream("loop", &b"a000 R\nb000 W\na000 R\nb000 R\n"[..]);
-//! let workload = Workload::read(vec![trace], &TraceOptions::default(), &[Model::Refined])?;
+//! let profile = Profile::read(vec![trace], &TraceOptions::default())?;
+//! let workload = Workload::from_profile("loop", profile);
 //! let memory = Memory::new(1, 1, Policy::two_lru(0))?;
 //! let record = workload.evaluate(Model::Refined, &memory, &Setup::default())?;
 //! assert_eq!(record.get(Metric::HitRatio), Some(0.5));
@@ -21,8 +23,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::bank::Bank;
 use crate::chain::Formula;
-use crate::memory::{Devices, Memory, Model, Policy, Record, Size};
-use crate::profile::{Pair, Profile};
+use crate::memory::{Devices, Memory, Model, Policy, PolicyKind, Record, Size};
+use crate::profile::{Pair, Parts, Profile};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result, sim};
 
@@ -81,25 +83,45 @@ impl Workload {
         }
     }
 
-    /// A workload that can be simulated too.
-    pub fn from_trace(name: impl Into<String>, trace: Trace) -> Self {
-        let workload = Self::from_profile(name, Profile::of(&trace));
+    /// A workload that can be simulated too. It is profiled as [`Workload::read`] would.
+    pub fn from_trace(
+        name: impl Into<String>,
+        trace: Trace,
+        models: &[Model],
+        policies: &[PolicyKind],
+    ) -> Self {
+        let workload = Self::from_profile(name, Profile::parts_of(&trace, parts(models, policies)));
         Self {
             trace: Some(trace),
             ..workload
         }
     }
 
-    /// Reads the inputs as one trace, or one saved profile. The accesses are kept in memory only
-    /// if `models` includes `simulated`.
-    pub fn read(mut inputs: Vec<Input>, options: &TraceOptions, models: &[Model]) -> Result<Self> {
+    /// Reads the inputs as one trace, or one saved profile, for these models and policies.
+    ///
+    /// It does no work that they do not need: the accesses are kept in memory only for
+    /// `simulated`, and `refined`'s tables are made only for the policies named.
+    pub fn read(
+        mut inputs: Vec<Input>,
+        options: &TraceOptions,
+        models: &[Model],
+        policies: &[PolicyKind],
+    ) -> Result<Self> {
         let name = Input::joint_name(&inputs);
         if !models.contains(&Model::Simulated) {
-            return Ok(Self::from_profile(name, Profile::read(inputs, options)?));
+            return Ok(Self::from_profile(
+                name,
+                Profile::read_parts(inputs, options, parts(models, policies))?,
+            ));
         } else if inputs.len() == 1 && inputs[0].is_profile()? {
             return Err(needs_trace(&name));
         }
-        Ok(Self::from_trace(name, Trace::read(inputs, options)?))
+        Ok(Self::from_trace(
+            name,
+            Trace::read(inputs, options)?,
+            models,
+            policies,
+        ))
     }
 
     /// The name of the trace or the profile.
@@ -127,7 +149,7 @@ impl Workload {
                 let (counts, coverage) = markov::estimate(self, memory, setup)?;
                 (counts, Some(coverage))
             }
-            (Model::Refined, _) => (refined::estimate(self, memory), None),
+            (Model::Refined, _) => (refined::estimate(self, memory)?, None),
             (Model::Simulated, Some(trace)) => (sim::simulate(trace, memory, setup.seed), None),
             (Model::Simulated, None) => return Err(needs_trace(&self.name)),
         };
@@ -153,6 +175,17 @@ impl Workload {
         memory.check()?;
         let poly = markov::miss_formula(self, memory, term_limit)?;
         Ok(Formula { poly, query: None })
+    }
+}
+
+fn parts(models: &[Model], policies: &[PolicyKind]) -> Parts {
+    let is_refined = models.contains(&Model::Refined);
+    Parts {
+        runs: is_refined
+            && policies
+                .iter()
+                .any(|policy| *policy != PolicyKind::ClockDwf),
+        writes: is_refined && policies.contains(&PolicyKind::ClockDwf),
     }
 }
 

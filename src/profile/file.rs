@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::scale::{BOTTOM, LEVELS, level};
-use super::{Profile, SHAPES, Tables, WriteCell};
+use super::{Parts, Profile, SHAPES, Tables, WriteCell};
 use crate::base::atomic::write_whole;
 use crate::base::container::{PROFILE, Reader, Storage, Writer};
 use crate::memory::PageSize;
@@ -95,7 +95,7 @@ impl Tables {
                 .all(|p| p.u <= p.r && p.u < pages && u128::from(p.r) < MAX_COUNT)
             && self.runs.len() == level(pages as u32) + 1
             && self.runs.iter().all(runs_in_range)
-            && sum(writes.reuses.iter().map(|cell| &cell.sums[0])) == reuses + first
+            && sum(writes.ages.iter().map(|cell| &cell.sums[0])) == reuses + first
             && in_range(&writes.reuses)
             && [&writes.ages, &writes.final_ages, &writes.first_writes]
                 .iter()
@@ -111,6 +111,11 @@ impl Profile {
 
     /// Writes the bytes of a profile file.
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
+        if self.parts != Parts::ALL {
+            return Err(Error::request(
+                "this profile was read for some policies only; to save one, use Profile::read",
+            ));
+        }
         Writer::new(&PROFILE, out)?.finish(&(Provenance::of(&self.reading), &self.tables))
     }
 

@@ -20,6 +20,7 @@ use pulp::Arch;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use distances::Distances;
+pub(crate) use pipeline::{Parts, SHALLOW};
 pub use profiler::Profiler;
 pub(crate) use reuse::EXACT_R;
 pub use reuse::Pair;
@@ -28,7 +29,7 @@ pub(crate) use scale::{BOTTOM, Fine, LEVELS, Levels};
 pub(crate) use writes::{History, WriteCell, WriteTables};
 
 use crate::Result;
-use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
+use crate::trace::{Input, Reading, Touch, Trace, TraceOptions, TraceReader};
 use pipeline::Pipeline;
 
 /// Everything that the models know about a trace.
@@ -37,6 +38,7 @@ pub struct Profile {
     reading: Reading,
     pub(crate) tables: Tables,
     pub(crate) distances: Distances,
+    pub(crate) parts: Parts,
 }
 
 /// What a profile file stores of the accesses.
@@ -66,31 +68,44 @@ impl Profile {
             distances: Distances::new(&tables.distances, tables.first_touches),
             reading,
             tables,
+            parts: Parts::ALL,
         }
     }
 
     /// Profiles the inputs as one trace, or loads a single input that is a saved profile.
     ///
     /// A saved profile refuses options that contradict how it was made.
-    pub fn read(mut inputs: Vec<Input>, options: &TraceOptions) -> Result<Self> {
+    pub fn read(inputs: Vec<Input>, options: &TraceOptions) -> Result<Self> {
+        Self::read_parts(inputs, options, Parts::ALL)
+    }
+
+    pub(crate) fn read_parts(
+        mut inputs: Vec<Input>,
+        options: &TraceOptions,
+        parts: Parts,
+    ) -> Result<Self> {
         if inputs.len() == 1 && inputs[0].is_profile()? {
             let name = inputs[0].name().to_owned();
             let profile = Self::load(inputs.remove(0))?;
             return profile.check_options(&name, options).map(|()| profile);
         }
         let mut reader = TraceReader::open(inputs, options)?;
-        let mut pipeline = Pipeline::new(Arch::new(), reader.reading().warmup);
+        let mut pipeline = Pipeline::new(Arch::new(), reader.reading().warmup, parts);
         pipeline.drain(|take| reader.renumber(take))?;
         Ok(pipeline.finish(reader.reading()))
     }
 
     /// Profiles a trace that is already in memory.
     pub fn of(trace: &Trace) -> Self {
-        let mut pipeline = Pipeline::new(Arch::new(), trace.reading.warmup);
+        Self::parts_of(trace, Parts::ALL)
+    }
+
+    pub(crate) fn parts_of(trace: &Trace, parts: Parts) -> Self {
+        let mut pipeline = Pipeline::new(Arch::new(), trace.reading.warmup, parts);
         pipeline.drain(|take| {
             trace
                 .touches
-                .chunks(1 << 14)
+                .chunks(Touch::BATCH)
                 .for_each(|batch| take(batch.to_vec()))
         });
         pipeline.finish(trace.reading.clone())

@@ -11,13 +11,32 @@ use super::writes::WriteStage;
 use super::{Profile, Tables};
 use crate::trace::{Reading, Touch};
 
+/// Most reuses have u below this, and matter only to a DRAM of fewer pages. So the later stages
+/// see them for the first [`THOROUGH_ACCESSES`] alone, which is plenty to learn their shape.
+pub(crate) const SHALLOW: u32 = 8;
+const THOROUGH_ACCESSES: u64 = 1 << 18;
 /// Batches in flight between two stages.
-const QUEUE: usize = 64;
+const QUEUE: usize = 6;
+
+/// A reuse that is not both short and shallow.
+#[derive(Clone, Copy)]
+pub(super) struct Deep {
+    pub touch: Touch,
+    pub u: u32,
+    pub r: u64,
+    /// The page's reads and writes before this access.
+    pub counts: [u64; 2],
+}
 
 pub(super) struct Batch {
     pub touches: Vec<Touch>,
-    /// Each access's u, or `u32::MAX` for a first touch. The first stage fills it in.
+    /// The pages touched by the end of the batch.
+    pub footprint: usize,
+    /// The later stages ignore a u below this.
+    pub floor: u32,
+    /// Each access's u, or `u32::MAX` for a first touch. The first stage fills it in, and `deep`.
     pub distances: Vec<u32>,
+    pub deep: Vec<Deep>,
     ends_warmup: bool,
 }
 
@@ -66,46 +85,90 @@ fn spawn<'scope>(
     sender
 }
 
-/// Cuts the batch in which the warm-up ends.
+/// Cuts batches where the warm-up ends and where the floor rises, so that no result depends on
+/// how the accesses were batched.
 struct Batcher {
-    warmup_left: u64,
+    accesses: u64,
+    footprint: usize,
+    warmup: u64,
 }
 
 impl Batcher {
-    fn cut(&mut self, mut touches: Vec<Touch>, mut take: impl FnMut(Batch)) {
-        let batch = |touches, ends_warmup| Batch {
-            touches,
-            distances: Vec::new(),
-            ends_warmup,
-        };
-        let left = self.warmup_left;
-        self.warmup_left = left.saturating_sub(touches.len() as u64);
-        if left > 0 && self.warmup_left == 0 {
-            let counted = touches.split_off(left as usize);
-            take(batch(std::mem::replace(&mut touches, counted), true));
-        }
-        take(batch(touches, false));
+    fn thorough_until(&self) -> u64 {
+        self.warmup.saturating_add(THOROUGH_ACCESSES)
     }
+
+    fn floor(&self) -> u32 {
+        if self.accesses < self.thorough_until() {
+            1
+        } else {
+            SHALLOW
+        }
+    }
+
+    fn cut(&mut self, mut touches: Vec<Touch>, mut take: impl FnMut(Batch)) {
+        while !touches.is_empty() {
+            let ahead =
+                [self.warmup, self.thorough_until()].map(|mark| mark.saturating_sub(self.accesses));
+            let length = ahead
+                .into_iter()
+                .filter(|&n| n > 0)
+                .fold(touches.len() as u64, u64::min);
+            let (rest, floor) = (touches.split_off(length as usize), self.floor());
+            self.accesses += length;
+            let highest = touches
+                .iter()
+                .map(|touch| touch.page() as u32)
+                .max()
+                .unwrap_or(0);
+            self.footprint = self.footprint.max(highest as usize + 1);
+            take(Batch {
+                touches: std::mem::replace(&mut touches, rest),
+                footprint: self.footprint,
+                floor,
+                distances: Vec::new(),
+                deep: Vec::new(),
+                ends_warmup: self.accesses == self.warmup,
+            });
+        }
+    }
+}
+
+/// Which of the later stages to run. A profile that is only asked about some policies can do
+/// without the tables of the others.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Parts {
+    pub runs: bool,
+    pub writes: bool,
+}
+
+impl Parts {
+    pub const ALL: Self = Self {
+        runs: true,
+        writes: true,
+    };
 }
 
 pub(super) struct Pipeline {
     arch: Arch,
     batcher: Batcher,
     pub reuse: ReuseStage,
-    writes: WriteStage,
-    runs: RunStage,
+    writes: Option<WriteStage>,
+    runs: Option<RunStage>,
 }
 
 impl Pipeline {
-    pub fn new(arch: Arch, warmup: u64) -> Self {
+    pub fn new(arch: Arch, warmup: u64, parts: Parts) -> Self {
         Self {
             arch,
             batcher: Batcher {
-                warmup_left: warmup,
+                accesses: 0,
+                footprint: 0,
+                warmup,
             },
             reuse: ReuseStage::new(),
-            writes: WriteStage::new(),
-            runs: RunStage::new(),
+            writes: parts.writes.then(WriteStage::new),
+            runs: parts.runs.then(RunStage::new),
         }
     }
 
@@ -113,8 +176,12 @@ impl Pipeline {
     pub fn take(&mut self, touches: Vec<Touch>) {
         self.batcher.cut(touches, |mut batch| {
             run(self.arch, &mut self.reuse, &mut batch);
-            run(self.arch, &mut self.writes, &mut batch);
-            run(self.arch, &mut self.runs, &mut batch);
+            self.writes
+                .iter_mut()
+                .for_each(|stage| run(self.arch, stage, &mut batch));
+            self.runs
+                .iter_mut()
+                .for_each(|stage| run(self.arch, stage, &mut batch));
         });
     }
 
@@ -124,26 +191,43 @@ impl Pipeline {
             return source(&mut |touches| self.take(touches));
         }
         std::thread::scope(|scope| {
-            let runs = spawn(scope, self.arch, &mut self.runs, None);
-            let writes = spawn(scope, self.arch, &mut self.writes, Some(runs));
-            let reuse = spawn(scope, self.arch, &mut self.reuse, Some(writes));
+            let mut next = self
+                .runs
+                .as_mut()
+                .map(|stage| spawn(scope, self.arch, stage, None));
+            if let Some(stage) = &mut self.writes {
+                next = Some(spawn(scope, self.arch, stage, next));
+            }
+            let first = spawn(scope, self.arch, &mut self.reuse, next);
             // A send fails only if a stage has panicked, and the scope reports that.
-            source(&mut |touches| self.batcher.cut(touches, |batch| drop(reuse.send(batch))))
+            source(&mut |touches| self.batcher.cut(touches, |batch| drop(first.send(batch))))
         })
     }
 
     pub fn finish(self, reading: Reading) -> Profile {
-        let (((first_touches, distances, pairs), writes), runs) = rayon::join(
-            || (self.reuse.finish(), self.writes.finish()),
-            || self.runs.finish(),
+        let parts = Parts {
+            runs: self.runs.is_some(),
+            writes: self.writes.is_some(),
+        };
+        let floor = self.batcher.floor();
+        let (runs, writes) = rayon::join(
+            || {
+                self.runs
+                    .map(|stage| stage.finish(self.reuse.endings(), floor))
+            },
+            || self.writes.map(WriteStage::finish),
         );
+        let (first_touches, distances, pairs) = self.reuse.finish();
         let tables = Tables {
             first_touches,
             distances,
             pairs,
-            runs,
-            writes,
+            runs: runs.unwrap_or_default(),
+            writes: writes.unwrap_or_default(),
         };
-        Profile::new(reading, tables)
+        Profile {
+            parts,
+            ..Profile::new(reading, tables)
+        }
     }
 }

@@ -3,9 +3,9 @@
 use pulp::Arch;
 
 use super::Profile;
-use super::pipeline::Pipeline;
+use super::pipeline::{Parts, Pipeline};
 use crate::memory::PageSize;
-use crate::trace::{Access, PageIds, Reading, Touch, TraceOptions};
+use crate::trace::{Access, PageIds, Reading, TraceOptions};
 use crate::{Error, Result};
 
 const BATCH: usize = 1 << 13;
@@ -28,7 +28,7 @@ const NAME: &str = "the access stream";
 pub struct Profiler {
     reading: Reading,
     ids: PageIds,
-    pending: Vec<Touch>,
+    pending: Vec<Access>,
     pipeline: Pipeline,
 }
 
@@ -48,22 +48,31 @@ impl Profiler {
             },
             ids: PageIds::new(page_size, TraceOptions::DEFAULT_MAX_PAGES),
             pending: Vec::new(),
-            pipeline: Pipeline::new(Arch::new(), warmup),
+            pipeline: Pipeline::new(Arch::new(), warmup, Parts::ALL),
         }
     }
 
-    /// Takes an access to a byte address. Fails past [`TraceOptions::DEFAULT_MAX_PAGES`] pages.
+    /// Takes an access to a byte address. It fails soon after the footprint passes
+    /// [`TraceOptions::DEFAULT_MAX_PAGES`].
     pub fn access(&mut self, address: u64, is_write: bool) -> Result<()> {
         let access = Access {
             address,
             device: 0,
             is_write,
         };
-        self.pending.push(self.ids.touch(access, NAME)?);
+        self.pending.push(access);
         self.reading.records += 1;
-        if self.pending.len() == BATCH {
-            self.pipeline.take(std::mem::take(&mut self.pending));
+        if self.pending.len() >= BATCH {
+            self.flush()?;
         }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let mut touches = Vec::new();
+        self.ids.renumber(&self.pending, NAME, &mut touches)?;
+        self.pipeline.take(touches);
+        self.pending.clear();
         Ok(())
     }
 
@@ -75,7 +84,7 @@ impl Profiler {
                 "it is empty, or ended within the warm-up",
             ));
         }
-        self.pipeline.take(self.pending);
+        self.flush()?;
         Ok(self.pipeline.finish(self.reading))
     }
 }

@@ -3,33 +3,28 @@
 //! Each touch takes the next moment and voids the page's previous one, so the answer is the
 //! moments since, less the void ones. A bitmap marks those. Above it, a tree with 16 children to
 //! a node holds for each child the void moments in the siblings after it. A query reads one
-//! number per level, and an update is one vector addition per level, with no branch in either.
+//! number per tier, and an update is one vector addition per tier. Most reuses are short, so the
+//! two latest words of the bitmap stay out of the tree and are counted directly.
 //! When the moments run out the live ones are renumbered, so memory follows the footprint.
 
 const FAN: usize = 16;
-const LEAST_MOMENTS: usize = 1 << 14;
+const LEAST_MOMENTS: usize = 1 << 16;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Node([u32; FAN]);
 
-/// `EARLIER[k]` has a 1 for each child before the k-th.
-static EARLIER: [Node; FAN] = {
-    let mut nodes = [Node([0; FAN]); FAN];
-    let mut at = 0;
-    while at < FAN * FAN {
-        nodes[at / FAN].0[at % FAN] = (at % FAN < at / FAN) as u32;
-        at += 1;
-    }
-    nodes
-};
-
 /// A moment. Moment 0 is before everything, and is never void.
 pub(super) type Moment = u32;
 
+#[derive(Default)]
 pub(super) struct Recency {
     /// The latest moment taken.
-    pub now: Moment,
+    now: Moment,
+    /// The first moment that is not yet in the bitmap and the tree: a multiple of 64.
+    sealed: Moment,
+    /// The void moments from there on.
+    recent: u128,
     void: Vec<u64>,
     /// The tree, from the bitmap up.
     tiers: Vec<Vec<Node>>,
@@ -41,12 +36,14 @@ impl Recency {
     }
 
     fn with_room(live: u32, room: usize) -> Self {
-        let moments = (4 * live as usize + 4 * room).max(LEAST_MOMENTS);
+        let moments = (4 * live as usize + 2 * room).max(LEAST_MOMENTS);
         let void = vec![0; moments.div_ceil(64)];
         let parents = |&children: &usize| (children > 1).then(|| children.div_ceil(FAN));
         let widths = std::iter::successors(Some(void.len()), parents).skip(1);
         Self {
             now: live,
+            sealed: live - live % 64,
+            recent: 0,
             tiers: widths.map(|nodes| vec![Node::default(); nodes]).collect(),
             void,
         }
@@ -63,11 +60,33 @@ impl Recency {
         }
     }
 
+    #[inline(always)]
+    pub fn now(&self) -> Moment {
+        self.now
+    }
+
+    /// Takes the next moment.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Moment {
+        self.now += 1;
+        if self.now == self.sealed + 128 {
+            let (word, bits) = (self.sealed as usize / 64, self.recent as u64);
+            self.void[word] = bits;
+            self.count_in_tree(word, bits.count_ones());
+            (self.sealed, self.recent) = (self.sealed + 64, self.recent >> 64);
+        }
+        self.now
+    }
+
     /// The live moments after `moment`.
     #[inline(always)]
     pub fn since(&self, moment: Moment) -> u32 {
+        if moment >= self.sealed {
+            return self.now - moment - (self.recent >> 1 >> (moment - self.sealed)).count_ones();
+        }
         let mut child = moment as usize / 64;
-        let mut void = (self.void[child] >> 1 >> (moment % 64)).count_ones();
+        let mut void =
+            self.recent.count_ones() + (self.void[child] >> 1 >> (moment % 64)).count_ones();
         for tier in &self.tiers {
             void += tier[child / FAN].0[child % FAN];
             child /= FAN;
@@ -75,14 +94,23 @@ impl Recency {
         self.now - moment - void
     }
 
-    /// Voids a live moment. Moment 0 stays as it is, so a caller need not branch.
+    /// Voids a live moment other than 0.
     #[inline(always)]
     pub fn void(&mut self, moment: Moment) {
-        let mut child = moment as usize / 64;
-        self.void[child] |= u64::from(moment != 0) << (moment % 64);
+        if moment >= self.sealed {
+            return self.recent |= 1 << (moment - self.sealed);
+        }
+        self.void[moment as usize / 64] |= 1 << (moment % 64);
+        self.count_in_tree(moment as usize / 64, 1);
+    }
+
+    #[inline(always)]
+    fn count_in_tree(&mut self, mut child: usize, void: u32) {
         for tier in &mut self.tiers {
-            let (node, earlier) = (&mut tier[child / FAN].0, &EARLIER[child % FAN].0);
-            *node = std::array::from_fn(|i| node[i].wrapping_add(earlier[i]));
+            let (node, own) = (&mut tier[child / FAN].0, (child % FAN) as i32);
+            *node = std::array::from_fn(|i| {
+                node[i].wrapping_add(void & ((i as i32 - own) >> 31) as u32)
+            });
             child /= FAN;
         }
     }

@@ -6,10 +6,12 @@
 //! which the tally records as a rise at one end and a fall at the other.
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
-use super::pipeline::{Batch, Stage};
-use super::scale::{BOTTOM, LEVELS, level};
+use super::pipeline::{Batch, Deep, Stage};
+use super::scale::{LEVELS, level};
 use super::tally::Tally;
+use crate::base::prefetch::{AHEAD, prefetch};
 
 /// The largest count in each bin of a run's further reads or writes. One more bin takes the rest.
 const LENGTHS: [u64; 15] = [0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 512];
@@ -40,68 +42,87 @@ pub(crate) struct RunCell {
     pub further: [u64; 2],
 }
 
-/// A run that has not ended.
+/// A run that has not ended: the page's reads and writes up to and including its first access.
+/// Their lowest bytes hold that access's level and whether it writes.
 #[derive(Clone, Copy)]
-struct OpenRun {
-    start: u8,
-    first_writes: bool,
-    /// The page's reads and writes, up to and including the run's first access.
-    counts: [u64; 2],
+struct OpenRun([u64; 2]);
+
+impl OpenRun {
+    #[inline(always)]
+    fn new(first: &Deep) -> Self {
+        let (is_write, [reads, writes]) = (u64::from(first.touch.is_write()), first.counts);
+        Self([
+            (reads + 1 - is_write) << 8 | level(first.u) as u64,
+            (writes + is_write) << 8 | is_write,
+        ])
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        usize::from(self.0[0] as u8)
+    }
+
+    /// Its shape and its further reads and writes, if it ends just before this access.
+    #[inline(always)]
+    fn ended_by(self, access: &Deep) -> (usize, [u64; 2]) {
+        let further = [0, 1].map(|kind| access.counts[kind] - (self.0[kind] >> 8));
+        let [reads, writes] =
+            further.map(|n| usize::from(LENGTH_BIN[n.min(LONGEST as u64) as usize]));
+        (
+            2 * (reads * LENGTH_BINS + writes) + usize::from(self.0[1] as u8),
+            further,
+        )
+    }
 }
 
-#[derive(Default)]
-struct Page {
-    counts: [u64; 2],
-    /// Start levels fall toward the top. The run from the first touch is always a miss and needs
-    /// no shape, so it is left out.
-    stack: Vec<OpenRun>,
-}
+/// Few stacks are deeper than this, so a page costs one cache miss and no allocation.
+type Stack = SmallVec<[OpenRun; 7]>;
 
 pub(super) struct RunStage {
-    pages: Vec<Page>,
+    /// Each page's open runs, whose start levels fall toward the top. The run from the first
+    /// touch is always a miss and needs no shape, so it is left out.
+    stacks: Vec<Stack>,
     /// By depth, start and shape: how the cell differs from the one at the depth before.
     changes: Tally<3>,
 }
 
-impl Page {
-    /// Ends the page's runs at the depths from level 1 to `level`.
-    #[inline(always)]
-    fn end_runs(&mut self, level: usize, changes: &mut Tally<3>) {
-        let mut ended = 0;
-        while ended < level
-            && let Some(run) = self.stack.last()
-        {
-            let [reads, writes] = [0, 1].map(|kind| self.counts[kind] - run.counts[kind]);
-            let bin = |length: u64| usize::from(LENGTH_BIN[length.min(LONGEST as u64) as usize]);
-            let shape =
-                2 * (bin(reads) * LENGTH_BINS + bin(writes)) + usize::from(run.first_writes);
-            let start = usize::from(run.start);
+/// Ends a page's runs at the depth levels from `depth` to that of the access.
+#[inline(always)]
+fn end_runs(stack: &mut Stack, access: &Deep, mut depth: usize, changes: &mut Tally<3>) {
+    let deepest = level(access.u);
+    while depth <= deepest
+        && let Some(run) = stack.last()
+    {
+        let start = run.start();
+        // A run that is shallower than the floor was opened before the floor rose.
+        if start >= depth {
+            let (shape, [reads, writes]) = run.ended_by(access);
             let key = |depth: usize| (depth * LEVELS + start) * SHAPES + shape;
-            changes.add(key(ended + 1), [1, reads, writes]);
-            if start > level {
+            changes.add(key(depth), [1, reads, writes]);
+            if start > deepest {
                 // At greater depths the run goes on.
-                return changes.add(key(level + 1), [1, reads, writes].map(u64::wrapping_neg));
+                return changes.add(key(deepest + 1), [1, reads, writes].map(u64::wrapping_neg));
             }
-            ended = start;
-            self.stack.pop();
+            depth = start + 1;
         }
+        stack.pop();
     }
 }
 
 impl RunStage {
     pub fn new() -> Self {
         Self {
-            pages: Vec::new(),
+            stacks: Vec::new(),
             changes: Tally::new(LEVELS * LEVELS * SHAPES),
         }
     }
 
     /// The cells at each depth level, by start and then shape. Level 0 has none.
-    pub fn finish(mut self) -> Vec<Vec<RunCell>> {
-        for page in &mut self.pages {
-            page.end_runs(BOTTOM, &mut self.changes);
+    pub fn finish(mut self, endings: impl Iterator<Item = Deep>, floor: u32) -> Vec<Vec<RunCell>> {
+        for (stack, ending) in self.stacks.iter_mut().zip(endings) {
+            end_runs(stack, &ending, level(floor), &mut self.changes);
         }
-        let depths = level(self.pages.len() as u32) + 1;
+        let depths = level(self.stacks.len() as u32) + 1;
         let mut changes = self.changes.sorted().into_iter().peekable();
         let mut sums = vec![[0u64; 3]; depths * SHAPES];
         let cells_at = |depth: usize| {
@@ -130,20 +151,18 @@ impl RunStage {
 impl Stage for RunStage {
     #[inline(always)]
     fn take(&mut self, batch: &mut Batch) {
-        for (touch, &distance) in batch.touches.iter().zip(&batch.distances) {
-            let Some(page) = self.pages.get_mut(touch.page()) else {
-                self.pages.push(Page::default());
-                continue;
-            };
-            let level = level(distance);
-            page.end_runs(level, &mut self.changes);
-            page.counts[usize::from(touch.is_write())] += 1;
-            if level > 0 {
-                page.stack.push(OpenRun {
-                    start: level as u8,
-                    first_writes: touch.is_write(),
-                    counts: page.counts,
-                });
+        self.stacks.resize_with(batch.footprint, Stack::new);
+        let (stacks, accesses, floor) = (&mut self.stacks[..], &batch.deep[..], batch.floor);
+        for (at, access) in accesses.iter().enumerate() {
+            prefetch(
+                accesses
+                    .get(at + AHEAD)
+                    .and_then(|coming| stacks.get(coming.touch.page())),
+            );
+            if access.u >= floor {
+                let stack = &mut stacks[access.touch.page()];
+                end_runs(stack, access, level(floor), &mut self.changes);
+                stack.push(OpenRun::new(access));
             }
         }
     }

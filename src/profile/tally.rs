@@ -1,5 +1,9 @@
 //! Sums under small integer keys, of which few are ever used.
 
+use crate::base::prefetch::prefetch;
+
+const QUEUE: usize = 64;
+
 /// The cells in use lie together, so they stay in cache however large the key space is.
 pub(super) struct Tally<const N: usize> {
     /// Each key's place in `cells`, or 0. Untouched parts cost no memory.
@@ -7,6 +11,8 @@ pub(super) struct Tally<const N: usize> {
     /// Cell 0 stands for none.
     cells: Vec<[u64; N]>,
     keys: Vec<u32>,
+    queue: [(usize, [u64; N]); QUEUE],
+    queued: usize,
 }
 
 impl<const N: usize> Tally<N> {
@@ -15,18 +21,38 @@ impl<const N: usize> Tally<N> {
             places: vec![0; keys],
             cells: vec![[0; N]],
             keys: Vec::new(),
+            queue: [(0, [0; N]); QUEUE],
+            queued: 0,
         }
     }
 
-    /// Sums wrap, so adding a two's complement subtracts.
+    /// Sums wrap, so adding a two's complement subtracts. Additions wait in a short queue, which
+    /// lets their cache misses overlap.
     #[inline(always)]
     pub fn add(&mut self, key: usize, amounts: [u64; N]) {
-        let place = match self.places[key] {
-            0 => self.open(key),
-            place => place as usize,
-        };
-        let cell = &mut self.cells[place];
-        *cell = std::array::from_fn(|i| cell[i].wrapping_add(amounts[i]));
+        prefetch(self.places.get(key));
+        self.queue[self.queued % QUEUE] = (key, amounts);
+        self.queued += 1;
+        if self.queued == QUEUE {
+            self.flush();
+        }
+    }
+
+    #[inline(never)]
+    fn flush(&mut self) {
+        let queued = std::mem::take(&mut self.queued).min(QUEUE);
+        for at in 0..queued {
+            let key = self.queue[at].0;
+            self.queue[at].0 = match self.places[key] {
+                0 => self.open(key),
+                place => place as usize,
+            };
+            prefetch(self.cells.get(self.queue[at].0));
+        }
+        for (place, amounts) in &self.queue[..queued] {
+            let cell = &mut self.cells[*place];
+            *cell = std::array::from_fn(|i| cell[i].wrapping_add(amounts[i]));
+        }
     }
 
     #[cold]
@@ -42,7 +68,8 @@ impl<const N: usize> Tally<N> {
     }
 
     /// The cells in use, by rising key.
-    pub fn sorted(self) -> Vec<(usize, [u64; N])> {
+    pub fn sorted(mut self) -> Vec<(usize, [u64; N])> {
+        self.flush();
         let keys = self.keys.into_iter().map(|key| key as usize);
         let mut cells: Vec<_> = keys.zip(self.cells.into_iter().skip(1)).collect();
         cells.sort_unstable_by_key(|cell| cell.0);

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::base::random::Random;
-use crate::trace::Touch;
 
 /// Bursts over a skewed set of pages, numbered by first touch.
 fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
@@ -21,7 +20,7 @@ fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
 }
 
 fn profile(arch: Arch, touches: &[Touch], batch: usize) -> Profile {
-    let mut pipeline = Pipeline::new(arch, 0);
+    let mut pipeline = Pipeline::new(arch, 0, Parts::ALL);
     touches
         .chunks(batch)
         .for_each(|batch| pipeline.take(batch.to_vec()));
@@ -135,7 +134,7 @@ fn write_distances_match_their_definition() {
 
 #[test]
 fn vector_instructions_threads_and_batch_sizes_change_nothing() {
-    let touches = touches(4, 100_000, 30_000);
+    let touches = touches(4, 400_000, 30_000);
     let scalar = profile(Arch::Scalar, &touches, 777);
     assert!(scalar == profile(Arch::new(), &touches, 8192));
     let trace = Trace {
@@ -152,7 +151,7 @@ fn vector_instructions_threads_and_batch_sizes_change_nothing() {
 
 #[test]
 fn counts_and_gaps_pass_two_to_the_thirty_second() {
-    let mut pipeline = Pipeline::new(Arch::new(), 0);
+    let mut pipeline = Pipeline::new(Arch::new(), 0, Parts::ALL);
     pipeline.take(vec![Touch::new(0, false), Touch::new(1, false)]);
     pipeline.reuse.skip(5 << 32);
     pipeline.take(vec![Touch::new(0, true)]);

@@ -10,6 +10,7 @@ use super::pipeline::{Batch, Stage};
 use super::recency::{Moment, Recency};
 use super::scale::{BOTTOM, LEVELS, level};
 use super::tally::Tally;
+use crate::base::prefetch::{AHEAD, prefetch};
 
 /// What a page has been through, which says how to read a cell's `level`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,12 +43,13 @@ pub(crate) struct WriteCell<Sums> {
     pub sums: Sums,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct WriteTables {
     /// Counts. For a written page, `other` is the level of its last write's w, or [`BOTTOM`] if
     /// that was its first. For the rest, it is the level of the number of pages written so far.
     pub ages: Vec<WriteCell<[u64; 1]>>,
     /// `other` is the level of u. The sums are the count, Σu, Σv and Σ(pages touched so far).
+    /// It has no access with u = 0, and only the early ones with u below [`super::SHALLOW`].
     pub reuses: Vec<WriteCell<[u64; 4]>>,
     /// As `ages`, for one more read of every page when the trace has ended.
     pub final_ages: Vec<WriteCell<[u64; 1]>>,
@@ -56,8 +58,9 @@ pub(crate) struct WriteTables {
 }
 
 #[derive(Clone, Copy)]
+#[repr(align(16))]
 struct Page {
-    /// The page's last write, or 0.
+    /// The page's last write, if it has had one.
     written: Moment,
     /// The last write to any page, as of this page's last access.
     accessed: Moment,
@@ -70,9 +73,11 @@ struct Page {
 pub(super) struct WriteStage {
     recency: Recency,
     pages: Vec<Page>,
-    ages: Tally<1>,
+    /// The level of the number of pages written so far.
+    written_level: usize,
+    ages: Vec<u64>,
     reuses: Tally<4>,
-    first_writes: Tally<1>,
+    first_writes: Vec<u64>,
 }
 
 const KEYS: usize = HISTORIES.len() * LEVELS * LEVELS * 2;
@@ -82,7 +87,9 @@ fn key(history: History, level: usize, other: usize, is_write: bool) -> usize {
     ((history as usize * LEVELS + level) * LEVELS + other) * 2 + usize::from(is_write)
 }
 
-fn cells<const N: usize>(tally: Tally<N>) -> Vec<WriteCell<[u64; N]>> {
+fn cells<const N: usize>(
+    used: impl IntoIterator<Item = (usize, [u64; N])>,
+) -> Vec<WriteCell<[u64; N]>> {
     let cell = |(key, sums)| WriteCell {
         history: HISTORIES[key / 2 / LEVELS / LEVELS],
         level: (key / 2 / LEVELS % LEVELS) as u8,
@@ -90,16 +97,27 @@ fn cells<const N: usize>(tally: Tally<N>) -> Vec<WriteCell<[u64; N]>> {
         is_write: key % 2 == 1,
         sums,
     };
-    tally.sorted().into_iter().map(cell).collect()
+    used.into_iter().map(cell).collect()
+}
+
+fn counted(counts: Vec<u64>) -> Vec<WriteCell<[u64; 1]>> {
+    cells(
+        counts
+            .into_iter()
+            .map(|count| [count])
+            .enumerate()
+            .filter(|cell| cell.1 != [0]),
+    )
 }
 
 impl Page {
-    /// The two levels of the `ages` table. Since moment 0, w counts every page written so far.
+    /// The two levels of the `ages` table.
     #[inline(always)]
-    fn age(&self, recency: &Recency) -> (usize, usize) {
-        let w = level(recency.since(self.written));
-        let (written, unwritten) = ((w, self.last_level.into()), (self.rank_level.into(), w));
-        std::hint::select_unpredictable(self.written != 0, written, unwritten)
+    fn age(&self, recency: &Recency, written_level: usize) -> (usize, usize) {
+        match self.history {
+            History::Written => (level(recency.since(self.written)), self.last_level.into()),
+            _ => (self.rank_level.into(), written_level),
+        }
     }
 }
 
@@ -108,23 +126,24 @@ impl WriteStage {
         Self {
             recency: Recency::new(),
             pages: Vec::new(),
-            ages: Tally::new(KEYS),
+            written_level: 0,
+            ages: vec![0; KEYS],
             reuses: Tally::new(KEYS),
-            first_writes: Tally::new(KEYS),
+            first_writes: vec![0; KEYS],
         }
     }
 
     pub fn finish(self) -> WriteTables {
-        let mut final_ages = Tally::new(KEYS);
+        let mut final_ages = vec![0; KEYS];
         for page in &self.pages {
-            let (level, other) = page.age(&self.recency);
-            final_ages.add(key(page.history, level, other, false), [1]);
+            let (level, other) = page.age(&self.recency, self.written_level);
+            final_ages[key(page.history, level, other, false)] += 1;
         }
         WriteTables {
-            ages: cells(self.ages),
-            reuses: cells(self.reuses),
-            final_ages: cells(final_ages),
-            first_writes: cells(self.first_writes),
+            ages: counted(self.ages),
+            reuses: cells(self.reuses.sorted()),
+            final_ages: counted(final_ages),
+            first_writes: counted(self.first_writes),
         }
     }
 }
@@ -132,59 +151,67 @@ impl WriteStage {
 impl Stage for WriteStage {
     #[inline(always)]
     fn take(&mut self, batch: &mut Batch) {
-        use std::hint::select_unpredictable as select;
-        self.recency.reserve(batch.touches.len(), |renumbering| {
-            for page in &mut self.pages {
-                renumbering.apply(&mut page.written);
-                renumbering.apply(&mut page.accessed);
-            }
-        });
-        for (touch, &u) in batch.touches.iter().zip(&batch.distances) {
-            if touch.page() == self.pages.len() {
-                self.pages.push(Page {
-                    written: 0,
-                    accessed: 0,
-                    history: History::New,
-                    rank_level: level(touch.page() as u32) as u8,
-                    last_level: BOTTOM as u8,
-                });
-            }
-            let (is_write, footprint) = (touch.is_write(), self.pages.len() as u64);
-            let page = &mut self.pages[touch.page()];
-            let (age, other) = page.age(&self.recency);
-            let v = self.recency.since(page.accessed);
-            let age_key = key(page.history, age, other, is_write);
-            self.ages.add(age_key, [1]);
-            let sums = [1, u.into(), v.into(), footprint];
-            self.reuses
-                .add(key(page.history, age, level(u), is_write), sums);
+        self.recency.reserve(
+            batch.touches.len(),
+            #[inline(always)]
+            |renumbering| {
+                for page in &mut self.pages {
+                    renumbering.apply(&mut page.written);
+                    renumbering.apply(&mut page.accessed);
+                }
+            },
+        );
+        let mut footprint = self.pages.len() as u64;
+        self.pages
+            .extend((self.pages.len()..batch.footprint).map(|rank| Page {
+                written: 0,
+                accessed: 0,
+                history: History::New,
+                rank_level: level(rank as u32) as u8,
+                last_level: BOTTOM as u8,
+            }));
 
-            // Reads and writes mix at random, so everything that differs is a selection.
-            let voided = select(is_write, page.written, 0);
-            if u32::from(is_write) > page.written {
-                self.first_writes.add(age_key, [1]);
-            }
-            self.recency.void(voided);
-            self.recency.now += u32::from(is_write);
-            let after_read = [
-                History::Written,
-                History::Read,
-                History::Read,
-                History::ReadOnce,
-            ];
-            page.history = select(
-                is_write,
-                History::Written,
-                after_read[page.history as usize],
+        // Locals stay in registers, where fields would be read again after every store.
+        let mut recency = std::mem::take(&mut self.recency);
+        let (pages, ages) = (&mut self.pages[..], &mut self.ages[..KEYS]);
+        let (touches, floor) = (&batch.touches[..], batch.floor);
+        for (at, (touch, &u)) in touches.iter().zip(&batch.distances).enumerate() {
+            prefetch(
+                touches
+                    .get(at + AHEAD)
+                    .and_then(|coming| pages.get(coming.page())),
             );
-            page.last_level = select(voided != 0, age as u8, page.last_level);
-            page.written = select(is_write, self.recency.now, page.written);
-            page.accessed = self.recency.now;
+            let (page, is_write) = (&mut pages[touch.page()], touch.is_write());
+            let (age, other) = page.age(&recency, self.written_level);
+            let age_key = key(page.history, age, other, is_write);
+            ages[age_key] += 1;
+            if u >= floor {
+                footprint += u64::from(u == u32::MAX);
+                let sums = [1, u.into(), recency.since(page.accessed).into(), footprint];
+                self.reuses
+                    .add(key(page.history, age, level(u), is_write), sums);
+            }
+            match (page.history, is_write) {
+                (History::Written, false) => {}
+                (History::Written, true) => {
+                    recency.void(page.written);
+                    (page.written, page.last_level) = (recency.tick(), age as u8);
+                }
+                (_, true) => {
+                    self.first_writes[age_key] += 1;
+                    (page.written, page.history) = (recency.tick(), History::Written);
+                    self.written_level = level(recency.since(0));
+                }
+                (History::New, false) => page.history = History::ReadOnce,
+                (_, false) => page.history = History::Read,
+            }
+            page.accessed = recency.now();
         }
+        self.recency = recency;
     }
 
     fn forget(&mut self) {
-        self.ages.clear();
+        self.ages.fill(0);
         self.reuses.clear();
     }
 }

@@ -1,6 +1,7 @@
 //! Pages renumbered from 0 in order of first touch, so that later stages index arrays.
 
 use super::{Access, Reading, TraceOptions, TraceReader};
+use crate::base::prefetch::prefetch;
 use crate::memory::PageSize;
 use crate::{Error, Result};
 
@@ -9,6 +10,9 @@ use crate::{Error, Result};
 pub(crate) struct Touch(u32);
 
 impl Touch {
+    /// Enough to hand on at once that each stage has the cache to itself for a while.
+    pub const BATCH: usize = 1 << 17;
+
     #[inline(always)]
     pub fn new(page: u32, is_write: bool) -> Self {
         Self(page << 1 | u32::from(is_write))
@@ -44,6 +48,8 @@ pub(crate) struct PageIds {
     page_size: PageSize,
     limit: u64,
     slots: Vec<Slot>,
+    /// 64 less the bits of a slot's number.
+    shift: u32,
     count: u32,
 }
 
@@ -56,42 +62,71 @@ impl PageIds {
             page_size,
             limit: limit.min(Self::HIGHEST_LIMIT),
             slots: vec![VACANT; 1 << 12],
+            shift: 64 - 12,
             count: 0,
         }
     }
 
-    /// Fails on the page that passes the limit; `name` is the trace's.
-    #[inline]
-    pub fn touch(&mut self, access: Access, name: &str) -> Result<Touch> {
-        let page = self.page_size.page_of(access.address);
-        let at = self.find(page, access.device);
-        let id = match self.slots[at] {
-            slot if slot.page == page => slot.id,
-            _ => self.insert(at, page, access.device, name)?,
-        };
-        Ok(Touch::new(id, access.is_write))
+    /// Appends to `touches`. It fails on the page that passes the limit; `name` is the trace's.
+    pub fn renumber(
+        &mut self,
+        accesses: &[Access],
+        name: &str,
+        touches: &mut Vec<Touch>,
+    ) -> Result<()> {
+        const CHUNK: usize = 64;
+        let start = touches.len();
+        touches.resize(start + accesses.len(), Touch(0));
+        let page_size = self.page_size;
+        for (touches, accesses) in touches[start..]
+            .chunks_mut(CHUNK)
+            .zip(accesses.chunks(CHUNK))
+        {
+            let mut homes = [0; CHUNK];
+            for (home, access) in homes.iter_mut().zip(accesses) {
+                *home = self.home((page_size.page_of(access.address), access.device));
+                prefetch(self.slots.get(*home));
+            }
+            for ((touch, access), home) in touches.iter_mut().zip(accesses).zip(homes) {
+                let key = (page_size.page_of(access.address), access.device);
+                let id = match self.slots[home] {
+                    slot if (slot.page, slot.device) == key => slot.id,
+                    _ => self.find_or_insert(key, name)?,
+                };
+                *touch = Touch::new(id, access.is_write);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the search for a page starts.
+    #[inline(always)]
+    fn home(&self, (page, device): (u64, u32)) -> usize {
+        // Multiplying by the golden ratio spreads consecutive pages with few collisions.
+        let hash =
+            (page ^ page >> 29 ^ u64::from(device) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (hash >> self.shift) as usize
     }
 
     /// The page's slot, or the vacant one where it belongs.
-    #[inline]
-    fn find(&self, page: u64, device: u32) -> usize {
-        // Multiplying by the golden ratio spreads consecutive pages with no collisions.
-        let hash =
-            (page ^ page >> 29 ^ u64::from(device) << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mask = self.slots.len() - 1;
-        let mut at = (hash >> (mask as u64).leading_zeros()) as usize;
+    #[inline(always)]
+    fn find(&self, key: (u64, u32)) -> usize {
+        let mut at = self.home(key);
         loop {
             let slot = self.slots[at];
-            if (slot.page, slot.device) == (page, device) || slot.page == VACANT.page {
+            if (slot.page, slot.device) == key || slot.page == VACANT.page {
                 return at;
             }
-            at = (at + 1) & mask;
+            at = (at + 1) & (self.slots.len() - 1);
         }
     }
 
-    #[cold]
-    fn insert(&mut self, at: usize, page: u64, device: u32, name: &str) -> Result<u32> {
-        let id = self.count;
+    #[inline(never)]
+    fn find_or_insert(&mut self, (page, device): (u64, u32), name: &str) -> Result<u32> {
+        let (at, id) = (self.find((page, device)), self.count);
+        if self.slots[at].page == page {
+            return Ok(self.slots[at].id);
+        }
         if u64::from(id) >= self.limit {
             let problem = format!(
                 "the trace touches more than the limit of {id} distinct pages; use a larger \
@@ -104,9 +139,10 @@ impl PageIds {
         self.count += 1;
         if self.count as usize * 2 > self.slots.len() {
             let larger = vec![VACANT; self.slots.len() * 2];
+            self.shift -= 1;
             for slot in std::mem::replace(&mut self.slots, larger) {
                 if slot.page != VACANT.page {
-                    let at = self.find(slot.page, slot.device);
+                    let at = self.find((slot.page, slot.device));
                     self.slots[at] = slot;
                 }
             }
@@ -121,13 +157,14 @@ impl TraceReader {
         let mut ids = PageIds::new(self.reading().page_size, self.max_pages());
         let name = self.name().to_owned();
         loop {
-            let accesses = self.next_batch()?;
-            if accesses.is_empty() {
-                return Ok(ids.count.into());
-            }
-            let mut touches = vec![Touch(0); accesses.len()];
-            for (touch, &access) in touches.iter_mut().zip(accesses) {
-                *touch = ids.touch(access, &name)?;
+            let mut touches = Vec::with_capacity(Touch::BATCH + Touch::BATCH / 8);
+            while touches.len() < Touch::BATCH {
+                let accesses = self.next_batch()?;
+                if accesses.is_empty() {
+                    take(touches);
+                    return Ok(ids.count.into());
+                }
+                ids.renumber(accesses, &name, &mut touches)?;
             }
             take(touches);
         }

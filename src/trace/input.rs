@@ -55,7 +55,7 @@ impl Input {
     }
 
     /// The name of several inputs that are read as one.
-    pub(crate) fn joint_name(inputs: &[Self]) -> String {
+    pub fn joint_name(inputs: &[Self]) -> String {
         inputs
             .iter()
             .map(Self::name)

@@ -8,7 +8,7 @@ use super::{Access, CacheSpec, Columns, Format, Input, TraceOptions};
 use crate::memory::PageSize;
 use crate::{Error, Result};
 
-const BATCH: u64 = 1 << 13;
+const BATCH: u64 = 1 << 11;
 
 /// How a trace was read.
 #[derive(Clone, Debug, Default, PartialEq)]

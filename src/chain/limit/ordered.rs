@@ -5,13 +5,11 @@
 //! in one memory are a sum of two binomials. Two memories in series are replaced by one whose
 //! crossing time has the same three moments, unless a small slow room makes that a poor likeness.
 
-use libm::{exp, log};
-
 use super::tail::tail;
 use crate::chain::{Chances, Room};
 
 /// Beyond this many standard deviations, a value is taken as 0 or 1.
-const CERTAIN: f64 = 5.0;
+const CERTAIN: f64 = 4.5;
 
 /// The time to cross a slow room up to this size is too skewed to match by moments.
 const SMALL_ROOM: f64 = 24.0;
@@ -129,6 +127,8 @@ impl Sequence {
         (1.0 - 14.0 / self.counts[0]).max(0.0)
     }
 
+    /// A quick test of whether the value is 0 (`Some(false)`) or 1. As r or u grows, the answer
+    /// goes from 0 through `None` to 1, so a caller can bisect.
     pub fn certainty(&self) -> Option<bool> {
         if self.crossing(1.0).margin() < -CERTAIN {
             return Some(false);
@@ -140,13 +140,15 @@ impl Sequence {
         let [u, repeats] = self.counts;
         if self.stages[0].room + self.stages[1].room > u + repeats {
             return 0.0;
-        } else if let Some(leaves) = self.certainty() {
-            return leaves.into();
         }
         let margin = |x| self.crossing(x).sharp_margin(self.counts);
+        let latest = margin(1.0);
+        if latest < -CERTAIN || margin(self.earliest_end()) > CERTAIN {
+            return f64::from(latest > 0.0);
+        }
         // If the spread of x barely moves the margin, its mean stands for it.
-        if margin(1.0) - margin((u - 1.0) / (u + 1.0)) < 0.15 {
-            return self.given_end(u / (u + 1.0));
+        if latest - margin((u - 1.0) / (u + 1.0)) < 0.15 {
+            return self.given_end(u / (u + 1.0)).clamp(0.0, 1.0);
         }
         // Otherwise integrate over y = x^u, where the outcome is in doubt.
         let y_at = |level: f64| {
@@ -159,15 +161,15 @@ impl Sequence {
                     &mut high
                 }) = middle;
             }
-            exp(u * log(high))
+            f64::exp(u * f64::ln(high))
         };
         let (low, high) = (y_at(-3.5), y_at(3.5));
         let at = |(node, weight): (f64, f64)| {
             // Squaring the node tames the steep rise of y^(1/u) from 0.
             let y = low + (high - low) * node * node;
-            2.0 * node * weight * self.given_end(exp(log(y) / u))
+            2.0 * node * weight * self.given_end(f64::exp(f64::ln(y) / u))
         };
-        1.0 - high + (high - low) * QUADRATURE.into_iter().map(at).sum::<f64>()
+        (1.0 - high + (high - low) * QUADRATURE.into_iter().map(at).sum::<f64>()).clamp(0.0, 1.0)
     }
 
     fn given_end(&self, x: f64) -> f64 {

@@ -109,7 +109,11 @@ impl Arguments {
             space.check_metric(fit.metric, setup.access_rate.is_some())?;
         }
 
-        let workload = self.trace.read(TraceFlags::inputs(&self.inputs)?, &[])?;
+        let workload = self.trace.read(
+            TraceFlags::inputs(&self.inputs)?,
+            &space.models,
+            &space.policies,
+        )?;
         for (dram, nvm, policy) in space.memories() {
             let memory = workload.memory(dram, nvm, policy)?;
             let expression = match &fit {

@@ -38,9 +38,11 @@ impl Arguments {
             space.models = vec![Model::Markov, Model::Refined];
         }
         let setup = self.setup.setup(&space)?;
-        let workload = self
-            .trace
-            .read(TraceFlags::inputs(&self.inputs)?, &space.models)?;
+        let workload = self.trace.read(
+            TraceFlags::inputs(&self.inputs)?,
+            &space.models,
+            &space.policies,
+        )?;
         sweep(&[workload], &space, &setup, |point| {
             match self.table.format() {
                 TableFormat::Text => describe(&point.records, setup.hit, out),

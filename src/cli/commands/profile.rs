@@ -7,9 +7,9 @@ use clap::Args;
 use serde_json::json;
 use tierform::Result;
 use tierform::export::{Figure, significant};
-use tierform::model::Workload;
+
 use tierform::profile::Profile;
-use tierform::trace::{Format, TraceReader};
+use tierform::trace::{Format, Input, TraceReader};
 
 use crate::cli::flags::{TraceFlags, check_output, count, report};
 use crate::cli::terminal::{say, while_busy};
@@ -52,8 +52,8 @@ impl Arguments {
             options.warmup = None;
             return print_head(TraceReader::open(inputs, &options)?, head, out);
         }
-        let workload = while_busy("profiling".into(), || Workload::read(inputs, &options, &[]))?;
-        let (name, profile) = (workload.name(), workload.profile());
+        let name = &Input::joint_name(&inputs);
+        let profile = &while_busy("profiling".into(), || Profile::read(inputs, &options))?;
         report(name, profile);
         if let Some(path) = &self.output {
             profile.save(path)?;

@@ -63,7 +63,7 @@ impl Arguments {
             .as_ref()
             .map(|_| SweepPlot::new(&names, &space, self.metric))
             .transpose()?;
-        let read = |inputs| self.trace.read(inputs, &space.models);
+        let read = |inputs| self.trace.read(inputs, &space.models, &space.policies);
         let workloads = traces.into_iter().map(read).collect::<Result<Vec<_>>>()?;
 
         let shown = [space.parameters(), Vec::from_iter(self.metric)].concat();

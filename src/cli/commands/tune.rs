@@ -105,12 +105,14 @@ impl Arguments {
         let space = flags.space()?;
         let setup = self.setup.setup(&space)?;
         goal.check(&space, &setup)?;
-        let models = if self.check {
-            &[Model::Simulated]
-        } else {
-            &space.models[..]
-        };
-        let workload = self.trace.read(TraceFlags::inputs(&self.inputs)?, models)?;
+        let models = [
+            &space.models[..],
+            self.check.then_some(Model::Simulated).as_slice(),
+        ]
+        .concat();
+        let workload =
+            self.trace
+                .read(TraceFlags::inputs(&self.inputs)?, &models, &space.policies)?;
         let bar = progress("tuning", space.configurations());
         let tuned = tune(&workload, &space, &goal, &setup, || bar.inc(1))?;
         drop(bar);

@@ -63,7 +63,9 @@ impl Arguments {
             "simulating",
             configurations.saturating_mul(inputs.len() as u64),
         );
-        let read = |input| bar.suspend(|| self.trace.read(vec![input], &[Model::Simulated]));
+        let models = [&spaces[0].models[..], &[Model::Simulated]].concat();
+        let read =
+            |input| bar.suspend(|| self.trace.read(vec![input], &models, &spaces[0].policies));
         let validation = validate(inputs.into_iter().map(read), &spaces, &setup, || bar.inc(1))?;
         drop(bar);
         self.plot

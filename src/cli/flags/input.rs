@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use tierform::Result;
-use tierform::memory::{Model, PageSize};
+use tierform::memory::{Model, PageSize, PolicyKind};
 use tierform::model::Workload;
 use tierform::profile::Profile;
 use tierform::trace::{CacheSpec, Format, Input, Radix, TraceOptions, Unit, Warmup};
@@ -108,9 +108,16 @@ impl TraceFlags {
     }
 
     /// Reads the inputs as one workload, and says on standard error how they were read.
-    pub fn read(&self, inputs: Vec<Input>, models: &[Model]) -> Result<Workload> {
+    pub fn read(
+        &self,
+        inputs: Vec<Input>,
+        models: &[Model],
+        policies: &[PolicyKind],
+    ) -> Result<Workload> {
         let what = format!("reading {}", inputs.first().map_or("", Input::name));
-        let workload = while_busy(what, || Workload::read(inputs, &self.options(), models))?;
+        let workload = while_busy(what, || {
+            Workload::read(inputs, &self.options(), models, policies)
+        })?;
         let (name, profile) = (workload.name(), workload.profile());
         let summary = format!(
             "{name}: {}, {} accesses, {:.1}% writes, {} pages of {}",

@@ -58,9 +58,19 @@ pub(super) fn estimate(
         None if exact_root => {
             largest_root(&miss.exact_part().scaled(&ratio(1, profile.accesses())))
         }
-        None => largest_hit_ratio(1.0 - miss.plan.certain as f64 / accesses, |hit| {
-            miss.at(hit) / accesses
-        }),
+        None => {
+            // The limit is an approximation with tiny steps in it, so more digits would be wasted.
+            let precision = if miss.plan.limit.is_empty() {
+                1e-13
+            } else {
+                1e-6
+            };
+            largest_hit_ratio(
+                1.0 - miss.plan.certain as f64 / accesses,
+                precision,
+                |hit| miss.at(hit) / accesses,
+            )
+        }
     };
     let misses = miss.at(hit).min(accesses);
 

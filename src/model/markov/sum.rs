@@ -5,7 +5,10 @@ use num_rational::BigRational;
 use super::plan::{Plan, Row, Share};
 use crate::Result;
 use crate::bank::Bank;
-use crate::chain::{Chances, Recursion, Room, State, Symbol, Unique, Values, Weights, limit};
+use crate::chain::limit::ordered::Sequence;
+use crate::chain::{
+    Chances, Family, Recursion, Room, State, Symbol, Unique, Values, Weights, limit,
+};
 use crate::poly::{Bernstein, Poly, Ring, VARIABLES, ratio, to_float};
 
 /// Everything that does not depend on `hit` is prepared once.
@@ -86,34 +89,42 @@ impl Sum {
             unique,
             weighted,
         );
-        for &(room, chance) in self.starts.iter().filter(|start| start.1 > 0.0) {
-            let rows = self
-                .plan
-                .limit
-                .iter()
-                .map(|row| self.by_limit(row, &chances, room));
-            sum += chance * rows.sum::<f64>();
-        }
+        sum += self
+            .plan
+            .limit
+            .iter()
+            .map(|row| self.by_limit(row, &chances))
+            .sum::<f64>();
         self.plan.certain as f64 + sum.max(0.0)
     }
 
-    /// In a large memory nearly every pair gives 0 or 1, and bisection finds the few between.
-    fn by_limit(&self, row: &Row, chances: &Chances<f64>, room: Room) -> f64 {
-        let family = self.plan.family;
-        let is = |leaves: bool, pair: &Share| {
-            let u = row.span[usize::from(!leaves)].min(pair.r);
-            limit::certainty(family, chances, room, pair.r as f64, u as f64) == Some(leaves)
-        };
-        if row.pairs.last().is_some_and(|longest| is(false, longest)) {
-            return 0.0;
+    fn by_limit(&self, row: &Row, chances: &Chances<f64>) -> f64 {
+        if self.plan.family == Family::Uniform {
+            let value = |p: &Share| {
+                p.count * limit::uniform::value(chances, &self.starts, p.r as f64, p.u as f64)
+            };
+            return row.pairs.iter().map(value).sum();
         }
-        let start = row.pairs.partition_point(|pair| is(false, pair));
-        let end = start + row.pairs[start..].partition_point(|pair| !is(true, pair));
-        let value = |pair: &Share| {
-            pair.count * limit::value(family, chances, room, pair.r as f64, pair.u as f64)
-        };
-        row.pairs[start..end].iter().map(value).sum::<f64>() + row.onward[end]
+        let starts = self.starts.iter().filter(|start| start.1 > 0.0);
+        starts
+            .map(|&(room, chance)| chance * ordered_limit(row, chances, room))
+            .sum()
     }
+}
+
+/// In a large memory nearly every pair gives 0 or 1, and bisection finds the few between.
+fn ordered_limit(row: &Row, chances: &Chances<f64>, room: Room) -> f64 {
+    let sequence = |r: u64, u: u64| Sequence::new(chances, room, r as f64, u.min(r) as f64);
+    let is = |leaves: bool, pair: &Share| {
+        sequence(pair.r, row.span[usize::from(!leaves)]).certainty() == Some(leaves)
+    };
+    if row.pairs.last().is_some_and(|longest| is(false, longest)) {
+        return 0.0;
+    }
+    let start = row.pairs.partition_point(|pair| is(false, pair));
+    let end = start + row.pairs[start..].partition_point(|pair| !is(true, pair));
+    let value = |pair: &Share| pair.count * sequence(pair.r, pair.u).value();
+    row.pairs[start..end].iter().map(value).sum::<f64>() + row.onward[end]
 }
 
 /// Σ count·Σ chance·Markov over pairs that rise in r, in one pass of the recursion.

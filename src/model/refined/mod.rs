@@ -10,14 +10,25 @@ mod two_lru;
 pub(super) use random::CoarsePair;
 
 use super::Workload;
-use crate::memory::{Counts, Memory, Policy};
+use crate::memory::{Counts, Memory, Policy, PolicyKind};
 use crate::profile::Profile;
+use crate::{Error, Result};
 
-pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Counts {
-    let profile = workload.profile();
+pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
+    let (profile, kind) = (workload.profile(), memory.policy.kind());
+    if !(if kind == PolicyKind::ClockDwf {
+        profile.parts.writes
+    } else {
+        profile.parts.runs
+    }) {
+        let name = workload.name();
+        return Err(Error::request(format!(
+            "{name} was not read for `refined` with {kind}; name both to Workload::read"
+        )));
+    }
     let by_chance =
         |mig| queues::estimate(profile, memory, |runs, _| probabilistic::fates(runs, mig));
-    match memory.policy {
+    Ok(match memory.policy {
         Policy::TwoLru {
             threshold,
             write_threshold,
@@ -27,7 +38,7 @@ pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Counts {
         Policy::Probabilistic { mig } => by_chance(mig),
         Policy::Random { mig } => random::estimate(workload, memory, mig, &by_chance(mig)),
         Policy::ClockDwf { expiration } => clock_dwf::estimate(profile, memory, expiration),
-    }
+    })
 }
 
 /// Each page that enters DRAM pushes one out, once the frames that a warm-up left free are taken.

@@ -33,6 +33,7 @@ pub fn estimate(workload: &Workload, memory: &Memory, mig: f64, ordered: &Counts
     let pairs = workload.coarse.get_or_init(|| coarsened(profile.pairs()));
     let nvm_hits = ordered.nvm[0] + ordered.nvm[1];
     let in_nvm = nvm_hits / (accesses - ordered.misses).max(1.0);
+    let starts = [(Room::new(1, 1), 1.0 - in_nvm), (Room::new(0, 1), in_nvm)];
     let misses_at = |hit: f64| {
         let chances = Chances::new(Family::Uniform, |symbol| match symbol {
             Symbol::Hit => hit,
@@ -41,15 +42,13 @@ pub fn estimate(workload: &Workload, memory: &Memory, mig: f64, ordered: &Counts
             Symbol::EvictDram => 1.0 / memory.dram_pages as f64,
             _ => 1.0 / memory.nvm_pages as f64,
         });
-        let missed = |&[count, r, u]: &CoarsePair| {
-            let from = |dram| limit::value(Family::Uniform, &chances, Room::new(dram, 1), r, u);
-            count * ((1.0 - in_nvm) * from(1) + in_nvm * from(0))
-        };
+        let missed =
+            |&[count, r, u]: &CoarsePair| count * limit::uniform::value(&chances, &starts, r, u);
         cold + pairs.iter().map(missed).sum::<f64>()
     };
     let misses = match memory.total_pages() >= profile.pages() {
         true => cold,
-        false => misses_at(largest_hit_ratio(1.0 - cold / accesses, |hit| {
+        false => misses_at(largest_hit_ratio(1.0 - cold / accesses, 1e-6, |hit| {
             misses_at(hit) / accesses
         })),
     };

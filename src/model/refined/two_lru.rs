@@ -48,20 +48,10 @@ impl Axis {
         cells.into_iter().filter(|cell| cell.0 < self.cells)
     }
 
-    /// For each cell, the share of a run's further accesses that NVM serves before this count
-    /// promotes the page. It is above 1 if that never happens.
-    fn reach(&self, first: f64, further: f64) -> [f64; SIDE] {
-        let per_access = 1.0 / further.max(1e-9);
-        std::array::from_fn(|cell| {
-            (self.promoting - cell as f64 * self.step - first).max(0.0) * per_access
-        })
-    }
-
-    /// For each cell, the chance that this count stays within its threshold.
-    fn survival(&self, count: f64) -> [f64; SIDE] {
-        std::array::from_fn(|cell| {
-            (self.promoting - cell as f64 * self.step - count).clamp(0.0, 1.0)
-        })
+    /// The accesses of this kind that NVM can still serve from a cell. The last of them promotes.
+    #[inline(always)]
+    fn left(&self, cell: usize) -> f64 {
+        self.promoting - f64::from(cell as u8) * self.step
     }
 }
 
@@ -98,16 +88,23 @@ fn carried(runs: &[Runs], missed: f64, [reads, writes]: &[Axis; 2]) -> Grid {
     visits.map(|row| row.map(|visits| visits / total))
 }
 
-/// Σ chance·both(down[i], right[j]) over the grid.
+/// Σ chance·both(of(0, i), of(1, j)) over the cells (i, j).
 #[inline(always)]
 fn mean(
     grid: &[[f64; SIDE]],
-    [down, right]: [[f64; SIDE]; 2],
+    of: impl Fn(usize, usize) -> f64,
     both: impl Fn(f64, f64) -> f64,
 ) -> f64 {
-    let mut columns = [0.0; SIDE];
-    for (row, down) in grid.iter().zip(down) {
-        columns = std::array::from_fn(|j| columns[j] + row[j] * both(down, right[j]));
+    let (mut right, mut columns) = ([0.0; SIDE], [0.0; SIDE]);
+    right
+        .iter_mut()
+        .enumerate()
+        .for_each(|(j, value)| *value = of(1, j));
+    for (i, row) in grid.iter().enumerate() {
+        let down = of(0, i);
+        for j in 0..SIDE {
+            columns[j] += row[j] * both(down, right[j]);
+        }
     }
     columns.iter().sum()
 }
@@ -115,19 +112,23 @@ fn mean(
 pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
     let axes = thresholds.map(Axis::new);
     let carried = &carried(runs, missed, &axes)[..axes[0].cells];
+    // A comparison is one vector instruction, which `f64::min` is not.
+    let least = |a: f64, b: f64| if a < b { a } else { b };
+    let share = |x: f64| if x > 0.0 { least(x, 1.0) } else { 0.0 };
     let mut fates = [Fate::default(); 2];
     for runs in runs {
-        let first = [0, 1].map(|kind| first_access(runs, kind));
-        let reach = [0, 1].map(|k| {
-            axes[k]
-                .reach(first[k], runs.further[k])
-                .map(|share| share.min(1.0))
-        });
-        let survival = [0, 1].map(|k| axes[k].survival(first[k] + runs.further[k]));
-        let served = mean(carried, reach, |a, b| if a < b { a } else { b });
-        let may_stay = survival[0][0] * survival[1][0] > 0.0;
-        let stays = if may_stay {
-            mean(carried, survival, |a, b| a * b)
+        let left = |kind: usize, cell| axes[kind].left(cell) - first_access(runs, kind);
+        // The share of the further accesses that come before a count promotes the page.
+        let per_access = runs.further.map(|further| 1.0 / further.max(1e-9));
+        let served = mean(
+            carried,
+            |kind, cell| share(left(kind, cell) * per_access[kind]),
+            least,
+        );
+        // Whether a count stays within its threshold. A mean length can make that fractional.
+        let stays = |kind: usize, cell| share(left(kind, cell) - runs.further[kind]);
+        let stays = if stays(0, 0) * stays(1, 0) > 0.0 {
+            mean(carried, stays, |a, b| a * b)
         } else {
             0.0
         };

@@ -25,72 +25,95 @@ pub fn could_be_decimal(sample: &[u8]) -> bool {
     })
 }
 
-/// Decodes lines in the usual spelling, `[0x]DIGITS R` or `W`, eight digits at a time. It stops
-/// at `want` accesses or at any other line, which is left to the grammar, and returns the rest.
-pub fn scan<'a>(mut text: &'a [u8], accesses: &mut Vec<Access>, want: usize) -> &'a [u8] {
-    while accesses.len() < want
-        && let Some(window) = text.first_chunk()
-        && let Some((access, length)) = usual_line(window)
+/// Decodes lines in the usual spelling, `[0x]DIGITS R` or `W`. It stops at `want` accesses or at
+/// any other line, which is left to the grammar, and returns the rest.
+pub fn scan<'a>(text: &'a [u8], accesses: &mut Vec<Access>, want: usize) -> &'a [u8] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        return simd.vectorize(
+            #[inline(always)]
+            move || {
+                scan_with(
+                    text,
+                    accesses,
+                    want,
+                    #[inline(always)]
+                    |text| leading_hex_at_once(simd, text),
+                )
+            },
+        );
+    }
+    scan_with(text, accesses, want, leading_hex)
+}
+
+#[inline(always)]
+fn scan_with<'a>(
+    mut text: &'a [u8],
+    accesses: &mut Vec<Access>,
+    want: usize,
+    digits: impl Fn(&[u8; 16]) -> (u64, usize),
+) -> &'a [u8] {
+    // A local vector keeps its length in a register.
+    let mut found = std::mem::take(accesses);
+    while found.len() < want
+        && let Some(window) = text.first_chunk::<24>()
     {
-        accesses.push(access);
+        let start = if window[..2] == *b"0x" { 2 } else { 0 };
+        let (address, count) = window[start..].first_chunk().map_or((0, 0), &digits);
+        let end = start + count.min(16);
+        let tail = window[end..]
+            .first_chunk()
+            .map_or(0, |bytes| u32::from_le_bytes(*bytes));
+        // Arithmetic rather than a comparison with each mark, since reads and writes mix at random.
+        let is_write = tail >> 8 & 1;
+        let length = match tail.wrapping_sub(is_write * u32::from_le_bytes([0, b'W' - b'R', 0, 0]))
+        {
+            _ if count == 0 => break,
+            tail if tail << 8 == u32::from_le_bytes(*b"\0 R\n") => end + 3,
+            tail if tail == u32::from_le_bytes(*b" R\r\n") => end + 4,
+            _ => break,
+        };
+        found.push(Access {
+            address,
+            device: 0,
+            is_write: is_write == 1,
+        });
         text = &text[length..];
     }
+    *accesses = found;
     text
 }
 
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-
-#[inline(always)]
-fn usual_line(window: &[u8; 24]) -> Option<(Access, usize)> {
-    let word = |at: usize| {
-        window[at..]
-            .first_chunk()
-            .map(|bytes| u64::from_le_bytes(*bytes))
-    };
-    let start = if window[..2] == *b"0x" { 2 } else { 0 };
-    let (first, second) = (word(start)?, word(start + 8)?);
-    // A digit has bit 4 set and a letter has bit 6. A space has neither.
-    let run = |word: u64| (!(word | word >> 2) & (0x10 * EACH_BYTE)).trailing_zeros() / 8;
-    let length = run(first) + if run(first) == 8 { run(second) } else { 0 };
-    if length == 0 {
-        return None;
-    }
-    // Move the digits to the top of 16 bytes, and fill in below them with '0'.
-    let padding = 8 * (16 - length);
-    let zeros = u128::from_le_bytes([b'0'; 16]);
-    let digits = ((u128::from(second) << 64 | u128::from(first)) ^ zeros) << padding ^ zeros;
-    let address = eight_digits(digits as u64)? << 32 | eight_digits((digits >> 64) as u64)?;
-
-    let end = start + length as usize;
-    let &[b' ', op, third, fourth] = window.get(end..)?.first_chunk()? else {
-        return None;
-    };
-    let length = match (third, fourth) {
-        (b'\n', _) => end + 3,
-        (b'\r', b'\n') => end + 4,
-        _ => return None,
-    };
-    // Arithmetic rather than a comparison with each mark, since reads and writes mix at random.
-    let is_write = op & 1 == 1;
-    let access = Access {
-        address,
-        device: 0,
-        is_write,
-    };
-    (op == b'R' + 5 * u8::from(is_write)).then_some((access, length))
+/// The value of the hex digits that some text starts with, and how many they are.
+fn leading_hex(text: &[u8; 16]) -> (u64, usize) {
+    let digits = text.iter().map_while(|&byte| char::from(byte).to_digit(16));
+    digits.fold((0, 0), |(value, count), digit| {
+        (value << 4 | u64::from(digit), count + 1)
+    })
 }
 
-/// The value of eight hex digits, the first in the lowest byte.
+/// [`leading_hex`] on all sixteen bytes at once.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn eight_digits(text: u64) -> Option<u64> {
-    let letters = text >> 6 & EACH_BYTE;
-    let nibbles = ((text & (0x0f * EACH_BYTE)) + 9 * letters) & (0x0f * EACH_BYTE);
-    // The digits are valid if writing the value out again gives them back, in lower case.
-    let above_nine = (nibbles + 6 * EACH_BYTE) >> 4 & EACH_BYTE;
-    let written = nibbles + u64::from(b'0') * EACH_BYTE + 39 * above_nine;
-    let pairs = (nibbles << 4 | nibbles >> 8) & 0x00ff_00ff_00ff_00ff;
-    let quads = (pairs << 8 | pairs >> 16) & 0x0000_ffff_0000_ffff;
-    (written == text | letters << 5).then_some((quads << 16 | quads >> 32) & 0xffff_ffff)
+fn leading_hex_at_once(simd: pulp::x86::V3, text: &[u8; 16]) -> (u64, usize) {
+    let (sse, text) = (simd.sse2, pulp::cast(*text));
+    let each = |byte: u8| sse._mm_set1_epi8(byte as i8);
+    let is_at_most =
+        |values, most| sse._mm_cmpeq_epi8(sse._mm_min_epu8(values, each(most)), values);
+    let digits = sse._mm_sub_epi8(text, each(b'0'));
+    let letters = sse._mm_sub_epi8(sse._mm_or_si128(text, each(0x20)), each(b'a'));
+    let valid = sse._mm_or_si128(is_at_most(digits, 9), is_at_most(letters, 5));
+    let count = sse._mm_movemask_epi8(valid).trailing_ones();
+    let nibbles = sse._mm_min_epu8(digits, sse._mm_add_epi8(letters, each(10)));
+    let pairs = simd.ssse3._mm_maddubs_epi16(
+        sse._mm_and_si128(nibbles, valid),
+        sse._mm_set1_epi16(0x0110),
+    );
+    let [bytes, _]: [u64; 2] = pulp::cast(sse._mm_packus_epi16(pairs, pairs));
+    (
+        bytes.swap_bytes().wrapping_shr(64 - 4 * count),
+        count as usize,
+    )
 }
 
 #[cfg(test)]
@@ -100,7 +123,7 @@ mod tests {
     use crate::trace::formats::Parser;
 
     #[test]
-    fn the_quick_scan_never_disagrees_with_the_grammar() {
+    fn the_vector_scan_the_scalar_scan_and_the_grammar_agree() {
         let mut random = Random::new(1);
         let mut scanned = 0;
         for case in 0..50_000 {
@@ -117,7 +140,12 @@ mod tests {
                 line[at] = random.bits() as u8;
             }
             let mut accesses = Vec::new();
-            scan(&[&line[..], &[b'\n'; 24]].concat(), &mut accesses, 1);
+            let (padded, mut scalar) = ([&line[..], &[b'\n'; 24]].concat(), Vec::new());
+            let rest = scan(&padded, &mut accesses, 1);
+            assert_eq!(
+                (scan_with(&padded, &mut scalar, 1, leading_hex), &scalar),
+                (rest, &accesses)
+            );
             assert!(!intact || accesses.len() == 1);
             if let [access] = accesses[..] {
                 let parser = Parser::Fixed(&GRAMMAR);

@@ -12,7 +12,7 @@ use crate::profile::{BOTTOM, History, Levels, Profile, WriteCell};
 
 /// Overlooking raises the mean frequency that a page has to beat, so a longer expiration than
 /// this protects no further.
-const LONGEST_EXPIRATION: f64 = 16.0;
+const LONGEST_EXPIRATION: f64 = 8.0;
 
 pub struct Dram {
     frames: f64,

@@ -5,7 +5,7 @@ mod lifetime;
 mod parked;
 
 use crate::memory::{Counts, Limit, Memory};
-use crate::profile::{History, LEVELS, Levels, Profile, WriteCell};
+use crate::profile::{History, LEVELS, Levels, Profile, SHALLOW, WriteCell};
 use dram::Dram;
 use lifetime::Lifetime;
 
@@ -26,9 +26,12 @@ fn share_below(limit: f64, [from, to]: [f64; 2]) -> f64 {
 struct Residence(Vec<[f64; 2]>);
 
 impl Residence {
+    /// A class is a history, a level and a kind. Odd ones write.
+    const CLASSES_PER_HISTORY: usize = 2 * LEVELS;
+
     fn new(profile: &Profile, memory: &Memory, dram: &Dram) -> Self {
         let stays_until = parked::departures(profile, memory);
-        let mut sums = vec![[0.0; 2]; 4 * LEVELS * 2];
+        let mut sums = vec![[0.0; 2]; 4 * Self::CLASSES_PER_HISTORY];
         for cell in &profile.tables.writes.ages {
             let in_dram = match (cell.history, stays_until.get(usize::from(cell.level))) {
                 (History::Written, _) => dram.residence(cell),
@@ -46,7 +49,9 @@ impl Residence {
     }
 
     fn index<S>(cell: &WriteCell<S>) -> usize {
-        (cell.history as usize * LEVELS + usize::from(cell.level)) * 2 + usize::from(cell.is_write)
+        cell.history as usize * Self::CLASSES_PER_HISTORY
+            + 2 * usize::from(cell.level)
+            + usize::from(cell.is_write)
     }
 
     fn of<S>(&self, cell: &WriteCell<S>) -> f64 {
@@ -92,49 +97,67 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
     let residence = Residence::new(profile, memory, &dram);
     let lap = nvm_lap(profile, memory, &residence);
     let (frames, pages) = (memory.dram_pages as f64, profile.pages() as f64);
+    let reuses = &profile.tables.writes.reuses;
+
+    // The table has only the early part of the shallow reuses, which stands for them all.
+    let mut tabled = [0.0; SHALLOW as usize];
+    for cell in reuses.iter().filter(|cell| u32::from(cell.other) < SHALLOW) {
+        tabled[usize::from(cell.other)] += cell.sums[0] as f64;
+    }
+    let stands_for = |u: u8| {
+        let all = profile.distances.below(u64::from(u) + 1) - profile.distances.below(u.into());
+        tabled
+            .get(usize::from(u))
+            .map_or(1.0, |tabled| all as f64 / tabled)
+    };
 
     let mut counts = Counts::<f64>::default();
-    for cell in &profile.tables.writes.reuses {
+    let mut missed = vec![0.0; residence.0.len()];
+    for cell in reuses {
         let count = cell.sums[0] as f64;
-        let (missed, in_nvm) = if cell.history == History::New {
-            // The first D faults take free DRAM frames.
+        if cell.history == History::New {
+            // The first D faults take free DRAM frames, and so move no page.
             let [from, to] = interval(cell.level, pages);
             let free = share_below(
                 frames,
                 [from.max(pages - profile.first_touches() as f64), to],
             );
-            counts.misses += count * free;
-            (count * (1.0 - free), 0.0)
-        } else {
-            let outside = count * (1.0 - residence.of(cell));
-            counts.dram[usize::from(cell.is_write)] += count - outside;
-            let kept = if outside > 0.0 {
-                survival_in_nvm(cell, memory, &dram, lap)
+            counts.misses += count;
+            *(if cell.is_write {
+                &mut counts.demotions
             } else {
-                1.0
-            };
-            (outside * (1.0 - kept), outside * kept)
-        };
+                &mut counts.nvm_fills
+            }) += count * (1.0 - free);
+        } else if let kept @ ..1.0 = survival_in_nvm(cell, memory, &dram, lap) {
+            missed[Residence::index(cell)] += count * stands_for(cell.other) * (1.0 - kept);
+        }
+    }
+    let reused = Residence::CLASSES_PER_HISTORY * History::New as usize;
+    for (class, (&[all, in_dram], missed)) in residence.0[..reused].iter().zip(missed).enumerate() {
+        let outside = (all - in_dram).max(0.0);
+        let missed = outside * (missed / all.max(1.0)).min(1.0);
+        counts.dram[class % 2] += in_dram;
         counts.misses += missed;
-        if cell.is_write {
-            counts.dram[1] += in_nvm;
-            counts.promotions += in_nvm;
-            counts.demotions += in_nvm + missed;
+        if class % 2 == 1 {
+            counts.dram[1] += outside - missed;
+            counts.promotions += outside - missed;
+            counts.demotions += outside;
         } else {
-            counts.nvm[0] += in_nvm;
+            counts.nvm[0] += outside - missed;
             counts.nvm_fills += missed;
         }
     }
-    counts.misses = counts
-        .misses
-        .clamp(profile.first_touches() as f64, profile.accesses() as f64);
+    counts.misses = counts.misses.min(profile.accesses() as f64);
     counts
 }
 
 /// The chance that a reuse whose page is not in DRAM finds it in NVM.
 fn survival_in_nvm(cell: &WriteCell<[u64; 4]>, memory: &Memory, dram: &Dram, lap: f64) -> f64 {
+    if (Levels::floor(usize::from(cell.other) + 1) as f64) < lap {
+        return 1.0;
+    }
     let [_, u, v, footprint] = cell.sums.map(|sum| sum as f64 / cell.sums[0] as f64);
-    if footprint <= memory.total_pages() as f64 || u + 1.0 < lap {
+    if footprint <= memory.total_pages() as f64 {
         return 1.0;
     }
     // The page's depth among the pages outside DRAM is u less the DRAM pages among those u. The v
