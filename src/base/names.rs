@@ -3,12 +3,17 @@
 /// Says that `given` is no known `kind`, and suggests the nearest of `known`.
 pub(crate) fn unknown(kind: &str, given: &str, known: &[&str]) -> String {
     let lower = given.to_lowercase();
+    // The first measure catches a slip in a short name, and the second a name cut short.
+    let likeness = |name: &str| match strsim::osa_distance(&lower, name) {
+        0 | 1 => 1.0,
+        _ => strsim::jaro_winkler(&lower, name),
+    };
     let nearest = known
         .iter()
-        .map(|name| (strsim::jaro_winkler(&lower, name), name))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .filter(|(likeness, _)| *likeness > 0.75)
-        .map(|(_, name)| format!("did you mean `{name}`? "));
+        .rev()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+        .filter(|name| likeness(name) > 0.75)
+        .map(|name| format!("did you mean `{name}`? "));
     format!(
         "unknown {kind} `{given}`: {}(choose from {})",
         nearest.unwrap_or_default(),

@@ -48,7 +48,7 @@ pub(crate) struct WriteTables {
     /// Counts. For a written page, `other` is the level of its last write's w, or [`BOTTOM`] if
     /// that was its first. For the rest, it is the level of the number of pages written so far.
     pub ages: Vec<WriteCell<[u64; 1]>>,
-    /// `other` is the level of u. The sums are the count, Σu, Σv and Σ(pages touched so far).
+    /// By rising `other`, the level of u. The sums are the count, Σu, Σv and Σ(pages touched so far).
     /// It has no access with u = 0, and only the early ones with u below [`super::SHALLOW`].
     pub reuses: Vec<WriteCell<[u64; 4]>>,
     /// As `ages`, for one more read of every page when the trace has ended.
@@ -139,9 +139,11 @@ impl WriteStage {
             let (level, other) = page.age(&self.recency, self.written_level);
             final_ages[key(page.history, level, other, false)] += 1;
         }
+        let mut reuses = cells(self.reuses.sorted());
+        reuses.sort_by_key(|cell| cell.other);
         WriteTables {
             ages: counted(self.ages),
-            reuses: cells(self.reuses.sorted()),
+            reuses,
             final_ages: counted(final_ages),
             first_writes: counted(self.first_writes),
         }

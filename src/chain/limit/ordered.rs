@@ -142,8 +142,8 @@ impl Sequence {
             return 0.0;
         }
         let margin = |x| self.crossing(x).sharp_margin(self.counts);
-        let latest = margin(1.0);
-        if latest < -CERTAIN || margin(self.earliest_end()) > CERTAIN {
+        let (earliest, latest) = (margin(self.earliest_end()), margin(1.0));
+        if latest < -CERTAIN || earliest > CERTAIN {
             return f64::from(latest > 0.0);
         }
         // If the spread of x barely moves the margin, its mean stands for it.
@@ -152,8 +152,11 @@ impl Sequence {
         }
         // Otherwise integrate over y = x^u, where the outcome is in doubt.
         let y_at = |level: f64| {
+            if !(earliest..latest).contains(&level) {
+                return f64::from(level >= latest);
+            }
             let (mut low, mut high) = (self.earliest_end(), 1.0f64);
-            for _ in 0..14 {
+            for _ in 0..11 {
                 let middle = low.midpoint(high);
                 *(if margin(middle) < level {
                     &mut low

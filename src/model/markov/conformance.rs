@@ -1,1 +1,275 @@
+//! One suite for the three evaluators: the bank, the recursion and the large-scale limit.
 
+use super::plan::RECURSION_BUDGET;
+use super::*;
+use crate::bank::{Build, Section};
+use crate::base::random::Random;
+use crate::chain::limit::{ordered::Sequence, uniform};
+use crate::chain::{Chances, Family, Query, Recursion, Room, State, Values, Weights};
+use crate::memory::{Metric, Model, PageSize};
+use crate::poly::{Bernstein, as_written};
+use crate::profile::{Profile, Profiler};
+use crate::trace::{Input, TraceOptions};
+
+type Symbols = [f64; 8];
+
+/// Symbols that some workload and memory could give, their extremes included.
+fn symbols(random: &mut Random, [dram, nvm]: [u64; 2]) -> Symbols {
+    let hit = if random.below(3) == 0 {
+        random.unit()
+    } else {
+        1.0 - (-8.0 * random.unit()).exp()
+    };
+    let in_nvm = random.unit() * if random.below(3) == 0 { 0.1 } else { 1.0 };
+    let mig = [0.0, 1.0, random.unit(), 0.2 * random.unit()][random.below(4) as usize];
+    let before = 1.0 - in_nvm * random.unit();
+    [
+        0.0,
+        1.0 / dram as f64,
+        1.0 / nvm as f64,
+        0.0,
+        hit,
+        in_nvm,
+        mig,
+        before,
+    ]
+}
+
+fn chances(family: Family, symbols: &Symbols) -> Chances<f64> {
+    Chances::new(family, |symbol| symbols[symbol.index()])
+}
+
+fn share_of_uniques(r: u32, u: u32) -> Weights<f64> {
+    Weights::Chance(f64::from(u) / f64::from(r))
+}
+
+fn from_bank(bank: &Bank, state: State, symbols: &Symbols) -> f64 {
+    let mut values = Values(symbols.map(|value| Some(as_written(value))));
+    values.0[Symbol::Hit.index()] = None;
+    let query = Query {
+        values,
+        ..Query::new(state)
+    };
+    let poly = crate::bank::formula(&query, Some(bank)).unwrap().poly;
+    Bernstein::new(&poly, Symbol::Hit.index()).value(symbols[Symbol::Hit.index()])
+}
+
+fn from_recursion(state: State, symbols: &Symbols) -> f64 {
+    let mut recursion = Recursion::along(chances(state.family, symbols), state.room);
+    (0..state.r).for_each(|_| recursion.step(1..=state.u, share_of_uniques));
+    *recursion.value(state.u, state.room.total() as usize - 1)
+}
+
+fn from_limit(State { family, r, u, room }: State, symbols: &Symbols) -> f64 {
+    match family {
+        Family::Uniform => uniform::value(
+            &chances(family, symbols),
+            &[(room, 1.0)],
+            r.into(),
+            u.into(),
+        ),
+        _ => Sequence::new(&chances(family, symbols), room, r.into(), u.into()).value(),
+    }
+}
+
+/// A state's family and room for two sizes: from DRAM, from NVM, and for a demotion.
+fn starts(family: Family, [dram, nvm]: [u64; 2]) -> [Room; 3] {
+    let [dram, nvm] = if family == Family::Uniform {
+        [1, 1]
+    } else {
+        [dram, nvm]
+    };
+    [Room::new(dram, nvm), Room::new(0, nvm), Room::new(dram, 0)]
+}
+
+#[test]
+fn the_bank_and_the_recursion_agree_to_a_billionth() {
+    let (bank, mut random) = (Bank::built_in().unwrap(), Random::new(1));
+    for family in [Family::Ordered, Family::Uniform].repeat(25) {
+        let sizes = [(); 2].map(|()| 1 + random.below(5));
+        let (symbols, r) = (
+            symbols(&mut random, sizes),
+            bank.max_r(family, Unique::Exact) - random.below(6) as u32,
+        );
+        for room in starts(family, sizes) {
+            let state = State {
+                family,
+                r,
+                u: 1 + random.below(r.into()) as u32,
+                room,
+            };
+            let gap = from_bank(&bank, state, &symbols) - from_recursion(state, &symbols);
+            assert!(gap.abs() < 1e-9, "{state}: {gap}");
+        }
+    }
+}
+
+#[test]
+fn a_bank_keeps_its_digits_at_every_corner_even_at_r_32() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("big.bank");
+    Build::new([Section::new(Family::Uniform, Unique::Exact, 32)])
+        .save(&path, |_, _| {})
+        .unwrap();
+    let bank = Bank::open(&path).unwrap();
+    let census = bank.info().unwrap().total;
+    assert_eq!((census.states, census.terms), (1056, 20_231_904));
+    assert!(census.bytes_per_term() < 2.0);
+    let state = State {
+        family: Family::Uniform,
+        r: 32,
+        u: 20,
+        room: Room::new(1, 1),
+    };
+    let corners =
+        (0..32).map(|bits| [5, 0, 1, 5, 2, 3, 4, 5].map(|bit| f64::from(bits >> bit & 1)));
+    for symbols in corners.chain([[0.999; 8], [0.5; 8]]) {
+        let gap = from_bank(&bank, state, &symbols) - from_recursion(state, &symbols);
+        assert!(gap.abs() < 1e-9, "{symbols:?}: {gap}");
+    }
+}
+
+/// The limit's largest gap from the recursion, over the states that it would be given in this
+/// many random memories of up to 100 + 100 pages.
+fn worst_gap_of_the_limit(memories: u32) -> f64 {
+    let mut random = Random::new(2019);
+    let (mut worst, mut states) = ((0.0, String::new()), 0);
+    for case in 0..memories {
+        let family = if case % 5 == 0 {
+            Family::Uniform
+        } else {
+            Family::Ordered
+        };
+        let sizes = [(); 2].map(|()| 100f64.powf(random.unit()) as u64);
+        let (symbols, total) = (symbols(&mut random, sizes), sizes[0] + sizes[1]);
+        let [both, in_nvm, demoted] = starts(family, sizes);
+        for rooms in [&[both, in_nvm][..], &[demoted]] {
+            let mut recursion = Recursion::along(chances(family, &symbols), rooms[0]);
+            let mut next =
+                Reach::within_budget(0).recursion(rooms[0], total - 1, u64::MAX) as u32 + 1;
+            for r in 1..=(6_000_000 / (total * total)).min(30_000) as u32 {
+                recursion.step(1..=total as u32 - 1, share_of_uniques);
+                if r < next {
+                    continue;
+                }
+                next += next / 10 + 1;
+                for (u, &room) in (1..=r.min(total as u32 - 1))
+                    .flat_map(|u| rooms.iter().map(move |room| (u, room)))
+                {
+                    let state = State { family, r, u, room };
+                    let gap = (from_limit(state, &symbols)
+                        - recursion.value(u, room.total() as usize - 1))
+                    .abs();
+                    assert!(!gap.is_nan(), "{state} at {symbols:?}");
+                    states += 1;
+                    if gap > worst.0 {
+                        worst = (gap, format!("{family} {state} at {symbols:.4?}"));
+                    }
+                }
+            }
+        }
+    }
+    println!("worst of {states} states: {:.4} at {}", worst.0, worst.1);
+    worst.0
+}
+
+#[test]
+fn the_limit_is_within_two_hundredths_on_every_state_that_it_is_given() {
+    assert!(worst_gap_of_the_limit(120) < 0.02);
+}
+
+#[test]
+#[ignore = "takes a minute; it gives the figure in docs/model.md"]
+fn the_limit_is_within_two_hundredths_in_thousands_of_memories() {
+    assert!(worst_gap_of_the_limit(3000) < 0.02);
+}
+
+/// Loops of many lengths over a few pages, so that u is small and r is large.
+fn looping_workload() -> Workload {
+    let (mut profiler, mut random) = (Profiler::new(PageSize::default()), Random::new(3));
+    for _ in 0..1500 {
+        let (first, pages) = (random.below(60), 1 + random.below(6));
+        for step in 0..1 + random.below(40) {
+            profiler
+                .access((first + step % pages) << 12, step % 3 == 0)
+                .unwrap();
+        }
+    }
+    Workload::from_profile("loops", profiler.finish().unwrap())
+}
+
+fn sample_workload() -> Workload {
+    let sample = Input::open(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/samples/python.trace.xz"
+    ))
+    .unwrap();
+    let options = TraceOptions {
+        limit: Some(6000),
+        ..TraceOptions::default()
+    };
+    Workload::from_profile("sample", Profile::read(vec![sample], &options).unwrap())
+}
+
+#[test]
+fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
+    let (bank, mut worst) = (Bank::built_in().unwrap(), 0.0f64);
+    let policies = [
+        Policy::Probabilistic { mig: 0.16 },
+        Policy::Probabilistic { mig: 1.0 },
+        Policy::Random { mig: 0.16 },
+    ];
+    for workload in [looping_workload(), sample_workload()] {
+        for ([dram, nvm], policy) in [[1, 3], [4, 8], [20, 30]]
+            .into_iter()
+            .flat_map(|sizes| policies.map(|p| (sizes, p)))
+        {
+            let (memory, accesses) = (
+                Memory::new(dram, nvm, policy).unwrap(),
+                workload.profile().accesses() as f64,
+            );
+            let parameters = Parameters::new(workload.profile(), &memory);
+            let mig = parameters::mig(policy, workload.profile());
+            // The recursion takes every pair, and then the limit takes all that are not banked.
+            let [exact, limit] = [u64::from(u32::MAX), 0].map(|budget| {
+                let starts = parameters.miss_starts(&parameters.in_dram(&mig, BigRational::clone));
+                let reach = Reach {
+                    budget,
+                    ..Reach::within_budget(12)
+                };
+                let plan = Plan::new(&workload, &memory, parameters.family, starts, reach);
+                assert_eq!(plan.limit.is_empty(), budget > RECURSION_BUDGET);
+                let [miss] = Sum::prepare([plan], &parameters.values(&mig), &bank).unwrap();
+                1.0 - largest_hit_ratio(1.0 - miss.plan.certain as f64 / accesses, 1e-6, |hit| {
+                    miss.at(hit) / accesses
+                })
+            });
+            worst = worst.max((limit / exact - 1.0).abs());
+        }
+    }
+    println!("worst relative gap in a miss ratio: {worst:.6}");
+    assert!(worst < 0.01);
+}
+
+#[test]
+fn of_several_roots_the_largest_is_chosen() {
+    // Nine pages cycle through 4 + 6 frames, with no first touch counted. If all accesses hit,
+    // none pushes a page out. If enough miss, they push out enough pages to keep missing.
+    let mut profiler = Profiler::with_warmup(PageSize::default(), 9);
+    for page in (0..9).cycle().take(900) {
+        profiler.access(page << 12, false).unwrap();
+    }
+    let workload = Workload::from_profile("cycle", profiler.finish().unwrap());
+    let memory = Memory::new(4, 6, Policy::Random { mig: 0.0 }).unwrap();
+    let miss = workload.miss_formula(&memory, 1 << 30).unwrap().poly;
+    let miss = miss.substitute(&Values::default().with(Symbol::Mig, 0.0).unwrap().0);
+    let hit = Symbol::Hit.index();
+    let gap = Poly::from_int(1).minus(&Poly::variable(hit)).minus(&miss);
+    let roots = real_roots(&gap, hit, [&ratio(0, 1), &ratio(1, 1)], 60).unwrap();
+    assert!(roots.len() > 1, "{roots:?}");
+    let record = workload
+        .evaluate(Model::Markov, &memory, &Setup::default())
+        .unwrap();
+    assert!(record.coverage.unwrap().exact_root);
+    assert!((record.get(Metric::HitRatio).unwrap() - roots[roots.len() - 1].value()).abs() < 1e-12);
+}

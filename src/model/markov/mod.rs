@@ -41,17 +41,23 @@ pub(super) fn estimate(
         .as_deref()
         .filter(|own| max_r(own) > max_r(&built_in))
         .unwrap_or(&built_in);
-    let sum = |starts| {
-        let reach = Reach::within_budget(max_r(bank));
-        Sum::new(
-            Plan::new(workload, memory, family, starts, reach),
-            &values,
-            bank,
+    let plan = |starts| {
+        Plan::new(
+            workload,
+            memory,
+            family,
+            starts,
+            Reach::within_budget(max_r(bank)),
         )
     };
+    let plans = [
+        parameters.miss_starts(&in_dram),
+        parameters.demotion_starts(),
+    ]
+    .map(plan);
+    let [miss, demoted] = Sum::prepare(plans, &values, bank)?;
 
     // Steps 5 and 6.
-    let miss = sum(parameters.miss_starts(&in_dram))?;
     let exact_root = setup.hit.is_none() && miss.plan.is_all_in_bank();
     let hit = match setup.hit {
         Some(hit) => hit,
@@ -76,7 +82,7 @@ pub(super) fn estimate(
 
     // Steps 7 and 8.
     let (d, mig) = (to_float(&in_dram), to_float(&mig));
-    let demotions = d * sum(parameters.demotion_starts())?.at(hit);
+    let demotions = d * demoted.at(hit);
     let (hits, writes) = (accesses - misses, profile.write_share());
     let by_kind = |hits: f64| [hits * (1.0 - writes), hits * writes];
     let mut counts = Counts {

@@ -26,11 +26,12 @@ impl Reach {
         }
     }
 
-    /// The largest r that the recursion can afford.
-    pub fn recursion(self, room: Room, max_u: u64) -> u64 {
+    /// The largest r, up to `max_r`, that the recursion can afford.
+    pub fn recursion(self, room: Room, max_u: u64, max_r: u64) -> u64 {
         let mut states = 0;
-        let affordable = (1u64..).take_while(|&r| {
-            states += r.min(max_u.max(1)) * r.min(room.total());
+        let affordable = (1..=max_r).take_while(|&r| {
+            // Starting on each u costs about as much as eight states.
+            states += r.min(max_u.max(1)) * (r.min(room.total()) + 8);
             states <= self.budget
         });
         affordable.last().unwrap_or(0)
@@ -84,7 +85,8 @@ impl<T> Plan<T> {
             .map(|start| start.0.total())
             .min()
             .unwrap_or(0);
-        let recursion_reach = reach.recursion(starts[0].0, depth - 1);
+        let longest = profile.pairs().last().map_or(0, |pair| pair.r);
+        let recursion_reach = reach.recursion(starts[0].0, depth - 1, longest);
         let mut plan = Self {
             family,
             starts,

@@ -22,33 +22,47 @@ pub struct Sum {
 }
 
 impl Sum {
-    /// `values` sets every symbol but `hit`.
-    pub fn new(plan: Plan<BigRational>, values: &Values, bank: &Bank) -> Result<Self> {
-        let family = plan.family;
-        let states = |&(room, _): &(Room, _)| {
-            let state = |pair: &Share| State {
-                family,
-                r: pair.r as u32,
-                u: pair.u as u32,
-                room,
-            };
-            plan.bank
-                .iter()
-                .map(|pair| (state(pair), pair.count as u64))
-                .collect()
-        };
-        let sums = bank.sums(
-            family,
-            Unique::Exact,
-            &plan.starts.iter().map(states).collect::<Vec<_>>(),
-        )?;
+    /// `values` sets every symbol but `hit`. The plans share one reading of the bank.
+    pub fn prepare<const N: usize>(
+        plans: [Plan<BigRational>; N],
+        values: &Values,
+        bank: &Bank,
+    ) -> Result<[Self; N]> {
+        let lists = plans.iter().flat_map(|plan| {
+            plan.starts.iter().map(|&(room, _)| {
+                let state = |pair: &Share| State {
+                    family: plan.family,
+                    r: pair.r as u32,
+                    u: pair.u as u32,
+                    room,
+                };
+                plan.bank
+                    .iter()
+                    .map(|pair| (state(pair), pair.count as u64))
+                    .collect()
+            })
+        });
+        let mut sums = bank
+            .sums(plans[0].family, Unique::Exact, &lists.collect::<Vec<_>>())?
+            .into_iter();
+        Ok(plans.map(|plan| {
+            Self::new(
+                sums.by_ref().take(plan.starts.len()).collect(),
+                plan,
+                values,
+            )
+        }))
+    }
+
+    /// `sums` has the bank's pairs summed from each start.
+    fn new(sums: Vec<Poly>, plan: Plan<BigRational>, values: &Values) -> Self {
         let stored = sums
             .iter()
             .zip(&plan.starts)
             .fold(Poly::default(), |all, (sum, (_, chance))| {
                 all.plus(&sum.substitute(&values.0).scaled(chance))
             });
-        Ok(Self {
+        Self {
             starts: plan
                 .starts
                 .iter()
@@ -61,7 +75,7 @@ impl Sum {
             stored_curve: Bernstein::new(&stored, Symbol::Hit.index()),
             stored,
             plan,
-        })
+        }
     }
 
     /// The certain accesses and the bank's part.

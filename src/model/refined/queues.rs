@@ -163,8 +163,8 @@ impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
         let at = |depth: u64| (depth as f64, self.excess(depth as f64));
         let (mut low, mut high) = (self.memory.dram_pages, self.total);
         let tolerance = 1e-10 * low as f64;
-        if low >= high || at(low).1 >= -tolerance {
-            return low.min(high) as f64;
+        if low >= high {
+            return high as f64;
         }
         while Levels::bin(low) < Levels::bin(high - 1) {
             let middle = Levels::floor(
@@ -172,12 +172,16 @@ impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
                     .midpoint(Levels::bin(high - 1) + 1)
                     .max(Levels::bin(low) + 1),
             );
-            *(if at(middle).1 < 0.0 {
+            *(if at(middle).1 < -tolerance {
                 &mut low
             } else {
                 &mut high
             }) = middle;
         }
-        root_between(at(low), at(high), tolerance, |depth| self.excess(depth))
+        match at(low) {
+            // Every page is promoted at once, and DRAM is the top of one LRU stack.
+            (depth, excess) if excess >= -tolerance => depth,
+            low => root_between(low, at(high), tolerance, |depth| self.excess(depth)),
+        }
     }
 }

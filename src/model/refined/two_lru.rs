@@ -88,33 +88,47 @@ fn carried(runs: &[Runs], missed: f64, [reads, writes]: &[Axis; 2]) -> Grid {
     visits.map(|row| row.map(|visits| visits / total))
 }
 
-/// Σ chance·both(of(0, i), of(1, j)) over the cells (i, j).
+/// A row of the grid, in single precision and padded to whole vectors: this is the inner loop.
+type Row = [f32; SIDE.next_multiple_of(4)];
+
 #[inline(always)]
-fn mean(
-    grid: &[[f64; SIDE]],
-    of: impl Fn(usize, usize) -> f64,
-    both: impl Fn(f64, f64) -> f64,
-) -> f64 {
-    let (mut right, mut columns) = ([0.0; SIDE], [0.0; SIDE]);
-    right
+fn row(value: impl Fn(usize) -> f64) -> Row {
+    let mut row = Row::default();
+    row[..SIDE]
         .iter_mut()
         .enumerate()
-        .for_each(|(j, value)| *value = of(1, j));
-    for (i, row) in grid.iter().enumerate() {
-        let down = of(0, i);
-        for j in 0..SIDE {
-            columns[j] += row[j] * both(down, right[j]);
+        .for_each(|(cell, slot)| *slot = value(cell) as f32);
+    row
+}
+
+/// Σ chance·both(of(0, i), of(1, j)) over the cells (i, j).
+#[inline(always)]
+fn mean(grid: &[Row], of: impl Fn(usize, usize) -> f64, both: impl Fn(f32, f32) -> f32) -> f64 {
+    let (downs, rights, mut columns) = (row(|i| of(0, i)), row(|j| of(1, j)), Row::default());
+    for (chances, &down) in grid.iter().zip(&downs) {
+        for j in 0..columns.len() {
+            columns[j] += chances[j] * both(down, rights[j]);
         }
     }
-    columns.iter().sum()
+    columns
+        .as_chunks::<4>()
+        .0
+        .iter()
+        .map(|[a, b, c, d]| f64::from((a + b) + (c + d)))
+        .sum::<f64>()
+        .min(1.0)
+}
+
+/// A comparison is one vector instruction, which `min` is not.
+#[inline(always)]
+fn least<T: PartialOrd>(a: T, b: T) -> T {
+    if a < b { a } else { b }
 }
 
 pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
     let axes = thresholds.map(Axis::new);
-    let carried = &carried(runs, missed, &axes)[..axes[0].cells];
-    // A comparison is one vector instruction, which `f64::min` is not.
-    let least = |a: f64, b: f64| if a < b { a } else { b };
-    let share = |x: f64| if x > 0.0 { least(x, 1.0) } else { 0.0 };
+    let carried = &carried(runs, missed, &axes).map(|chances| row(|j| chances[j]))[..axes[0].cells];
+    let share = |x: f64| -least(-least(x, 1.0), 0.0);
     let mut fates = [Fate::default(); 2];
     for runs in runs {
         let left = |kind: usize, cell| axes[kind].left(cell) - first_access(runs, kind);
@@ -127,14 +141,15 @@ pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
         );
         // Whether a count stays within its threshold. A mean length can make that fractional.
         let stays = |kind: usize, cell| share(left(kind, cell) - runs.further[kind]);
-        let stays = if stays(0, 0) * stays(1, 0) > 0.0 {
-            mean(carried, stays, |a, b| a * b)
+        let may_stay = stays(0, 0) * stays(1, 0) > 0.0;
+        let promoted = if may_stay {
+            mean(carried, stays, |a, b| 1.0 - a * b)
         } else {
-            0.0
+            1.0
         };
         let fate = &mut fates[runs.first];
         fate.weight += runs.weight;
-        fate.promoted += runs.weight * (1.0 - stays).max(0.0);
+        fate.promoted += runs.weight * promoted;
         fate.served =
             [0, 1].map(|kind| fate.served[kind] + runs.weight * served * runs.further[kind]);
     }

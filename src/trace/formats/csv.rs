@@ -186,10 +186,13 @@ impl Table {
         let mut op = column("--op-column", &columns.op, &op_names)?;
         let size = column("--size-column", &columns.size, &SIZE)?;
         // A table with no header still shows its marks, and beside them may have one column.
-        let row = cells(first_row.unwrap_or_default());
+
         let is_mark = |cell: &&[u8]| is_one_of(cell, &READS) || is_one_of(cell, &WRITES);
-        op = op.or_else(|| row.iter().position(is_mark));
-        if row.len() == 1 + usize::from(op.is_some()) {
+        op = op.or_else(|| {
+            rows.clone()
+                .find_map(|row| cells(row).iter().position(is_mark))
+        });
+        if cells(first_row.unwrap_or_default()).len() <= 1 + usize::from(op.is_some()) {
             address = address.or(Some(usize::from(op == Some(0))));
         }
         let address = address.ok_or_else(|| {
@@ -288,9 +291,13 @@ impl Table {
         let Some(first_byte) = number(address, self.radix)?.checked_mul(self.address_unit.1) else {
             return refuse_field(address, "lies past the end of the 64-bit address space");
         };
+        // As in `plain`, an address alone is a read.
+        let op = self
+            .op
+            .filter(|_| cells.len() > 1 || !self.preamble.is_empty());
         Ok(Found::One(Request {
             address: first_byte,
-            is_write: self.op.map_or(Ok(false), |at| self.is_write(cell(at)?))?,
+            is_write: op.map_or(Ok(false), |at| self.is_write(cell(at)?))?,
             size: match self.size {
                 Some(at) => prefixed(cell(at)?)?.saturating_mul(self.size_unit),
                 None => 1,

@@ -5,7 +5,7 @@ mod lifetime;
 mod parked;
 
 use crate::memory::{Counts, Limit, Memory};
-use crate::profile::{History, LEVELS, Levels, Profile, SHALLOW, WriteCell};
+use crate::profile::{BOTTOM, History, LEVELS, Levels, Profile, SHALLOW, WriteCell};
 use dram::Dram;
 use lifetime::Lifetime;
 
@@ -20,6 +20,15 @@ fn interval(level: impl Into<usize>, end: f64) -> [f64; 2] {
 
 fn share_below(limit: f64, [from, to]: [f64; 2]) -> f64 {
     ((limit - from) / (to - from).max(1e-9)).clamp(0.0, 1.0)
+}
+
+/// The cells of the `reuses` table whose u may be this much or more.
+fn reuses_from(profile: &Profile, depth: u64) -> &[WriteCell<[u64; 4]>] {
+    let (cells, level) = (
+        &profile.tables.writes.reuses,
+        Levels::bin(depth).min(BOTTOM),
+    );
+    &cells[cells.partition_point(|cell| usize::from(cell.other) < level)..]
 }
 
 /// The accesses of each history, level and kind, and those among them that DRAM serves.
@@ -71,8 +80,7 @@ fn nvm_lap(profile: &Profile, memory: &Memory, residence: &Residence) -> f64 {
         all += pages;
         once += pages * f64::from(history == History::ReadOnce);
     };
-    for cell in tables
-        .reuses
+    for cell in reuses_from(profile, memory.total_pages())
         .iter()
         .filter(|cell| cell.history != History::New)
     {
@@ -97,23 +105,29 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
     let residence = Residence::new(profile, memory, &dram);
     let lap = nvm_lap(profile, memory, &residence);
     let (frames, pages) = (memory.dram_pages as f64, profile.pages() as f64);
-    let reuses = &profile.tables.writes.reuses;
 
     // The table has only the early part of the shallow reuses, which stands for them all.
     let mut tabled = [0.0; SHALLOW as usize];
-    for cell in reuses.iter().filter(|cell| u32::from(cell.other) < SHALLOW) {
+    for cell in profile
+        .tables
+        .writes
+        .reuses
+        .iter()
+        .take_while(|cell| u32::from(cell.other) < SHALLOW)
+    {
         tabled[usize::from(cell.other)] += cell.sums[0] as f64;
     }
     let stands_for = |u: u8| {
-        let all = profile.distances.below(u64::from(u) + 1) - profile.distances.below(u.into());
+        let all = || profile.distances.below(u64::from(u) + 1) - profile.distances.below(u.into());
         tabled
             .get(usize::from(u))
-            .map_or(1.0, |tabled| all as f64 / tabled)
+            .map_or(1.0, |tabled: &f64| all() as f64 / tabled.max(1.0))
     };
 
     let mut counts = Counts::<f64>::default();
     let mut missed = vec![0.0; residence.0.len()];
-    for cell in reuses {
+    // No page leaves NVM before a lap has passed.
+    for cell in reuses_from(profile, lap as u64) {
         let count = cell.sums[0] as f64;
         if cell.history == History::New {
             // The first D faults take free DRAM frames, and so move no page.
@@ -153,9 +167,6 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
 
 /// The chance that a reuse whose page is not in DRAM finds it in NVM.
 fn survival_in_nvm(cell: &WriteCell<[u64; 4]>, memory: &Memory, dram: &Dram, lap: f64) -> f64 {
-    if (Levels::floor(usize::from(cell.other) + 1) as f64) < lap {
-        return 1.0;
-    }
     let [_, u, v, footprint] = cell.sums.map(|sum| sum as f64 / cell.sums[0] as f64);
     if footprint <= memory.total_pages() as f64 {
         return 1.0;

@@ -1,0 +1,94 @@
+"""Checks tierform against reference traces and values from a separate implementation.
+
+    check_reference.py FOLDER
+
+FOLDER holds `traces/` and `golden/`. They are not part of this repository.
+"""
+
+import csv
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from common import Checks, records, tierform
+
+# Format, accesses, writes and pages. The first seven are the standard grid's traces.
+TRACES = {
+    "403.gcc.gz": ("ramulator", 50_024, 4_349, 1_306),
+    "435.gromacs.gz": ("ramulator", 281_885, 63_260, 1_645),
+    "445.gobmk.gz": ("ramulator", 178_104, 70_252, 2_104),
+    "456.hmmer.gz": ("ramulator", 1_106_144, 540_737, 564),
+    "458.sjeng.gz": ("ramulator", 122_223, 50_246, 26_293),
+    "sort.txt.xz": ("plain", 657_265, 260_172, 3_391),
+    "cc1.txt.xz": ("plain", 379_402, 101_952, 3_500),
+    "dramsim3-example.trace": ("dramsim", 38_374, 33_009, 638),
+    "tpcc-small.trace": ("disksim", 20_669, 7_995, 20_470),
+}
+METRICS = ["hit_ratio", "amat_ns", "dram_share", "nvm_total_writes"]
+# The mean and the worst error allowed to `refined`, in percent.
+BOUNDS = {
+    "probabilistic": [(0.3, 4), (1.2, 8), (1, 12), (1.5, 8.8)],
+    "two-lru": [(0.4, 4), (1.5, 9), (2, 12), (2, 8.8)],
+    "clock-dwf": [(0.5, 5), (2.9, 11), (5, 25), (2.9, 12)],
+}
+checks = Checks()
+
+
+def rows(path: Path) -> list[dict[str, str]]:
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+def options(row: dict[str, str]) -> str:
+    names = ["policy", "dram_pages", "nvm_pages", "mig", "threshold", "expiration"]
+    return " ".join(f"--{n.removesuffix('_pages')} {row[n]}" for n in names if row.get(n))
+
+
+def check_golden(folder: Path) -> None:
+    golden = folder / "golden"
+    for row in rows(golden / "chain.csv"):
+        symbols = ["hit", "mig", "in_nvm", "before", "evict_dram", "evict_nvm"]
+        command = "formula --family {family} --state {r},{u},{memory},{position}".format(**row)
+        command += " --dram {dram_pages} --nvm {nvm_pages} --set ".format(**row)
+        command += ",".join(f"{symbol}={row[symbol]}" for symbol in symbols)
+        checks.expect(tierform(command).strip() == row["markov"], command)
+    weights = tierform("profile --pairs", golden / "example.trace").split()[1:]
+    checks.expect(weights == ["0,0,1", "1,1,2", "2,2,2", "7,4,1", "inf,inf,5"], "the weights")
+    for row in rows(golden / "markov.csv"):
+        found = records(f"eval --model markov {options(row)}", golden / "example.trace")[0]
+        gaps = [abs(found[f] - float(row[f])) for f in ["hit_ratio", "dram_share", "demotions"]]
+        checks.expect(max(gaps) < 1e-9 and found["exact_root"], f"markov {options(row)}")
+    for row in rows(golden / "simulated.csv"):
+        trace = folder / "traces" / row["trace"]
+        found = records(f"eval --model simulated {options(row)}", trace)[0]
+        counts = list(row)[list(row).index("dram_reads") :]
+        checks.expect(all(found[f] == int(row[f]) for f in counts), f"{trace} {options(row)}")
+
+
+def check_traces(folder: Path, scratch: Path) -> None:
+    for name, expected in TRACES.items():
+        found = json.loads(tierform("profile --json -o", scratch / name, folder / "traces" / name))
+        fields = ("format", "accesses", "writes", "pages")
+        checks.expect(tuple(found[field] for field in fields) == expected, f"counts of {name}")
+    seven = list(TRACES)[:7]
+    for row in records("validate", *(folder / "traces" / name for name in seven)):
+        if row["policy"] in BOUNDS and row["metric"] in METRICS:
+            mean, worst = BOUNDS[row["policy"]][METRICS.index(row["metric"])]
+            checks.expect(row["mean_percent"] <= mean and row["worst_percent"] <= worst, str(row))
+    for name in seven:
+        for metric in ["nvm_total_writes", "memory_ns"]:
+            for over in ["mig=0.01..1", "threshold=1..32"]:
+                command = f"closed-form --dram 10% --nvm 20% --metric {metric} --over {over}"
+                form = json.loads(tierform(f"{command} --to json", scratch / name))
+                holds = form["worst_error"] <= 0.02 and form["coefficients"] <= 8
+                checks.expect(holds, f"{command} on {name}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    check_golden(Path(sys.argv[1]))
+    with tempfile.TemporaryDirectory() as temporary:
+        check_traces(Path(sys.argv[1]), Path(temporary))
+    checks.finish("reference")
