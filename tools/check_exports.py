@@ -86,7 +86,9 @@ def check_values(command: str, scratch: Path, forms: list[str]) -> float:
             found[f"sympy {form}"] = value(tierform(exported, "sympy"))
         if form == "factored":
             last = tierform(exported, "mathematica").splitlines()[-1]
-            found["mathematica"] = value(parse_mathematica(last.replace("*^", "*10^")))
+            # SymPy's parser lacks Mathematica's exponent mark.
+            spelled_out = re.sub(r"\*\^(-?\d+)", r"*10^(\1)", last)
+            found["mathematica"] = value(parse_mathematica(spelled_out))
     for target, got in found.items():
         checks.expect(abs(got - expected) <= 1e-9 * abs(expected), f"{command}: {target} is {got}")
     return expected
@@ -95,9 +97,9 @@ def check_values(command: str, scratch: Path, forms: list[str]) -> float:
 def check_storm(command: str, scratch: Path) -> None:
     (scratch / "chain.pm").write_text(tierform(f"{command} --to prism"))
     program = stormpy.parse_prism_program(str(scratch / "chain.pm"))
-    properties = stormpy.parse_properties_for_prism_program('P=? [ F "miss" ]', program)
-    model = stormpy.build_parametric_model(program, properties)
-    solved = stormpy.model_checking(model, properties[0]).at(model.initial_states[0])
+    properties = stormpy.parse_properties('P=? [ F "miss" ]', program)
+    model = stormpy.build_model[stormpy.RationalFunction](program, properties)
+    solved = stormpy.model_checking(model, properties[0])[model.initial_states[0]]
     ours = sympy.sympify(tierform(f"{command} --to sympy"))
     checks.expect(sympy.expand(sympy.sympify(str(solved)) - ours) == 0, f"Storm on {command}")
 
@@ -117,7 +119,7 @@ def check_formulas(scratch: Path) -> None:
     for state in STATES:
         for unique in ["exact", "symbol"]:
             command = f"formula {state} --unique {unique}"
-            exact = Fraction(tierform(command.split(" --set")[0], "--set", every_value).strip())
+            exact = Fraction(tierform(re.sub(r"--set \S+", "", command), "--set", every_value))
             checks.expect(abs(check_values(command, scratch, forms) - exact) < 1e-12, command)
             check_storm(command, scratch)
     # More terms than Python's compiler takes in one sum.

@@ -27,7 +27,7 @@ TRACES = {
 }
 METRICS = ["hit_ratio", "amat_ns", "dram_share", "nvm_total_writes"]
 # The mean and the worst error allowed to `refined`, in percent.
-BOUNDS = {
+BOUNDS: dict[str, list[tuple[float, float]]] = {
     "probabilistic": [(0.3, 4), (1.2, 8), (1, 12), (1.5, 8.8)],
     "two-lru": [(0.4, 4), (1.5, 9), (2, 12), (2, 8.8)],
     "clock-dwf": [(0.5, 5), (2.9, 11), (5, 25), (2.9, 12)],

@@ -218,7 +218,7 @@ fn each_format_keeps_its_own_rules() {
         ("2 a0\n3 b0\n5 0", "", "0xa0 R\n0xb0 R"),
         ("2 a0\n3 b0\n5 0", "--no-fetches", "0xb0 R"),
         (
-            "1,a,0,Read,0,1,1\n1,b,0,Read,0,1,1\n1,a,1,Write,0,1,1",
+            "7,a,0,Read,0,1,1\n8,b,0,Read,0,1,1\n9,a,1,Write,0,1,1",
             "",
             "0x0 R\n0x0 R # device 1\n0x0 W # device 2",
         ),
