@@ -8,7 +8,14 @@ use std::process::ExitCode;
 use clap::Parser;
 use tierform::Error;
 
+/// By default glibc gives freed blocks straight back to the kernel, and page faults then take a
+/// third of a bank build. Freeing one large block raises its thresholds, as mallopt(3) describes.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
+}
+
 fn main() -> ExitCode {
+    keep_freed_memory();
     let arguments = cli::Arguments::parse();
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     let outcome = arguments.run(&mut out);

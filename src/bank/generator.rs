@@ -164,8 +164,10 @@ impl Generator {
     fn resume(&mut self, mut held: Lookup<'_>) -> Result<()> {
         let r = held.section.max_r;
         let formulas = held.layer(r)?;
-        for part in formulas.iter().flatten() {
-            self.known.insert(held.piece(part.piece)?, part.piece);
+        for parts in &formulas {
+            let numbers = parts.iter().map(|part| part.piece);
+            self.known
+                .extend(held.pieces_of(parts)?.into_iter().zip(numbers));
         }
         let values = formulas
             .iter()

@@ -1,10 +1,11 @@
 //! Reading formulas out of one section, touching only the blocks that they need.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
+use rayon::prelude::*;
 
 use super::Section;
 use super::codec::{Directory, LayerIndex, Part, PieceBlock};
@@ -69,38 +70,49 @@ impl<'a> Lookup<'a> {
             .ok_or_else(|| self.contradiction())
     }
 
-    pub fn piece(&mut self, number: u32) -> Result<Arc<IntPoly>> {
-        if !self.pieces.contains_key(&number) {
-            let mut first = 0u32;
-            for &(extent, count) in self.layers.iter().flat_map(|layer| &layer.blocks) {
-                let end = first.saturating_add(count);
-                if (first..end).contains(&number) {
-                    let is_possible = self.is_possible();
-                    let pieces = self.file.decode::<PieceBlock>(extent)?.pieces();
-                    let sound = pieces
-                        .filter(|all| all.iter().flat_map(IntPoly::monomials).all(&is_possible));
-                    self.pieces
-                        .extend((first..end).zip(sound.into_iter().flatten().map(Arc::new)));
-                }
-                first = end;
-            }
+    /// Each part's piece. The blocks that are not yet in memory are read in parallel.
+    pub fn pieces_of(&mut self, parts: &[Part]) -> Result<Vec<Arc<IntPoly>>> {
+        let numbers = || parts.iter().map(|part| part.piece);
+        let missing: BTreeSet<u32> = numbers().filter(|n| !self.pieces.contains_key(n)).collect();
+        let (mut first, mut wanted) = (0u32, Vec::new());
+        for &(extent, count) in self.layers.iter().flat_map(|layer| &layer.blocks) {
+            let held = first..first.saturating_add(count);
+            first = held.end;
+            wanted.extend(missing.range(held.clone()).next().map(|_| (extent, held)));
         }
-        self.pieces
-            .get(&number)
-            .cloned()
-            .ok_or_else(|| self.contradiction())
+        let is_possible = self.is_possible();
+        let read = |(extent, held)| {
+            let pieces = self.file.decode::<PieceBlock>(extent)?.pieces();
+            let sound =
+                pieces.filter(|all| all.iter().flat_map(IntPoly::monomials).all(&is_possible));
+            Ok(std::iter::zip(
+                held,
+                sound.into_iter().flatten().map(Arc::new),
+            ))
+        };
+        let blocks: Vec<Result<_>> = wanted.into_par_iter().map(read).collect();
+        for block in blocks {
+            self.pieces.extend(block?);
+        }
+        let piece = |n| {
+            self.pieces
+                .get(&n)
+                .cloned()
+                .ok_or_else(|| self.contradiction())
+        };
+        numbers().map(piece).collect()
     }
 
     pub fn assemble(&mut self, parts: &[Part]) -> Result<IntPoly> {
-        let pieces: Vec<_> = parts
-            .iter()
-            .map(|part| self.piece(part.piece))
-            .collect::<Result<_>>()?;
-        let parts = parts
-            .iter()
-            .zip(&pieces)
-            .map(|(p, piece)| (p.factor.clone(), p.outer, &**piece));
-        Ok(IntPoly::combination(&parts.collect::<Vec<_>>()))
+        let pieces = self.pieces_of(parts)?;
+        let parts = parts.iter().zip(&pieces);
+        let mut parts: Vec<_> = parts
+            .map(|(p, piece)| (p.factor.clone(), p.outer, &**piece))
+            .collect();
+        // The outer symbols lead the order, so only parts with the same outer monomial overlap.
+        parts.sort_by_key(|part| part.1);
+        let groups = parts.chunk_by(|a, b| a.1 == b.1);
+        Ok(IntPoly::concatenation(groups.map(IntPoly::combination)))
     }
 
     /// For each list, Σ weight·formula. Parts are merged first, so each piece is expanded once.

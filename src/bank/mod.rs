@@ -124,8 +124,11 @@ pub fn formula(query: &Query, bank: Option<&Bank>) -> Result<Formula> {
     let holds = |bank: &&Bank| state.r <= bank.max_r(state.family, query.unique);
     let poly = match bank.into_iter().chain([&built_in]).find(holds) {
         Some(bank) => {
-            let stored = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
-            stored[0].substitute(&query.values.0)
+            let mut sums = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
+            match query.values.0.iter().any(Option::is_some) {
+                true => sums[0].substitute(&query.values.0),
+                false => sums.remove(0),
+            }
         }
         None => expand(query)?,
     };

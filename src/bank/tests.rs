@@ -35,9 +35,14 @@ fn pieces(mut lookup: Lookup<'_>) -> Vec<std::sync::Arc<crate::poly::IntPoly>> {
         .flat_map(|layer| &layer.blocks)
         .map(|b| b.1)
         .sum();
-    (0..count)
-        .map(|number| lookup.piece(number).unwrap())
-        .collect()
+    let part = |piece| super::codec::Part {
+        factor: 1.into(),
+        outer: <_>::default(),
+        piece,
+    };
+    lookup
+        .pieces_of(&Vec::from_iter((0..count).map(part)))
+        .unwrap()
 }
 
 #[test]

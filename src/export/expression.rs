@@ -212,8 +212,7 @@ impl Expression {
 
     /// The numbers of the variables that occur.
     pub(super) fn used(&self) -> Vec<usize> {
-        let polys = || [&self.numerator].into_iter().chain(&self.denominator);
-        let occurs = |v: &usize| self.is_fitted || polys().any(|poly| poly.degree(*v) > 0);
+        let occurs = |v: &usize| self.is_fitted || self.polys().any(|poly| poly.degree(*v) > 0);
         (0..self.variables.len()).filter(occurs).collect()
     }
 

@@ -1,8 +1,10 @@
 //! The arrangements of a polynomial: expanded, factored, collected and Horner.
 
+use std::ops::Range;
+
 use num_traits::Signed;
 
-use super::tokens::{Magnitude, Token, push_sign, signed_terms};
+use super::tokens::{Magnitude, Token, opens_sum, push_sign, sign, signed_term_at};
 use super::{Expression, Form, Style};
 use crate::chain::{Chances, Family, Symbol};
 use crate::poly::{IntPoly, Monomial, Poly, Ring, VARIABLES};
@@ -22,23 +24,39 @@ impl Expression {
     }
 
     /// The numerator, and then the denominator if there is one.
-    pub(super) fn arranged(&self, style: &Style) -> Vec<Vec<Token>> {
-        let arrange = |poly: &Poly| {
-            let mut arranger = Arranger::new(self.is_fitted);
-            match (style.form, poly.as_constant()) {
-                (Some(Form::Factored), None) if !self.is_fitted => arranger.factored(poly, None),
-                (Some(Form::Collected), None) => arranger.collected(poly, self.nesting(style)[0]),
-                (Some(Form::Horner), None) => arranger.horner(poly, &self.nesting(style)),
-                _ => arranger.expanded(poly),
-            }
-            arranger.tokens
-        };
-        [&self.numerator]
-            .into_iter()
-            .chain(&self.denominator)
-            .map(arrange)
-            .collect()
+    pub(super) fn polys(&self) -> impl Iterator<Item = &Poly> {
+        [&self.numerator].into_iter().chain(&self.denominator)
     }
+
+    /// One of [`Self::polys`], in the style's form.
+    pub(super) fn arranged(&self, poly: &Poly, style: &Style) -> Vec<Token> {
+        let mut arranger = Arranger::new(self.is_fitted);
+        match (style.form, poly.as_constant()) {
+            (Some(Form::Factored), None) if !self.is_fitted => arranger.factored(poly, None),
+            (Some(Form::Collected), None) => arranger.collected(poly, self.nesting(style)[0]),
+            (Some(Form::Horner), None) => arranger.horner(poly, &self.nesting(style)),
+            _ => arranger.expanded(poly),
+        }
+        arranger.tokens
+    }
+}
+
+/// Some summands of the expanded form of a polynomial other than 0.
+pub(super) fn summands(
+    poly: &Poly,
+    is_decimal: bool,
+    places: Range<usize>,
+    opens_sum: bool,
+) -> impl Iterator<Item = Token> {
+    let term = signed_term_at(poly, is_decimal);
+    // The constant goes last, as the paper writes it, unless a minus would then lead.
+    let turns = !is_decimal && poly.len() > 1 && term(0).2 == Monomial::ONE && !term(1).0;
+    places.flat_map(move |place| {
+        let (is_negative, size, monomial) = term((place + usize::from(turns)) % poly.len());
+        sign(opens_sum && place == 0, is_negative)
+            .into_iter()
+            .chain([Token::Term(size, monomial)])
+    })
 }
 
 /// What a formula is likely to be a multiple of: a symbol's complement, or a chance of advancing.
@@ -57,18 +75,19 @@ impl Arranger {
     }
 
     pub fn expanded(&mut self, poly: &Poly) {
-        let mut terms = signed_terms(poly, self.is_decimal);
-        match &terms[..] {
-            [] => terms.push((false, Magnitude::Small(0, 1), Monomial::ONE)),
-            // The constant goes last, as the paper writes it, unless a minus would then lead.
-            [(_, _, Monomial::ONE), (false, ..), ..] if !self.is_decimal => terms.rotate_left(1),
-            _ => {}
+        if poly.len() == 0 {
+            push_sign(&mut self.tokens, false);
+            return self
+                .tokens
+                .push(Token::Term(Magnitude::Small(0, 1), Monomial::ONE));
         }
-        self.tokens.reserve(2 * terms.len());
-        for (is_negative, size, monomial) in terms {
-            push_sign(&mut self.tokens, is_negative);
-            self.tokens.push(Token::Term(size, monomial));
-        }
+        let all = summands(
+            poly,
+            self.is_decimal,
+            0..poly.len(),
+            opens_sum(&self.tokens),
+        );
+        self.tokens.extend(all);
     }
 
     /// One summand: a product of the polynomial's factors, and of `last` if given.

@@ -46,9 +46,14 @@ impl Magnitude {
 /// `3/35`, `12` or `1.25e-7`.
 impl fmt::Display for Magnitude {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut digits = itoa::Buffer::new();
         match self {
-            Self::Small(above, 1) => above.fmt(f),
-            Self::Small(above, below) => write!(f, "{above}/{below}"),
+            Self::Small(above, 1) => f.write_str(digits.format(*above)),
+            Self::Small(above, below) => {
+                f.write_str(digits.format(*above))?;
+                f.write_str("/")?;
+                f.write_str(digits.format(*below))
+            }
             Self::Big(value) => value.fmt(f),
             Self::Decimal(value) if (1e-3..1e5).contains(value) => value.fmt(f),
             Self::Decimal(value) => write!(f, "{value:e}"),
@@ -72,11 +77,19 @@ pub(super) enum Token {
     Close(u32),
 }
 
-/// Each term's sign (true if negative), size and monomial.
-pub(super) fn signed_terms(poly: &Poly, is_decimal: bool) -> Vec<(bool, Magnitude, Monomial)> {
+/// A term's sign (true if negative), size and monomial.
+pub(super) type SignedTerm = (bool, Magnitude, Monomial);
+
+pub(super) fn signed_terms(poly: &Poly, is_decimal: bool) -> impl Iterator<Item = SignedTerm> {
+    (0..poly.len()).map(signed_term_at(poly, is_decimal))
+}
+
+/// A function from a place in the polynomial to the term there.
+pub(super) fn signed_term_at(poly: &Poly, is_decimal: bool) -> impl Fn(usize) -> SignedTerm {
     let (factor, primitive) = (poly.factor(), poly.primitive());
     let words = (factor.numer().abs().to_u128(), factor.denom().to_u64());
-    let term = |(at, &monomial): (usize, &Monomial)| {
+    move |at| {
+        let monomial = primitive.monomials()[at];
         // Machine words reduce a fraction many times faster, and nearly every term fits them.
         if let (Coefficients::Small(all), (Some(above), Some(below))) =
             (primitive.coefficients(), words)
@@ -99,19 +112,25 @@ pub(super) fn signed_terms(poly: &Poly, is_decimal: bool) -> Vec<(bool, Magnitud
             Magnitude::of(&value, is_decimal),
             monomial,
         )
-    };
-    primitive.monomials().iter().enumerate().map(term).collect()
+    }
+}
+
+/// The sign before a summand.
+pub(super) fn sign(opens_sum: bool, is_negative: bool) -> Option<Token> {
+    match (opens_sum, is_negative) {
+        (true, false) => None,
+        (true, true) => Some(Token::Negate),
+        (false, false) => Some(Token::Plus),
+        (false, true) => Some(Token::Minus),
+    }
+}
+
+/// Whether the next summand is the first of its sum.
+pub(super) fn opens_sum(tokens: &[Token]) -> bool {
+    matches!(tokens.last(), None | Some(Token::Open))
 }
 
 /// Appends the sign of a summand to a sum, which may be just opened.
 pub(super) fn push_sign(tokens: &mut Vec<Token>, is_negative: bool) {
-    match (
-        matches!(tokens.last(), None | Some(Token::Open)),
-        is_negative,
-    ) {
-        (true, false) => {}
-        (true, true) => tokens.push(Token::Negate),
-        (false, false) => tokens.push(Token::Plus),
-        (false, true) => tokens.push(Token::Minus),
-    }
+    tokens.extend(sign(opens_sum(tokens), is_negative));
 }

@@ -48,8 +48,11 @@ pub(super) fn gcd(small: &BigInt, large: &BigInt) -> BigInt {
 impl IntPoly {
     /// The polynomial as content × a primitive part whose first coefficient is positive.
     pub fn primitive(self) -> (BigInt, Self) {
-        let (content, quotients) = match self.coefficients() {
-            _ if self.is_zero() => return (BigInt::zero(), self),
+        if self.is_zero() {
+            return (BigInt::zero(), self);
+        }
+        let (monomials, mut coefficients) = self.into_parts();
+        let content = match &mut coefficients {
             Coefficients::Small(all) => {
                 let mut divisor = Divisor::new(all[0].unsigned_abs());
                 for size in all.iter().map(|c| c.unsigned_abs()) {
@@ -58,11 +61,9 @@ impl IntPoly {
                     }
                 }
                 let sign = all[0].signum();
-                let quotients = all.iter().map(|&c| divisor.quotient(c * sign)).collect();
-                (
-                    BigInt::from(divisor.value) * sign,
-                    Coefficients::Small(quotients),
-                )
+                divisor.inverse = divisor.inverse.wrapping_mul(sign as u128);
+                all.iter_mut().for_each(|c| *c = divisor.quotient(*c));
+                BigInt::from(divisor.value) * sign
             }
             Coefficients::Big(all) => {
                 let size = all
@@ -72,13 +73,10 @@ impl IntPoly {
                         false => gcd(&size, c),
                     });
                 let content = size * all[0].signum();
-                let quotients = all.iter().map(|c| c / &content).collect();
-                (content, Coefficients::Big(quotients))
+                all.iter_mut().for_each(|c| *c /= &content);
+                content
             }
         };
-        (
-            content,
-            Self::from_sorted(self.monomials().to_vec(), quotients),
-        )
+        (content, Self::from_sorted(monomials, coefficients))
     }
 }

@@ -117,6 +117,10 @@ impl IntPoly {
         &self.coefficients
     }
 
+    pub(super) fn into_parts(self) -> (Vec<Monomial>, Coefficients) {
+        (self.monomials, self.coefficients)
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = (Monomial, BigInt)> {
         let coefficients = (0..).map(|index| self.coefficients.get(index));
         self.monomials.iter().copied().zip(coefficients)
@@ -180,6 +184,23 @@ impl IntPoly {
                 Self::combination(lower).plus(&Self::combination(upper))
             }
         }
+    }
+
+    /// The sum of polynomials whose monomials all rise from each to the next.
+    pub fn concatenation(parts: impl IntoIterator<Item = Self>) -> Self {
+        use Coefficients::{Big, Small};
+        let mut whole = Self::default();
+        for part in parts {
+            whole.monomials.extend(part.monomials);
+            whole.bits = whole.bits.max(part.bits);
+            match (&mut whole.coefficients, part.coefficients) {
+                (Small(all), Small(more)) => all.extend(more),
+                (Big(all), more) => all.extend_from_slice(&more.widened()),
+                (all, more) => *all = Big([all.widened(), more.widened()].concat()),
+            }
+        }
+        debug_assert!(whole.monomials.is_sorted_by(|a, b| a < b));
+        whole
     }
 
     pub fn scaled(&self, factor: &BigInt) -> Self {

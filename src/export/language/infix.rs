@@ -2,9 +2,16 @@
 
 use std::fmt::Write;
 
+use rayon::prelude::*;
+
 use crate::chain::State;
+use crate::export::forms::summands;
 use crate::export::tokens::{Magnitude, Token};
-use crate::export::{Expression, Style, Transform, Variable};
+use crate::export::{Expression, Form, Style, Transform, Variable};
+use crate::poly::Poly;
+
+/// The terms that one thread prints at a time.
+const STRETCH: usize = 2048;
 
 pub struct Syntax {
     /// The operator for powers. Without one, a power is a repeated product.
@@ -42,24 +49,46 @@ impl Syntax {
 
     /// The whole of a polynomial or a ratio.
     pub fn expression(&self, expression: &Expression, style: &Style) -> String {
-        let mut parts = expression
-            .arranged(style)
-            .into_iter()
-            .map(|part| self.tokens(&part, &expression.variables));
+        let mut parts = expression.polys().map(|poly| match style.form {
+            None | Some(Form::Expanded) if poly.len() > STRETCH => self.long_sum(poly, expression),
+            _ => self.tokens(&expression.arranged(poly, style), &expression.variables),
+        });
         match (parts.next().unwrap_or_default(), parts.next()) {
             (above, Some(below)) => format!("({above}) / ({below})"),
             (whole, None) => whole,
         }
     }
 
+    /// The expanded form, a few stretches at a time and those in parallel.
+    fn long_sum(&self, poly: &Poly, expression: &Expression) -> String {
+        let stretch = |&first: &usize| {
+            let places = first..poly.len().min(first + STRETCH);
+            let tokens: Vec<Token> = summands(poly, expression.is_fitted, places, true).collect();
+            self.continued(&tokens, &expression.variables, first.saturating_sub(1))
+                .0
+        };
+        let firsts: Vec<usize> = (0..poly.len()).step_by(STRETCH).collect();
+        let batches = firsts.chunks(4 * rayon::current_num_threads());
+        let texts = batches.flat_map(|batch| batch.par_iter().map(stretch).collect::<Vec<_>>());
+        texts.collect::<String>() + self.closing(poly.len() - 1)
+    }
+
+    /// What ends a sum with this many signs.
+    fn closing(&self, signs: usize) -> &str {
+        if signs >= self.longest_sum { ")" } else { "" }
+    }
+
     pub fn tokens(&self, tokens: &[Token], variables: &[Variable]) -> String {
-        let names: Vec<String> = variables
-            .iter()
-            .map(|variable| self.variable(variable))
-            .collect();
+        let (text, signs) = self.continued(tokens, variables, 0);
+        text + self.closing(signs)
+    }
+
+    /// Goes on with a sum that has had some signs. Returns the text, and the signs by its end.
+    fn continued(&self, tokens: &[Token], variables: &[Variable], signs: usize) -> (String, usize) {
+        let mut powers = Powers(variables.iter().map(|v| vec![self.variable(v)]).collect());
         let mut out = String::new();
         // For each open bracket: where it starts, and the signs in it so far.
-        let mut sums = vec![(0, 0)];
+        let mut sums = vec![(0, signs)];
         for token in tokens {
             let depth = sums.len() - 1;
             match token {
@@ -69,10 +98,12 @@ impl Syntax {
                         (self.number)(size, &mut out);
                     }
                     for (variable, exponent) in monomial.powers() {
-                        out.push_str(if out.len() > start { "*" } else { "" });
-                        let base = out.len();
-                        out.push_str(&names[variable]);
-                        self.raise(&mut out, base, exponent);
+                        let factor = powers.times(self, variable, exponent);
+                        out.push_str(if out.len() > start {
+                            factor
+                        } else {
+                            &factor[1..]
+                        });
                     }
                 }
                 Token::State(state) => out.push_str(&(self.state)(state)),
@@ -97,21 +128,13 @@ impl Syntax {
                     out.push('(');
                 }
                 Token::Close(exponent) => {
-                    let (start, summands) = sums.pop().unwrap_or_default();
-                    out.push_str(if summands >= self.longest_sum {
-                        "))"
-                    } else {
-                        ")"
-                    });
+                    let (start, signs) = sums.pop().unwrap_or_default();
+                    out.extend([self.closing(signs), ")"]);
                     self.raise(&mut out, start, *exponent);
                 }
             }
         }
-        out + if sums[0].1 >= self.longest_sum {
-            ")"
-        } else {
-            ""
-        }
+        (out, sums[0].1)
     }
 
     /// Raises the text from `base` on to a power.
@@ -119,10 +142,28 @@ impl Syntax {
         match self.power {
             _ if exponent == 1 => {}
             Some(operator) => {
-                out.push_str(operator);
-                let _ = write!(out, "{exponent}");
+                let _ = write!(out, "{operator}{exponent}");
             }
             None => out.push_str(&format!("*{}", &out[base..]).repeat(exponent as usize - 1)),
         }
+    }
+}
+
+/// For each variable, its name and then the powers that have been spelled, by exponent.
+struct Powers(Vec<Vec<String>>);
+
+impl Powers {
+    /// `*name^exponent`, for an exponent of at least 1.
+    #[inline]
+    fn times(&mut self, syntax: &Syntax, variable: usize, exponent: u32) -> &str {
+        let (spelled, at) = (&mut self.0[variable], exponent as usize);
+        if spelled.len() <= at {
+            spelled.resize(at + 1, String::new());
+        }
+        if spelled[at].is_empty() {
+            spelled[at] = format!("*{}", spelled[0]);
+            syntax.raise(&mut spelled[at], 1, exponent);
+        }
+        &spelled[at]
     }
 }

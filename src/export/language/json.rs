@@ -20,7 +20,7 @@ pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> Stri
         .map(|v| sympy::SYNTAX.variable(v))
         .collect();
     let terms = |poly: &Poly| {
-        list(signed_terms(poly, expression.is_fitted).into_iter().map(|(is_negative, size, monomial)| {
+        list(signed_terms(poly, expression.is_fitted).map(|(is_negative, size, monomial)| {
             let powers = monomial.powers().map(|(v, exponent)| (bases[v].clone(), json!(exponent)));
             let sign = if is_negative { "-" } else { "" };
             json!({"coefficient": format!("{sign}{size}"), "powers": powers.collect::<Map<_, _>>()})

@@ -133,7 +133,8 @@ fn equation(left: &str, right: &[Atom], style: &Style) -> Vec<String> {
 }
 
 fn right_side(expression: &Expression, style: &Style) -> Vec<Atom> {
-    let mut parts = expression.arranged(style);
+    let arranged = |poly| expression.arranged(poly, style);
+    let mut parts: Vec<_> = expression.polys().map(arranged).collect();
     let atom = |text: String, join| Atom { text, join };
     let mut right = match &mut parts[..] {
         [above, below] => {

@@ -68,7 +68,7 @@ impl<'a> Program<'a> {
 
     /// A constant, alone or added to `lead`.
     fn constant(&self, constant: &Poly, lead: &str) -> String {
-        let Some((is_negative, size, _)) = signed_terms(constant, self.expression.is_fitted).pop()
+        let Some((is_negative, size, _)) = signed_terms(constant, self.expression.is_fitted).next()
         else {
             return "0.0".to_owned();
         };
@@ -117,7 +117,7 @@ impl<'a> Program<'a> {
 /// A caution for a formula whose terms are so large that floats may cancel.
 pub fn cancellation(expression: &Expression) -> Option<String> {
     let terms = signed_terms(&expression.numerator, false);
-    let error = terms.iter().map(|term| term.1.value()).sum::<f64>() * f64::EPSILON;
+    let error = terms.map(|term| term.1.value()).sum::<f64>() * f64::EPSILON;
     (!expression.is_fitted && error > 1e-9).then(|| {
         format!("Near 1, cancellation may cost up to {error:.0e}; --form recurrence is stable everywhere.")
     })

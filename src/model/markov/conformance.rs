@@ -62,12 +62,9 @@ fn from_recursion(state: State, symbols: &Symbols) -> f64 {
 
 fn from_limit(State { family, r, u, room }: State, symbols: &Symbols) -> f64 {
     match family {
-        Family::Uniform => uniform::value(
-            &chances(family, symbols),
-            &[(room, 1.0)],
-            r.into(),
-            u.into(),
-        ),
+        Family::Uniform => {
+            uniform::curve(&chances(family, symbols), &[(room, 1.0)])(r.into(), u.into())
+        }
         _ => Sequence::new(&chances(family, symbols), room, r.into(), u.into()).value(),
     }
 }

@@ -103,26 +103,23 @@ impl Sum {
             unique,
             weighted,
         );
-        sum += self
-            .plan
-            .limit
-            .iter()
-            .map(|row| self.by_limit(row, &chances))
-            .sum::<f64>();
+        sum += self.by_limit(&chances);
         self.plan.certain as f64 + sum.max(0.0)
     }
 
-    fn by_limit(&self, row: &Row, chances: &Chances<f64>) -> f64 {
+    fn by_limit(&self, chances: &Chances<f64>) -> f64 {
+        let rows = self.plan.limit.iter();
         if self.plan.family == Family::Uniform {
-            let value = |p: &Share| {
-                p.count * limit::uniform::value(chances, &self.starts, p.r as f64, p.u as f64)
-            };
-            return row.pairs.iter().map(value).sum();
+            let curve = limit::uniform::curve(chances, &self.starts);
+            let value = |pair: &Share| pair.count * curve(pair.r as f64, pair.u as f64);
+            return rows.flat_map(|row| &row.pairs).map(value).sum();
         }
         let starts = self.starts.iter().filter(|start| start.1 > 0.0);
-        starts
-            .map(|&(room, chance)| chance * ordered_limit(row, chances, room))
-            .sum()
+        let of_row = |row| {
+            let value = |&(room, chance): &(_, f64)| chance * ordered_limit(row, chances, room);
+            starts.clone().map(value).sum::<f64>()
+        };
+        rows.map(of_row).sum()
     }
 }
 

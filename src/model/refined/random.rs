@@ -42,8 +42,8 @@ pub fn estimate(workload: &Workload, memory: &Memory, mig: f64, ordered: &Counts
             Symbol::EvictDram => 1.0 / memory.dram_pages as f64,
             _ => 1.0 / memory.nvm_pages as f64,
         });
-        let missed =
-            |&[count, r, u]: &CoarsePair| count * limit::uniform::value(&chances, &starts, r, u);
+        let curve = limit::uniform::curve(&chances, &starts);
+        let missed = |&[count, r, u]: &CoarsePair| count * curve(r, u);
         cold + pairs.iter().map(missed).sum::<f64>()
     };
     let misses = match memory.total_pages() >= profile.pages() {
