@@ -12,8 +12,12 @@ pub(crate) fn prefetch<T>(item: Option<&T>) {
     #[cfg(target_arch = "x86_64")]
     if let (Some(item), Some(sse)) = (item, pulp::core_arch::x86::Sse::try_new()) {
         let start = std::ptr::from_ref(item).cast::<i8>();
-        for line in (0..size_of::<T>()).step_by(64) {
-            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(start.wrapping_add(line));
+        let fetch =
+            |at| sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(start.wrapping_add(at));
+        (0..size_of::<T>()).step_by(64).for_each(fetch);
+        // A large item that is not aligned to a cache line reaches into one more.
+        if size_of::<T>() > 64 {
+            fetch(size_of::<T>() - 1);
         }
     }
     #[cfg(not(target_arch = "x86_64"))]

@@ -14,6 +14,16 @@ const LEAST_MOMENTS: usize = 1 << 16;
 #[repr(align(64))]
 struct Node([u32; FAN]);
 
+/// For each child, all ones in the places of the siblings before it.
+static BEFORE: [Node; FAN] = {
+    let (mut masks, mut at) = ([Node([0; FAN]); FAN], 0);
+    while at < FAN * FAN {
+        masks[at / FAN].0[at % FAN] = if at % FAN < at / FAN { u32::MAX } else { 0 };
+        at += 1;
+    }
+    masks
+};
+
 /// A moment. Moment 0 is before everything, and is never void.
 pub(super) type Moment = u32;
 
@@ -107,10 +117,8 @@ impl Recency {
     #[inline(always)]
     fn count_in_tree(&mut self, mut child: usize, void: u32) {
         for tier in &mut self.tiers {
-            let (node, own) = (&mut tier[child / FAN].0, (child % FAN) as i32);
-            *node = std::array::from_fn(|i| {
-                node[i].wrapping_add(void & ((i as i32 - own) >> 31) as u32)
-            });
+            let (node, before) = (&mut tier[child / FAN].0, &BEFORE[child % FAN].0);
+            *node = std::array::from_fn(|i| node[i].wrapping_add(void & before[i]));
             child /= FAN;
         }
     }
