@@ -32,7 +32,7 @@ db.execute("create table t (k primary key, v)")
 db.executemany("insert into t values (?, ?)", ((i * 7919 % 10007, "x" * 400) for i in range(8000)))
 db.execute("select count(*) from t a join t b on b.k = a.k / 2").fetchall()') ;;
   xz | bzip2)
-    head -c 400000 "$(command -v bash)" > "$scratch/input"
+    head -c 200000 "$(command -v bash)" > "$scratch/input"
     program=("$1" -3 -c "$scratch/input") ;;
   *) echo "unknown program $1" >&2; exit 2 ;;
 esac

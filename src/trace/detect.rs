@@ -24,7 +24,9 @@ pub(super) fn is_title(line: &[u8]) -> bool {
     let is_number = |word: &&[u8]| hex(word).is_ok() || fields::time(word).is_ok();
     let is_mark = |word: &&[u8]| mark(word).is_ok();
     let is_prose = |word: &&&[u8]| word.len() > 2 && !is_number(word) && !is_mark(word);
+    let numbers = words.iter().copied().filter(is_number).count();
     let prose_needed = 1 + usize::from(words.first().is_some_and(is_number));
+    let prose_needed = prose_needed.max(numbers.saturating_sub(1));
     let marked = words.iter().any(is_mark) && words.iter().any(is_number)
         || words
             .last()
@@ -89,14 +91,12 @@ pub(super) fn detect(
         });
     }
     let (fits, convincing) = best_fits(sample);
-    // Bare numbers say less about a table than its header does.
-    let bare = [
-        Format::Plain,
-        Format::Ramulator,
-        Format::Dinero,
-        Format::Disksim,
-    ];
-    let yields = !convincing || fits.iter().all(|format| bare.contains(format));
+    // A table's header says more than its rows' shape does, unless they have a format's own words.
+    let has_own_words = |format: &Format| {
+        use Format::{Dramsim, Lackey, Msr, Ramulator2};
+        matches!(format, Dramsim | Lackey | Msr | Ramulator2)
+    };
+    let yields = !convincing || !fits.iter().any(has_own_words);
     match fits[..] {
         _ if yields && csv::has_header(sample) => Ok(Format::Csv),
         [format] if convincing || !options.skip_bad_lines => Ok(format),

@@ -46,12 +46,23 @@ fn trim(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// Whether text starts with what a spreadsheet leaves in place of a value.
+fn is_error_cell(text: &[u8]) -> bool {
+    let errors = [
+        "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+    ];
+    errors
+        .iter()
+        .any(|error| text.starts_with(error.as_bytes()))
+}
+
 /// A line without its comment. It is empty if only separators are left.
 pub(super) fn content(line: &[u8]) -> &[u8] {
     let line = trim(line);
     let opens_comment = |&at: &usize| {
         (at == 0 || line[at - 1].is_ascii_whitespace())
             && (line[at] == b'#' || line.get(at + 1) == Some(&b'/'))
+            && !is_error_cell(&line[at..])
             && memchr::memchr_iter(b'"', &line[..at])
                 .count()
                 .is_multiple_of(2)
@@ -173,6 +184,9 @@ pub(super) fn time(field: &[u8]) -> Parsed<'_, ()> {
 
 /// Names what a spreadsheet did to a number, if it looks that way.
 pub(super) fn spreadsheet_damage(field: &[u8]) -> Option<&'static str> {
+    if is_error_cell(field) {
+        return Some("is a spreadsheet's error, where a value should be; repair that cell");
+    }
     time(field.strip_prefix(b"-").unwrap_or(field)).ok()?;
     let has = |marks: &[u8]| field.iter().any(|byte| marks.contains(byte));
     if has(b"eE") && has(b"+.,") {

@@ -15,7 +15,7 @@ fn each_bad_trace_names_its_file_its_place_and_its_cause() {
     let mut tar = vec![0; 1024];
     tar[257..262].copy_from_slice(b"ustar");
     let champsim = written_as(Format::Champsim);
-    let cases: [(&[u8], &[&str]); 17] = [
+    let cases: [(&[u8], &[&str]); 19] = [
         (b"", &["is empty"]),
         (b"# nothing\n\n", &["is empty"]),
         (
@@ -48,6 +48,14 @@ fn each_bad_trace_names_its_file_its_place_and_its_cause() {
             &["line 3", "thousands separator"],
         ),
         (b"op,address\n1,4096\n", &["--write-marks"]),
+        (
+            b"address,op\n#REF!,R\n16,W\n",
+            &["line 2", "spreadsheet's error"],
+        ),
+        (
+            b"7,web,0,Rread,0,8,4\n8,web,0,Read,0,8,4\n",
+            &["line 1", "`Rread`"],
+        ),
         (
             b"1,web,0,Read,0,1152921504606846976,4\n",
             &["line 1", "at most 1048576 pages"],

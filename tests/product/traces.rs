@@ -224,6 +224,11 @@ fn each_format_keeps_its_own_rules() {
         ),
         ("lba;is_write\n8;1", "", "0x1000 W"),
         (
+            "time,op,address,size,remark\n1,write,4096,8,fine",
+            "",
+            "0x1000 W",
+        ),
+        (
             "ip kind where\n7 x 10\n7 y 20",
             "--address-column where --op-column 2 --write-marks y --radix hex",
             "0x10 R\n0x20 W",

@@ -186,7 +186,6 @@ impl Table {
         let mut op = column("--op-column", &columns.op, &op_names)?;
         let size = column("--size-column", &columns.size, &SIZE)?;
         // A table with no header still shows its marks, and beside them may have one column.
-
         let is_mark = |cell: &&[u8]| is_one_of(cell, &READS) || is_one_of(cell, &WRITES);
         op = op.or_else(|| {
             rows.clone()

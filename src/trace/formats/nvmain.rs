@@ -10,7 +10,8 @@ pub static GRAMMAR: Grammar = Grammar {
     // A table of `time,op,address,size` parses too, and would lose its radix and its sizes.
     is_typical: |fields| match *fields {
         [_, _, _, data] if data.len() < 16 && decimal(data).is_ok() => false,
-        [_, _, address, ..] => after_0x(address).is_some() || fields.len() > 4,
+        [_, _, address, data, _, ..] => decimal(address).is_err() || data.len() >= 16,
+        [_, _, address, ..] => after_0x(address).is_some(),
         _ => true,
     },
     ..Grammar::new(
