@@ -85,7 +85,8 @@ impl Syntax {
 
     /// Goes on with a sum that has had some signs. Returns the text, and the signs by its end.
     fn continued(&self, tokens: &[Token], variables: &[Variable], signs: usize) -> (String, usize) {
-        let mut powers = Powers(variables.iter().map(|v| vec![self.variable(v)]).collect());
+        // Each power is spelled once, by variable and exponent.
+        let mut powers = vec![Vec::new(); variables.len()];
         let mut out = String::new();
         // For each open bracket: where it starts, and the signs in it so far.
         let mut sums = vec![(0, signs)];
@@ -98,12 +99,15 @@ impl Syntax {
                         (self.number)(size, &mut out);
                     }
                     for (variable, exponent) in monomial.powers() {
-                        let factor = powers.times(self, variable, exponent);
-                        out.push_str(if out.len() > start {
-                            factor
-                        } else {
-                            &factor[1..]
-                        });
+                        let spelled = &mut powers[variable];
+                        while spelled.len() < exponent as usize {
+                            spelled.push(None);
+                        }
+                        let factor: &String =
+                            spelled[exponent as usize - 1].get_or_insert_with(|| {
+                                self.times_power(&variables[variable], exponent)
+                            });
+                        out.push_str(&factor[usize::from(out.len() == start)..]);
                     }
                 }
                 Token::State(state) => out.push_str(&(self.state)(state)),
@@ -137,6 +141,29 @@ impl Syntax {
         (out, sums[0].1)
     }
 
+    /// `*x^exponent`. Two square roots make the quantity itself.
+    fn times_power(&self, variable: &Variable, exponent: u32) -> String {
+        let whole = if variable.transform == Transform::SquareRoot {
+            exponent / 2
+        } else {
+            0
+        };
+        let factors = [
+            ((self.name)(&variable.name), whole),
+            (self.variable(variable), exponent - 2 * whole),
+        ];
+        let spell = |(base, exponent)| {
+            let mut text = format!("*{base}");
+            self.raise(&mut text, 1, exponent);
+            text
+        };
+        factors
+            .into_iter()
+            .filter(|factor| factor.1 > 0)
+            .map(spell)
+            .collect()
+    }
+
     /// Raises the text from `base` on to a power.
     fn raise(&self, out: &mut String, base: usize, exponent: u32) {
         match self.power {
@@ -146,24 +173,5 @@ impl Syntax {
             }
             None => out.push_str(&format!("*{}", &out[base..]).repeat(exponent as usize - 1)),
         }
-    }
-}
-
-/// For each variable, its name and then the powers that have been spelled, by exponent.
-struct Powers(Vec<Vec<String>>);
-
-impl Powers {
-    /// `*name^exponent`, for an exponent of at least 1.
-    #[inline]
-    fn times(&mut self, syntax: &Syntax, variable: usize, exponent: u32) -> &str {
-        let (spelled, at) = (&mut self.0[variable], exponent as usize);
-        if spelled.len() <= at {
-            spelled.resize(at + 1, String::new());
-        }
-        if spelled[at].is_empty() {
-            spelled[at] = format!("*{}", spelled[0]);
-            syntax.raise(&mut spelled[at], 1, exponent);
-        }
-        &spelled[at]
     }
 }

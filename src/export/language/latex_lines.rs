@@ -17,6 +17,9 @@ pub enum Join {
     Tight,
 }
 
+/// The width of a letter in a subscript or a power, against its usual width.
+const SCRIPT: f64 = 0.83;
+
 /// The width in points at a 10-point size, erring on the wide side.
 pub fn width(math: &str) -> f64 {
     let mut letters = math.chars().peekable();
@@ -24,6 +27,7 @@ pub fn width(math: &str) -> f64 {
     let (mut scales, mut next, mut total) = (vec![1.0], None, 0.0);
     while let Some(letter) = letters.next() {
         let scale = next.take().unwrap_or(scales[scales.len() - 1]);
+        let following = letters.peek().copied();
         let size = match letter {
             '{' => {
                 scales.push(scale);
@@ -31,11 +35,15 @@ pub fn width(math: &str) -> f64 {
             }
             '}' => {
                 scales.truncate(scales.len().max(2) - 1);
+                // A power stands above the subscript that ends here, and is narrower.
+                if scale == SCRIPT && letters.next_if_eq(&'^').is_some() {
+                    next = Some(0.0);
+                }
                 0.0
             }
             '^' | '_' => {
-                next = Some(0.83);
-                1.0
+                next = Some(SCRIPT);
+                0.6
             }
             '\\' => {
                 let name: String =
@@ -52,6 +60,10 @@ pub fn width(math: &str) -> f64 {
             ' ' => 0.0,
             '+' | '-' | '=' => 13.4,
             'i' | 'l' | 't' | '(' | ')' | '.' => 3.9,
+            'b' | 'c' | 'e' | 's' => 4.7,
+            'a' | 'd' | 'g' | 'o' | 'p' | 'q' | 'r' | 'v' => 5.3,
+            'P' if following == Some('_') => 6.5,
+            'P' => 7.9,
             'M' | 'W' => 10.9,
             'm' | 'w' | 'A'..='Z' => 8.8,
             '0'..='9' => 5.0,
@@ -97,7 +109,8 @@ pub fn lines(atoms: &[Atom], room: f64) -> Vec<String> {
             } else {
                 0.0
             };
-        if at > start && used + needed > room {
+        let ends_broken_summand = !lead.is_empty() && atom.join == Join::Summand;
+        if at > start && (used + needed > room || ends_broken_summand) {
             lines.push(format!("{lead}{}", joined(&atoms[start..at])));
             lead = if atom.join == Join::Factor { TIMES } else { "" };
             (start, used) = (at, width(lead));

@@ -61,7 +61,8 @@ impl HeatMap {
             let [from, to] = [shade, shade + 1].map(|step| f64::from(step) / f64::from(SHADES));
             canvas.block(
                 [frame.right + 10.0, height_of(from)],
-                [frame.right + 22.0, height_of(to)],
+                // Each shade runs to the top, under the later ones, so no seam can show.
+                [frame.right + 22.0, frame.top],
                 &colour(from.midpoint(to)),
             );
         }
