@@ -5,7 +5,7 @@
 //! in one memory are a sum of two binomials. Two memories in series are replaced by one whose
 //! crossing time has the same three moments, unless a small slow room makes that a poor likeness.
 
-use super::tail::tail;
+use super::tail::{first_given_total, tail};
 use crate::chain::{Chances, Room};
 
 /// Beyond this many standard deviations, a value is taken as 0 or 1.
@@ -141,14 +141,42 @@ impl Sequence {
         if self.stages[0].room + self.stages[1].room > u + repeats {
             return 0.0;
         }
-        let margin = |x| self.crossing(x).sharp_margin(self.counts);
+        let [dram, nvm] = self.stages;
+        if dram.room == 0.0 || nvm.room != 1.0 {
+            return self.mean_over_ends(self.stages, self.counts, |x| self.given_end(x));
+        }
+        // With one NVM frame, the last unique access makes the outcome jump as soon as DRAM is
+        // crossed, so that case needs a quadrature of its own.
+        self.by_last_unique(|stages, counts| {
+            let given_end = |x| through_both(stages.map(|stage| stage.until(x)), counts);
+            self.mean_over_ends(stages, counts, given_end)
+        })
+    }
+
+    /// The last unique access can only matter in NVM, so it is taken apart from the rest.
+    fn by_last_unique(&self, leaves: impl Fn([Stage; 2], Kinds) -> f64) -> f64 {
+        let ([dram, nvm], before_last) = (self.stages, [self.counts[0] - 1.0, self.counts[1]]);
+        let leaves = |room| leaves([dram, Stage { room, ..nvm }], before_last);
+        (1.0 - nvm.chances[0]) * leaves(nvm.room) + nvm.chances[0] * leaves(nvm.room - 1.0)
+    }
+
+    /// The mean over x of a chance of crossing these stages with these accesses.
+    fn mean_over_ends(
+        &self,
+        stages: [Stage; 2],
+        counts: Kinds,
+        given_end: impl Fn(f64) -> f64,
+    ) -> f64 {
+        let u = self.counts[0];
+        let margin =
+            |x| Crossing::of(stages.map(|stage| stage.until(x)), counts).sharp_margin(counts);
         let (earliest, latest) = (margin(self.earliest_end()), margin(1.0));
         if latest < -CERTAIN || earliest > CERTAIN {
             return f64::from(latest > 0.0);
         }
         // If the spread of x barely moves the margin, its mean stands for it.
         if latest - margin((u - 1.0) / (u + 1.0)) < 0.15 {
-            return self.given_end(u / (u + 1.0)).clamp(0.0, 1.0);
+            return given_end(u / (u + 1.0)).clamp(0.0, 1.0);
         }
         // Otherwise integrate over y = x^u, where the outcome is in doubt.
         let y_at = |level: f64| {
@@ -170,7 +198,7 @@ impl Sequence {
         let at = |(node, weight): (f64, f64)| {
             // Squaring the node tames the steep rise of y^(1/u) from 0.
             let y = low + (high - low) * node * node;
-            2.0 * node * weight * self.given_end(f64::exp(f64::ln(y) / u))
+            2.0 * node * weight * given_end(f64::exp(f64::ln(y) / u))
         };
         (1.0 - high + (high - low) * QUADRATURE.into_iter().map(at).sum::<f64>()).clamp(0.0, 1.0)
     }
@@ -183,10 +211,9 @@ impl Sequence {
         {
             return alone.0.is_crossed(self.counts, alone.0.chances);
         }
-        // The last unique access can only matter in NVM, so it is taken apart from the rest.
-        let before_last = [self.counts[0] - 1.0, self.counts[1]];
-        let leaves = |room| through_both([dram, Stage { room, ..nvm }], before_last);
-        (1.0 - nvm.chances[0]) * leaves(nvm.room) + nvm.chances[0] * leaves(nvm.room - 1.0)
+        self.by_last_unique(|stages, counts| {
+            through_both(stages.map(|stage| stage.until(x)), counts)
+        })
     }
 }
 
@@ -229,17 +256,16 @@ fn one_after_the_other(slow: Stage, fast: Stage, counts: Kinds) -> f64 {
     let fast_is_crossed = |s: f64| {
         let idle = slow.chances.map(|chance| 1.0 - s * chance);
         let chances = [0, 1].map(|kind| (1.0 - s) * fast.chances[kind] / idle[kind]);
-        // How many of the slow stage's advances were unique accesses: two values of a binomial.
-        let odds = [0, 1].map(|kind| counts[kind] * slow.chances[kind] / idle[kind]);
-        let share = odds[0] / (odds[0] + odds[1]).max(1e-300);
-        let skew = 0.5 * (1.0 - 2.0 * share);
-        let reach = (skew * skew + slow.room * share * (1.0 - share)).sqrt();
-        let given = |side: f64| {
-            let uniques = slow.room * share + skew + side * reach;
+        // Some of the slow stage's advances were unique accesses, and the rest repeats.
+        let trials = [0, 1].map(|kind| (counts[kind], s * slow.chances[kind]));
+        let given = |(uniques, chance): (f64, f64)| {
             let left = [counts[0] - uniques, counts[1] - (slow.room - uniques)];
-            (0.5 - 0.5 * side * skew / reach) * fast.is_crossed(left.map(|n| n.max(0.0)), chances)
+            chance * fast.is_crossed(left.map(|n| n.max(0.0)), chances)
         };
-        given(-1.0) + given(1.0)
+        first_given_total(trials, slow.room)
+            .into_iter()
+            .map(given)
+            .sum::<f64>()
     };
     // Before `sure` the fast stage has time to spare, and after `lost` it has too little.
     let [sure, lost] = [3.0, -2.5].map(|deviations: f64| {

@@ -1,13 +1,61 @@
-//! The upper tail of a sum of two binomials.
+//! A sum of two binomials: its upper tail, and how a given total divides between them.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use libm::erfc;
 
+/// A number of trials, and the chance of each.
+type Trials = (f64, f64);
+
+fn uncertain((n, p): Trials) -> Trials {
+    (n, p.clamp(1e-15, 1.0 - 1e-12))
+}
+
+/// The factor on both odds that makes `target` the mean of the sum. It solves a quadratic.
+fn tilt([(n1, p1), (n2, p2)]: [Trials; 2], target: f64) -> f64 {
+    let (odds1, odds2) = (p1 / (1.0 - p1), p2 / (1.0 - p2));
+    let a = odds1 * odds2 * (n1 + n2 - target);
+    let b = odds1 * (n1 - target) + odds2 * (n2 - target);
+    let root = (b * b + 4.0 * a * target).sqrt();
+    if b > 0.0 {
+        2.0 * target / (b + root)
+    } else {
+        (root - b) / (2.0 * a)
+    }
+}
+
+/// The first three cumulants, once the odds are multiplied by `tilt`.
+fn tilted((n, p): Trials, tilt: f64) -> [f64; 3] {
+    let total = 1.0 - p + p * tilt;
+    let (yes, no) = (p * tilt / total, (1.0 - p) / total);
+    [n * yes, n * yes * no, n * yes * no * (no - yes)]
+}
+
+/// The first binomial, given that the two sum to `total`, as two values with their chances. They
+/// have about its first three moments. There must be more than `total` trials.
+pub fn first_given_total(trials: [Trials; 2], total: f64) -> [(f64, f64); 2] {
+    let trials = trials.map(uncertain);
+    let tilt = tilt(trials, total);
+    let [first, second] = trials.map(|trials| tilted(trials, tilt));
+    let both = (first[1] + second[1]).max(1e-300);
+    let variance = first[1] * second[1] / both;
+    // Each binomial's own skew counts for more, the less it varies beside the other.
+    let pull =
+        |own: [f64; 3], other: [f64; 3]| own[2] / own[1].max(1e-300) * (other[1] / both).powi(2);
+    let skew = 0.5 * (pull(first, second) - pull(second, first));
+    let reach = (skew * skew + variance).sqrt().max(1e-9);
+    [-1.0, 1.0].map(|side| {
+        (
+            first[0] + skew + side * reach,
+            0.5 - 0.5 * side * skew / reach,
+        )
+    })
+}
+
 /// P(Bin(n₁, p₁) + Bin(n₂, p₂) ≥ room), by Lugannani and Rice's formula with Daniels' second
 /// continuity correction. The counts and the room need not be whole.
-pub fn tail(trials: [(f64, f64); 2], room: f64) -> f64 {
-    let trials = trials.map(|(n, p)| (n, p.clamp(1e-15, 1.0 - 1e-12)));
+pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
+    let trials = trials.map(uncertain);
     let [(n1, p1), (n2, p2)] = trials;
     let target = room - 0.5;
     if room <= 1.0 {
@@ -25,28 +73,17 @@ pub fn tail(trials: [(f64, f64); 2], room: f64) -> f64 {
     } else if room >= n1 + n2 {
         return f64::exp(n1 * f64::ln(p1) + n2 * f64::ln(p2)) * 2.0 * (n1 + n2 - target);
     }
-    // The tilt t = e^s that makes the target the mean solves a quadratic.
-    let (odds1, odds2) = (p1 / (1.0 - p1), p2 / (1.0 - p2));
-    let a = odds1 * odds2 * (n1 + n2 - target);
-    let b = odds1 * (n1 - target) + odds2 * (n2 - target);
-    let root = (b * b + 4.0 * a * target).sqrt();
-    let tilt = if b > 0.0 {
-        2.0 * target / (b + root)
-    } else {
-        (root - b) / (2.0 * a)
-    };
+    let tilt = tilt(trials, target);
     let s = f64::ln(tilt);
     let (mut cumulant, mut variance, mut skew) = (0.0, 0.0, 0.0);
     for (n, p) in trials {
-        let total = 1.0 - p + p * tilt;
-        let (yes, no) = (p * tilt / total, (1.0 - p) / total);
+        let (total, [_, own_variance, own_skew]) = (1.0 - p + p * tilt, tilted((n, p), tilt));
         cumulant += n * if total < 0.5 {
             f64::ln(total)
         } else {
             f64::ln_1p(p * (tilt - 1.0))
         };
-        variance += n * yes * no;
-        skew += n * yes * no * (no - yes);
+        (variance, skew) = (variance + own_variance, skew + own_skew);
     }
     let w = (2.0 * (s * target - cumulant)).max(0.0).sqrt().copysign(s);
     let correction = match w.abs() < 1e-2 {

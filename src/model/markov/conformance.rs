@@ -176,7 +176,7 @@ fn the_limit_is_within_two_hundredths_on_every_state_that_it_is_given() {
 }
 
 #[test]
-#[ignore = "takes a minute; it gives the figure in docs/model.md"]
+#[ignore = "takes minutes; it gives the figure in docs/model.md"]
 fn the_limit_is_within_two_hundredths_in_thousands_of_memories() {
     assert!(worst_gap_of_the_limit(3000) < 0.02);
 }
