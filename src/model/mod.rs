@@ -66,9 +66,8 @@ pub struct Workload {
     name: String,
     profile: Profile,
     trace: Option<Trace>,
-    /// The pairs in the orders that two of the models want, sorted on first use.
+    /// The pairs in the order that `markov` wants, sorted on first use.
     rows: OnceLock<Vec<Pair>>,
-    coarse: OnceLock<Vec<refined::CoarsePair>>,
 }
 
 impl Workload {
@@ -79,7 +78,6 @@ impl Workload {
             profile,
             trace: None,
             rows: OnceLock::new(),
-            coarse: OnceLock::new(),
         }
     }
 

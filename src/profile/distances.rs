@@ -61,6 +61,11 @@ impl Distances {
         self.at(depth).moment
     }
 
+    /// The same at a depth that need not be whole.
+    pub fn moment_at(&self, depth: f64) -> f64 {
+        self.between(depth, |prefix| prefix.moment as f64)
+    }
+
     /// The share of the trace that a page takes to sink to `depth` in the LRU stack.
     pub fn dwell(&self, depth: f64) -> f64 {
         self.between(depth, |prefix| prefix.dwell)

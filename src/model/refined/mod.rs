@@ -7,8 +7,6 @@ mod queues;
 mod random;
 mod two_lru;
 
-pub(super) use random::CoarsePair;
-
 use super::Workload;
 use crate::memory::{Counts, Memory, Policy, PolicyKind};
 use crate::profile::Profile;
@@ -32,19 +30,23 @@ pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
         Policy::TwoLru {
             threshold,
             write_threshold,
-        } => queues::estimate(profile, memory, |runs, missed| {
-            two_lru::fates(runs, missed, [threshold, write_threshold])
-        }),
-        Policy::Probabilistic { mig } => by_chance(mig),
-        Policy::Random { mig } => random::estimate(workload, memory, mig, &by_chance(mig)),
+        } => {
+            queues::estimate(profile, memory, |runs, missed| {
+                two_lru::fates(runs, missed, [threshold, write_threshold])
+            })
+            .0
+        }
+        Policy::Probabilistic { mig } => by_chance(mig).0,
+        Policy::Random { mig } => {
+            let (ordered, depth) = by_chance(mig);
+            random::estimate(profile, memory, mig, depth, &ordered)
+        }
         Policy::ClockDwf { expiration } => clock_dwf::estimate(profile, memory, expiration),
     })
 }
 
-/// Each page that enters DRAM pushes one out, once the frames that a warm-up left free are taken.
-fn demotions(profile: &Profile, memory: &Memory, entries: f64) -> f64 {
-    let free = memory
-        .dram_pages
-        .saturating_sub(profile.pages() - profile.first_touches());
+/// Each page that enters a memory pushes one out, once the frames that a warm-up left free are taken.
+fn evictions(profile: &Profile, frames: u64, entries: f64) -> f64 {
+    let free = frames.saturating_sub(profile.pages() - profile.first_touches());
     (entries - free as f64).max(0.0)
 }

@@ -41,12 +41,14 @@ struct Queues<'a, F> {
     fates: Vec<OnceCell<[Fate; 2]>>,
 }
 
+/// Returns the counts and θ.
+///
 /// `rule` takes the runs that start in NVM, and the share of all runs that start with a miss.
 pub fn estimate(
     profile: &Profile,
     memory: &Memory,
     rule: impl Fn(&[Runs], f64) -> [Fate; 2],
-) -> Counts {
+) -> (Counts, f64) {
     let total = memory.total_pages().min(profile.pages());
     let queues = Queues {
         profile,
@@ -56,7 +58,8 @@ pub fn estimate(
         rule,
         fates: vec![OnceCell::new(); Levels::bin(total) + 1],
     };
-    queues.counts(queues.depth())
+    let depth = queues.depth();
+    (queues.counts(depth), depth)
 }
 
 impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
@@ -130,7 +133,11 @@ impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
             nvm,
             misses: self.misses,
             promotions,
-            demotions: super::demotions(self.profile, self.memory, promotions + self.misses),
+            demotions: super::evictions(
+                self.profile,
+                self.memory.dram_pages,
+                promotions + self.misses,
+            ),
             nvm_fills: 0.0,
         }
     }
