@@ -13,6 +13,7 @@ use crate::memory::{Metric, Record};
 const TOLERANCE: f64 = 0.002;
 const MOST_COEFFICIENTS: usize = 6;
 const HALVINGS: usize = 30;
+const SCAN: usize = 32;
 
 /// Records that include the best for the goal in this range, by rising `mig`.
 pub fn candidates(
@@ -71,18 +72,23 @@ pub fn candidates(
     points.extend(edges);
     in_order(&mut points);
 
-    // Close in on the best point, between its neighbours.
+    // Close in on the best point. A histogram's steps leave ripples in the model, which would trap
+    // a search that did not first scan between the point's neighbours.
     let is_better = |a: &Record, b: &Record| goal.rank(a) < goal.rank(b);
-    let index = (0..points.len()).fold(0, |best, i| {
-        if is_better(&points[i].1, &points[best].1) {
-            i
-        } else {
-            best
-        }
-    });
-    let mut best = points[index].clone();
-    let mut sides =
-        [index.saturating_sub(1), (index + 1).min(points.len() - 1)].map(|i| points[i].0);
+    let best_of = |points: &[(f64, Record)]| {
+        let better = |best: usize, i: usize| match is_better(&points[i].1, &points[best].1) {
+            true => i,
+            false => best,
+        };
+        let index = (0..points.len()).fold(0, better);
+        let sides = [index.saturating_sub(1), (index + 1).min(points.len() - 1)];
+        (points[index].clone(), sides.map(|i| points[i].0))
+    };
+    let (best, [low, high]) = best_of(&points);
+    let scan = (0..=SCAN).map(|i| at((low + (high - low) * i as f64 / SCAN as f64).min(high)));
+    let mut near = scan.chain([Ok(best)]).collect::<Result<Vec<_>>>()?;
+    in_order(&mut near);
+    let (mut best, mut sides) = best_of(&near);
     for _ in 0..HALVINGS {
         let wider = usize::from(sides[1] - best.0 > best.0 - sides[0]);
         let probe = at(best.0.midpoint(sides[wider]))?;

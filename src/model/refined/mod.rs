@@ -11,6 +11,7 @@ use super::Workload;
 use crate::memory::{Counts, Memory, Policy, PolicyKind};
 use crate::profile::Profile;
 use crate::{Error, Result};
+use queues::Queues;
 
 pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
     let (profile, kind) = (workload.profile(), memory.policy.kind());
@@ -24,22 +25,27 @@ pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
             "{name} was not read for `refined` with {kind}; name both to Workload::read"
         )));
     }
-    let by_chance =
-        |mig| queues::estimate(profile, memory, |runs, _| probabilistic::fates(runs, mig));
+    let by_chance = |mig| {
+        Queues::new(profile, memory, move |runs, _| {
+            probabilistic::fates(runs, mig)
+        })
+    };
     Ok(match memory.policy {
         Policy::TwoLru {
             threshold,
             write_threshold,
         } => {
-            queues::estimate(profile, memory, |runs, missed| {
-                two_lru::fates(runs, missed, [threshold, write_threshold])
+            let limits = [threshold, write_threshold];
+            Queues::new(profile, memory, |runs, missed| {
+                two_lru::fates(runs, missed, limits)
             })
-            .0
+            .estimate()
         }
-        Policy::Probabilistic { mig } => by_chance(mig).0,
+        Policy::Probabilistic { mig } => by_chance(mig).estimate(),
         Policy::Random { mig } => {
-            let (ordered, depth) = by_chance(mig);
-            random::estimate(profile, memory, mig, depth, &ordered)
+            let ordered = by_chance(mig);
+            let depth = ordered.depth();
+            random::estimate(profile, memory, mig, depth, &ordered.sharp(depth))
         }
         Policy::ClockDwf { expiration } => clock_dwf::estimate(profile, memory, expiration),
     })

@@ -2,6 +2,7 @@
 //!
 //! A reuse misses if u ≥ T. Pages left in NVM take no DRAM frame, so DRAM reaches to a depth θ
 //! between D and T, and the runs that start in NVM are those whose first access has θ ≤ u < T.
+//! θ is solved for as if both edges were sharp, and the estimate then blurs them.
 
 use std::cell::OnceCell;
 
@@ -30,7 +31,15 @@ pub struct Fate {
     pub served: [f64; 2],
 }
 
-struct Queues<'a, F> {
+/// What NVM makes of the hits.
+#[derive(Default)]
+struct Placed {
+    /// The reads and writes that it serves.
+    nvm: [f64; 2],
+    promotions: f64,
+}
+
+pub struct Queues<'a, F> {
     profile: &'a Profile,
     memory: &'a Memory,
     /// T, or the footprint if that is less.
@@ -41,28 +50,85 @@ struct Queues<'a, F> {
     fates: Vec<OnceCell<[Fate; 2]>>,
 }
 
-/// Returns the counts and θ.
-///
-/// `rule` takes the runs that start in NVM, and the share of all runs that start with a miss.
-pub fn estimate(
-    profile: &Profile,
-    memory: &Memory,
-    rule: impl Fn(&[Runs], f64) -> [Fate; 2],
-) -> (Counts, f64) {
-    let total = memory.total_pages().min(profile.pages());
-    let queues = Queues {
-        profile,
-        memory,
-        total,
-        misses: (profile.accesses() - profile.distances.below(total)) as f64,
-        rule,
-        fates: vec![OnceCell::new(); Levels::bin(total) + 1],
-    };
-    let depth = queues.depth();
-    (queues.counts(depth), depth)
-}
+impl<'a, F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'a, F> {
+    /// `rule` takes the runs that start in NVM, and the chance that a page left there next misses.
+    pub fn new(profile: &'a Profile, memory: &'a Memory, rule: F) -> Self {
+        let total = memory.total_pages().min(profile.pages());
+        Self {
+            profile,
+            memory,
+            total,
+            misses: (profile.accesses() - profile.distances.below(total)) as f64,
+            rule,
+            fates: vec![OnceCell::new(); Levels::bin(total) + 1],
+        }
+    }
 
-impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
+    pub fn estimate(&self) -> Counts {
+        let (depth, frames) = (self.depth(), self.memory.dram_pages as f64);
+        let sharp = self.sharp(depth);
+        if depth <= frames {
+            return sharp;
+        }
+        // The stack's depth at a page's exit depends on the memory that it was left in. Any gain
+        // from that lies just behind a cliff in the histogram and is unreliable, so none is taken.
+        let distances = &self.profile.distances;
+        let [early, late] = self.exits(depth).map(|exit| distances.kinds_below(exit));
+        let (end, lru) = (self.ending_in_dram(depth, &sharp), self.lru_hits());
+        let hits =
+            [0, 1].map(|kind| (early[kind] + end * (late[kind] - early[kind])).min(lru[kind]));
+        // The share of recent pages that NVM holds varies from phase to phase, and θ with it.
+        let spread = (depth - frames) * frames / depth;
+        let mut mean = Placed::default();
+        for (shift, weight) in [(-spread, 0.25), (0.0, 0.5), (spread, 0.25)] {
+            let placed = self.placed((depth + shift).min(self.total as f64), hits);
+            mean.nvm = [0, 1].map(|kind| mean.nvm[kind] + weight * placed.nvm[kind]);
+            mean.promotions += weight * placed.promotions;
+        }
+        self.counts(hits, mean)
+    }
+
+    /// The counts if DRAM ends exactly at this depth, and memory at T.
+    pub fn sharp(&self, depth: f64) -> Counts {
+        let hits = self.lru_hits();
+        self.counts(hits, self.placed(depth, hits))
+    }
+
+    fn lru_hits(&self) -> [f64; 2] {
+        self.profile.distances.kinds_below(self.total as f64)
+    }
+
+    /// The accesses with u ≥ `depth`, first touches included.
+    fn runs(&self, depth: f64) -> f64 {
+        let [reads, writes] = self.profile.distances.kinds_below(depth);
+        self.profile.accesses() as f64 - reads - writes
+    }
+
+    /// The share of runs that end with their page in DRAM.
+    fn ending_in_dram(&self, depth: f64, counts: &Counts) -> f64 {
+        match self.runs(depth) {
+            0.0 => 1.0,
+            runs => (counts.misses + counts.promotions) / runs,
+        }
+    }
+
+    /// The depths at which a page leaves memory, if it was left in NVM and if in DRAM.
+    ///
+    /// A demoted page goes to the head of NVM. So older DRAM pages that are not used again overtake
+    /// a page left in NVM, and a page left in DRAM overtakes newer NVM pages of that kind.
+    fn exits(&self, depth: f64) -> [f64; 2] {
+        let total = self.total as f64;
+        if self.total == self.profile.pages() {
+            return [total; 2];
+        }
+        let stale = (self.misses * self.profile.distances.dwell(depth) / depth).min(1.0);
+        let frames = depth.min(self.memory.dram_pages as f64);
+        [
+            (total - stale * frames).max(depth),
+            total + stale * (depth - frames),
+        ]
+    }
+
     /// The reuses with `from` ≤ u < `to`, within T.
     fn reuses(&self, from: u64, to: u64) -> f64 {
         let below = |depth: u64| self.profile.distances.below(depth.min(self.total));
@@ -97,23 +163,21 @@ impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
                 weight: runs / all,
                 further: [reads / runs, writes / runs],
             });
-            (self.rule)(&runs.collect::<Vec<_>>(), self.misses / (self.misses + all))
+            let [exit, _] = self.exits(Levels::floor(level).max(1) as f64);
+            let missed = (self.runs(exit) / (self.misses + all)).min(1.0);
+            (self.rule)(&runs.collect::<Vec<_>>(), missed)
         })
     }
 
-    fn counts(&self, depth: f64) -> Counts {
-        let distances = &self.profile.distances;
-        let (hits, shallow) = (
-            distances.kinds_below(self.total as f64),
-            distances.kinds_below(depth),
-        );
+    fn placed(&self, depth: f64, hits: [f64; 2]) -> Placed {
+        let shallow = self.profile.distances.kinds_below(depth);
         let starts = [0, 1].map(|kind| (hits[kind] - shallow[kind]).max(0.0));
         let (mut nvm, mut promotions) = (starts, 0.0);
         if starts != [0.0; 2] {
             // Runs merge as θ passes the u of their first access, so that is what to interpolate by.
             let level = Levels::bin(depth as u64);
             let range = Levels::range(level);
-            let passed = self.reuses(range.start, self.total) - starts[0] - starts[1];
+            let passed = shallow[0] + shallow[1] - self.reuses(0, range.start);
             let onward = match self.reuses(range.end, u64::MAX) {
                 0.0 => 0.0,
                 _ => (passed / self.reuses(range.start, range.end).max(1.0)).clamp(0.0, 1.0),
@@ -128,45 +192,35 @@ impl<F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'_, F> {
             }
         }
         let nvm = [0, 1].map(|kind| nvm[kind].min(hits[kind]));
+        Placed { nvm, promotions }
+    }
+
+    fn counts(&self, hits: [f64; 2], Placed { nvm, promotions }: Placed) -> Counts {
+        let misses = self.profile.accesses() as f64 - hits[0] - hits[1];
         Counts {
             dram: [0, 1].map(|kind| hits[kind] - nvm[kind]),
             nvm,
-            misses: self.misses,
+            misses,
             promotions,
-            demotions: super::evictions(
-                self.profile,
-                self.memory.dram_pages,
-                promotions + self.misses,
-            ),
+            demotions: super::evictions(self.profile, self.memory.dram_pages, promotions + misses),
             nvm_fills: 0.0,
         }
     }
 
     /// How many more pages than D the depths below θ would keep in DRAM.
     fn excess(&self, depth: f64) -> f64 {
-        let (counts, accesses) = (self.counts(depth), self.profile.accesses() as f64);
-        let runs = accesses
-            - self
-                .profile
-                .distances
-                .kinds_below(depth)
-                .iter()
-                .sum::<f64>();
+        let (counts, accesses) = (self.sharp(depth), self.profile.accesses() as f64);
         // The depths held by pages after their run's last access.
-        let last = (runs * self.profile.distances.dwell(depth)).min(depth);
-        // The share of runs that end in DRAM, and of accesses that leave their page there.
-        let end = if runs > 0.0 {
-            (counts.misses + counts.promotions) / runs
-        } else {
-            1.0
-        };
+        let last = (self.runs(depth) * self.profile.distances.dwell(depth)).min(depth);
+        let end = self.ending_in_dram(depth, &counts);
+        // The share of accesses that leave their page in DRAM.
         let all = 1.0 - (counts.nvm[0] + counts.nvm[1] - counts.promotions) / accesses;
         last * end + (depth - last) * end.midpoint(all) - self.memory.dram_pages as f64
     }
 
     /// θ. Plain iteration oscillates, so it is bracketed: first between two levels' floors, which
     /// needs the fates at few of them, and then within the level.
-    fn depth(&self) -> f64 {
+    pub fn depth(&self) -> f64 {
         let at = |depth: u64| (depth as f64, self.excess(depth as f64));
         let (mut low, mut high) = (self.memory.dram_pages, self.total);
         let tolerance = 1e-10 * low as f64;
