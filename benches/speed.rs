@@ -119,7 +119,7 @@ fn measure(path: &str) -> Result<Value> {
         "pages": pages,
         "fenwick": fenwick,
         "profiler_with_runs": with_runs,
-    "profiler_with_all": with_all,
+        "profiler_with_all": with_all,
         "ten_simulations": ten_simulations,
         "one_simulation": seconds(runs, || simulate(&typical)),
         "estimates": slowest_estimates(&workload)?,
