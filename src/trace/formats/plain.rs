@@ -25,8 +25,11 @@ pub fn could_be_decimal(sample: &[u8]) -> bool {
     })
 }
 
-/// Decodes lines in the usual spelling, `[0x]DIGITS R` or `W`. It stops at `want` accesses or at
-/// any other line, which is left to the grammar, and returns the rest.
+/// Line ends are found this many bytes at a time.
+const BLOCK: usize = 64;
+
+/// Decodes lines in the usual spelling, `[0x]DIGITS R` or `W`. It stops at `want` accesses, near
+/// the end or at any other line, and returns the rest for the grammar.
 pub fn scan<'a>(text: &'a [u8], accesses: &mut Vec<Access>, want: usize) -> &'a [u8] {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
@@ -38,50 +41,76 @@ pub fn scan<'a>(text: &'a [u8], accesses: &mut Vec<Access>, want: usize) -> &'a 
                     accesses,
                     want,
                     #[inline(always)]
+                    |block| line_ends_at_once(simd, block),
+                    #[inline(always)]
                     |text| leading_hex_at_once(simd, text),
                 )
             },
         );
     }
-    scan_with(text, accesses, want, leading_hex)
+    scan_with(text, accesses, want, line_ends, leading_hex)
 }
 
+/// A line's start comes from the line ends and not from decoding the line before it, which lets
+/// the processor work on several lines at once.
 #[inline(always)]
 fn scan_with<'a>(
-    mut text: &'a [u8],
+    text: &'a [u8],
     accesses: &mut Vec<Access>,
     want: usize,
+    ends: impl Fn(&[u8; BLOCK]) -> u64,
     digits: impl Fn(&[u8; 16]) -> (u64, usize),
 ) -> &'a [u8] {
     // A local vector keeps its length in a register.
-    let mut found = std::mem::take(accesses);
-    while found.len() < want
-        && let Some(window) = text.first_chunk::<24>()
-    {
-        let start = if window[..2] == *b"0x" { 2 } else { 0 };
-        let (address, count) = window[start..].first_chunk().map_or((0, 0), &digits);
-        let end = start + count.min(16);
-        let tail = window[end..]
-            .first_chunk()
-            .map_or(0, |bytes| u32::from_le_bytes(*bytes));
-        // Arithmetic rather than a comparison with each mark, since reads and writes mix at random.
-        let is_write = tail >> 8 & 1;
-        let length = match tail.wrapping_sub(is_write * u32::from_le_bytes([0, b'W' - b'R', 0, 0]))
-        {
-            _ if count == 0 => break,
-            tail if tail << 8 == u32::from_le_bytes(*b"\0 R\n") => end + 3,
-            tail if tail == u32::from_le_bytes(*b" R\r\n") => end + 4,
-            _ => break,
-        };
-        found.push(Access {
-            address,
-            device: 0,
-            is_write: is_write == 1,
-        });
-        text = &text[length..];
+    let (mut found, mut rest) = (std::mem::take(accesses), text);
+    'blocks: for (number, block) in text.as_chunks().0.iter().enumerate() {
+        let mut ends = ends(block);
+        while ends != 0 {
+            match usual_line(rest, &digits) {
+                Some(access) if found.len() < want => found.push(access),
+                _ => break 'blocks,
+            }
+            rest = &text[number * BLOCK + ends.trailing_zeros() as usize + 1..];
+            ends &= ends - 1;
+        }
     }
     *accesses = found;
-    text
+    rest
+}
+
+#[inline(always)]
+fn usual_line(text: &[u8], digits: impl Fn(&[u8; 16]) -> (u64, usize)) -> Option<Access> {
+    let window = text.first_chunk::<24>()?;
+    let start = if window[..2] == *b"0x" { 2 } else { 0 };
+    let (address, count) = digits(window[start..].first_chunk()?);
+    let tail = u32::from_le_bytes(*window[start + count.min(16)..].first_chunk()?);
+    // Arithmetic rather than a comparison with each mark, since reads and writes mix at random.
+    let is_write = tail >> 8 & 1;
+    let tail = tail.wrapping_sub(is_write * u32::from_le_bytes([0, b'W' - b'R', 0, 0]));
+    let is_marked =
+        tail << 8 == u32::from_le_bytes(*b"\0 R\n") || tail == u32::from_le_bytes(*b" R\r\n");
+    (count > 0 && is_marked).then_some(Access {
+        address,
+        device: 0,
+        is_write: is_write == 1,
+    })
+}
+
+/// A bit for each byte, set where it is a line feed.
+fn line_ends(block: &[u8; BLOCK]) -> u64 {
+    let bits = block.iter().rev().map(|&byte| u64::from(byte == b'\n'));
+    bits.fold(0, |ends, bit| ends << 1 | bit)
+}
+
+/// [`line_ends`] on 32 bytes at once.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn line_ends_at_once(simd: pulp::x86::V3, block: &[u8; BLOCK]) -> u64 {
+    let (avx2, feeds) = (simd.avx2, simd.avx._mm256_set1_epi8(b'\n' as i8));
+    let [low, high] = pulp::cast(*block);
+    let low = avx2._mm256_movemask_epi8(avx2._mm256_cmpeq_epi8(low, feeds)) as u32;
+    let high = avx2._mm256_movemask_epi8(avx2._mm256_cmpeq_epi8(high, feeds)) as u32;
+    u64::from(high) << 32 | u64::from(low)
 }
 
 /// The value of the hex digits that some text starts with, and how many they are.
@@ -140,10 +169,13 @@ mod tests {
                 line[at] = random.bits() as u8;
             }
             let mut accesses = Vec::new();
-            let (padded, mut scalar) = ([&line[..], &[b'\n'; 24]].concat(), Vec::new());
+            let (padded, mut scalar) = ([&line[..], &[b'\n'; BLOCK]].concat(), Vec::new());
             let rest = scan(&padded, &mut accesses, 1);
             assert_eq!(
-                (scan_with(&padded, &mut scalar, 1, leading_hex), &scalar),
+                (
+                    scan_with(&padded, &mut scalar, 1, line_ends, leading_hex),
+                    &scalar
+                ),
                 (rest, &accesses)
             );
             assert!(!intact || accesses.len() == 1);
@@ -162,5 +194,22 @@ mod tests {
             }
         }
         assert!(scanned > 25_000);
+    }
+
+    #[test]
+    fn lines_of_every_length_are_scanned_across_blocks() {
+        let mut random = Random::new(2);
+        let addresses: Vec<u64> = (0..2000)
+            .map(|_| random.bits() >> random.below(64))
+            .collect();
+        let lines = addresses.iter().map(|address| format!("{address:x} W\n"));
+        let after = "# a comment\n".repeat(10);
+        let text = (lines.collect::<String>() + &after).into_bytes();
+        let (mut vector, mut scalar) = (Vec::new(), Vec::new());
+        let rest = scan(scan(&text, &mut vector, 777), &mut vector, usize::MAX);
+        assert_eq!(rest, after.as_bytes());
+        scan_with(&text, &mut scalar, usize::MAX, line_ends, leading_hex);
+        assert_eq!(vector, scalar);
+        assert!(vector.iter().map(|access| access.address).eq(addresses));
     }
 }
