@@ -22,7 +22,7 @@ pub struct Runs {
 }
 
 /// What becomes of the runs with one kind of first access, each summed with its weight.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Fate {
     /// The runs themselves.
     pub weight: f64,

@@ -4,6 +4,8 @@
 //! promotion or a miss clears them. They follow the stationary distribution that independent
 //! runs would give, kept on a grid.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use super::queues::{Fate, Runs};
 use crate::memory::Limit;
 
@@ -39,6 +41,7 @@ impl Axis {
     }
 
     /// The two cells that share a count, with their shares, if they are on the grid.
+    #[inline(always)]
     fn spread(&self, count: f64) -> impl Iterator<Item = (usize, f64)> + Clone {
         let place = (count / self.step).min(SIDE as f64);
         let cells = [
@@ -60,6 +63,7 @@ fn first_access(runs: &Runs, kind: usize) -> f64 {
 }
 
 /// The distribution of the counts that a run starts with.
+#[inline(always)]
 fn carried(runs: &[Runs], missed: f64, [reads, writes]: &[Axis; 2]) -> Grid {
     let mut moves: Grid = [[0.0; SIDE]; SIDE];
     for runs in runs {
@@ -89,7 +93,7 @@ fn carried(runs: &[Runs], missed: f64, [reads, writes]: &[Axis; 2]) -> Grid {
 }
 
 /// A row of the grid, in single precision and padded to whole vectors: this is the inner loop.
-type Row = [f32; SIDE.next_multiple_of(4)];
+type Row = [f32; SIDE.next_multiple_of(8)];
 
 #[inline(always)]
 fn row(value: impl Fn(usize) -> f64) -> Row {
@@ -126,6 +130,23 @@ fn least<T: PartialOrd>(a: T, b: T) -> T {
 }
 
 pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
+    Arch::new().dispatch(Work(runs, missed, thresholds))
+}
+
+/// Wider vectors do the same operations in the same order, so they change no digit.
+struct Work<'a>(&'a [Runs], f64, [Limit; 2]);
+
+impl WithSimd for Work<'_> {
+    type Output = [Fate; 2];
+
+    #[inline(always)]
+    fn with_simd<I: Simd>(self, _instructions: I) -> [Fate; 2] {
+        fates_on_grid(self.0, self.1, self.2)
+    }
+}
+
+#[inline(always)]
+fn fates_on_grid(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
     let axes = thresholds.map(Axis::new);
     let carried = &carried(runs, missed, &axes).map(|chances| row(|j| chances[j]))[..axes[0].cells];
     let share = |x: f64| -least(-least(x, 1.0), 0.0);
@@ -154,4 +175,25 @@ pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
             [0, 1].map(|kind| fate.served[kind] + runs.weight * served * runs.further[kind]);
     }
     fates
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::random::Random;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_fates() {
+        let mut random = Random::new(1);
+        for _ in 0..200 {
+            let runs: [Runs; 20] = std::array::from_fn(|shape| Runs {
+                first: shape % 2,
+                weight: 0.05,
+                further: [(); 2].map(|()| random.below(100) as f64 / 7.0),
+            });
+            let thresholds = [(); 2].map(|()| random.below(40).to_string().parse().unwrap());
+            let scalar = Arch::Scalar.dispatch(Work(&runs, 0.1, thresholds));
+            assert_eq!(fates(&runs, 0.1, thresholds), scalar);
+        }
+    }
 }
