@@ -159,9 +159,12 @@ impl Profile {
     /// Reasons to doubt results from this profile, each with its fix.
     pub fn warnings(&self) -> Vec<String> {
         let Reading {
-            format, bad_lines, ..
+            format,
+            cache,
+            bad_lines,
+            ..
         } = self.reading;
-        let unfiltered = format.filter(|f| f.is_taken_at_cpu() && self.reading.cache.is_none());
+        let unfiltered = format.filter(|f| f.is_taken_at_cpu() && cache.is_none());
         let warnings = [
             unfiltered.map(|format| {
                 format!(
@@ -170,9 +173,17 @@ impl Profile {
                 )
             }),
             (self.writes() == 0).then(|| {
-                "the trace has no write marks, so it says nothing about NVM writes beyond page \
-                 moves; check that the tracer marks writes"
-                    .to_owned()
+                let (cause, fix) = match cache {
+                    Some(_) => (
+                        "no write left the cache",
+                        "trace longer, use a smaller --cache, or ",
+                    ),
+                    None => ("the trace has no write marks", ""),
+                };
+                format!(
+                    "{cause}, so the result says nothing about NVM writes beyond page moves; \
+                     {fix}check that the tracer marks writes"
+                )
             }),
             (bad_lines > 0).then(|| format!("skipped {bad_lines} malformed line(s)")),
         ];

@@ -134,6 +134,11 @@ fn a_trace_without_writes_gets_a_warning() {
         scratch.outputs("eval reads --dram 1 --nvm 1", 0)[1]
             .contains("warning: reads: the trace has no write marks")
     );
+    scratch.write("absorbed", "a000 W\nb000 R\n");
+    assert!(
+        scratch.outputs("eval absorbed --cache 2MiB --dram 1 --nvm 1", 0)[1]
+            .contains("warning: absorbed: no write left the cache")
+    );
 }
 
 proptest! {
