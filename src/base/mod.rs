@@ -7,4 +7,5 @@ pub(crate) mod error;
 pub(crate) mod names;
 pub(crate) mod prefetch;
 pub(crate) mod random;
+pub(crate) mod simd;
 pub(crate) mod text;

@@ -3,12 +3,13 @@
 use std::sync::mpsc::{self, SyncSender};
 use std::thread::Scope;
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
 use super::reuse::ReuseStage;
 use super::runs::RunStage;
 use super::writes::WriteStage;
 use super::{Profile, Tables};
+use crate::base::simd::vectorized;
 use crate::trace::{Reading, Touch};
 
 /// Most reuses have u below this, and matter only to a DRAM of fewer pages. So the later stages
@@ -48,19 +49,12 @@ pub(super) trait Stage: Send {
     fn forget(&mut self);
 }
 
-struct Work<'a, S>(&'a mut S, &'a mut Batch);
-
-impl<S: Stage> WithSimd for Work<'_, S> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<I: Simd>(self, _instructions: I) {
-        self.0.take(self.1);
-    }
-}
-
 fn run(arch: Arch, stage: &mut impl Stage, batch: &mut Batch) {
-    arch.dispatch(Work(stage, batch));
+    vectorized(
+        arch,
+        #[inline(always)]
+        || stage.take(batch),
+    );
     if batch.ends_warmup {
         stage.forget();
     }

@@ -4,9 +4,10 @@
 //! promotion or a miss clears them. They follow the stationary distribution that independent
 //! runs would give, kept on a grid.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Arch;
 
 use super::queues::{Fate, Runs};
+use crate::base::simd::vectorized;
 use crate::memory::Limit;
 
 /// The most counts that an axis tells apart: exact up to a threshold of 16, and coarser beyond.
@@ -130,19 +131,12 @@ fn least<T: PartialOrd>(a: T, b: T) -> T {
 }
 
 pub fn fates(runs: &[Runs], missed: f64, thresholds: [Limit; 2]) -> [Fate; 2] {
-    Arch::new().dispatch(Work(runs, missed, thresholds))
-}
-
-/// Wider vectors do the same operations in the same order, so they change no digit.
-struct Work<'a>(&'a [Runs], f64, [Limit; 2]);
-
-impl WithSimd for Work<'_> {
-    type Output = [Fate; 2];
-
-    #[inline(always)]
-    fn with_simd<I: Simd>(self, _instructions: I) -> [Fate; 2] {
-        fates_on_grid(self.0, self.1, self.2)
-    }
+    // Wider vectors do the same operations in the same order, so they change no digit.
+    vectorized(
+        Arch::new(),
+        #[inline(always)]
+        || fates_on_grid(runs, missed, thresholds),
+    )
 }
 
 #[inline(always)]
@@ -192,7 +186,7 @@ mod tests {
                 further: [(); 2].map(|()| random.below(100) as f64 / 7.0),
             });
             let thresholds = [(); 2].map(|()| random.below(40).to_string().parse().unwrap());
-            let scalar = Arch::Scalar.dispatch(Work(&runs, 0.1, thresholds));
+            let scalar = fates_on_grid(&runs, 0.1, thresholds);
             assert_eq!(fates(&runs, 0.1, thresholds), scalar);
         }
     }

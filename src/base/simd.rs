@@ -1,0 +1,13 @@
+//! Compiling a loop once for each instruction set, and choosing at run time.
+
+use pulp::Arch;
+
+/// Runs `work` with the instructions of `arch`. Only what is inlined gets them, so the closure and
+/// its hot callees must be `#[inline(always)]`.
+///
+/// The bound matters. A closure passed straight to `dispatch` may be inferred as `Fn`, and is then
+/// called through a shim that is not inlined.
+#[inline(always)]
+pub(crate) fn vectorized<T>(arch: Arch, work: impl FnOnce() -> T) -> T {
+    arch.dispatch(work)
+}
