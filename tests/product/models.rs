@@ -8,7 +8,7 @@ use tierform::memory::{Limit, Memory, Metric, Model, Policy, PolicyKind, Record}
 use tierform::model::{Setup, Workload};
 use tierform::trace::{Input, TraceOptions};
 
-use crate::support::{SAMPLE, assert_close, seeded};
+use crate::support::{SAMPLE, Scratch, assert_close, number, seeded};
 
 const FIVE_COUNTS: [Metric; 5] = [
     Metric::DramReads,
@@ -211,5 +211,19 @@ fn refined_beats_markov_and_stays_close_to_simulation_on_the_sample() {
             "{refined:?}"
         );
         assert!(refined.metric != Metric::DramShare || refined.mean < markov.mean);
+    }
+}
+
+#[test]
+fn promoting_at_once_is_exact_between_depth_levels() {
+    let records = Scratch::with_sample().records(
+        "sweep sample --dram 2%..40%:3% --nvm 20%,80% --policy two-lru,probabilistic \
+         --threshold 0 --mig 1",
+    );
+    assert_eq!(records.len(), 52);
+    for record in &records {
+        let nvm_hits = number(record, "nvm_reads") + number(record, "nvm_writes");
+        assert_eq!(number(record, "promotions"), nvm_hits);
+        assert_eq!(number(record, "demotions").fract(), 0.0);
     }
 }

@@ -182,13 +182,17 @@ impl<'a, F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'a, F> {
                 0.0 => 0.0,
                 _ => (passed / self.reuses(range.start, range.end).max(1.0)).clamp(0.0, 1.0),
             };
-            for (level, share) in [(level, 1.0 - onward), (level + 1, onward)] {
-                let fates = (share > 0.0).then(|| self.fates_at(level));
-                for (fate, runs) in fates.into_iter().flatten().zip(starts) {
-                    promotions += share * runs * (fate.promoted / fate.weight);
-                    nvm = [0, 1]
-                        .map(|kind| nvm[kind] + share * runs * fate.served[kind] / fate.weight);
-                }
+            let here = self.fates_at(level);
+            let next = self.fates_at(level + usize::from(onward > 0.0));
+            for ((here, next), runs) in here.iter().zip(next).zip(starts) {
+                // In this form two equal fates give that fate unrounded, so LRU's counts are exact.
+                let per_run = |at_here: f64, at_next: f64| {
+                    let (from, to) = (at_here / here.weight, at_next / next.weight);
+                    from + onward * (to - from)
+                };
+                promotions += runs * per_run(here.promoted, next.promoted);
+                nvm = [0, 1]
+                    .map(|kind| nvm[kind] + runs * per_run(here.served[kind], next.served[kind]));
             }
         }
         let nvm = [0, 1].map(|kind| nvm[kind].min(hits[kind]));
