@@ -30,6 +30,8 @@ pub struct TraceOptions {
     pub max_pages: Option<u64>,
     /// The layout of a `csv` table. Setting any of it selects that format.
     pub columns: Columns,
+    /// The most records that a profile's miniature may keep; a default budget if `None`.
+    pub miniature: Option<u64>,
 }
 
 impl TraceOptions {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use rayon::prelude::*;
 use tierform::Result;
 use tierform::memory::{Model, PageSize, PolicyKind};
 use tierform::model::Workload;
@@ -44,6 +45,9 @@ pub struct TraceFlags {
     /// Refuse a trace with more distinct pages than this [default: 16777216]
     #[arg(long, value_name = "COUNT", value_parser = count)]
     max_pages: Option<u64>,
+    /// The most records to keep in the miniature, the sample of the trace that `calibrated` runs
+    #[arg(long, value_name = "RECORDS", value_parser = count)]
+    miniature: Option<u64>,
     #[command(flatten)]
     table: ColumnFlags,
 }
@@ -88,6 +92,7 @@ impl TraceFlags {
         options.fetches = (self.fetches || self.no_fetches).then_some(self.fetches);
         options.skip_bad_lines = self.skip_bad_lines;
         options.max_pages = self.max_pages;
+        options.miniature = self.miniature;
         let (columns, table) = (&mut options.columns, &self.table);
         columns.address.clone_from(&table.address_column);
         columns.op.clone_from(&table.op_column);
@@ -118,19 +123,45 @@ impl TraceFlags {
         let workload = while_busy(what, || {
             Workload::read(inputs, &self.options(), models, policies)
         })?;
-        let (name, profile) = (workload.name(), workload.profile());
-        let summary = format!(
-            "{name}: {}, {} accesses, {:.1}% writes, {} pages of {}",
-            profile.reading().format.map_or("no format", Format::name),
-            profile.accesses(),
-            100.0 * profile.write_share(),
-            profile.pages(),
-            profile.reading().page_size
-        );
-        say("read", &summary);
-        report(name, profile);
+        announce(&workload);
         Ok(workload)
     }
+
+    /// Reads each input as a workload of its own, as many at once as there are threads. They come
+    /// back, and are spoken of, in the order given.
+    #[allow(dead_code)]
+    pub fn read_suite(
+        &self,
+        inputs: Vec<Input>,
+        models: &[Model],
+        policies: &[PolicyKind],
+    ) -> impl Iterator<Item = Result<Workload>> {
+        let (options, mut inputs) = (self.options(), inputs.into_iter());
+        let next_group = move || {
+            let group: Vec<Input> = inputs.by_ref().take(rayon::current_num_threads()).collect();
+            let what = format!("reading {}", group.first()?.name());
+            let read = |input| Workload::read(vec![input], &options, models, policies);
+            let read_all = || group.into_par_iter().map(read).collect::<Vec<_>>();
+            Some(while_busy(what, read_all))
+        };
+        let workloads = std::iter::from_fn(next_group).flatten();
+        workloads.map(|workload| workload.inspect(announce))
+    }
+}
+
+/// Says how a workload was read.
+fn announce(workload: &Workload) {
+    let (name, profile) = (workload.name(), workload.profile());
+    let summary = format!(
+        "{name}: {}, {} accesses, {:.1}% writes, {} pages of {}",
+        profile.reading().format.map_or("no format", Format::name),
+        profile.accesses(),
+        100.0 * profile.write_share(),
+        profile.pages(),
+        profile.reading().page_size
+    );
+    say("read", &summary);
+    report(name, profile);
 }
 
 /// Passes on the reader's notes and the profile's warnings.
