@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
+use super::system::{Name, System};
 use super::{Form, Style, Target, language};
-use crate::base::names::unknown;
 use crate::chain::{Formula, Query, Symbol};
 use crate::poly::{IntPoly, Poly};
 use crate::{Error, Result};
@@ -100,10 +100,41 @@ pub struct Expression {
     /// What a reader must know, in sentences and as data.
     pub(crate) remarks: Vec<String>,
     pub(crate) facts: Map<String, Value>,
-    /// The state that it belongs to, if there is one.
-    pub(crate) query: Option<Query>,
+    /// The state that it belongs to, or the system that is printed in its place.
+    pub(crate) query: Option<Source>,
     /// Whether terms were left out.
     pub(crate) is_cut: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    State(Query),
+    System(System),
+}
+
+impl From<System> for Expression {
+    fn from(system: System) -> Self {
+        let (poly, query) = (Poly::default(), None);
+        Self {
+            query: Some(Source::System(system)),
+            ..Formula { poly, query }.into()
+        }
+    }
+}
+
+fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
+    if !style.needs_expansion() || style.terms.is_some() {
+        return Err(Error::request(
+            "a closed form has no chain to print, and no terms to leave out",
+        ));
+    }
+    system.check()?;
+    let mut notes = language::spell(system.names_mut(), style)?;
+    let (text, holds_remarks) = language::print_system(&system, style);
+    if !holds_remarks {
+        notes.extend(system.remarks.iter().map(|text| language::one_line(text)));
+    }
+    Ok(Rendered { text, notes })
 }
 
 /// A printed formula.
@@ -141,7 +172,7 @@ impl From<Formula> for Expression {
             is_fitted: false,
             remarks: Vec::new(),
             facts: facts.collect(),
-            query,
+            query: query.map(Source::State),
             is_cut: false,
         }
     }
@@ -191,22 +222,21 @@ impl Expression {
     /// Prints the formula.
     pub fn render(mut self, style: &Style) -> Result<Rendered> {
         style.check()?;
+        if let Some(Source::System(system)) = self.query {
+            return render_system(system, style);
+        }
         if !style.needs_expansion() && self.query.is_none() {
             return Err(Error::request(
                 "--to prism and --form recurrence describe one state's chain; use them with \
                  `tierform formula`",
             ));
         }
-        self.rename(style)?;
+        let mut notes = self.rename(style)?;
         if let Some(most) = style.terms {
             self.cut(most)?;
         }
         let (text, holds_remarks) = language::print(&self, style)?;
-        let notes = if holds_remarks {
-            Vec::new()
-        } else {
-            self.remarks
-        };
+        notes.extend(self.remarks.into_iter().filter(|_| !holds_remarks));
         Ok(Rendered { text, notes })
     }
 
@@ -216,31 +246,21 @@ impl Expression {
         (0..self.variables.len()).filter(occurs).collect()
     }
 
-    fn rename(&mut self, style: &Style) -> Result<()> {
-        let names: Vec<String> = self.variables.iter().map(|v| v.name.clone()).collect();
-        for (old, new) in &style.renames {
-            let Some(at) = names.iter().position(|name| name == old) else {
-                let known: Vec<&str> = names.iter().map(String::as_str).collect();
-                return Err(Error::Request(unknown("symbol", old, &known)));
-            };
-            let is_identifier = new.starts_with(|c: char| c.is_ascii_alphabetic())
-                && new.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-            let is_taken = self
-                .variables
-                .iter()
-                .enumerate()
-                .any(|(v, other)| v != at && other.name == *new);
-            match style.target {
-                Target::Latex => self.variables[at].latex = format!("{{{new}}}"),
-                target if is_taken || (target != Target::Text && !is_identifier) => {
-                    let problem =
-                        format!("`{new}` cannot name {old} in {target}; give an unused identifier");
-                    return Err(Error::Request(problem));
-                }
-                _ => self.variables[at].name.clone_from(new),
-            }
+    pub(super) fn state_query(&self) -> Option<&Query> {
+        match &self.query {
+            Some(Source::State(query)) => Some(query),
+            _ => None,
         }
-        Ok(())
+    }
+
+    fn rename(&mut self, style: &Style) -> Result<Vec<String>> {
+        let name = |v: &Variable| Name::new(&v.name).latex(&v.latex);
+        let mut names: Vec<Name> = self.variables.iter().map(name).collect();
+        let notes = language::spell(names.iter_mut().collect(), style)?;
+        for (variable, name) in self.variables.iter_mut().zip(names) {
+            (variable.name, variable.latex) = (name.text, name.latex);
+        }
+        Ok(notes)
     }
 
     fn cut(&mut self, most: usize) -> Result<()> {

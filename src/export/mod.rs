@@ -19,6 +19,7 @@ mod forms;
 mod language;
 pub(crate) mod plot;
 mod records;
+mod system;
 mod table;
 mod tokens;
 mod transitions;
@@ -27,6 +28,8 @@ pub use expression::{Expression, Rendered};
 pub(crate) use expression::{Transform, Variable};
 pub use plot::Figure;
 pub use records::{RecordTable, side_by_side};
+#[allow(unused_imports)]
+pub(crate) use system::{Condition, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
 pub use transitions::transitions;
 

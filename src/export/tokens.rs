@@ -55,7 +55,7 @@ impl fmt::Display for Magnitude {
                 f.write_str(digits.format(*below))
             }
             Self::Big(value) => value.fmt(f),
-            Self::Decimal(value) if (1e-3..1e5).contains(value) => value.fmt(f),
+            Self::Decimal(value) if *value == 0.0 || (1e-3..1e5).contains(value) => value.fmt(f),
             Self::Decimal(value) => write!(f, "{value:e}"),
         }
     }

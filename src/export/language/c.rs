@@ -2,9 +2,131 @@
 
 use std::collections::BTreeSet;
 
-use super::program::{Program, SYNTAX, cancellation};
-use super::{Body, comments};
+use super::functions::{Function, ROW, functions};
+use super::infix::Syntax;
+use super::program::{self, Program, cancellation, is_temporary};
+use super::spelling::{Vocabulary, is_among};
+use super::{Body, comments, quoted};
+use crate::export::system::{Constants, System};
 use crate::export::{Expression, Style, Transform};
+
+const SYNTAX: Syntax = Syntax {
+    call: |function, arguments| match function {
+        "min" | "max" => format!("f{function}({})", arguments.join(", ")),
+        _ => (Syntax::PLAIN.call)(function, arguments),
+    },
+    cases: |cases, otherwise| {
+        let case = |(test, value): &(String, String)| format!("{test} ? {value} : ");
+        cases.iter().map(case).collect::<String>() + otherwise
+    },
+    both: |first, second| format!("{first} && {second}"),
+    infinity: "INFINITY",
+    ..program::SYNTAX
+};
+
+/// Those of C23 and of C++, which may include the code, and the macros that compilers predefine.
+const KEYWORDS: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch char \
+    class compl concept const consteval constexpr constinit continue decltype default delete do \
+    double else enum explicit export extern false float for friend goto i386 if inline int linux \
+    long main mutable namespace new noexcept not not_eq nullptr operator or or_eq private \
+    protected public register requires restrict return short signed sizeof static static_assert \
+    struct switch template this thread_local throw true try typedef typeid typename typeof \
+    typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq";
+
+/// The functions of `math.h`, each of which also comes with `f` or `l` after it.
+const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign cos cosh drem erf \
+    erfc exp exp10 exp2 expm1 fabs fdim finite floor fma fmax fmin fmod fpclassify frexp gamma \
+    hypot ilogb isfinite isgreater isinf isless isnan isnormal j0 j1 jn ldexp lgamma llrint \
+    llround log log10 log1p log2 logb lrint lround modf nan nearbyint nextafter nexttoward pow \
+    remainder remquo rint round scalb scalbln scalbn signbit signgam significand sin sinh sqrt tan \
+    tanh tgamma trunc y0 y1 yn";
+
+/// What else the headers that we include declare, and our own names.
+const OTHERS: &str = "abort abs atof atoi atol bsearch calloc div exit free getenv index labs \
+    malloc math_errhandling qsort rand random realloc srand system CONSTANTS INFINITY MAXFLOAT NAN \
+    NULL constants label row";
+
+pub const VOCABULARY: Vocabulary = Vocabulary {
+    is_reserved: |name| {
+        let is_macro = name.split_once('_').is_some_and(|(group, rest)| {
+            is_among("EXIT FP HUGE M MATH RAND", group)
+                && rest.contains(char::is_uppercase)
+                && !rest.ends_with('_')
+        });
+        [KEYWORDS, MATH, OTHERS]
+            .iter()
+            .any(|words| is_among(words, name))
+            || name
+                .strip_suffix(['f', 'l'])
+                .is_some_and(|stem| is_among(MATH, stem))
+            || is_macro
+            || is_temporary(name)
+    },
+    ..Vocabulary::OPEN
+};
+
+fn signature(name: &str, parameters: &[String]) -> String {
+    let declare = |name: &String| match name.as_str() {
+        ROW => format!("const struct constants *{ROW}"),
+        _ => format!("double {name}"),
+    };
+    let declared: Vec<String> = parameters.iter().map(declare).collect();
+    match declared.is_empty() {
+        true => format!("double {name}(void)"),
+        false => format!("double {name}({})", declared.join(", ")),
+    }
+}
+
+fn definition(function: &Function) -> String {
+    let Function { name, result, .. } = function;
+    let meaning = [name.meaning.clone()];
+    let mut text = comments(
+        &meaning[usize::from(name.meaning.is_empty())..],
+        "/*",
+        " */",
+    );
+    text += &(signature(&name.text, &function.parameters) + "\n{\n");
+    let mut declared = BTreeSet::new();
+    for (name, value) in &function.assignments {
+        let declaration = if declared.insert(name) { "double " } else { "" };
+        text += &format!("    {declaration}{name} = {value};\n");
+    }
+    text + &format!("    return {result};\n}}\n")
+}
+
+fn table(system: &System, constants: &Constants) -> String {
+    let names: Vec<&str> = constants.columns.iter().map(|name| &*name.text).collect();
+    let row = |(key, (_, values)): (&String, &(_, Vec<f64>))| {
+        let number = |&value: &f64| SYNTAX.math(system, &value.into());
+        let values: Vec<String> = values.iter().map(number).collect();
+        // Two question marks would start a trigraph.
+        let label = quoted(key).replace('?', "\\?");
+        format!("    {{{label}, {}}},\n", values.join(", "))
+    };
+    let rows: String = constants
+        .keys()
+        .iter()
+        .zip(&constants.rows)
+        .map(row)
+        .collect();
+    format!(
+        "struct constants {{\n    const char *label;\n    double {};\n}};\n\n\
+         const struct constants CONSTANTS[] = {{\n{rows}}};\n",
+        names.join(", ")
+    )
+}
+
+pub(super) fn system(system: &System) -> String {
+    let heading = [std::slice::from_ref(&system.title), &system.remarks].concat();
+    let mut parts = vec![
+        comments(&heading, "/*", " */"),
+        "#include <math.h>\n".to_owned(),
+    ];
+    parts.extend(system.constants.iter().map(|all| table(system, all)));
+    let functions = functions(system, &SYNTAX, |name| format!("{ROW}->{name}"));
+    parts.extend(functions.iter().map(definition));
+    parts.join("\n")
+}
 
 pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
     let program = Program::new(expression, body, style, &SYNTAX);
@@ -16,7 +138,7 @@ pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> Stri
     text += &format!(
         "/* {} */\n{}",
         expression.title,
-        comments(expression, "/*", " */")
+        comments(&expression.remarks, "/*", " */")
     );
     text.extend(cancellation(expression).map(|caution| format!("/* {caution} */\n")));
     let parameters: Vec<String> = program

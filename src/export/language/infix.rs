@@ -4,8 +4,10 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 
+use super::tree::Tree;
 use crate::chain::State;
 use crate::export::forms::summands;
+use crate::export::system::{Math, System};
 use crate::export::tokens::{Magnitude, Token};
 use crate::export::{Expression, Form, Style, Transform, Variable};
 use crate::poly::Poly;
@@ -18,8 +20,13 @@ pub struct Syntax {
     pub power: Option<&'static str>,
     pub number: fn(&Magnitude, &mut String),
     pub name: fn(&str) -> String,
-    /// A call of `log` or `sqrt`.
-    pub call: fn(&str, &str) -> String,
+    /// A call of a function, by its name in plain text.
+    pub call: fn(&str, &[String]) -> String,
+    /// Each condition with its value, and the value if none holds.
+    pub cases: fn(&[(String, String)], &str) -> String,
+    pub equals: fn(&str, &str) -> String,
+    pub both: fn(&str, &str) -> String,
+    pub infinity: &'static str,
     pub state: fn(&State) -> String,
     /// Bracket a sum after this many summands, for a parser that recurses on each.
     pub longest_sum: usize,
@@ -30,18 +37,39 @@ impl Syntax {
         power: Some("^"),
         number: |number, out| write!(out, "{number}").unwrap_or(()),
         name: str::to_owned,
-        call: |function, argument| format!("{function}({argument})"),
+        call: |function, arguments| match (function, arguments) {
+            ("coefficient", [series, x, i, y, j]) if j.contains(' ') => {
+                format!("coefficient({series}, {x}^{i}*{y}^({j}))")
+            }
+            ("coefficient", [series, x, i, y, j]) => {
+                format!("coefficient({series}, {x}^{i}*{y}^{j})")
+            }
+            _ => format!("{function}({})", arguments.join(", ")),
+        },
+        cases: |cases, otherwise| {
+            let case = |(test, value): &(String, String)| format!("{value} if {test} else ");
+            cases.iter().map(case).collect::<String>() + otherwise
+        },
+        equals: |left, right| format!("{left} == {right}"),
+        both: |first, second| format!("{first} and {second}"),
+        infinity: "inf",
         state: State::to_string,
         longest_sum: usize::MAX,
     };
+
+    /// An expression of a system, with its names as the output spells them.
+    pub fn math(&self, system: &System, math: &Math) -> String {
+        let name = &|id: &str| (self.name)(&system.spelling(id).text);
+        Tree { syntax: self, name }.print(math)
+    }
 
     /// A variable as a factor that needs no further brackets.
     pub fn variable(&self, variable: &Variable) -> String {
         let argument = variable.transform.argument(&(self.name)(&variable.name));
         match variable.transform {
             Transform::Identity => argument,
-            Transform::SquareRoot => (self.call)("sqrt", &argument),
-            Transform::Log(_) => (self.call)("log", &argument),
+            Transform::SquareRoot => (self.call)("sqrt", &[argument]),
+            Transform::Log(_) => (self.call)("log", &[argument]),
             Transform::Reciprocal(0.0) => format!("(1/{argument})"),
             Transform::Reciprocal(_) => format!("(1/({argument}))"),
         }

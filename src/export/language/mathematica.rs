@@ -1,7 +1,9 @@
 //! The Wolfram Language, where `_` starts a pattern and so cannot be part of a name.
 
 use super::infix::Syntax;
-use super::{Body, comments};
+use super::spelling::Vocabulary;
+use super::{Body, comments, quoted};
+use crate::export::system::{Equation, System};
 use crate::export::{Expression, Style};
 
 fn capitalised(word: &str) -> String {
@@ -16,16 +18,19 @@ fn capitalised(word: &str) -> String {
 
 const SYNTAX: Syntax = Syntax {
     number: |number, out| out.push_str(&number.to_string().replace('e', "*^")),
-    name: |name| {
-        let mut words = name.split('_');
-        words
-            .next()
-            .map(str::to_owned)
-            .into_iter()
-            .chain(words.map(capitalised))
-            .collect()
+    call: |function, arguments| match (function, arguments) {
+        ("coefficient", [series, x, i, y, j]) => {
+            format!("SeriesCoefficient[{series}, {{{x}, 0, {i}}}, {{{y}, 0, {j}}}]")
+        }
+        _ => format!("{}[{}]", capitalised(function), arguments.join(", ")),
     },
-    call: |function, argument| format!("{}[{argument}]", capitalised(function)),
+    cases: |cases, otherwise| {
+        let case = |(test, value): &(String, String)| format!("{{{value}, {test}}}");
+        let cases: Vec<String> = cases.iter().map(case).collect();
+        format!("Piecewise[{{{}}}, {otherwise}]", cases.join(", "))
+    },
+    both: |first, second| format!("{first} && {second}"),
+    infinity: "Infinity",
     state: |state| {
         format!(
             "{}[{}]",
@@ -35,6 +40,53 @@ const SYNTAX: Syntax = Syntax {
     },
     ..Syntax::PLAIN
 };
+
+pub const VOCABULARY: Vocabulary = Vocabulary {
+    respelled: |name| {
+        let mut words = name.split('_');
+        let first = words.next().map(str::to_owned);
+        first.into_iter().chain(words.map(capitalised)).collect()
+    },
+    // Every built-in name starts with a capital, and none is a letter and a number.
+    is_reserved: |name| {
+        let is_numbered = name[1..].parse::<u32>().is_ok();
+        name == "constants" || (name.starts_with(char::is_uppercase) && !is_numbered)
+    },
+    avoided: |name| format!("my{}", capitalised(name)),
+};
+
+/// A lone formula is an expression, and several are assignments. A row of constants is a list of
+/// rules to apply.
+pub(super) fn system(system: &System) -> String {
+    let mut lines = Vec::new();
+    if let Some(constants) = &system.constants {
+        let row = |(key, (_, values)): (&String, &(_, Vec<f64>))| {
+            let rules = constants.columns.iter().zip(values).map(|(name, &value)| {
+                format!("{} -> {}", name.text, SYNTAX.math(system, &value.into()))
+            });
+            let rules: Vec<String> = rules.collect();
+            format!("\n  {} -> {{{}}}", quoted(key), rules.join(", "))
+        };
+        let rows: Vec<String> = constants
+            .keys()
+            .iter()
+            .zip(&constants.rows)
+            .map(row)
+            .collect();
+        lines.push(format!("constants = <|{}\n|>", rows.join(",")));
+    }
+    let right = |equation: &Equation| SYNTAX.math(system, &equation.right);
+    lines.extend(
+        system
+            .equations
+            .iter()
+            .map(|equation| match system.equations.len() {
+                1 => right(equation),
+                _ => format!("{} = {}", equation.left.text, right(equation)),
+            }),
+    );
+    comments(&system.remarks, "(*", " *)") + &lines.join(";\n") + "\n"
+}
 
 pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
     let lines: Vec<String> = match body {
@@ -49,5 +101,5 @@ pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> Stri
             sides.map(|sides| sides.join(" = ")).collect()
         }
     };
-    comments(expression, "(*", " *)") + &lines.join(";\n") + "\n"
+    comments(&expression.remarks, "(*", " *)") + &lines.join(";\n") + "\n"
 }

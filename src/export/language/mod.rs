@@ -1,17 +1,22 @@
 //! The output languages, a file each, and the infix printer that most of them share.
 
 mod c;
+mod functions;
 mod infix;
 mod json;
 pub(super) mod latex;
-mod latex_lines;
 mod mathematica;
 mod prism;
 mod program;
 mod python;
+mod spelling;
 mod sympy;
 pub(super) mod text;
+mod tree;
 
+pub(super) use spelling::spell;
+
+use super::system::System;
 use super::tokens::Token;
 use super::{Expression, Form, Style, Target, derivation};
 use crate::Result;
@@ -36,7 +41,7 @@ impl Body {
 
 /// The text, and whether the expression's remarks are in it.
 pub(super) fn print(expression: &Expression, style: &Style) -> Result<(String, bool)> {
-    let body = match (&expression.query, style.target, style.form) {
+    let body = match (expression.state_query(), style.target, style.form) {
         (Some(query), Target::Prism, _) => return Ok((prism::print(expression, query), true)),
         (Some(query), _, Some(Form::Recurrence)) => Body::Derivation(derivation::equations(query)?),
         _ => Body::Polynomial,
@@ -53,11 +58,43 @@ pub(super) fn print(expression: &Expression, style: &Style) -> Result<(String, b
     Ok((print(expression, &body, style), true))
 }
 
-/// Each remark as a comment line.
-fn comments(expression: &Expression, open: &str, close: &str) -> String {
-    expression
-        .remarks
-        .iter()
-        .map(|remark| format!("{open} {remark}{close}\n"))
-        .collect()
+/// The same for a system.
+pub(super) fn print_system(system: &System, style: &Style) -> (String, bool) {
+    let text = match style.target {
+        Target::Sympy => return (sympy::system(system), false),
+        Target::Text | Target::Prism => text::system(system),
+        Target::Latex => latex::system(system, style),
+        Target::Python => python::system(system),
+        Target::C => c::system(system),
+        Target::Mathematica => mathematica::system(system),
+        Target::Json => json::system(system),
+    };
+    (text, true)
+}
+
+/// Any text, without the characters that would end its line or reorder it.
+pub(super) fn one_line(text: &str) -> String {
+    let is_layout = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(|c: char| c.is_control() || is_layout(c), "\u{fffd}")
+}
+
+/// Any text as a string that C, Python and the Wolfram Language all read.
+fn quoted(text: &str) -> String {
+    let escaped = one_line(text).replace('\\', "\\\\").replace('"', "\\\"");
+    format!("\"{escaped}\"")
+}
+
+/// Each remark as a comment line, which nothing in the remark can close or nest.
+fn comments(remarks: &[String], open: &str, close: &str) -> String {
+    let comment = |remark: &String| {
+        let mut text = one_line(remark);
+        for mark in [open, close.trim()]
+            .into_iter()
+            .filter(|_| !close.is_empty())
+        {
+            text = text.replace(mark, &format!("{} {}", &mark[..1], &mark[1..]));
+        }
+        format!("{open} {text}{close}\n")
+    };
+    remarks.iter().map(comment).collect()
 }

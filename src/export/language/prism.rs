@@ -3,6 +3,7 @@
 //! A model checker that solves it never sees our recursion, so it checks that independently.
 
 use super::infix::Syntax;
+use super::spelling::{Vocabulary, is_among};
 use crate::chain::{Query, Symbol, TRANSITIONS, Tier, Unique};
 use crate::export::Expression;
 use crate::export::forms::Arranger;
@@ -11,6 +12,18 @@ use crate::poly::{Poly, Ring};
 const SYNTAX: Syntax = Syntax {
     power: None,
     ..Syntax::PLAIN
+};
+
+/// The keywords of PRISM and of Storm, their functions, and the model's own names.
+const RESERVED: &str = "A C E F G I P Pmax Pmin R Rmax Rmin S U W X bool ceil clock const ctmc \
+    ctmdp double dtmc endinit endinvariant endmodule endobservables endplayer endrewards endsystem \
+    false filter floor formula func global init int invariant label log ma max mdp min mod module \
+    nondeterministic observable observables of player pomdp popta pow prob probabilistic pta rate \
+    rewards round smg stochastic system true chain dram_room going miss nvm_room r u";
+
+pub const VOCABULARY: Vocabulary = Vocabulary {
+    is_reserved: |name| is_among(RESERVED, name),
+    ..Vocabulary::OPEN
 };
 
 pub fn print(expression: &Expression, query: &Query) -> String {

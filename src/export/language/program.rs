@@ -26,6 +26,16 @@ pub const SYNTAX: Syntax = Syntax {
     ..Syntax::PLAIN
 };
 
+/// Whether a name has the shape of a temporary: `t_1` in Horner form, or a state's `m_6_4_dram`.
+pub fn is_temporary(name: &str) -> bool {
+    let is_number = |text: &str| text.parse::<u64>().is_ok();
+    match name.split('_').collect::<Vec<_>>()[..] {
+        ["t", number] => is_number(number),
+        ["m", r, u, ..] => is_number(r) && is_number(u) && !name.ends_with('_'),
+        _ => false,
+    }
+}
+
 /// A state's value as an identifier.
 fn identifier(state: &State) -> String {
     format!("m_{}", state.arguments().join("_").to_lowercase())

@@ -1,14 +1,81 @@
 //! One expression for `sympy.sympify`, and nothing else.
 
 use super::infix::Syntax;
+use super::quoted;
+use crate::chain::Symbol;
+use crate::export::system::{Math, System};
 use crate::export::{Expression, Style};
 
-/// Python's compiler recurses once for each summand, and gives up after a few thousand.
 pub const SYNTAX: Syntax = Syntax {
     power: Some("**"),
+    name: |name| match is_free(name) {
+        true => name.to_owned(),
+        false => format!("Symbol('{name}')"),
+    },
+    call: |function, arguments| match (function, arguments) {
+        ("min", [a, b]) => format!("Min({a}, {b})"),
+        ("max", [a, b]) => format!("Max({a}, {b})"),
+        ("coefficient", [series, x, i, y, j]) => format!(
+            "(Subs(Derivative({series}, ({x}, {i}), ({y}, {j})), ({x}, {y}), (0, 0))\
+             /(factorial({i})*factorial({j})))"
+        ),
+        _ => (Syntax::PLAIN.call)(function, arguments),
+    },
+    cases: |cases, otherwise| {
+        let case = |(test, value): &(String, String)| format!("({value}, {test}), ");
+        let cases: String = cases.iter().map(case).collect();
+        format!("Piecewise({cases}({otherwise}, True))")
+    },
+    equals: |left, right| format!("Eq({left}, {right})"),
+    both: |first, second| format!("And({first}, {second})"),
+    infinity: "oo",
+    // Python's compiler recurses once for each summand, and gives up after a few thousand.
     longest_sum: 400,
     ..Syntax::PLAIN
 };
+
+/// Whether `sympify` is sure to read a bare name as a symbol. SymPy takes a thousand names, and more
+/// with each release, so only our own names and a few shapes pass.
+fn is_free(name: &str) -> bool {
+    const ENDINGS: [&str; 7] = [
+        "_ns",
+        "_room",
+        "_pages",
+        "_reads",
+        "_writes",
+        "_nvm",
+        "threshold",
+    ];
+    let stem = name.split_once('_').map_or(name, |parts| parts.0);
+    (stem.len() == 1 && !"EINOQS".contains(name))
+        || Symbol::ALL.iter().any(|symbol| symbol.name() == name)
+        || ENDINGS.iter().any(|ending| name.ends_with(ending))
+}
+
+/// Each result with its steps written out. Several results make a dictionary by name, and rows of
+/// constants a dictionary by row.
+pub fn system(system: &System) -> String {
+    let dictionary = |entries: Vec<String>| format!("{{{}}}", entries.join(", "));
+    let results = |constant: &dyn Fn(&str) -> Option<Math>| {
+        let right = |math| SYNTAX.math(system, &system.inlined(math).replaced(constant));
+        match system.results().collect::<Vec<_>>()[..] {
+            [lone] => right(&lone.right),
+            ref all => dictionary(
+                (all.iter())
+                    .map(|one| format!("{}: {}", quoted(&one.left.text), right(&one.right)))
+                    .collect(),
+            ),
+        }
+    };
+    let Some(constants) = &system.constants else {
+        return results(&|_| None) + "\n";
+    };
+    let row = |(at, key): (usize, &String)| {
+        let constant = |id: &str| constants.value(id, at).map(Math::from);
+        format!("{}: {}", quoted(key), results(&constant))
+    };
+    dictionary(constants.keys().iter().enumerate().map(row).collect()) + "\n"
+}
 
 pub fn print(expression: &Expression, style: &Style) -> String {
     SYNTAX.expression(expression, style) + "\n"

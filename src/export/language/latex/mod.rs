@@ -1,7 +1,16 @@
 //! LaTeX that needs amsmath alone, in the paper's notation.
 
-use super::latex_lines::{Atom, Join, joined, lines, total_width, width};
+mod lines;
+mod system;
+mod tree;
+mod width;
+
+pub(super) use system::system;
+
+use self::lines::{Atom, Join, joined, lines, total_width};
+use self::width::width;
 use super::{Body, comments};
+use crate::export::system::Name;
 use crate::export::tokens::{Magnitude, Token};
 use crate::export::{Expression, Style, Transform, Variable};
 
@@ -35,6 +44,33 @@ pub fn escaped(text: &str) -> String {
         .replace("--", "-{}-")
 }
 
+/// A user's mathematics as a group, which then cannot reach what stands around it.
+pub(super) fn as_one_symbol(math: &str) -> Result<String, &'static str> {
+    const UNBALANCED: &str = "its braces do not balance";
+    let (mut letters, mut depth) = (math.chars(), 0u32);
+    if !math.is_ascii() {
+        return Err("pdflatex sets only ASCII in mathematics; write a command, such as \\mu");
+    } else if math.len() > 200 {
+        return Err("it is over 200 letters long");
+    } else if math.trim_end().ends_with(['^', '_']) && !math.ends_with("\\_") {
+        return Err("nothing follows its last `^` or `_`");
+    }
+    while let Some(letter) = letters.next() {
+        match letter {
+            '{' => depth += 1,
+            '}' => depth = depth.checked_sub(1).ok_or(UNBALANCED)?,
+            '\\' if letters.next().is_none_or(|next| next == '\\') => {
+                return Err("a backslash must start a command");
+            }
+            '%' | '&' | '#' | '$' => return Err("write a backslash before `%`, `&`, `#` or `$`"),
+            _ => {}
+        }
+    }
+    (depth == 0)
+        .then(|| format!("{{{math}}}"))
+        .ok_or(UNBALANCED)
+}
+
 fn power(variable: &Variable, exponent: u32) -> String {
     let x = variable.transform.argument(&variable.latex);
     let raised = if exponent == 1 {
@@ -60,6 +96,7 @@ fn power(variable: &Variable, exponent: u32) -> String {
 fn number(size: &Magnitude) -> Vec<String> {
     let text = size.to_string();
     match (text.split_once('/'), text.split_once('e')) {
+        (_, Some(("1", power))) => vec![format!("10^{{{power}}}")],
         (_, Some((digits, power))) => vec![format!("{digits}{{\\times}}10^{{{power}}}")],
         (Some((above, below)), _) if above.len().max(below.len()) <= MOST_DIGITS => {
             vec![format!("\\frac{{{above}}}{{{below}}}")]
@@ -126,7 +163,7 @@ fn equation(left: &str, right: &[Atom], style: &Style) -> Vec<String> {
     if width(left) + total_width(right) <= style.width - INDENT {
         return vec![format!("& {left} {}", joined(right))];
     }
-    let continued = lines(right, style.width - INDENT)
+    let continued = lines(right, style.width - INDENT, style.width - INDENT)
         .into_iter()
         .map(|line| format!("& \\quad {line}"));
     [format!("& {left}")].into_iter().chain(continued).collect()
@@ -202,23 +239,30 @@ pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> Stri
     if rows.len() > 4 {
         math = format!("\\begingroup\\allowdisplaybreaks\n{math}\\endgroup\n");
     }
-    if !style.standalone {
-        return comments(expression, "%", "") + &math;
-    }
-    let row = |&variable: &usize| {
+    let name = |&variable: &usize| {
         let Variable { latex, meaning, .. } = &expression.variables[variable];
-        format!("${latex}$ & {meaning} \\\\\n")
+        Name::new("").latex(latex).meaning(*meaning)
     };
-    let symbols: String = body.used(expression).iter().map(row).collect();
-    let remarks: Vec<String> = expression
-        .remarks
-        .iter()
-        .map(|remark| escaped(remark) + "\n\n")
-        .collect();
+    let names: Vec<Name> = body.used(expression).iter().map(name).collect();
+    document(&math, names.iter(), &expression.remarks, style)
+}
+
+/// The mathematics under its remarks as comments, or in a whole document that explains its names.
+fn document<'a>(
+    math: &str,
+    names: impl Iterator<Item = &'a Name>,
+    remarks: &[String],
+    style: &Style,
+) -> String {
+    if !style.standalone {
+        return comments(remarks, "%", "") + math;
+    }
+    let row = |name: &Name| format!("${}$ & {} \\\\\n", name.latex, escaped(&name.meaning));
+    let symbols: String = names.map(row).collect();
+    let remarks: String = remarks.iter().map(|text| escaped(text) + "\n\n").collect();
     format!(
         "\\documentclass[twocolumn]{{article}}\n\\usepackage{{amsmath}}\n\\begin{{document}}\n\
-         \\sloppy\\noindent\n\\begin{{tabular}}{{@{{}}lp{{0.65\\columnwidth}}@{{}}}}\n\\hline\n\
-         Symbol & Meaning \\\\\n\\hline\n{symbols}\\hline\n\\end{{tabular}}\n{math}{}\\end{{document}}\n",
-        remarks.concat()
+         \\sloppy\\noindent\n\\begin{{tabular}}{{@{{}}lp{{0.55\\columnwidth}}@{{}}}}\n\\hline\n\
+         Symbol & Meaning \\\\\n\\hline\n{symbols}\\hline\n\\end{{tabular}}\n{math}{remarks}\\end{{document}}\n"
     )
 }

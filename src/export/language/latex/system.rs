@@ -1,0 +1,157 @@
+//! A system as numbered, labelled lines, and its constants as a table.
+
+use super::lines::{Join, lines};
+use super::tree::Setter;
+use super::width::width;
+use super::{document, escaped, number};
+use crate::export::Style;
+use crate::export::system::{Constants, Equation, System};
+use crate::export::tokens::Magnitude;
+
+/// An equation's number with the gap before it, and the indent of a continued line, in points.
+const NUMBER: f64 = 22.0;
+const INDENT: f64 = 10.0;
+/// The gap between a table's columns in points, and its type's width against that at 10 points.
+const GAP: f64 = 8.0;
+const FOOTNOTE_SIZE: f64 = 0.86;
+
+pub fn system(system: &System, style: &Style) -> String {
+    let room = style.width - NUMBER;
+    let widest_left = system
+        .equations
+        .iter()
+        .map(|found| width(&found.left.latex));
+    let widest_left = widest_left.fold(0.0, f64::max);
+    // The relations line up, unless the space left of them costs more lines.
+    let layouts = [Some(widest_left).filter(|left| *left < room / 2.0), None].map(|left| {
+        let rows = |equation| rows(system, equation, left, room);
+        system.equations.iter().map(rows).collect::<Vec<_>>()
+    });
+    let length = |all: &Vec<Vec<String>>| all.concat().join("\\\\").matches("\\\\").count();
+    let layout = layouts.into_iter().min_by_key(length).unwrap_or_default();
+
+    let labelled = |(equation, rows): (&Equation, &Vec<String>)| {
+        let rows = rows.join(" \\notag \\\\\n");
+        format!("{rows} \\label{{{}}}", label(system, equation))
+    };
+    let all: Vec<String> = system.equations.iter().zip(&layout).map(labelled).collect();
+    let mut body = format!(
+        "\\begin{{align}}\n{}\n\\end{{align}}\n",
+        all.join(" \\\\\n")
+    );
+    if length(&layout) > 12 {
+        body = format!("\\begingroup\\allowdisplaybreaks\n{body}\\endgroup\n");
+    }
+    body.extend((system.constants.iter()).map(|constants| table(system, constants, style)));
+
+    let lefts = system.equations.iter().map(|found| &found.left);
+    let names = system.used_symbols().into_iter().chain(system.columns());
+    let explained = names.chain(lefts).filter(|name| !name.meaning.is_empty());
+    document(&body, explained, &system.remarks, style)
+}
+
+fn label(system: &System, equation: &Equation) -> String {
+    match system.equations.len() {
+        1 => format!("eq:{}", key(&system.name)),
+        _ => format!("eq:{}:{}", key(&system.name), key(&equation.left.id)),
+    }
+}
+
+fn key(name: &str) -> String {
+    name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-")
+}
+
+/// The rows of one equation: after a column of left sides of this width, or else flush left.
+fn rows(system: &System, equation: &Equation, column: Option<f64>, room: f64) -> Vec<String> {
+    let left = &equation.left.latex;
+    let relation = if equation.is_approximate {
+        "\\approx"
+    } else {
+        "="
+    };
+    let lead = column.unwrap_or(width(left)) + width(relation);
+    let (first, later) = (room - lead, room - column.unwrap_or(0.0) - INDENT);
+    let room = if column.is_some() { first } else { later };
+    let mut atoms = Setter { system, room }.atoms(&equation.right);
+    atoms[0].join = Join::Summand;
+    let lines = lines(&atoms, first, later);
+    let continued = |line: &String| format!("& \\quad {line}");
+    let opening = match (column, width(&lines[0]) > first) {
+        (Some(_), false) => vec![format!("{left} &{relation} {}", lines[0])],
+        (None, false) => vec![format!("& {left} {relation} {}", lines[0])],
+        (Some(_), true) => vec![format!("{left} &{relation}"), continued(&lines[0])],
+        (None, true) => vec![format!("& {left} {relation}"), continued(&lines[0])],
+    };
+    let rest = lines[1..].iter().map(continued);
+    opening.into_iter().chain(rest).collect()
+}
+
+fn cell(value: f64) -> String {
+    let sign = if value < 0.0 { "-" } else { "" };
+    match value.abs() {
+        f64::INFINITY => format!("{sign}\\infty"),
+        size => sign.to_owned() + &number(&Magnitude::Decimal(size)).concat(),
+    }
+}
+
+/// As many blocks of columns, one under another, as it takes to fit the width.
+fn table(system: &System, constants: &Constants, style: &Style) -> String {
+    let measured = |cells: Vec<String>| {
+        // A sign in front of a number has no space around it.
+        let widths = cells
+            .iter()
+            .map(|cell| width(&cell.replace('-', "A").replace('$', "")));
+        (FOOTNOTE_SIZE * widths.fold(0.0, f64::max) + GAP, cells)
+    };
+    let texts = constants.headings.iter().enumerate().map(|(at, heading)| {
+        let cells = constants.rows.iter().map(|row| &row.0[at]);
+        measured(
+            [heading]
+                .into_iter()
+                .chain(cells)
+                .map(|text| escaped(text))
+                .collect(),
+        )
+    });
+    let texts: Vec<(f64, Vec<String>)> = texts.collect();
+    let texts_width: f64 = texts.iter().map(|column| column.0).sum();
+
+    let mut blocks: Vec<Vec<(f64, Vec<String>)>> = Vec::new();
+    for (at, name) in constants.columns.iter().enumerate() {
+        let cells = constants.rows.iter().map(|row| cell(row.1[at]));
+        let cells = [name.latex.clone()].into_iter().chain(cells);
+        let column = measured(cells.map(|math| format!("${math}$")).collect());
+        let room = style.width + GAP - texts_width - column.0;
+        match blocks.last_mut() {
+            Some(block) if block.iter().map(|c| c.0).sum::<f64>() <= room => block.push(column),
+            _ => blocks.push(vec![column]),
+        }
+    }
+    let tabular = |block: &Vec<(f64, Vec<String>)>| {
+        let row = |at: usize| {
+            let cells: Vec<&str> = texts.iter().chain(block).map(|c| &*c.1[at]).collect();
+            cells.join(" & ") + " \\\\\n"
+        };
+        format!(
+            "\\begin{{tabular}}{{@{{}}{}{}@{{}}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
+            "l".repeat(texts.len()),
+            "r".repeat(block.len()),
+            row(0),
+            (1..=constants.rows.len()).map(row).collect::<String>()
+        )
+    };
+    let tabulars: Vec<String> = blocks.iter().map(tabular).collect();
+    let cite = |equation| format!("\\eqref{{{}}}", label(system, equation));
+    let cited = match &system.equations[..] {
+        [first, .., last] => format!("{}--{}", cite(first), cite(last)),
+        lone => lone.iter().map(cite).collect(),
+    };
+    format!(
+        "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}.}}\\label{{tab:{}}}\n\
+         \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\
+         \\renewcommand{{\\arraystretch}}{{1.2}}\n{}\\end{{table}}\n",
+        key(&system.name),
+        GAP / 2.0,
+        tabulars.join("\\par\\medskip\n")
+    )
+}
