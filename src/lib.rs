@@ -49,3 +49,5 @@ mod sim;
 pub mod trace;
 
 pub use base::error::{Error, Result};
+#[doc(hidden)]
+pub use base::option::spell_options_with;

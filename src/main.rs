@@ -27,11 +27,7 @@ fn main() -> ExitCode {
         }
         Err(error) => {
             cli::say("error", &error);
-            ExitCode::from(if matches!(error, Error::Request(_)) {
-                2
-            } else {
-                1
-            })
+            ExitCode::from(if error.is_bad_call() { 2 } else { 1 })
         }
     }
 }

@@ -13,7 +13,28 @@ pub enum Error {
     /// The request cannot be met as asked, whatever the files hold.
     #[error("{0}")]
     Request(String),
-    /// A trace, profile, bank or devices file holds something that cannot be used.
+    /// Text such as a size, a range or an expression does not parse.
+    #[error("{0}")]
+    Malformed(String),
+    /// The work would pass a limit. A smaller request, or a higher limit, would succeed.
+    #[error("{}{problem}", prefix(place))]
+    #[non_exhaustive]
+    TooLarge {
+        /// The file, if its content is the cause.
+        place: Option<String>,
+        /// Which limit, and how to keep within it.
+        problem: String,
+    },
+    /// This model cannot answer for this policy or input. Another model can.
+    #[error("{}{problem}", prefix(place))]
+    #[non_exhaustive]
+    Unsupported {
+        /// The file, if its content is the cause.
+        place: Option<String>,
+        /// What is in the way, and which model to use.
+        problem: String,
+    },
+    /// A trace, profile, bank, policy or devices file holds something that cannot be used.
     #[error("{place}: {problem}")]
     #[non_exhaustive]
     Data {
@@ -33,7 +54,46 @@ pub enum Error {
     },
 }
 
+fn prefix(place: &Option<String>) -> String {
+    place.iter().map(|place| format!("{place}: ")).collect()
+}
+
 impl Error {
+    /// Whether the call is at fault, rather than a file or the system.
+    pub fn is_bad_call(&self) -> bool {
+        match self {
+            Self::Request(_) | Self::Malformed(_) => true,
+            Self::TooLarge { place, .. } | Self::Unsupported { place, .. } => place.is_none(),
+            Self::Data { .. } | Self::Io { .. } => false,
+        }
+    }
+
+    pub(crate) fn malformed(message: impl Display) -> Self {
+        Self::Malformed(message.to_string())
+    }
+
+    pub(crate) fn too_large(problem: impl Display) -> Self {
+        let (place, problem) = (None, problem.to_string());
+        Self::TooLarge { place, problem }
+    }
+
+    pub(crate) fn unsupported(problem: impl Display) -> Self {
+        let (place, problem) = (None, problem.to_string());
+        Self::Unsupported { place, problem }
+    }
+
+    /// Lays the fault on a file's content, unless it already has a place.
+    pub(crate) fn at(mut self, file: impl Display) -> Self {
+        match &mut self {
+            Self::Request(problem) | Self::Malformed(problem) => return Self::data(file, problem),
+            Self::TooLarge { place, .. } | Self::Unsupported { place, .. } => {
+                place.get_or_insert_with(|| file.to_string());
+            }
+            Self::Data { .. } | Self::Io { .. } => {}
+        }
+        self
+    }
+
     pub(crate) fn request(message: impl Display) -> Self {
         Self::Request(message.to_string())
     }

@@ -4,7 +4,9 @@
 pub(crate) mod atomic;
 pub(crate) mod container;
 pub(crate) mod error;
+pub(crate) mod intern;
 pub(crate) mod names;
+pub(crate) mod option;
 pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod simd;

@@ -14,6 +14,9 @@ pub(crate) fn unknown(kind: &str, given: &str, known: &[&str]) -> String {
         .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
         .filter(|name| likeness(name) > 0.75)
         .map(|name| format!("did you mean `{name}`? "));
+    if known.is_empty() {
+        return format!("unknown {kind} `{given}`: there are none");
+    }
     format!(
         "unknown {kind} `{given}`: {}(choose from {})",
         nearest.unwrap_or_default(),
@@ -60,7 +63,7 @@ macro_rules! named_enum {
             fn from_str(text: &str) -> $crate::Result<Self> {
                 let found = Self::ALL.iter().find(|v| v.name().eq_ignore_ascii_case(text.trim()));
                 found.copied().ok_or_else(|| {
-                    $crate::Error::Request($crate::base::names::unknown($kind, text, &[$($name),+]))
+                    $crate::Error::Malformed($crate::base::names::unknown($kind, text, &[$($name),+]))
                 })
             }
         }

@@ -56,6 +56,7 @@ enum Command {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
+        tierform::spell_options_with(flags::spelling);
         if let Some(threads) = self.threads {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
             pool.build_global()

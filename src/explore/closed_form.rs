@@ -162,7 +162,7 @@ impl Fit {
                 write_threshold,
             },
             Policy::TwoLru { .. } => Policy::two_lru(x as u32),
-            other => other.with_mig(x),
+            other => other.with("mig", x).unwrap_or(other),
         }
     }
 

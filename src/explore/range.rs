@@ -1,13 +1,17 @@
-//! Lists and ranges as users write them: `a,b,c`, `a..b` and `a..b:step`.
+//! Lists and ranges as users write them: `a,b,c`, `a..b`, `a..b:step` and `a..b:x2`.
+
+use std::iter::successors;
 
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::memory::{Limit, Size};
+use crate::memory::{Limit, Parameter, Size, is_infinity};
 use crate::poly::{parse_exact, ratio, to_float};
 use crate::{Error, Result};
 
 const MAX_VALUES: u64 = 1_000_000;
+/// Exact powers of a factor grow long, so a range by factors has fewer values.
+const MAX_FACTORS: usize = 300;
 
 mod sealed {
     use super::{BigRational, Result};
@@ -21,7 +25,7 @@ mod sealed {
 
         fn at(self, place: &BigRational) -> Self;
 
-        /// The step of a range from here to `end` that gives none.
+        /// The step of a range between here and `end` that gives none.
         fn natural_step(self, end: Self) -> Option<u64>;
     }
 }
@@ -40,11 +44,12 @@ impl sealed::Exact for Size {
 
     fn place(text: &str, unit: Self) -> Option<BigRational> {
         let size: Self = text.parse().ok()?;
-        (unit.with_amount(size.amount()) == size).then(|| ratio(size.amount(), 1))
+        let has_unit = size.amount() == 0 || unit.with_amount(size.amount()) == size;
+        (has_unit && size.total().is_none()).then(|| ratio(size.amount(), 1))
     }
 
     fn at(self, place: &BigRational) -> Self {
-        self.with_amount(place.to_u64().unwrap_or(u64::MAX))
+        self.with_amount(place.to_integer().to_u64().unwrap_or(u64::MAX))
     }
 
     fn natural_step(self, _end: Self) -> Option<u64> {
@@ -66,7 +71,10 @@ impl sealed::Exact for Limit {
     }
 
     fn at(self, place: &BigRational) -> Self {
-        place.to_u32().map_or(Self::Infinite, Self::Finite)
+        place
+            .to_integer()
+            .to_u32()
+            .map_or(Self::Infinite, Self::Finite)
     }
 
     fn natural_step(self, _end: Self) -> Option<u64> {
@@ -80,8 +88,9 @@ impl sealed::Exact for f64 {
             .as_ref()
             .map(to_float)
             .filter(|x| x.is_finite());
-        number
-            .ok_or_else(|| Error::request(format!("`{text}` is not a number, such as 0.1 or 1/10")))
+        number.ok_or_else(|| {
+            Error::malformed(format!("`{text}` is not a number, such as 0.1 or 1/10"))
+        })
     }
 
     fn place(text: &str, _unit: Self) -> Option<BigRational> {
@@ -97,61 +106,109 @@ impl sealed::Exact for f64 {
     }
 }
 
-/// Reads values and ranges, separated by commas. A range includes both its ends.
+/// Reads values and ranges, separated by commas. A range includes both its ends. Its step is added,
+/// or with `x` before it multiplied: `256KiB..4MiB:x2`.
 pub fn parse_list<T: Steppable>(text: &str) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    for item in text.split(',').map(str::trim) {
-        let fail = |problem: &str| Error::request(format!("the range `{item}` {problem}"));
-        let Some((from, rest)) = item.split_once("..") else {
-            if item.is_empty() {
-                return Err(Error::request(
-                    "a list or one of its values is empty; write a,b,c or a..b",
-                ));
-            }
-            values.push(T::read(item)?);
-            continue;
-        };
-        let (to, step) = rest
-            .split_once(':')
-            .map_or((rest, None), |(to, step)| (to, Some(step)));
-        if from.trim().is_empty() || to.trim().is_empty() {
-            return Err(fail("has an empty end; write a..b"));
-        }
-        let (first, last) = (T::read(from)?, T::read(to)?);
-        let place = |text| {
-            T::place(text, first)
-                .ok_or_else(|| fail("needs finite ends and a step, all in one unit"))
-        };
-        let (from, to) = (place(from)?, place(to)?);
-        if to < from {
-            return Err(fail("is reversed, and so empty; put the lower end first"));
-        }
-        let is_not_positive = |step: &str| {
-            let number = step.trim_end_matches(|c: char| !c.is_ascii_digit());
-            parse_exact(number).is_some_and(|step| !step.is_positive())
-        };
-        let step = match step {
-            Some(step) if is_not_positive(step) => {
-                return Err(fail("has a step of 0 or less; give one above 0"));
-            }
-            Some(step) => place(step)?,
-            None => ratio(
-                first
-                    .natural_step(last)
-                    .ok_or_else(|| fail("needs a step, as in a..b:step"))?,
-                1,
-            ),
-        };
-        let steps = step
-            .is_positive()
-            .then(|| ((to - &from) / &step).to_integer().to_u64())
-            .flatten();
-        let steps = steps.filter(|steps| *steps < MAX_VALUES.saturating_sub(values.len() as u64)).ok_or_else(|| {
-            fail("gives too many configurations, over the limit of 1000000 values; use a larger step")
-        })?;
-        values.extend((0..=steps).map(|k| first.at(&(&from + &step * ratio(k, 1)))));
-    }
+    text.split(',')
+        .try_for_each(|item| read_item(item.trim(), &mut values))?;
     Ok(values)
+}
+
+/// Reads a parameter's values, as [`parse_list`] does, with `inf` where the parameter takes it.
+pub fn parse_values(parameter: &Parameter, text: &str) -> Result<Vec<f64>> {
+    let mut values = Vec::new();
+    for item in text.split(',').map(str::trim) {
+        match is_infinity(item) {
+            true => values.push(f64::INFINITY),
+            false => read_item(&item.replace('_', ""), &mut values)?,
+        }
+        // A range by factors may pass between whole numbers.
+        if parameter.kind().is_whole() && item.contains(":x") {
+            values.iter_mut().for_each(|value| *value = value.floor());
+            values.dedup();
+        }
+    }
+    values
+        .iter()
+        .try_for_each(|&value| parameter.check(value))?;
+    Ok(values)
+}
+
+fn read_item<T: Steppable>(item: &str, values: &mut Vec<T>) -> Result<()> {
+    if item.is_empty() {
+        return Err(Error::malformed(
+            "a list or one of its values is empty; write a,b,c or a..b",
+        ));
+    }
+    let Some((from, rest)) = item.split_once("..") else {
+        return T::read(item).map(|value| values.push(value));
+    };
+    let fail = |problem: &str| Error::malformed(format!("the range `{item}` {problem}"));
+    let (to, step) = rest
+        .split_once(':')
+        .map_or((rest, None), |(to, step)| (to, Some(step.trim())));
+    if from.trim().is_empty() || to.trim().is_empty() {
+        return Err(fail("has an empty end; write a..b"));
+    } else if is_infinity(to) {
+        return Err(fail(
+            "needs finite ends; list infinity apart, as in 0..64,inf",
+        ));
+    }
+    // The upper end gives the unit, since 0 needs none.
+    let (first, last) = (T::read(from)?, T::read(to)?);
+    let place = |text| {
+        T::place(text, last).ok_or_else(|| fail("needs finite ends and a step, all in one unit"))
+    };
+    let (from, to) = (place(from)?, place(to)?);
+    if to < from {
+        return Err(fail("is reversed, and so empty; put the lower end first"));
+    }
+    let too_many = |most| {
+        Error::too_large(format!(
+            "the range `{item}` gives too many configurations, over the limit of {most} values; \
+             use a larger step"
+        ))
+    };
+    if let Some(factor) = step.and_then(|step| step.strip_prefix('x')) {
+        let factor =
+            parse_exact(factor).filter(|factor| *factor > ratio(1, 1) && from.is_positive());
+        let factor = factor
+            .ok_or_else(|| fail("needs a start above 0 and a factor above 1, as in 1..64:x2"))?;
+        let places = successors(Some(from), |place| Some(place * &factor));
+        let places = Vec::from_iter(
+            places
+                .take_while(|place| *place <= to)
+                .take(MAX_FACTORS + 1),
+        );
+        if places.len() > MAX_FACTORS {
+            return Err(too_many(MAX_FACTORS as u64));
+        }
+        values.extend(places.iter().map(|place| last.at(place)));
+        return Ok(());
+    }
+    let is_not_positive = |step: &str| {
+        let number = step.trim_end_matches(|c: char| !c.is_ascii_digit());
+        parse_exact(number).is_some_and(|step| !step.is_positive())
+    };
+    let step = match (step, last.natural_step(first)) {
+        (Some(step), _) if is_not_positive(step) => {
+            return Err(fail("has a step of 0 or less; give one above 0"));
+        }
+        (Some(step), _) => place(step)?,
+        (None, Some(step)) => ratio(step, 1),
+        (None, None) => return Err(fail("needs a step, as in a..b:step or a..b:x2")),
+    };
+    let steps = step
+        .is_positive()
+        .then(|| ((to - &from) / &step).to_integer().to_u64());
+    let room = MAX_VALUES.saturating_sub(values.len() as u64);
+    let steps = steps
+        .flatten()
+        .filter(|steps| *steps < room)
+        .ok_or_else(|| too_many(MAX_VALUES))?;
+    values.extend((0..=steps).map(|k| last.at(&(&from + &step * ratio(k, 1)))));
+    Ok(())
 }
 
 /// Reads `a..b` as the two ends of an interval, or gives `None` for any other form.
@@ -165,7 +222,7 @@ pub fn parse_interval(text: &str) -> Result<Option<[f64; 2]>> {
     ];
     if ends[0] >= ends[1] {
         let problem = format!("the range `{text}` is empty or reversed; put the lower end first");
-        return Err(Error::Request(problem));
+        return Err(Error::Malformed(problem));
     }
     Ok(Some(ends))
 }
@@ -193,6 +250,20 @@ mod tests {
     }
 
     #[test]
+    fn a_range_may_double_and_may_start_from_a_bare_zero() {
+        let sizes = parse_list::<Size>("256KiB..3MiB:x2,0..2%").unwrap();
+        let sizes: Vec<String> = sizes.iter().map(Size::to_string).collect();
+        assert_eq!(
+            sizes,
+            ["256KiB", "512KiB", "1MiB", "2MiB", "0%", "1%", "2%"]
+        );
+        assert_eq!(
+            parse_list::<f64>("0.001..1:x10").unwrap(),
+            [0.001, 0.01, 0.1, 1.0]
+        );
+    }
+
+    #[test]
     fn each_bad_range_says_what_is_wrong() {
         let cases = [
             ("", "empty"),
@@ -201,6 +272,9 @@ mod tests {
             ("1..9:0", "step of 0"),
             ("1%..9%:0%", "step of 0"),
             ("1..9%", "one unit"),
+            ("0..8:x2", "start above 0"),
+            ("1..8:x1", "factor above 1"),
+            ("1..8:x1.0001", "too many"),
             ("1MiB..2MiB", "needs a step"),
             ("1..1000000000000", "too many"),
         ];

@@ -1,9 +1,15 @@
 //! A set of configurations: the product of its axes, never listed in memory.
 
-use crate::memory::{Devices, Limit, Metric, Model, Policy, PolicyKind, Size};
+use crate::base::names::unknown;
+use crate::base::option::Opt;
+use crate::memory::{
+    Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
+    Size,
+};
 use crate::{Error, Result};
 
-/// The configurations to visit. The order is that of the fields, with the last changing fastest.
+/// The configurations to visit: each DRAM size, NVM size, policy, value of its parameters and set
+/// of devices, with the last changing fastest.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Space {
@@ -11,9 +17,10 @@ pub struct Space {
     pub dram: Vec<Size>,
     /// NVM sizes.
     pub nvm: Vec<Size>,
-    /// Policies, each with the parameters below that apply to it. Default: `two-lru`.
+    /// Policies. Default: `two-lru`. [`Space::set_schemes`] takes policy files too.
     pub policies: Vec<PolicyKind>,
-    /// For `probabilistic` and `random`. No default.
+    /// For `probabilistic` and `random`. No default. [`Space::set`] takes any parameter, and
+    /// overrides this and the next three.
     pub migs: Vec<f64>,
     /// For `two-lru`. Default: 4.
     pub thresholds: Vec<Limit>,
@@ -27,168 +34,314 @@ pub struct Space {
     pub models: Vec<Model>,
     /// Refuse more configurations than this. Default: ten million.
     pub max_configurations: u64,
+    /// What a [relative](Field::relative) field is relative to.
+    pub relative_to: Option<Baseline>,
+    /// The scheme of each [`PolicyKind::File`] among the policies.
+    files: Vec<Scheme>,
+    settings: Vec<(String, Vec<f64>)>,
+    defined: Vec<Field>,
+}
+
+/// The configuration that others are compared with, under the same model and devices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Baseline {
+    /// A DRAM as large as the two memories together.
+    AllDram,
+    /// An NVM as large as the two memories together.
+    AllNvm,
+    /// The space's memory at this place in [`Space::memories`].
+    Memory(usize),
 }
 
 impl Space {
     /// These sizes, with the defaults for the rest.
     pub fn new(dram: Vec<Size>, nvm: Vec<Size>) -> Self {
+        let default = |name| {
+            let value = Scheme::built_in().find_map(|s| s.parameter(name).ok()?.default());
+            value.into_iter().map(Limit::of).collect()
+        };
         Self {
             dram,
             nvm,
             policies: vec![PolicyKind::TwoLru],
             migs: Vec::new(),
-            thresholds: vec![4.into()],
+            thresholds: default("threshold"),
             write_thresholds: Vec::new(),
-            expirations: vec![8.into()],
+            expirations: default("expiration"),
             devices: Vec::new(),
             models: vec![Model::Refined],
             max_configurations: 10_000_000,
+            relative_to: None,
+            files: Vec::new(),
+            settings: Vec::new(),
+            defined: Vec::new(),
         }
     }
 
-    fn settings(&self, kind: PolicyKind) -> usize {
-        match kind {
-            PolicyKind::TwoLru => self
-                .thresholds
-                .len()
-                .saturating_mul(self.write_thresholds.len().max(1)),
-            PolicyKind::Probabilistic | PolicyKind::Random => self.migs.len(),
-            PolicyKind::ClockDwf => self.expirations.len(),
+    /// The policies, built in or not.
+    pub fn schemes(&self) -> Vec<Scheme> {
+        let mut files = self.files.iter().copied();
+        let scheme = |kind: &PolicyKind| kind.scheme().or_else(|| files.next());
+        self.policies.iter().filter_map(scheme).collect()
+    }
+
+    /// Replaces the policies.
+    pub fn set_schemes(&mut self, schemes: &[Scheme]) {
+        self.policies = schemes.iter().map(|scheme| scheme.kind()).collect();
+        self.files = schemes.to_vec();
+        self.files.retain(|file| file.kind() == PolicyKind::File);
+    }
+
+    /// The parameter of this name, in the first policy that has one.
+    pub fn parameter(&self, name: &str) -> Result<&'static Parameter> {
+        let schemes = self.schemes();
+        let all = || schemes.iter().flat_map(|scheme| scheme.parameters());
+        if let Some(parameter) = all().find(|parameter| parameter.name() == name) {
+            return Ok(parameter);
         }
+        let owners = Scheme::built_in().filter(|scheme| scheme.position(name).is_some());
+        let owners: Vec<_> = owners.map(Scheme::name).collect();
+        Err(Error::Request(
+            match self.files.is_empty() && !owners.is_empty() {
+                true => format!(
+                    "{} needs {} {}",
+                    Opt(name),
+                    Opt("policy"),
+                    owners.join(" or ")
+                ),
+                false => unknown(
+                    "parameter",
+                    name,
+                    &Vec::from_iter(all().map(Parameter::name)),
+                ),
+            },
+        ))
+    }
+
+    /// Gives a parameter these values, in each policy that has it. It fails if none does.
+    pub fn set(&mut self, name: &str, values: Vec<f64>) -> Result<()> {
+        self.parameter(name)?;
+        self.settings.retain(|setting| setting.0 != name);
+        self.settings.push((name.to_owned(), values));
+        Ok(())
+    }
+
+    /// The values of one of a scheme's parameters. There are none if it follows another.
+    pub fn values(&self, scheme: Scheme, parameter: &Parameter) -> Vec<f64> {
+        let limits = |limits: &[Limit]| limits.iter().map(|limit| limit.value()).collect();
+        let given = self
+            .settings
+            .iter()
+            .find(|given| given.0 == parameter.name());
+        let is_built_in = scheme.kind() != PolicyKind::File;
+        match (given, parameter.name()) {
+            (Some((_, values)), _) => values.clone(),
+            (None, "mig") if is_built_in => self.migs.clone(),
+            (None, "threshold") if is_built_in => limits(&self.thresholds),
+            (None, "write_threshold") if is_built_in => limits(&self.write_thresholds),
+            (None, "expiration") if is_built_in => limits(&self.expirations),
+            (None, _) => Vec::from_iter(parameter.default()),
+        }
+    }
+
+    /// A scheme's parameters with their values, less those that follow another.
+    pub fn axes(&self, scheme: Scheme) -> Vec<(&'static Parameter, Vec<f64>)> {
+        let all = scheme
+            .parameters()
+            .iter()
+            .map(|p| (p, self.values(scheme, p)));
+        all.filter(|(parameter, values)| !values.is_empty() || parameter.follows().is_none())
+            .collect()
+    }
+
+    fn grids(&self) -> Vec<Grid> {
+        let grid = |scheme| Grid {
+            scheme,
+            axes: self.axes(scheme),
+        };
+        self.schemes().into_iter().map(grid).collect()
+    }
+
+    /// Adds a field of the user's own, as [`Field::define`] reads it.
+    pub fn define(&mut self, text: &str) -> Result<Field> {
+        let field = Field::define(text, &self.own_fields())?;
+        self.defined.push(field);
+        Ok(field)
+    }
+
+    /// The fields beyond the metrics: the policies' other parameters, and then the defined ones.
+    pub fn own_fields(&self) -> Vec<Field> {
+        let mut fields = self.parameter_fields();
+        fields.retain(|field| field.metric().is_none());
+        [fields, self.defined.clone()].concat()
+    }
+
+    /// The field of this name, as [`Field::named`] finds it.
+    pub fn field(&self, name: &str) -> Result<Field> {
+        Field::named(name, &self.own_fields())
+    }
+
+    /// The fields that set the policies of this space, in the order of the record.
+    pub fn parameter_fields(&self) -> Vec<Field> {
+        let axes = self.grids().into_iter().flat_map(|grid| grid.axes);
+        let used: Vec<Field> = axes.map(|axis| axis.0.into()).collect();
+        let mut fields = Vec::new();
+        for field in Metric::with_role(Role::Parameter)
+            .map(Field::from)
+            .chain(used.clone())
+        {
+            if used.contains(&field) && !fields.contains(&field) {
+                fields.push(field);
+            }
+        }
+        fields
+    }
+
+    /// Those of them that are metrics.
+    pub fn parameters(&self) -> Vec<Metric> {
+        let fields = self.parameter_fields().into_iter();
+        fields.filter_map(Field::metric).collect()
     }
 
     /// How many configurations there are for one workload. It saturates.
     pub fn configurations(&self) -> u64 {
         let policies = self
-            .policies
+            .grids()
             .iter()
-            .fold(0, |sum, &kind| self.settings(kind).saturating_add(sum));
-        let axes = [
-            self.dram.len(),
-            self.nvm.len(),
-            policies,
-            self.devices.len().max(1),
-        ];
-        axes.iter()
-            .fold(1, |product, &axis| product.saturating_mul(axis as u64))
+            .map(Grid::len)
+            .fold(0, u64::saturating_add);
+        [self.dram.len(), self.nvm.len(), self.devices.len().max(1)]
+            .iter()
+            .fold(policies, |product, &axis| {
+                product.saturating_mul(axis as u64)
+            })
     }
 
     /// Fails if the space is empty or too large, or holds a value that is out of range.
     pub fn check(&self) -> Result<()> {
-        if let Some(kind) = self.policies.iter().find(|&&kind| self.settings(kind) == 0) {
-            let flag = Self::parameter(*kind);
-            return Err(Error::request(format!("--policy {kind} needs --{flag}")));
+        let grids = self.grids();
+        if grids.len() < self.policies.len() {
+            return Err(Error::request("give a policy file to `Space::set_schemes`"));
         }
-        self.migs
-            .iter()
-            .try_for_each(|&mig| Policy::Probabilistic { mig }.check())?;
-        let faulty = self
-            .devices
-            .iter()
-            .find_map(|(name, devices)| Some((name, devices.problem()?)));
-        match (self.configurations(), faulty) {
-            (_, Some((name, problem))) => Err(Error::data(name, problem)),
-            (count, _) if count > self.max_configurations => Err(Error::request(format!(
+        for (at, Grid { scheme, axes }) in grids.iter().enumerate() {
+            let is_namesake = |g: &Grid| g.scheme != *scheme && g.scheme.name() == scheme.name();
+            if grids[..at].iter().any(is_namesake) {
+                return Err(Error::request(format!(
+                    "two policies are named {scheme}; give each file a `name` of its own"
+                )));
+            }
+            for (parameter, values) in axes {
+                if values.is_empty() {
+                    let (policy, needed) = (Opt("policy"), Opt(parameter.name()));
+                    return Err(Error::request(format!("{policy} {scheme} needs {needed}")));
+                }
+                values.iter().try_for_each(|&x| parameter.check(x))?;
+            }
+        }
+        for (name, devices) in &self.devices {
+            devices
+                .problem()
+                .map_or(Ok(()), |problem| Err(Error::data(name, problem)))?;
+        }
+        match self.configurations() {
+            count if count > self.max_configurations => Err(Error::too_large(format!(
                 "that is {:.1e} configurations, too many for the limit of {}; use fewer values \
-                 or larger steps, or raise --max-configurations",
-                count as f64, self.max_configurations
+                 or larger steps, or raise {}",
+                count as f64,
+                self.max_configurations,
+                Opt("max_configurations")
             ))),
-            (count, _) if count == 0 || self.models.is_empty() => Err(Error::request(
+            count if count == 0 || self.models.is_empty() => Err(Error::request(
                 "nothing to evaluate: give at least one size, policy and model",
             )),
             _ => Ok(()),
         }
     }
 
-    fn parameter(kind: PolicyKind) -> Metric {
-        match kind {
-            PolicyKind::TwoLru => Metric::Threshold,
-            PolicyKind::Probabilistic | PolicyKind::Random => Metric::Mig,
-            PolicyKind::ClockDwf => Metric::Expiration,
-        }
-    }
-
-    /// The fields that set the policies of this space.
-    pub fn parameters(&self) -> Vec<Metric> {
-        let mut parameters: Vec<Metric> = self
-            .policies
-            .iter()
-            .map(|&kind| Self::parameter(kind))
-            .collect();
-        if parameters.contains(&Metric::Threshold) && !self.write_thresholds.is_empty() {
-            parameters.push(Metric::WriteThreshold);
-        }
-        parameters.sort();
-        parameters.dedup();
-        parameters
-    }
-
     /// Fails if some configuration would have no value for a metric.
     pub fn check_metric(&self, metric: Metric, has_access_rate: bool) -> Result<()> {
-        let needed = if metric == Metric::WriteThreshold {
-            Metric::Threshold
-        } else {
-            metric
-        };
-        let is_parameter = PolicyKind::ALL
-            .iter()
-            .any(|&kind| Self::parameter(kind) == needed);
-        match self
-            .policies
-            .iter()
-            .find(|&&kind| is_parameter && Self::parameter(kind) != needed)
-        {
-            Some(kind) => Err(Error::request(format!(
-                "--policy {kind} has no {metric}; choose another metric"
-            ))),
-            None if metric == Metric::LifetimeYears && !has_access_rate => Err(Error::request(
-                "lifetime_years needs --access-rate, in accesses per second",
-            )),
-            None => Ok(()),
-        }
+        self.check_field(metric.into(), has_access_rate)
     }
 
-    fn policy(&self, kind: PolicyKind, setting: usize) -> Policy {
-        match kind {
-            PolicyKind::TwoLru => {
-                let writes = self.write_thresholds.len().max(1);
-                let threshold = self.thresholds[setting / writes];
-                let write_threshold = self
-                    .write_thresholds
-                    .get(setting % writes)
-                    .copied()
-                    .unwrap_or(threshold);
-                Policy::TwoLru {
-                    threshold,
-                    write_threshold,
-                }
+    /// The same for any field.
+    pub fn check_field(&self, field: Field, has_access_rate: bool) -> Result<()> {
+        if field.is_relative() && self.relative_to.is_none() {
+            return Err(Error::request(format!(
+                "{field} needs {}",
+                Opt("relative_to")
+            )));
+        }
+        let timed = [
+            Operand::AccessRate,
+            Operand::Field(Metric::LifetimeYears.into()),
+        ];
+        for operand in field.arithmetic().variables() {
+            if timed.contains(operand) && !has_access_rate {
+                let rate = Opt("access_rate");
+                return Err(Error::request(format!(
+                    "{field} needs {rate}, in accesses per second"
+                )));
             }
-            PolicyKind::Probabilistic => Policy::Probabilistic {
-                mig: self.migs[setting],
-            },
-            PolicyKind::Random => Policy::Random {
-                mig: self.migs[setting],
-            },
-            PolicyKind::ClockDwf => Policy::ClockDwf {
-                expiration: self.expirations[setting],
-            },
+            if let Operand::Field(used) = operand
+                && used.role() == Role::Parameter
+                && let Some(scheme) = self
+                    .schemes()
+                    .iter()
+                    .find(|s| s.position(used.name()).is_none())
+            {
+                let policy = Opt("policy");
+                return Err(Error::request(format!(
+                    "{policy} {scheme} has no {used}; choose another metric"
+                )));
+            }
         }
+        Ok(())
     }
 
-    /// Each DRAM size, NVM size and policy, in order.
+    /// Each DRAM size, NVM size and policy, in order. [`Space::check`] finds the values that are
+    /// out of range, and this leaves them out.
     pub fn memories(&self) -> impl Iterator<Item = (Size, Size, Policy)> {
+        let grids = self.grids();
+        let policies = grids.iter().map(Grid::len).fold(0, u64::saturating_add);
         let sizes = self
             .dram
             .iter()
             .flat_map(|&dram| self.nvm.iter().map(move |&nvm| (dram, nvm)));
-        sizes.flat_map(move |(dram, nvm)| {
-            let settings = move |&kind: &PolicyKind| {
-                (0..self.settings(kind)).map(move |at| self.policy(kind, at))
-            };
-            self.policies
-                .iter()
-                .flat_map(settings)
-                .map(move |policy| (dram, nvm, policy))
+        let numbered = sizes.flat_map(move |sizes| (0..policies).map(move |at| (sizes, at)));
+        numbered.filter_map(move |((dram, nvm), mut at)| {
+            for grid in &grids {
+                match at.checked_sub(grid.len()) {
+                    Some(later) => at = later,
+                    None => return Some((dram, nvm, grid.policy(at).ok()?)),
+                }
+            }
+            None
         })
+    }
+}
+
+/// Every combination of the values of one scheme's parameters.
+struct Grid {
+    scheme: Scheme,
+    axes: Vec<(&'static Parameter, Vec<f64>)>,
+}
+
+impl Grid {
+    fn len(&self) -> u64 {
+        let lengths = self.axes.iter().map(|axis| axis.1.len() as u64);
+        lengths.fold(1, u64::saturating_mul)
+    }
+
+    fn policy(&self, mut number: u64) -> Result<Policy> {
+        let mut settings = Vec::with_capacity(self.axes.len());
+        for (parameter, values) in self.axes.iter().rev() {
+            settings.push((
+                parameter.name(),
+                values[(number % values.len() as u64) as usize],
+            ));
+            number /= values.len() as u64;
+        }
+        self.scheme.policy(&settings)
     }
 }

@@ -1,13 +1,14 @@
 //! Evaluating a whole space, in parallel and in a fixed order.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::Space;
-use crate::Result;
-use crate::memory::{Model, Policy, Record, Size};
+use super::{Baseline, Space};
+use crate::memory::{Memory, Model, Policy, Record, Size, Tiers};
 use crate::model::{Setup, Workload};
+use crate::{Error, Result};
 
 /// One configuration's results.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +18,8 @@ pub struct Point {
     pub workload: usize,
     /// Which of the space's devices, or 0 if it has none.
     pub devices: usize,
+    /// The sizes as the space gives them.
+    pub sizes: Tiers<Size>,
     /// A record for each of the space's models.
     pub records: Vec<Record>,
     /// How long each took.
@@ -33,60 +36,111 @@ pub fn sweep(
 ) -> Result<()> {
     space.check()?;
     setup.check()?;
-    // Find a size that holds no page before any row is out.
     for workload in workloads {
-        for &size in space.dram.iter().chain(&space.nvm) {
-            workload.memory(size, size, Policy::two_lru(0))?;
-        }
+        check_sizes(workload, space)?;
     }
-    let per_thread = if space.models.contains(&Model::Simulated) {
-        8
-    } else {
-        256
-    };
+    let is_slow = space.models.contains(&Model::Simulated);
+    let batch_length = rayon::current_num_threads() * if is_slow { 8 } else { 256 };
     for (number, workload) in workloads.iter().enumerate() {
+        let mut baselines = Baselines::new(workload, space, setup);
         let evaluate = |&(dram, nvm, policy): &(Size, Size, Policy)| {
             let memory = workload.memory(dram, nvm, policy)?;
             let timed = |&model: &Model| {
                 let start = Instant::now();
                 Ok((workload.evaluate(model, &memory, setup)?, start.elapsed()))
             };
-            space
-                .models
-                .iter()
-                .map(timed)
-                .collect::<Result<(Vec<_>, Vec<_>)>>()
+            let (records, times) = space.models.iter().map(timed).collect::<Result<_>>()?;
+            Ok(Point {
+                workload: number,
+                devices: 0,
+                sizes: Tiers { dram, nvm },
+                records,
+                times,
+            })
         };
         let mut memories = space.memories();
-        while let batch @ [_, ..] = &memories
-            .by_ref()
-            .take(per_thread * rayon::current_num_threads())
-            .collect::<Vec<_>>()[..]
-        {
-            for result in batch
-                .par_iter()
-                .with_max_len(8)
-                .map(evaluate)
-                .collect::<Vec<_>>()
-            {
-                let (records, times) = result?;
+        while let batch @ [_, ..] = &Vec::from_iter(memories.by_ref().take(batch_length))[..] {
+            let points: Vec<Result<Point>> =
+                batch.par_iter().with_max_len(8).map(evaluate).collect();
+            for point in points {
+                let mut point = point?;
+                point
+                    .records
+                    .iter_mut()
+                    .try_for_each(|record| baselines.attach(record))?;
                 // Devices only price the counts, so one evaluation serves them all.
-                for devices in 0..space.devices.len().max(1) {
-                    let mut records = records.clone();
-                    if let Some((_, own)) = space.devices.get(devices) {
-                        records
-                            .iter_mut()
-                            .for_each(|record| record.devices = own.clone());
-                    }
-                    visit(Point {
-                        workload: number,
-                        devices,
-                        records,
-                        times: times.clone(),
-                    })?;
+                for (at, (_, devices)) in space.devices.iter().enumerate() {
+                    point.devices = at;
+                    point
+                        .records
+                        .iter_mut()
+                        .for_each(|record| record.reprice(devices));
+                    visit(point.clone())?;
+                }
+                if space.devices.is_empty() {
+                    visit(point)?;
                 }
             }
         }
     }
     Ok(())
+}
+
+/// Finds a pair of sizes that makes no memory, before any row is out.
+pub(super) fn check_sizes(workload: &Workload, space: &Space) -> Result<()> {
+    let mut pairs = space
+        .dram
+        .iter()
+        .flat_map(|dram| space.nvm.iter().map(move |nvm| (dram, nvm)));
+    pairs.try_for_each(|(&dram, &nvm)| workload.memory(dram, nvm, Policy::two_lru(0)).map(drop))
+}
+
+/// Gives records their baselines. Neighbours mostly share one, so the last of each model is kept.
+pub(super) struct Baselines<'a> {
+    workload: &'a Workload,
+    space: &'a Space,
+    setup: &'a Setup,
+    latest: Vec<Arc<Record>>,
+}
+
+impl<'a> Baselines<'a> {
+    pub fn new(workload: &'a Workload, space: &'a Space, setup: &'a Setup) -> Self {
+        Self {
+            workload,
+            space,
+            setup,
+            latest: Vec::new(),
+        }
+    }
+
+    pub fn attach(&mut self, record: &mut Record) -> Result<()> {
+        let total = record.memory.total_pages();
+        let memory = match (self.space.relative_to, self.latest.first()) {
+            (None, _) => return Ok(()),
+            (Some(Baseline::AllDram), _) => Memory::new(total, 0, Policy::two_lru(0))?,
+            (Some(Baseline::AllNvm), _) => Memory::new(0, total, Policy::two_lru(0))?,
+            (Some(Baseline::Memory(_)), Some(known)) => known.memory,
+            (Some(Baseline::Memory(at)), None) => {
+                let (dram, nvm, policy) = self.space.memories().nth(at).ok_or_else(|| {
+                    let count = self.space.memories().count();
+                    Error::request(format!(
+                        "the baseline must be one of the {count} configurations"
+                    ))
+                })?;
+                self.workload.memory(dram, nvm, policy)?
+            }
+        };
+        self.latest.retain(|known| known.memory == memory);
+        record.baseline = self
+            .latest
+            .iter()
+            .find(|known| known.model == record.model)
+            .cloned();
+        if record.baseline.is_none() {
+            let baseline = Arc::new(self.workload.evaluate(record.model, &memory, self.setup)?);
+            self.latest.push(baseline.clone());
+            record.baseline = Some(baseline);
+        }
+        Ok(())
+    }
 }

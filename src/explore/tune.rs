@@ -77,10 +77,9 @@ impl Goal {
         let migs = self
             .mig_range
             .map_or_else(|| space.migs.clone(), |range| vec![range[0]]);
-        Space {
-            migs,
-            ..space.clone()
-        }
+        let mut space = space.clone();
+        space.migs = migs;
+        space
     }
 }
 
@@ -116,7 +115,7 @@ pub fn tune(
                 };
                 let model = |mig| {
                     let memory = Memory {
-                        policy: record.memory.policy.with_mig(mig),
+                        policy: record.memory.policy.with("mig", mig)?,
                         ..record.memory
                     };
                     workload.evaluate(record.model, &memory, &setup)

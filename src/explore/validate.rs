@@ -15,12 +15,11 @@ use crate::{Error, Result};
 /// thresholds 1, 4, 8 and 16, and expiration 8.
 pub fn standard_grid() -> Result<Vec<Space>> {
     let space = |[dram, nvm]: [&str; 2]| {
-        Ok(Space {
-            policies: PolicyKind::ALL.to_vec(),
-            migs: vec![0.05, 0.16, 0.5],
-            thresholds: parse_list("1,4,8,16")?,
-            ..Space::new(parse_list(dram)?, parse_list(nvm)?)
-        })
+        let mut space = Space::new(parse_list(dram)?, parse_list(nvm)?);
+        space.policies = PolicyKind::ALL.to_vec();
+        space.migs = vec![0.05, 0.16, 0.5];
+        space.thresholds = parse_list("1,4,8,16")?;
+        Ok(space)
     };
     let sizes = [
         ["5%", "10%"],

@@ -24,14 +24,13 @@ mod table;
 mod tokens;
 mod transitions;
 
-pub use expression::{Expression, Rendered};
-pub(crate) use expression::{Transform, Variable};
-pub use plot::Figure;
+pub use expression::*;
+pub use plot::*;
 pub use records::{RecordTable, side_by_side};
 #[allow(unused_imports)]
 pub(crate) use system::{Condition, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
-pub use transitions::transitions;
+pub use transitions::*;
 
 use crate::base::names::named_enum;
 use crate::chain::Symbol;

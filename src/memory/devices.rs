@@ -1,13 +1,12 @@
 //! Latencies and endurance, and the TOML file that sets them.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use crate::base::{names, text};
-use crate::{Error, Result};
+use super::toml_file::{TomlFile, number};
+use crate::Result;
+use crate::base::names;
 
 /// The devices behind a memory. The default latencies are the paper's.
 ///
@@ -47,48 +46,32 @@ impl Default for Devices {
 
 /// Far above any device, and low enough that no metric overflows.
 const LARGEST: f64 = 1e30;
-const MAX_FILE_BYTES: u64 = 1 << 20;
 
 impl Devices {
     /// Reads a devices file. Keys that it leaves out keep their defaults.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| text::decoded(Box::new(file)))
-            .and_then(|text| text.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| Error::io(&name, error))?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(Error::data(name, "over 1 MiB, so not a devices file"));
-        }
-        // Pasted text brings no-break spaces and further byte-order marks; DOS ends on Ctrl-Z.
-        let source = String::from_utf8_lossy(&bytes).replace(['\u{a0}', '\u{feff}', '\x1a'], " ");
-        Self::parse(&source).map_err(|(offset, problem)| {
-            let number = source.bytes().take(offset).filter(|&b| b == b'\n').count();
-            let line = text::excerpt(source.lines().nth(number).unwrap_or("").as_bytes());
-            Error::data(
-                format_args!("{name}, line {}", number + 1),
-                format_args!("`{line}`: {problem}"),
-            )
-        })
-    }
-
-    /// An error is a byte offset and a problem.
-    fn parse(source: &str) -> std::result::Result<Self, (usize, String)> {
-        let table = DeTable::parse(source).map_err(|error| {
-            let problem = format!(
-                "{}; expected TOML lines such as `nvm_write_ns = 350`, with a decimal point, no \
-                 thousands separators, and `#` before a comment",
-                error.message()
-            );
-            (error.span().map_or(0, |span| span.start), problem)
-        })?;
+        let file = TomlFile::read(path.as_ref(), "devices")?;
         let mut devices = Self::default();
-        devices.apply(table.get_ref(), "", &mut Vec::new())?;
+        devices
+            .apply(&file.table("nvm_write_ns = 350")?, "", &mut Vec::new())
+            .map_err(|(offset, problem)| file.fault(offset, problem))?;
         Ok(devices)
     }
 
-    /// `[nvm]` with `write_ns` in it is another spelling of `nvm_write_ns`.
+    /// The keys of a devices file.
+    pub(crate) fn keys() -> impl Iterator<Item = &'static str> {
+        Self::default().fields().map(|field| field.0).into_iter()
+    }
+
+    /// The value of one of those keys.
+    pub(crate) fn get(&self, key: &str) -> Option<f64> {
+        let mut copy = self.clone();
+        let found = copy.fields().into_iter().find(|field| field.0 == key);
+        found.map(|field| *field.1)
+    }
+
+    /// `[nvm]` with `write_ns` in it is another spelling of `nvm_write_ns`. An error is a byte
+    /// offset and a problem.
     fn apply(
         &mut self,
         table: &DeTable<'_>,
@@ -101,18 +84,10 @@ impl Devices {
             let name = name
                 .replace(['-', ' '], "_")
                 .replace("leveling", "levelling");
-            let number = match value.get_ref() {
-                DeValue::Table(inner) => {
-                    self.apply(inner, &format!("{name}_"), seen)?;
-                    continue;
-                }
-                DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix())
-                    .ok()
-                    .map(|n| n as f64),
-                DeValue::Float(x) => x.as_str().parse().ok(),
-                DeValue::String(text) => text.trim().parse().ok(),
-                _ => None,
-            };
+            if let DeValue::Table(inner) = value.get_ref() {
+                self.apply(inner, &format!("{name}_"), seen)?;
+                continue;
+            }
             let name = match name.strip_prefix("nvm_") {
                 Some(bare @ ("endurance" | "wear_levelling")) => bare,
                 _ => &name,
@@ -126,7 +101,8 @@ impl Devices {
                 return Err(fail(format!("{name} is set twice; keep one")));
             }
             seen.push(name.to_owned());
-            *field.1 = number.ok_or_else(|| fail(format!("{name} takes a number with no unit")))?;
+            *field.1 = number(value.get_ref())
+                .ok_or_else(|| fail(format!("{name} takes a number with no unit")))?;
             self.problem()
                 .map_or(Ok(()), |problem| Err(fail(problem)))?;
         }

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::Tiers;
 use crate::{Error, Result};
 
 const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
 
 /// A memory size: pages (`512`), bytes (`64MiB`) or a share of the footprint (`10%`).
 ///
-/// Byte units are powers of 1024 however they are spelled, as they are on a memory module:
+/// NVM's may also be `rest`: what DRAM leaves of the footprint. Byte units are powers of 1024 however they are spelled, as they are on a memory module:
 /// `64MiB`, `64 MiB`, `64MB` and `64m` are one size.
 ///
 /// ```
@@ -24,6 +25,8 @@ const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
 pub struct Size {
     unit: Unit,
     amount: u64,
+    /// Whether DRAM's size is to be taken off it.
+    is_rest: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +37,60 @@ enum Unit {
 }
 
 impl Size {
-    /// The size in pages, rounded down. A share is at least 1 page.
+    /// What DRAM leaves of the footprint, as NVM's size.
+    pub const REST: Self = Self {
+        unit: Unit::Share,
+        amount: 100 * Share::PERCENT,
+        is_rest: true,
+    };
+
+    /// What DRAM leaves of this total, as NVM's size.
+    pub fn rest(self) -> Self {
+        let is_rest = true;
+        Self { is_rest, ..self }
+    }
+
+    /// The total, if this is the rest of one.
+    pub fn total(self) -> Option<Self> {
+        let is_rest = false;
+        self.is_rest.then_some(Self { is_rest, ..self })
+    }
+
+    /// So many tenths of it, rounded down.
+    #[doc(hidden)]
+    pub fn tenths(self, tenths: u8) -> Self {
+        self.with_amount((u128::from(self.amount) * u128::from(tenths) / 10) as u64)
+    }
+
+    /// The pages of a DRAM and an NVM.
+    pub(crate) fn split(
+        sizes: Tiers<Self>,
+        footprint: u64,
+        page_size: PageSize,
+    ) -> Result<Tiers<u64>> {
+        if sizes.dram.is_rest {
+            return Err(Error::request(
+                "only NVM can take the rest; give DRAM a size",
+            ));
+        }
+        let dram = sizes.dram.pages(footprint, page_size)?;
+        let nvm = match (sizes.nvm.pages(footprint, page_size)?, sizes.nvm.total()) {
+            (pages, None) => pages,
+            (pages, Some(total)) if pages < dram && sizes.nvm != Self::REST => {
+                return Err(Error::request(format!(
+                    "a DRAM of {} is larger than the total of {total}; raise the total",
+                    sizes.dram
+                )));
+            }
+            (pages, Some(_)) => pages.saturating_sub(dram),
+        };
+        Ok(Tiers { dram, nvm })
+    }
+
+    /// The size in pages, rounded down. A share above 0 is at least 1 page.
     pub fn pages(self, footprint: u64, page_size: PageSize) -> Result<u64> {
         match self.unit {
+            _ if self.amount == 0 => Ok(0),
             Unit::Pages => Ok(self.amount),
             Unit::Share => Ok(Share(self.amount).of(footprint).max(1)),
             Unit::Bytes if self.amount >= page_size.bytes() => Ok(self.amount / page_size.bytes()),
@@ -78,8 +132,11 @@ impl Size {
 /// A number of pages.
 impl From<u64> for Size {
     fn from(amount: u64) -> Self {
-        let unit = Unit::Pages;
-        Self { unit, amount }
+        Self {
+            unit: Unit::Pages,
+            amount,
+            is_rest: false,
+        }
     }
 }
 
@@ -88,6 +145,9 @@ impl FromStr for Size {
 
     fn from_str(text: &str) -> Result<Self> {
         let text = text.trim();
+        if text.eq_ignore_ascii_case("rest") {
+            return Ok(Self::REST);
+        }
         let (unit, amount) = if text.ends_with('%') {
             (Unit::Share, Share::parse(text).map(|share| share.0))
         } else if text.ends_with(char::is_alphabetic) {
@@ -96,9 +156,15 @@ impl FromStr for Size {
             (Unit::Pages, parse_count(text))
         };
         match amount {
-            Some(0) => Err(Error::request("a size of 0 holds no page; give at least 1")),
-            Some(amount) => Ok(Self { unit, amount }),
-            None => Err(Error::request(format!(
+            // An amount that only rounds to 0 is not a request for a baseline.
+            Some(0) if text.contains(|c| ('1'..='9').contains(&c)) => Err(Error::request(format!(
+                "a size of {text} holds no page; give at least 1"
+            ))),
+            Some(amount) => Ok(Self {
+                unit,
+                ..amount.into()
+            }),
+            None => Err(Error::malformed(format!(
                 "`{text}` is not a size; write whole pages (512), bytes (64MiB) or a share of \
                  the footprint (10%)"
             ))),
@@ -108,6 +174,11 @@ impl FromStr for Size {
 
 impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.total() {
+            Some(_) if *self == Self::REST => return f.write_str("rest"),
+            Some(_) => f.write_str("rest of ")?,
+            None => {}
+        }
         match self.unit {
             Unit::Pages => write!(f, "{}", self.amount),
             Unit::Bytes => f.write_str(&show_bytes(self.amount)),
@@ -183,7 +254,7 @@ impl FromStr for PageSize {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || Error::request(format!("`{text}` is not a page size, such as 4KiB"));
+        let malformed = || Error::malformed(format!("`{text}` is not a page size, such as 4KiB"));
         Self::new(parse_bytes(text).ok_or_else(malformed)?)
     }
 }
@@ -208,7 +279,12 @@ fn scaled(text: &str, scale: u64) -> Option<u64> {
 pub(crate) fn parse_count(text: &str) -> Option<u64> {
     let text = text.trim().replace('_', "");
     match text.split_once(['e', 'E']) {
-        Some((digits, power)) => scaled(digits, 10u64.checked_pow(power.parse().ok()?)?),
+        Some((digits, power)) => {
+            let power = power.parse().ok()?;
+            let decimals = digits.split_once('.').map_or("", |parts| parts.1);
+            let is_whole = decimals.trim_end_matches('0').len() <= power as usize;
+            scaled(digits, 10u64.checked_pow(power)?).filter(|_| is_whole)
+        }
         None => text.parse().ok(),
     }
 }
@@ -260,7 +336,17 @@ mod tests {
 
     #[test]
     fn nonsense_sizes_are_refused() {
-        for text in ["0", "0%", "-1", "1.5", "", "%", "12B", "4 parsecs", "1e99"] {
+        for text in [
+            "0.1B",
+            "1.9e0",
+            "-1",
+            "1.5",
+            "",
+            "%",
+            "12B",
+            "4 parsecs",
+            "1e99",
+        ] {
             assert!(pages(text, 100).is_err(), "{text}");
         }
     }

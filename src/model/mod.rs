@@ -15,6 +15,7 @@
 //! # Ok::<(), tierform::Error>(())
 //! ```
 
+mod baseline;
 mod fixed_point;
 mod markov;
 mod refined;
@@ -23,7 +24,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::bank::Bank;
 use crate::chain::Formula;
-use crate::memory::{Devices, Memory, Model, Policy, PolicyKind, Record, Size};
+use crate::memory::{Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
 use crate::profile::{Pair, Parts, Profile};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result, sim};
@@ -42,6 +43,11 @@ pub struct Setup {
     pub hit: Option<f64>,
     /// A bank for `markov` to use beside the built-in one.
     pub bank: Option<Arc<Bank>>,
+    /// Whether `calibrated` works out [margins](Record::margin), which takes longer.
+    pub margins: bool,
+    /// Makes `calibrated` the scaled simulation of the miniature, as a yardstick for it.
+    #[doc(hidden)]
+    pub miniature_alone: bool,
 }
 
 impl Setup {
@@ -134,8 +140,9 @@ impl Workload {
 
     /// A memory whose sizes are resolved against this workload's footprint and page size.
     pub fn memory(&self, dram: Size, nvm: Size, policy: Policy) -> Result<Memory> {
-        let pages = |size: Size| size.pages(self.profile.pages(), self.profile.reading().page_size);
-        Memory::new(pages(dram)?, pages(nvm)?, policy)
+        let (footprint, page_size) = (self.profile.pages(), self.profile.reading().page_size);
+        let pages = Size::split(Tiers { dram, nvm }, footprint, page_size)?;
+        Memory::new(pages.dram, pages.nvm, policy)
     }
 
     /// One model's answer for one memory.
@@ -143,6 +150,14 @@ impl Workload {
         memory.check()?;
         setup.check()?;
         let (counts, coverage) = match (model, &self.trace) {
+            (Model::Markov | Model::Refined | Model::Calibrated, _) if memory.is_baseline() => {
+                (baseline::counts(&self.profile, memory), None)
+            }
+            (Model::Calibrated, _) => {
+                return Err(Error::unsupported(
+                    "this profile has no miniature for `calibrated`",
+                ));
+            }
             (Model::Markov, _) => {
                 let (counts, coverage) = markov::estimate(self, memory, setup)?;
                 (counts, Some(coverage))
@@ -158,6 +173,9 @@ impl Workload {
             devices: setup.devices.clone(),
             access_rate: setup.access_rate,
             coverage,
+            miniature_share: None,
+            spread: None,
+            baseline: None,
             accesses: self.profile.accesses(),
             cold_misses: self.profile.first_touches(),
             counts,
@@ -171,6 +189,11 @@ impl Workload {
     /// what share of the accesses is out of reach.
     pub fn miss_formula(&self, memory: &Memory, term_limit: u64) -> Result<Formula> {
         memory.check()?;
+        if memory.is_baseline() {
+            return Err(Error::unsupported(
+                "the chain needs both memories; give each a page",
+            ));
+        }
         let poly = markov::miss_formula(self, memory, term_limit)?;
         Ok(Formula { poly, query: None })
     }

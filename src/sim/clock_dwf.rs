@@ -1,7 +1,7 @@
 //! `clock-dwf` (Lee, Bahn and Noh): a clock in each memory, and every write served by DRAM.
 
 use super::{Place, Simulator};
-use crate::memory::{Counts, Limit};
+use crate::memory::{Counts, Limit, Tiers};
 
 /// With equal frequencies `hot` only approaches them from below, so a sweep without expiration
 /// might never end. A lap shrinks the gap by a factor of e or more, so after this many laps no
@@ -42,7 +42,7 @@ fn advance(hand: &mut usize, frames: usize) -> usize {
 }
 
 impl ClockDwf {
-    pub fn new(pages: usize, [dram_frames, nvm_frames]: [usize; 2], expiration: Limit) -> Self {
+    pub fn new(pages: usize, frames: Tiers<usize>, expiration: Limit) -> Self {
         let on_disk = Page {
             place: Place::Disk,
             bit: false,
@@ -51,10 +51,10 @@ impl ClockDwf {
         Self {
             expiration: expiration.count(),
             pages: vec![on_disk; pages],
-            dram: Vec::with_capacity(dram_frames),
-            nvm: Vec::with_capacity(nvm_frames),
-            dram_frames,
-            nvm_frames,
+            dram: Vec::with_capacity(frames.dram),
+            nvm: Vec::with_capacity(frames.nvm),
+            dram_frames: frames.dram,
+            nvm_frames: frames.nvm,
             dram_hand: 0,
             nvm_hand: 0,
             hot: 0.0,
@@ -126,20 +126,20 @@ impl ClockDwf {
 
 impl Simulator for ClockDwf {
     #[inline(always)]
-    fn access(&mut self, page: usize, is_write: bool, counts: &mut Counts<u64>) {
+    fn access(&mut self, page: usize, is_write: bool, _time: u64, counts: &mut Counts<u64>) {
         let Page { place, frame, .. } = self.pages[page];
         match place {
             Place::Dram => {
                 self.pages[page].bit |= is_write;
-                return counts.dram[usize::from(is_write)] += 1;
+                return counts.dram[is_write] += 1;
             }
             Place::Nvm if is_write => {
-                counts.dram[1] += 1;
+                counts.dram.write += 1;
                 counts.promotions += 1;
             }
             Place::Nvm => {
                 self.pages[page].bit = true;
-                return counts.nvm[0] += 1;
+                return counts.nvm.read += 1;
             }
             Place::Disk => {
                 counts.misses += 1;

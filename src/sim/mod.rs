@@ -1,17 +1,17 @@
-//! The reference policies, a file each: the ground truth, and the baseline for speed.
+//! The simulators: the ground truth, and the baseline for speed.
 //!
 //! Memory starts empty. A miss is neither a DRAM access nor an NVM access, and a promotion frees
 //! its NVM frame first, so it evicts nothing from NVM.
 
 mod clock_dwf;
-mod lru_queues;
-mod probabilistic;
-mod random;
-mod two_lru;
+mod general;
+mod promotion;
+mod victims;
 
-use crate::memory::{Counts, Memory, Policy};
+use crate::memory::{Counts, Limit, Mechanism, Memory, Tiers, Victim};
 use crate::trace::Trace;
-use lru_queues::LruQueues;
+use clock_dwf::ClockDwf;
+use general::General;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Place {
@@ -21,40 +21,34 @@ enum Place {
 }
 
 trait Simulator {
-    fn access(&mut self, page: usize, is_write: bool, counts: &mut Counts<u64>);
+    /// `time` is the access's index in the trace, warm-up included.
+    fn access(&mut self, page: usize, is_write: bool, time: u64, counts: &mut Counts<u64>);
 }
 
 pub(crate) fn simulate(trace: &Trace, memory: &Memory, seed: u64) -> Counts {
     let pages = trace.pages as usize;
     // Frames beyond the footprint are never used.
-    let frames = [memory.dram_pages, memory.nvm_pages].map(|size| size.min(trace.pages) as usize);
-    match memory.policy {
-        Policy::TwoLru {
-            threshold,
-            write_threshold,
-        } => {
-            let rule = two_lru::Thresholds::new(pages, [threshold, write_threshold]);
-            replay(trace, LruQueues::new(pages, frames, rule))
+    let frames = memory.sizes().map(|size| size.min(trace.pages) as usize);
+    match memory.mechanism() {
+        Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Lru) => {
+            replay(trace, General::<true>::new(pages, frames, &rules, seed))
         }
-        Policy::Probabilistic { mig } => {
-            let rule = probabilistic::Chance::new(mig, seed);
-            replay(trace, LruQueues::new(pages, frames, rule))
+        Mechanism::Rules(rules) => {
+            replay(trace, General::<false>::new(pages, frames, &rules, seed))
         }
-        Policy::ClockDwf { expiration } => {
-            replay(trace, clock_dwf::ClockDwf::new(pages, frames, expiration))
-        }
-        Policy::Random { mig } => {
-            replay(trace, random::RandomVictim::new(pages, frames, mig, seed))
+        Mechanism::ClockDwf { expiration } => {
+            replay(trace, ClockDwf::new(pages, frames, Limit::of(expiration)))
         }
     }
 }
 
 fn replay(trace: &Trace, mut simulator: impl Simulator) -> Counts {
-    let mut counts = Counts::default();
+    let (mut counts, mut time) = (Counts::default(), 0);
     for phase in <[_; 2]>::from(trace.phases()) {
         counts = Counts::default();
         for touch in phase {
-            simulator.access(touch.page(), touch.is_write(), &mut counts);
+            simulator.access(touch.page(), touch.is_write(), time, &mut counts);
+            time += 1;
         }
     }
     Counts {

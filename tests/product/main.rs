@@ -1,11 +1,18 @@
 //! The product as users meet it: through the command line, and through the public library.
 
+mod calibrated;
+mod closed_forms;
 mod conduct;
 mod eval;
 mod explore;
+mod figures;
 mod files;
 mod formulas;
 mod models;
+mod policies;
+mod profiles;
+mod release1;
 mod support;
 mod trace_errors;
+mod trace_formats;
 mod traces;

@@ -63,22 +63,20 @@ impl Arguments {
         let mut flags = self.space.clone();
         let variable = self.over.map(|over| over.variable).filter(|_| !self.exact);
         match variable {
-            Some(Metric::Mig) if flags.mig.is_some() => {
+            Some(Metric::Mig) if flags.parameters.get("mig").is_some() => {
                 return bad_call("--over varies mig; leave out --mig");
             }
-            Some(Metric::Threshold) if flags.threshold.is_some() => {
+            Some(Metric::Threshold) if flags.parameters.get("threshold").is_some() => {
                 return bad_call("--over varies the threshold; leave out --threshold");
             }
             Some(Metric::Mig) if flags.policy.is_empty() => {
-                flags.policy.push(PolicyKind::Probabilistic)
+                flags.policy.push(PolicyKind::Probabilistic.name().into())
             }
             _ => {}
         }
-        if matches!(
-            flags.policy[..],
-            [PolicyKind::Probabilistic | PolicyKind::Random]
-        ) {
-            flags.mig.get_or_insert("0".into());
+        let has_mig = flags.schemes()?.iter().any(|s| s.parameter("mig").is_ok());
+        if has_mig && flags.parameters.get("mig").is_none() {
+            flags.parameters.set("mig", "0");
         }
         Ok(flags)
     }
@@ -101,7 +99,7 @@ impl Arguments {
                 fit.model = space.models[0];
                 fit.tolerance = self.tolerance;
                 fit.max_terms = self.max_terms;
-                fit.keeps_write_threshold = self.space.write_threshold.is_some();
+                fit.keeps_write_threshold = self.space.parameters.get("write_threshold").is_some();
                 fit
             });
         if let Some(fit) = &fit {

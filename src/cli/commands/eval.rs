@@ -34,7 +34,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<()> {
         let mut space = self.space.single()?;
-        if self.space.model.is_empty() {
+        if self.space.model.is_empty() && space.models == [Model::Refined] {
             space.models = vec![Model::Markov, Model::Refined];
         }
         let setup = self.setup.setup(&space)?;

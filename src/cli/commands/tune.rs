@@ -93,14 +93,18 @@ impl Arguments {
         let mut goal = Goal::new(first);
         goal.against = second;
         goal.constraints.clone_from(&self.subject_to);
-        goal.mig_range = self.space.mig.as_deref().map_or(Ok(None), parse_interval)?;
+        goal.mig_range = self
+            .space
+            .parameters
+            .get("mig")
+            .map_or(Ok(None), parse_interval)?;
         Ok(goal)
     }
 
     pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
         let (goal, mut flags) = (self.goal()?, self.space.clone());
         if let Some([low, _]) = goal.mig_range {
-            flags.mig = Some(low.to_string());
+            flags.parameters.set("mig", low.to_string());
         }
         let space = flags.space()?;
         let setup = self.setup.setup(&space)?;

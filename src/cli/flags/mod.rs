@@ -1,14 +1,27 @@
 //! Groups of flags that several commands share.
 
+mod export;
 mod input;
 mod output;
+mod parameters;
+mod setup;
 mod space;
+mod table;
 
-pub use input::{TraceFlags, report};
-pub use output::{ExportFlags, TableFlags, check_output};
-pub use space::{SetupFlags, SpaceFlags};
+pub use export::*;
+pub use input::*;
+pub use output::*;
+pub use parameters::ParameterFlags;
+pub use setup::SetupFlags;
+pub use space::*;
+pub use table::TableFlags;
 
 use tierform::{Error, Result};
+
+/// The flag for an option that the library names.
+pub fn spelling(option: &str) -> String {
+    format!("--{}", option.replace('_', "-"))
+}
 
 pub fn bad_call<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::Request(message.into()))

@@ -16,7 +16,7 @@ use super::{Setup, Workload};
 use crate::Result;
 use crate::bank::Bank;
 use crate::chain::{Symbol, Unique};
-use crate::memory::{Counts, Coverage, Memory, Policy};
+use crate::memory::{Counts, Coverage, Memory, Policy, ReadWrite};
 use crate::poly::{Poly, Ring, ratio, real_roots, to_float};
 use parameters::Parameters;
 use plan::{Plan, Reach};
@@ -84,7 +84,7 @@ pub(super) fn estimate(
     let (d, mig) = (to_float(&in_dram), to_float(&mig));
     let demotions = d * demoted.at(hit);
     let (hits, writes) = (accesses - misses, profile.write_share());
-    let by_kind = |hits: f64| [hits * (1.0 - writes), hits * writes];
+    let by_kind = |hits: f64| ReadWrite::from([hits * (1.0 - writes), hits * writes]);
     let mut counts = Counts {
         dram: by_kind(d * hits),
         nvm: by_kind((1.0 - d) * hits),
@@ -94,8 +94,8 @@ pub(super) fn estimate(
         nvm_fills: 0.0,
     };
     if let Policy::ClockDwf { .. } = memory.policy {
-        counts.dram[1] += std::mem::take(&mut counts.nvm[1]);
-        counts.nvm_fills = by_kind(misses)[0];
+        counts.dram.write += std::mem::take(&mut counts.nvm.write);
+        counts.nvm_fills = by_kind(misses).read;
     }
     let [bank, recursion, limit] = miss.plan.shares(accesses);
     let coverage = Coverage {

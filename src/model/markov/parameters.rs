@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::chain::{Family, Room, Symbol, Values};
-use crate::memory::{Limit, Memory, Policy};
+use crate::memory::{Limit, Mechanism, Memory, Policy, Tiers, Victim};
 use crate::poly::{Ring, as_written, ratio};
 use crate::profile::Profile;
 
@@ -28,13 +28,16 @@ fn mig_of_threshold(threshold: Limit) -> BigRational {
 /// The P_mig that stands for a policy.
 pub fn mig(policy: Policy, profile: &Profile) -> BigRational {
     let write_share = ratio(profile.writes(), profile.accesses());
-    match policy {
-        Policy::Probabilistic { mig } | Policy::Random { mig } => as_written(mig),
-        Policy::ClockDwf { .. } => write_share,
-        Policy::TwoLru {
-            threshold,
-            write_threshold,
-        } => mig_of_threshold(threshold).toward(&mig_of_threshold(write_threshold), &write_share),
+    match (policy.stated_mig(profile.write_share()), policy.mechanism()) {
+        (Some(mig), _) => as_written(mig.clamp(0.0, 1.0)),
+        (None, Mechanism::ClockDwf { .. }) => write_share,
+        (None, Mechanism::Rules(rules)) => {
+            let [read, write] = [false, true].map(|is_write| {
+                let threshold = Limit::of(rules.threshold[is_write]);
+                as_written(rules.chance[is_write]) * mig_of_threshold(threshold)
+            });
+            read.toward(&write, &write_share)
+        }
     }
 }
 
@@ -69,8 +72,10 @@ impl Parameters {
         let moment = distances.moment_below(total) - distances.moment_below(dram);
         let positions = u128::from(total - 1) * u128::from(nvm_hits) - moment;
         Self {
-            family: match memory.policy {
-                Policy::Random { .. } => Family::Uniform,
+            family: match memory.mechanism() {
+                Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Random) => {
+                    Family::Uniform
+                }
                 _ => Family::Ordered,
             },
             memory: *memory,

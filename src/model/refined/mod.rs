@@ -8,7 +8,9 @@ mod random;
 mod two_lru;
 
 use super::Workload;
-use crate::memory::{Counts, Memory, Policy, PolicyKind};
+use crate::memory::{
+    Counts, Landing, Limit, Mechanism, Memory, PolicyKind, ReadWrite, Tiers, Victim,
+};
 use crate::profile::Profile;
 use crate::{Error, Result};
 use queues::Queues;
@@ -30,25 +32,48 @@ pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
             probabilistic::fates(runs, mig)
         })
     };
-    Ok(match memory.policy {
-        Policy::TwoLru {
-            threshold,
-            write_threshold,
-        } => {
-            let limits = [threshold, write_threshold];
-            Queues::new(profile, memory, |runs, missed| {
-                two_lru::fates(runs, missed, limits)
-            })
-            .estimate()
+    let rules = match memory.mechanism() {
+        Mechanism::Rules(rules) => rules,
+        Mechanism::ClockDwf { expiration } => {
+            return Ok(clock_dwf::estimate(profile, memory, Limit::of(expiration)));
         }
-        Policy::Probabilistic { mig } => by_chance(mig).estimate(),
-        Policy::Random { mig } => {
-            let ordered = by_chance(mig);
-            let depth = ordered.depth();
-            random::estimate(profile, memory, mig, depth, &ordered.sharp(depth))
-        }
-        Policy::ClockDwf { expiration } => clock_dwf::estimate(profile, memory, expiration),
-    })
+    };
+    let refuse = |key: &str| {
+        let policy = memory.policy.scheme();
+        Err(Error::unsupported(format!(
+            "`refined` cannot take the {key} of {policy}; `calibrated` and `simulated` can"
+        )))
+    };
+    if rules.fault != ReadWrite::both(Landing::Dram) {
+        return refuse("fault");
+    } else if let Some(key) = rules.elaborate_key() {
+        return refuse(key);
+    }
+    let mig = rules.chance.read;
+    let is_by_chance = rules.chance.write == mig && rules.threshold == ReadWrite::both(0.0);
+    if rules.victim == Tiers::both(Victim::Random) && is_by_chance {
+        let ordered = by_chance(mig);
+        let depth = ordered.depth();
+        Ok(random::estimate(
+            profile,
+            memory,
+            mig,
+            depth,
+            &ordered.sharp(depth),
+        ))
+    } else if rules.victim != Tiers::both(Victim::Lru) {
+        refuse("victim")
+    } else if rules.chance == ReadWrite::both(1.0) {
+        let limits = [rules.threshold.read, rules.threshold.write].map(Limit::of);
+        Ok(Queues::new(profile, memory, |runs, missed| {
+            two_lru::fates(runs, missed, limits)
+        })
+        .estimate())
+    } else if is_by_chance {
+        Ok(by_chance(mig).estimate())
+    } else {
+        refuse("promote.write_chance")
+    }
 }
 
 /// Each page that enters a memory pushes one out, once the frames that a warm-up left free are taken.

@@ -202,8 +202,8 @@ impl<'a, F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'a, F> {
     fn counts(&self, hits: [f64; 2], Placed { nvm, promotions }: Placed) -> Counts {
         let misses = self.profile.accesses() as f64 - hits[0] - hits[1];
         Counts {
-            dram: [0, 1].map(|kind| hits[kind] - nvm[kind]),
-            nvm,
+            dram: [0, 1].map(|kind| hits[kind] - nvm[kind]).into(),
+            nvm: nvm.into(),
             misses,
             promotions,
             demotions: super::evictions(self.profile, self.memory.dram_pages, promotions + misses),
@@ -218,7 +218,7 @@ impl<'a, F: Fn(&[Runs], f64) -> [Fate; 2]> Queues<'a, F> {
         let last = (self.runs(depth) * self.profile.distances.dwell(depth)).min(depth);
         let end = self.ending_in_dram(depth, &counts);
         // The share of accesses that leave their page in DRAM.
-        let all = 1.0 - (counts.nvm[0] + counts.nvm[1] - counts.promotions) / accesses;
+        let all = 1.0 - (counts.nvm.total() - counts.promotions) / accesses;
         last * end + (depth - last) * end.midpoint(all) - self.memory.dram_pages as f64
     }
 

@@ -53,7 +53,7 @@ impl Stay {
         let starts = runs - ordered.misses;
         if starts > 1e-6 {
             return Self {
-                hits: ordered.nvm.map(|hits| hits / starts),
+                hits: [ordered.nvm.read, ordered.nvm.write].map(|hits| hits / starts),
                 unpromoted: 1.0 - ordered.promotions / starts,
             };
         }
@@ -107,8 +107,8 @@ pub fn estimate(
         ]
         .map(|chance| chance.clamp(0.0, 1.0));
         counts = Counts {
-            dram: [0, 1].map(|kind| hits[kind] - nvm[kind]),
-            nvm,
+            dram: [0, 1].map(|kind| hits[kind] - nvm[kind]).into(),
+            nvm: nvm.into(),
             misses,
             promotions,
             demotions: super::evictions(profile, memory.dram_pages, promotions + misses),

@@ -150,14 +150,14 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
     for (class, (&[all, in_dram], missed)) in residence.0[..reused].iter().zip(missed).enumerate() {
         let outside = (all - in_dram).max(0.0);
         let missed = outside * (missed / all.max(1.0)).min(1.0);
-        counts.dram[class % 2] += in_dram;
+        counts.dram[class % 2 == 1] += in_dram;
         counts.misses += missed;
         if class % 2 == 1 {
-            counts.dram[1] += outside - missed;
+            counts.dram.write += outside - missed;
             counts.promotions += outside - missed;
             counts.demotions += outside;
         } else {
-            counts.nvm[0] += outside - missed;
+            counts.nvm.read += outside - missed;
             counts.nvm_fills += missed;
         }
     }

@@ -1,6 +1,6 @@
 //! A sweep as a figure: bars if no axis is swept, lines for one, and heat maps for two.
 
-use super::{Point, Space};
+use crate::explore::{Point, Space};
 use crate::export::Figure;
 use crate::export::plot::{Axis, Chart, HeatMap, Mark, Panel, Series};
 use crate::memory::{Metric, Size};
@@ -31,10 +31,11 @@ impl SweepPlot {
         let values = |field| match field {
             Metric::DramPages => names(&space.dram),
             Metric::NvmPages => names(&space.nvm),
-            Metric::Mig => names(&space.migs),
-            Metric::Threshold => names(&space.thresholds),
-            Metric::WriteThreshold => names(&space.write_thresholds),
-            _ => names(&space.expirations),
+            _ => {
+                let mut axes = space.schemes().into_iter().flat_map(|s| space.axes(s));
+                let axis = axes.find(|axis| axis.0.name() == field.name());
+                names(&axis.map(|axis| axis.1).unwrap_or_default())
+            }
         };
         let fields = [Metric::DramPages, Metric::NvmPages]
             .into_iter()

@@ -1,0 +1,5 @@
+//! Results as figures.
+
+mod sweep;
+
+pub use sweep::SweepPlot;

@@ -1,0 +1,209 @@
+//! The numeric fields that every record has, as a table.
+
+use super::{Counts, Devices, Record};
+use crate::base::names::named_enum;
+
+/// What a metric tells of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The size of a memory.
+    Size,
+    /// A parameter that some built-in policy has.
+    Parameter,
+    /// A fact about the trace.
+    Trace,
+    /// What a model or a simulator counts.
+    Count,
+    /// What follows from the counts.
+    Outcome,
+}
+
+/// Which way a metric is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Better {
+    Lower,
+    Higher,
+}
+
+struct Descriptor {
+    role: Role,
+    better: Better,
+    label: &'static str,
+    value: fn(&Record) -> Option<f64>,
+}
+
+/// Declares [`Metric`] from its table. The order of the rows is that of the CSV columns.
+macro_rules! metrics {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal, $role:ident, $better:ident,
+        $label:literal, $value:expr;)+) => {
+        named_enum! {
+            /// A numeric field of the result record.
+            pub enum Metric as "metric" {
+                $($(#[$doc])* $variant = $name,)+
+            }
+        }
+
+        impl Metric {
+            fn descriptor(self) -> Descriptor {
+                match self {
+                    $(Self::$variant => Descriptor {
+                        role: Role::$role,
+                        better: Better::$better,
+                        label: $label,
+                        value: $value,
+                    },)+
+                }
+            }
+        }
+    };
+}
+
+metrics! {
+    /// The size of DRAM in pages.
+    DramPages = "dram_pages", Size, Lower, "DRAM size (pages)",
+        |r| Some(r.memory.dram_pages as f64);
+    /// The size of NVM in pages.
+    NvmPages = "nvm_pages", Size, Lower, "NVM size (pages)",
+        |r| Some(r.memory.nvm_pages as f64);
+    /// The chance of promotion, for a policy that has one.
+    Mig = "mig", Parameter, Lower, "promotion chance",
+        |r| r.memory.policy.get("mig");
+    /// `two-lru`'s threshold for reads.
+    Threshold = "threshold", Parameter, Lower, "threshold (NVM hits)",
+        |r| r.memory.policy.get("threshold");
+    /// `two-lru`'s threshold for writes.
+    WriteThreshold = "write_threshold", Parameter, Lower, "write threshold (NVM writes)",
+        |r| r.memory.policy.get("write_threshold");
+    /// `clock-dwf`'s expiration.
+    Expiration = "expiration", Parameter, Lower, "expiration (passes of the hand)",
+        |r| r.memory.policy.get("expiration");
+    /// The accesses counted, which leaves out a warm-up.
+    Accesses = "accesses", Trace, Lower, "accesses",
+        |r| Some(r.accesses as f64);
+    /// First touches, which miss in any memory.
+    ColdMisses = "cold_misses", Trace, Lower, "first touches",
+        |r| Some(r.cold_misses as f64);
+    /// Reads served by DRAM.
+    DramReads = "dram_reads", Count, Higher, "DRAM reads",
+        |r| Some(r.counts.dram.read);
+    /// Writes served by DRAM.
+    DramWrites = "dram_writes", Count, Higher, "DRAM writes",
+        |r| Some(r.counts.dram.write);
+    /// Reads served by NVM.
+    NvmReads = "nvm_reads", Count, Lower, "NVM reads",
+        |r| Some(r.counts.nvm.read);
+    /// Writes served by NVM.
+    NvmWrites = "nvm_writes", Count, Lower, "NVM writes",
+        |r| Some(r.counts.nvm.write);
+    /// Accesses served by neither memory.
+    Misses = "misses", Count, Lower, "misses",
+        |r| Some(r.counts.misses);
+    /// Pages moved from NVM to DRAM.
+    Promotions = "promotions", Count, Lower, "promotions (pages)",
+        |r| Some(r.counts.promotions);
+    /// Pages moved from DRAM to NVM.
+    Demotions = "demotions", Count, Lower, "demotions (pages)",
+        |r| Some(r.counts.demotions);
+    /// Pages loaded from disk straight into NVM.
+    NvmFills = "nvm_fills", Count, Lower, "NVM fills (pages)",
+        |r| Some(r.counts.nvm_fills);
+    /// Hits over accesses.
+    HitRatio = "hit_ratio", Outcome, Higher, "hit ratio",
+        |r| Some((r.accesses as f64 - r.counts.misses) / r.accesses as f64);
+    /// DRAM hits over hits, or 1 if nothing hits.
+    DramShare = "dram_share", Outcome, Higher, "DRAM share of hits",
+        |r| Some(dram_share(&r.counts));
+    /// The paper's average memory access time: with the disk, without migrations.
+    AmatNs = "amat_ns", Outcome, Lower, "AMAT (ns)",
+        |r| Some(amat_ns(r));
+    /// Time per access in the two memories: with migrations, without the disk.
+    MemoryNs = "memory_ns", Outcome, Lower, "memory time (ns per access)",
+        |r| Some(memory_ns(r));
+    /// 64-byte writes to NVM, those of demotions and fills included.
+    NvmTotalWrites = "nvm_total_writes", Outcome, Lower, "total NVM writes (64 B lines)",
+        |r| Some(nvm_total_writes(r));
+    /// Accesses until NVM wears out. Infinite if nothing writes to it.
+    LifetimeAccesses = "lifetime_accesses", Outcome, Higher, "lifetime (accesses)",
+        |r| Some(lifetime_accesses(r));
+    /// The same in years, given an access rate.
+    LifetimeYears = "lifetime_years", Outcome, Higher, "lifetime (years)",
+        |r| Some(lifetime_accesses(r) / r.access_rate? / SECONDS_PER_YEAR);
+}
+
+pub(crate) const SECONDS_PER_YEAR: f64 = 365.25 * 86_400.0;
+
+impl Metric {
+    /// The metrics on which a model is judged against simulation.
+    pub const JUDGED: &'static [Self] = &[
+        Self::HitRatio,
+        Self::AmatNs,
+        Self::DramShare,
+        Self::NvmTotalWrites,
+        Self::MemoryNs,
+    ];
+
+    /// A label for people, with the unit.
+    pub fn label(self) -> &'static str {
+        self.descriptor().label
+    }
+
+    pub(crate) fn role(self) -> Role {
+        self.descriptor().role
+    }
+
+    pub(crate) fn with_role(role: Role) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |m| m.role() == role)
+    }
+
+    pub(crate) fn is_parameter(self) -> bool {
+        self.role() == Role::Parameter
+    }
+
+    pub(crate) fn better(self) -> Better {
+        self.descriptor().better
+    }
+
+    pub(super) fn of(self, record: &Record) -> Option<f64> {
+        (self.descriptor().value)(record)
+    }
+}
+
+fn dram_share(counts: &Counts) -> f64 {
+    match counts.dram.total() + counts.nvm.read + counts.nvm.write {
+        0.0 => 1.0,
+        hits => counts.dram.total() / hits,
+    }
+}
+
+fn hits_ns(Counts { dram, nvm, .. }: &Counts, devices: &Devices) -> f64 {
+    dram.read * devices.dram_read_ns
+        + dram.write * devices.dram_write_ns
+        + nvm.read * devices.nvm_read_ns
+        + nvm.write * devices.nvm_write_ns
+}
+
+fn amat_ns(record: &Record) -> f64 {
+    let (counts, devices) = (&record.counts, &record.devices);
+    (hits_ns(counts, devices) + counts.misses * devices.disk_ns) / record.accesses as f64
+}
+
+fn memory_ns(record: &Record) -> f64 {
+    let (counts, devices) = (&record.counts, &record.devices);
+    let promotions = counts.promotions * (devices.nvm_read_ns + devices.dram_write_ns);
+    let demotions = counts.demotions * (devices.dram_read_ns + devices.nvm_write_ns);
+    let migrations = record.page_size.factor() * (promotions + demotions);
+    (hits_ns(counts, devices) + migrations) / record.accesses as f64
+}
+
+fn nvm_total_writes(record: &Record) -> f64 {
+    let counts = &record.counts;
+    counts.nvm.write + record.page_size.factor() * (counts.demotions + counts.nvm_fills)
+}
+
+fn lifetime_accesses(record: &Record) -> f64 {
+    let lines = record.memory.nvm_pages as f64 * record.page_size.factor();
+    match nvm_total_writes(record) / record.accesses as f64 {
+        0.0 => f64::INFINITY,
+        wear => record.devices.endurance * lines * record.devices.wear_levelling / wear,
+    }
+}

@@ -1,0 +1,178 @@
+//! What a policy does: where a page lands, who leaves, and when a page is promoted.
+
+use super::ParameterKind;
+use crate::base::names::named_enum;
+use crate::memory::{ReadWrite, Tiers};
+
+named_enum! {
+    /// Where a faulting page lands.
+    pub enum Landing as "landing" {
+        /// In DRAM.
+        Dram = "dram",
+        /// In NVM, which counts as a fill.
+        Nvm = "nvm",
+        /// In DRAM while it has a free frame, and else in NVM.
+        DramIfFree = "dram-if-free",
+    }
+}
+
+named_enum! {
+    /// Which page leaves a full memory.
+    pub enum Victim as "victim" {
+        /// The one hit longest ago.
+        Lru = "lru",
+        /// The one that entered first.
+        Fifo = "fifo",
+        /// The oldest that was not hit since it was last looked at.
+        Clock = "clock",
+        /// Any, with equal chance.
+        Random = "random",
+    }
+}
+
+named_enum! {
+    /// How a page's NVM hits are counted.
+    pub enum Counting as "way of counting" {
+        /// One count for reads, and one for writes.
+        Separate = "separate",
+        /// One count for both.
+        Shared = "shared",
+    }
+}
+
+/// The keys of a policy file. The default is one LRU stack.
+///
+/// Times are in accesses, and an infinite number switches its rule off. `docs/policies.md` gives
+/// the exact meaning.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rules<Number = f64> {
+    /// Where a faulting page lands.
+    pub fault: ReadWrite<Landing>,
+    /// Which page leaves each memory.
+    pub victim: Tiers<Victim>,
+    /// Whether reads and writes share a count.
+    pub counts: Counting,
+    /// The chance that an NVM hit is noticed.
+    pub chance: ReadWrite<Number>,
+    /// A noticed hit promotes its page if its count then exceeds this.
+    pub threshold: ReadWrite<Number>,
+    /// What a noticed write adds to its count. A read adds 1.
+    pub write_weight: Number,
+    /// Counts are cleared when a page's accesses lie further apart than this.
+    pub within: Number,
+    /// Counts are halved at each multiple of this time.
+    pub halve_every: Number,
+    /// The most promotions in one period.
+    pub limit: Number,
+    /// The length of that period.
+    pub per: Number,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Rules::LRU.map(|slot| slot.value(&[]))
+    }
+}
+
+/// A number in a scheme's rules.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Slot {
+    Fixed(f64),
+    /// The parameter at this place in the scheme's list.
+    Parameter(usize),
+}
+
+impl Slot {
+    pub const NEVER: Self = Self::Fixed(f64::INFINITY);
+
+    pub fn value(self, parameters: &[f64]) -> f64 {
+        match self {
+            Self::Fixed(value) => value,
+            Self::Parameter(at) => parameters[at],
+        }
+    }
+}
+
+impl Rules<Slot> {
+    pub(super) const LRU: Self = Self {
+        fault: ReadWrite::both(Landing::Dram),
+        victim: Tiers::both(Victim::Lru),
+        counts: Counting::Separate,
+        chance: ReadWrite::both(Slot::Fixed(1.0)),
+        threshold: ReadWrite::both(Slot::Fixed(0.0)),
+        write_weight: Slot::Fixed(1.0),
+        within: Slot::NEVER,
+        halve_every: Slot::NEVER,
+        limit: Slot::NEVER,
+        per: Slot::NEVER,
+    };
+}
+
+impl<Number> Rules<Number> {
+    pub(super) fn map<Other>(self, change: impl Fn(Number) -> Other) -> Rules<Other> {
+        Rules {
+            fault: self.fault,
+            victim: self.victim,
+            counts: self.counts,
+            chance: self.chance.map(&change),
+            threshold: self.threshold.map(&change),
+            write_weight: change(self.write_weight),
+            within: change(self.within),
+            halve_every: change(self.halve_every),
+            limit: change(self.limit),
+            per: change(self.per),
+        }
+    }
+
+    /// Each number, with its key under `[promote]` and the values that it may take.
+    pub(super) fn numbers(&mut self) -> [(&'static str, ParameterKind, &mut Number); 9] {
+        use ParameterKind::{Chance, Count, Period, Threshold, Weight};
+        [
+            ("read_chance", Chance, &mut self.chance.read),
+            ("write_chance", Chance, &mut self.chance.write),
+            ("read_threshold", Threshold, &mut self.threshold.read),
+            ("write_threshold", Threshold, &mut self.threshold.write),
+            ("write_weight", Weight, &mut self.write_weight),
+            ("within", Count, &mut self.within),
+            ("halve_every", Period, &mut self.halve_every),
+            ("limit", Count, &mut self.limit),
+            ("per", Period, &mut self.per),
+        ]
+    }
+}
+
+impl Rules {
+    /// The first key that makes promotion more than a chance and a threshold for each kind.
+    pub(crate) fn elaborate_key(&self) -> Option<&'static str> {
+        let keys = [
+            ("promote.counts", self.counts != Counting::Separate),
+            ("promote.write_weight", self.write_weight != 1.0),
+            ("promote.within", self.within.is_finite()),
+            ("promote.halve_every", self.halve_every.is_finite()),
+            ("promote.limit", self.limit.is_finite()),
+        ];
+        keys.iter().find(|key| key.1).map(|key| key.0)
+    }
+}
+
+/// What simulators and models work from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mechanism<Number = f64> {
+    Rules(Rules<Number>),
+    /// Its DRAM hand weighs write frequencies, which no rule can say.
+    ClockDwf {
+        expiration: Number,
+    },
+}
+
+impl<Number> Mechanism<Number> {
+    pub(super) fn map<Other>(self, change: impl Fn(Number) -> Other) -> Mechanism<Other> {
+        match self {
+            Self::Rules(rules) => Mechanism::Rules(rules.map(change)),
+            Self::ClockDwf { expiration } => Mechanism::ClockDwf {
+                expiration: change(expiration),
+            },
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Small TOML files as people save them, with errors that quote the line.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+
+use crate::base::text;
+use crate::{Error, Result};
+
+const MAX_BYTES: u64 = 1 << 20;
+
+pub(super) struct TomlFile {
+    name: String,
+    source: String,
+}
+
+impl TomlFile {
+    pub fn new(name: &str, source: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            // Pasted text brings no-break spaces and further byte-order marks; DOS ends on Ctrl-Z.
+            source: source.replace(['\u{a0}', '\u{feff}', '\x1a'], " "),
+        }
+    }
+
+    /// `kind` says what the file should be, as in "a devices file".
+    pub fn read(path: &Path, kind: &str) -> Result<Self> {
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| text::decoded(Box::new(file)))
+            .and_then(|text| text.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|error| Error::io(&name, error))?;
+        if bytes.len() as u64 > MAX_BYTES {
+            return Err(Error::data(
+                name,
+                format!("over 1 MiB, so not a {kind} file"),
+            ));
+        }
+        Ok(Self::new(&name, &String::from_utf8_lossy(&bytes)))
+    }
+
+    /// `example` is a line that is right, for the error.
+    pub fn table(&self, example: &str) -> Result<DeTable<'_>> {
+        let table = DeTable::parse(&self.source).map_err(|error| {
+            let problem = format!(
+                "{}; expected TOML lines such as `{example}`, with a decimal point, no thousands \
+                 separators, quotes round words, and `#` before a comment",
+                error.message()
+            );
+            self.fault(error.span().map_or(0, |span| span.start), problem)
+        })?;
+        Ok(table.into_inner())
+    }
+
+    /// An error on the line that holds this byte.
+    pub fn fault(&self, offset: usize, problem: impl Display) -> Error {
+        let before = self.source.bytes().take(offset);
+        let number = before.filter(|&byte| byte == b'\n').count();
+        let line = text::excerpt(self.source.lines().nth(number).unwrap_or("").as_bytes());
+        Error::data(
+            format_args!("{}, line {}", self.name, number + 1),
+            format_args!("`{line}`: {problem}"),
+        )
+    }
+}
+
+/// A number, which may be in quotes.
+pub(super) fn number(value: &DeValue<'_>) -> Option<f64> {
+    match value {
+        DeValue::Integer(n) => Some(i64::from_str_radix(n.as_str(), n.radix()).ok()? as f64),
+        DeValue::Float(x) => x.as_str().parse().ok(),
+        DeValue::String(text) => text.trim().parse().ok(),
+        _ => None,
+    }
+}

@@ -1,0 +1,96 @@
+//! The simulator of any policy that is a set of rules.
+
+use super::promotion::Promotion;
+use super::victims::{Pages, Tier};
+use super::{Place, Simulator};
+use crate::base::random::Random;
+use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
+
+/// `LRU` says that both victims are [`Victim::Lru`](crate::memory::Victim::Lru).
+pub struct General<const LRU: bool> {
+    fault: ReadWrite<Landing>,
+    promotion: Promotion,
+    random: Random,
+    places: Vec<Place>,
+    pages: Pages,
+    dram: Tier<LRU>,
+    nvm: Tier<LRU>,
+    /// Without it, DRAM's victim leaves.
+    has_nvm: bool,
+}
+
+impl<const LRU: bool> General<LRU> {
+    pub fn new(pages: usize, frames: Tiers<usize>, rules: &Rules, seed: u64) -> Self {
+        Self {
+            fault: rules.fault,
+            promotion: Promotion::new(rules, pages),
+            random: Random::new(seed),
+            places: vec![Place::Disk; pages],
+            pages: Pages::new(pages),
+            dram: Tier::new(rules.victim.dram, pages, frames.dram),
+            nvm: Tier::new(rules.victim.nvm, pages + 1, frames.nvm),
+            has_nvm: frames.nvm > 0,
+        }
+    }
+
+    #[inline(always)]
+    fn enter_nvm(&mut self, page: usize) {
+        if self.nvm.free == 0 {
+            self.places[self.nvm.evict(&mut self.pages, &mut self.random)] = Place::Disk;
+        }
+        self.nvm.insert(&mut self.pages, page);
+        self.places[page] = Place::Nvm;
+        self.promotion.on_entering_nvm(page);
+    }
+
+    #[inline(always)]
+    fn enter_dram(&mut self, page: usize, counts: &mut Counts<u64>) {
+        if self.dram.free == 0 {
+            let victim = self.dram.evict(&mut self.pages, &mut self.random);
+            if self.has_nvm {
+                counts.demotions += 1;
+                self.enter_nvm(victim);
+            } else {
+                self.places[victim] = Place::Disk;
+            }
+        }
+        self.dram.insert(&mut self.pages, page);
+        self.places[page] = Place::Dram;
+    }
+}
+
+impl<const LRU: bool> Simulator for General<LRU> {
+    #[inline(always)]
+    fn access(&mut self, page: usize, is_write: bool, time: u64, counts: &mut Counts<u64>) {
+        match self.places[page] {
+            Place::Dram => {
+                counts.dram[is_write] += 1;
+                return self.dram.touch(&mut self.pages, page);
+            }
+            Place::Nvm => {
+                counts.nvm[is_write] += 1;
+                if !self
+                    .promotion
+                    .promotes(page, is_write, time, &mut self.random)
+                {
+                    return self.nvm.touch(&mut self.pages, page);
+                }
+                counts.promotions += 1;
+                self.nvm.remove(&mut self.pages, page);
+            }
+            Place::Disk => {
+                counts.misses += 1;
+                let lands_in_nvm = match self.fault[is_write] {
+                    Landing::Dram => false,
+                    Landing::Nvm => true,
+                    Landing::DramIfFree => self.dram.free == 0,
+                };
+                if lands_in_nvm {
+                    counts.nvm_fills += 1;
+                    return self.enter_nvm(page);
+                }
+            }
+        }
+        self.enter_dram(page, counts);
+    }
+}
