@@ -91,6 +91,15 @@ impl Input {
         Ok(Self { name, origin })
     }
 
+    /// The bytes of a saved profile, decompressed.
+    #[allow(dead_code)]
+    pub(crate) fn profile_bytes(self) -> Result<Vec<u8>> {
+        let (name, mut bytes) = (self.name.clone(), Vec::new());
+        let stream = self.raw().and_then(decompressed);
+        let read = stream.and_then(|mut stream| stream.read_to_end(&mut bytes));
+        read.map(|_| bytes).map_err(|error| Error::io(name, error))
+    }
+
     /// The bytes as they are.
     pub(crate) fn raw(self) -> io::Result<Stream> {
         Ok(match self.origin {

@@ -15,7 +15,7 @@
 
 mod cache;
 mod decoder;
-mod dense;
+pub(crate) mod dense;
 mod detect;
 mod fields;
 mod formats;

@@ -36,6 +36,25 @@ pub struct Reading {
     pub notes: Vec<String>,
 }
 
+impl Reading {
+    /// Reasons to doubt what was read, each with its fix.
+    #[allow(dead_code)]
+    pub(crate) fn cautions(&self) -> Vec<String> {
+        let unfiltered = self
+            .format
+            .filter(|f| f.is_taken_at_cpu() && self.cache.is_none());
+        let unfiltered = unfiltered.map(|format| {
+            format!(
+                "a {format} trace records what the CPU issues, and no cache filter was applied; \
+                 for what reaches memory, pass --cache, such as --cache 2MiB"
+            )
+        });
+        let bad =
+            (self.bad_lines > 0).then(|| format!("skipped {} malformed line(s)", self.bad_lines));
+        unfiltered.into_iter().chain(bad).collect()
+    }
+}
+
 /// The accesses of one or more inputs, in order. It streams, and ends after an error.
 pub struct TraceReader {
     name: String,
@@ -122,10 +141,22 @@ impl TraceReader {
         reading
     }
 
-    pub(super) fn max_pages(&self) -> u64 {
+    pub(crate) fn max_pages(&self) -> u64 {
         self.options
             .max_pages
             .unwrap_or(TraceOptions::DEFAULT_MAX_PAGES)
+    }
+
+    /// Hands the next accesses to `take`. Returns false once the trace has ended.
+    #[allow(dead_code)]
+    pub(crate) fn read_some(&mut self, mut take: impl FnMut(&[Access]) + Send) -> Result<bool> {
+        for _ in 0..16 {
+            match self.next_batch()? {
+                [] => return Ok(false),
+                accesses => take(accesses),
+            }
+        }
+        Ok(true)
     }
 
     /// The next accesses. They are none at the end of the trace.
