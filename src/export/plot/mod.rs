@@ -1,73 +1,93 @@
-//! Plots as SVG, sized for one column of a paper.
+//! Figures for a paper, as SVG, PDF, PNG or PGFPlots.
+//!
+//! A figure says what to show (`chart`, `axis`). `layout` gives all of it a place on the page,
+//! `svg` and `pgf` each write that page out, and `convert` makes PDF and PNG from the SVG.
 
 mod axis;
-mod canvas;
 mod chart;
-mod heat_map;
+mod convert;
+mod frame;
+mod layout;
+mod legend;
+mod miss_ratio;
+mod palette;
+mod pgf;
+mod scale;
+mod style;
+mod svg;
+mod text;
 
 use std::path::Path;
 
 pub(crate) use axis::Axis;
-pub(crate) use chart::{Chart, Mark, Series};
-pub(crate) use heat_map::HeatMap;
+pub(crate) use chart::{Chart, HeatMap, Mark, Panel, Series};
+pub use style::{AxisStyle, FigureFormat, FigureSize, FigureStyle};
+pub(crate) use text::short_names;
 
 use crate::Result;
 use crate::base::atomic::write_whole;
-use crate::profile::Profile;
-use canvas::Canvas;
-
-pub(crate) enum Panel {
-    Chart(Chart),
-    HeatMap(HeatMap),
-}
+use layout::Page;
 
 /// One or more plots, one above the other.
+///
+/// ```
+/// use tierform::export::{Figure, FigureFormat, FigureStyle};
+/// use tierform::memory::PageSize;
+/// use tierform::profile::Profiler;
+///
+/// let mut profiler = Profiler::new(PageSize::default());
+/// for page in (0..100).cycle().take(1000) {
+///     profiler.access(page * 4096, false)?;
+/// }
+/// let mut style = FigureStyle::default();
+/// style.title = Some("A loop".into());
+/// style.size = "8cm x 5cm".parse()?;
+/// let figure = Figure::miss_ratio_curve("loop", &profiler.finish()?);
+/// assert!(figure.render(FigureFormat::Pdf, &style)?.bytes.starts_with(b"%PDF"));
+/// # Ok::<(), tierform::Error>(())
+/// ```
 pub struct Figure(pub(crate) Vec<Panel>);
 
-impl Figure {
-    /// The miss ratio of one LRU memory against its size.
-    pub fn miss_ratio_curve(name: &str, profile: &Profile) -> Self {
-        const POINTS: i32 = 400;
-        let pages = profile.pages() as f64;
-        let mut sizes: Vec<u64> = (0..=POINTS)
-            .map(|i| pages.powf(f64::from(i) / f64::from(POINTS)).round() as u64)
-            .collect();
-        sizes.dedup();
-        let curve = sizes
-            .iter()
-            .map(|&size| [size as f64, profile.lru_miss_ratio(size)])
-            .collect();
-        let floor = [1.0, pages]
-            .map(|size| [size, 1.0 - profile.max_hit_ratio()])
-            .to_vec();
-        Self(vec![Panel::Chart(Chart {
-            title: format!("{name}: miss-ratio curve"),
-            x: Axis::spanning(format!(
-                "memory size (pages of {})",
-                profile.reading().page_size
-            )),
-            y: Axis::spanning("miss ratio (misses per access)"),
-            series: vec![
-                Series::new("LRU", Mark::Line, curve),
-                Series::new("first touches alone", Mark::Line, floor),
-            ],
-        })])
-    }
+/// A figure in some format.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Image {
+    /// The whole file.
+    pub bytes: Vec<u8>,
+    /// What could not be shown as asked.
+    pub notes: Vec<String>,
+}
 
-    /// The SVG document.
-    pub fn to_svg(&self) -> String {
-        let mut canvas = Canvas::default();
-        for panel in &self.0 {
-            match panel {
-                Panel::Chart(chart) => chart.draw(&mut canvas),
-                Panel::HeatMap(map) => map.draw(&mut canvas),
-            }
-        }
-        canvas.finish()
-    }
-
-    /// Writes the SVG to a file, whole or not at all.
+impl Image {
+    /// Writes it to a file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_whole(path, |out| Ok(out.write_all(self.to_svg().as_bytes())?))
+        write_whole(path, |out| Ok(out.write_all(&self.bytes)?))
+    }
+}
+
+impl Figure {
+    /// The SVG document, in the default style.
+    pub fn to_svg(&self) -> String {
+        svg::document(&Page::of(self, &FigureStyle::default()))
+    }
+
+    /// The same figure and style give the same bytes on any machine.
+    pub fn render(&self, format: FigureFormat, style: &FigureStyle) -> Result<Image> {
+        let mut page = Page::of(self, style);
+        let bytes = match format {
+            FigureFormat::Svg => svg::document(&page).into_bytes(),
+            FigureFormat::Pgf => pgf::picture(&page)?.into_bytes(),
+            FigureFormat::Pdf => convert::pdf(&mut page)?,
+            FigureFormat::Png => convert::png(&mut page)?,
+        };
+        let notes = page.notes;
+        Ok(Image { bytes, notes })
+    }
+
+    /// Writes it in the default style and in the format of the path's extension, whole or not at
+    /// all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let format = FigureFormat::of(path.as_ref())?;
+        self.render(format, &FigureStyle::default())?.save(path)
     }
 }

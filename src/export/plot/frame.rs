@@ -1,0 +1,267 @@
+//! One pair of axes on the page, and the data that is drawn between them.
+
+use super::chart::{Mark, Series};
+use super::palette::{Colour, GRID, Look};
+use super::scale::Scale;
+use super::text::{FONT_SIZE, width};
+
+/// A rectangle on the page, where y grows downward.
+#[derive(Clone, Copy)]
+pub struct Area {
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
+}
+
+impl Area {
+    pub fn width(self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn height(self) -> f64 {
+        self.bottom - self.top
+    }
+
+    fn holds(self, [x, y]: [f64; 2]) -> bool {
+        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
+    }
+
+    fn meets(self, other: Self) -> bool {
+        self.left < other.right
+            && other.left < self.right
+            && self.top < other.bottom
+            && other.top < self.bottom
+    }
+}
+
+/// A scale with its label, in lines.
+pub struct Ruler {
+    pub scale: Scale,
+    pub label: Vec<String>,
+}
+
+pub struct Frame {
+    pub area: Area,
+    pub x: Ruler,
+    pub y: Ruler,
+    /// Whether the names along x are too long to stand level.
+    pub is_slanted: bool,
+    /// False where the frame to its left names the same ticks.
+    pub names_y_ticks: bool,
+    pub strokes: Vec<Stroke>,
+    /// A heat map's cells, to be painted in this order.
+    pub cells: Vec<Cell>,
+    pub colour_bar: Option<Ruler>,
+}
+
+/// How a series is drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Pen {
+    pub look: Look,
+    pub has_line: bool,
+    pub has_markers: bool,
+    pub is_bar: bool,
+}
+
+/// A point, and the interval that its y lies in.
+#[derive(Clone, Copy)]
+pub struct Dot {
+    pub at: [f64; 2],
+    pub interval: [f64; 2],
+}
+
+/// A series, cut down to what its frame can show.
+pub struct Stroke {
+    pub name: String,
+    pub pen: Pen,
+    /// A bar's x is that of its own middle.
+    pub dots: Vec<Dot>,
+    /// In the units of x.
+    pub bar_width: f64,
+    /// Words, each with the middle of its place on the page.
+    pub tags: Vec<([f64; 2], String)>,
+}
+
+impl Stroke {
+    pub fn has_margins(&self) -> bool {
+        self.dots.iter().any(|d| d.interval[0] < d.interval[1])
+    }
+
+    /// The outline of the band: along the top, and back along the bottom.
+    pub fn band(&self) -> impl Iterator<Item = [f64; 2]> {
+        let side = |side: usize| move |dot: &Dot| [dot.at[0], dot.interval[side]];
+        let top = self.dots.iter().map(side(1));
+        top.chain(self.dots.iter().rev().map(side(0)))
+    }
+}
+
+/// A rectangle of one colour, between two corners in the units of the axes.
+pub struct Cell {
+    pub from: [f64; 2],
+    pub to: [f64; 2],
+    pub colour: Colour,
+}
+
+/// Keeps the ends, and the lowest and highest of each short run. Print shows no more, and TeX
+/// runs out of memory.
+fn thinned(dots: Vec<Dot>) -> Vec<Dot> {
+    const RUNS: usize = 400;
+    if dots.len() <= 2 * RUNS {
+        return dots;
+    }
+    let extremes = |run: &[Dot]| {
+        let by_height = |a: &usize, b: &usize| run[*a].at[1].total_cmp(&run[*b].at[1]);
+        let low = (0..run.len()).min_by(by_height).unwrap_or(0);
+        let high = (0..run.len()).max_by(by_height).unwrap_or(0);
+        [run[low.min(high)], run[low.max(high)]]
+    };
+    let inner = dots.chunks(dots.len().div_ceil(RUNS)).flat_map(extremes);
+    let (first, last) = (dots[0], dots[dots.len() - 1]);
+    [first].into_iter().chain(inner).chain([last]).collect()
+}
+
+impl Frame {
+    /// Where a point of the data lies on the page.
+    pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [
+            self.area.left + self.area.width() * self.x.scale.share(x),
+            self.area.bottom - self.area.height() * self.y.scale.share(y),
+        ]
+    }
+
+    pub fn lower_by(&mut self, distance: f64) {
+        self.area.top += distance;
+        self.area.bottom += distance;
+        for (place, _) in self.strokes.iter_mut().flat_map(|stroke| &mut stroke.tags) {
+            place[1] += distance;
+        }
+    }
+
+    /// Adds the series, and returns how many of their points have no place on the scales.
+    pub fn add_series(&mut self, all: &[Series]) -> usize {
+        let (x, y) = (&self.x.scale, &self.y.scale);
+        let bar_width = (0.8 / all.len() as f64).min(0.5);
+        let mut left_out = 0;
+        for (number, series) in all.iter().enumerate() {
+            let is_bar = series.mark == Mark::Bars;
+            let shift = match is_bar {
+                true => bar_width * (number as f64 - (all.len() - 1) as f64 / 2.0),
+                false => 0.0,
+            };
+            let dot = |(index, &[across, up]): (usize, &[f64; 2])| {
+                let margin = series.margins.get(index).copied().unwrap_or(0.0);
+                let has_place = (series.mark == Mark::Level || x.holds(across)) && y.holds(up);
+                has_place.then(|| Dot {
+                    at: [x.clamp(across + shift), y.clamp(up)],
+                    interval: [y.clamp(up - margin), y.clamp(up + margin)],
+                })
+            };
+            let mut dots: Vec<Dot> = series.points.iter().enumerate().filter_map(dot).collect();
+            left_out += series.points.len() - dots.len();
+            if let (Mark::Level, Some(&dot)) = (series.mark, dots.first()) {
+                let at = |end| [end, dot.at[1]];
+                dots = x.ends.map(|end| Dot { at: at(end), ..dot }).to_vec();
+            }
+            let is_sparse = dots.len() as f64 <= self.area.width() / 6.0;
+            self.strokes.push(Stroke {
+                name: series.name.clone(),
+                pen: Pen {
+                    look: series.look.unwrap_or(Look(number)),
+                    has_line: matches!(series.mark, Mark::Line | Mark::Joined | Mark::Level),
+                    has_markers: series.mark == Mark::Points
+                        || (series.mark == Mark::Joined && is_sparse),
+                    is_bar,
+                },
+                dots: thinned(dots),
+                bar_width,
+                tags: Vec::new(),
+            });
+        }
+        self.place_tags(all);
+        left_out
+    }
+
+    /// Puts each tag at the first corner of its point where it covers no data and no other tag.
+    fn place_tags(&mut self, all: &[Series]) {
+        const MOST_TAGS: usize = 8;
+        const CLEARANCE: f64 = 2.0;
+        if all.iter().all(|series| series.tags.is_empty()) {
+            return;
+        }
+        let ink: Vec<[f64; 2]> = self.strokes.iter().flat_map(|s| self.ink_of(s)).collect();
+        let mut taken: Vec<Area> = Vec::new();
+        for (number, series) in all.iter().enumerate() {
+            let count = series.tags.len();
+            let evenly = (0..MOST_TAGS).map(|k| k * count.saturating_sub(1) / (MOST_TAGS - 1));
+            let mut chosen: Vec<usize> = evenly.filter(|&index| index < count).collect();
+            chosen.dedup();
+            for index in chosen {
+                let ([x, y], tag) = (self.place(series.points[index]), &series.tags[index]);
+                let [across, up] = [width(tag), FONT_SIZE].map(|side| side / 2.0 + CLEARANCE);
+                let corner = |[right, down]: [f64; 2]| {
+                    let middle = [x + right * (across + 0.5), y + down * (up + 0.5)];
+                    let area = Area {
+                        left: middle[0] - across,
+                        right: middle[0] + across,
+                        top: middle[1] - up,
+                        bottom: middle[1] + up,
+                    };
+                    (middle, area)
+                };
+                let is_free = |(_, area): &(_, Area)| {
+                    self.area.holds([area.left, area.top])
+                        && self.area.holds([area.right, area.bottom])
+                        && !ink.iter().any(|&point| area.holds(point))
+                        && !taken.iter().any(|other| other.meets(*area))
+                };
+                let corners = [[1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0]];
+                if let Some((middle, area)) = corners.into_iter().map(corner).find(is_free) {
+                    taken.push(area);
+                    self.strokes[number].tags.push((middle, tag.clone()));
+                }
+            }
+        }
+    }
+
+    /// Places on the page along a stroke, about two points apart.
+    fn ink_of(&self, stroke: &Stroke) -> Vec<[f64; 2]> {
+        let mut ink: Vec<[f64; 2]> = stroke.dots.iter().map(|d| self.place(d.at)).collect();
+        for at in (1..ink.len()).filter(|_| stroke.pen.has_line) {
+            let ([x, y], [to_x, to_y]) = (ink[at - 1], ink[at]);
+            let steps = ((to_x - x).abs() + (to_y - y).abs()) as u32 / 2;
+            let shares = (1..steps).map(|step| f64::from(step) / f64::from(steps));
+            ink.extend(shares.map(|share| [x + (to_x - x) * share, y + (to_y - y) * share]));
+        }
+        ink
+    }
+
+    /// Adds a heat map whose columns have `rows` values each.
+    ///
+    /// Abutting rectangles show seams where a viewer smooths their edges. So each cell runs on to
+    /// the top and to the right, and the later cells cover the excess.
+    pub fn add_cells(&mut self, values: &[f64], rows: usize, shades: &Scale) {
+        let [right, top] = [self.x.scale.ends[1], self.y.scale.ends[1]];
+        let colour = |&value: &f64| match shades.holds(value) {
+            true => Colour::shade(shades.share(value)),
+            false => GRID,
+        };
+        let mut previous = Vec::new();
+        for (x, column) in (0..).map(f64::from).zip(values.chunks(rows.max(1))) {
+            let colours: Vec<Colour> = column.iter().map(colour).collect();
+            if colours == previous {
+                continue;
+            }
+            let mut y = -0.5;
+            for run in colours.chunk_by(|a, b| a == b) {
+                self.cells.push(Cell {
+                    from: [x - 0.5, y],
+                    to: [right, top],
+                    colour: run[0],
+                });
+                y += run.len() as f64;
+            }
+            previous = colours;
+        }
+    }
+}

@@ -1,0 +1,288 @@
+//! A page as a `tikzpicture` for the pgfplots package. The data stays in its own units.
+
+use super::frame::{Area, Frame, Pen, Ruler, Stroke};
+use super::layout::{COLOUR_BAR, Page, Storey, TICK};
+use super::legend::{COLUMN_GAP, KEY};
+use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP};
+use super::text::LINE;
+use crate::base::output::FIGURE_MARK;
+use crate::export::language::latex;
+use crate::{Error, Result};
+
+/// pdflatex's memory holds a picture of about twice as many.
+const MOST_SHAPES: usize = 12_000;
+
+pub fn picture(page: &Page) -> Result<String> {
+    let frames = || page.storeys.iter().flat_map(|storey| &storey.frames);
+    let dots = frames().flat_map(|f| &f.strokes).map(|s| s.dots.len());
+    let shapes: usize = dots.chain(frames().map(|frame| frame.cells.len())).sum();
+    if shapes > MOST_SHAPES {
+        return Err(Error::too_large(format!(
+            "this figure has {shapes} points and cells, too many for TeX's memory; write it as \
+             .pdf, or sweep fewer values"
+        )));
+    }
+    // Trimmed, so that the picture keeps its width in any font.
+    let mut lines = vec![
+        format!("% {FIGURE_MARK}. It needs \\usepackage{{pgfplots}}."),
+        format!(
+            "\\begin{{tikzpicture}}[trim left=0bp, trim right={}, \
+             font=\\fontsize{{8}}{{{LINE}}}\\selectfont]",
+            length(page.width)
+        ),
+        "\\pgfplotsset{compat=1.11}".to_owned(),
+        format!("\\path (0,0) {};", spot([page.width, page.height])),
+    ];
+    for storey in &page.storeys {
+        if !storey.title.is_empty() {
+            lines.push(format!(
+                "\\node[anchor=north, align=center, inner sep=1bp] at {} {{{}}};",
+                spot([storey.middle, storey.top]),
+                text_lines(&storey.title)
+            ));
+        }
+        for (number, frame) in storey.frames.iter().enumerate() {
+            lines.extend(axis(frame, (number == 0).then_some(storey)));
+        }
+    }
+    Ok(lines.join("\n") + "\n\\end{tikzpicture}%\n")
+}
+
+fn length(points: f64) -> String {
+    format!("{:.2}bp", points + 0.0)
+}
+
+/// A place on the page. TikZ's y grows upward.
+fn spot([x, y]: [f64; 2]) -> String {
+    format!("({},{})", length(x), length(0.0 - y))
+}
+
+/// To eight digits, which is all that pgfplots keeps.
+fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.7e}").parse().unwrap_or(value);
+    match rounded.abs() {
+        0.0 | 1e-4..1e9 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+fn point([x, y]: [f64; 2]) -> String {
+    format!("({},{})", number(x), number(y))
+}
+
+fn colour(colour: Colour) -> String {
+    let [red, green, blue] = colour.channels();
+    format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
+}
+
+/// Plain text, with the signs that figures use as LaTeX knows them.
+fn text(plain: &str) -> String {
+    const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+    let raised = |letter: char| RAISED.chars().position(|known| known == letter);
+    let sign = |letter: char| match letter {
+        '∞' => Some("$\\infty$"),
+        '×' => Some("$\\times$"),
+        '−' => Some("$-$"),
+        '±' => Some("$\\pm$"),
+        'µ' | 'μ' => Some("$\\mu$"),
+        '≤' => Some("$\\leq$"),
+        '≥' => Some("$\\geq$"),
+        '…' => Some("\\dots{}"),
+        '–' => Some("--"),
+        _ => None,
+    };
+    let class = |letter: &char| (raised(*letter).is_some(), sign(*letter));
+    let run = |run: &[char]| match class(&run[0]) {
+        (true, _) => {
+            let digits = run.iter().filter_map(|&letter| raised(letter));
+            let power: String = digits.map(|at| char::from(b"0123456789-"[at])).collect();
+            format!("$^{{{power}}}$")
+        }
+        (_, Some(sign)) => format!("{{{sign}}}").repeat(run.len()),
+        _ => latex::escaped(&String::from_iter(run)),
+    };
+    let letters: Vec<char> = plain.chars().collect();
+    let runs = letters.chunk_by(|a, b| class(a) == class(b));
+    runs.map(run).collect()
+}
+
+fn text_lines(lines: &[String]) -> String {
+    let lines: Vec<String> = lines.iter().map(|line| text(line)).collect();
+    lines.join("\\\\")
+}
+
+/// The options of one axis, `x` or `y`. A colour bar has no ends of its own.
+fn ruler(side: char, ruler: &Ruler, place: impl Fn(f64) -> f64, is_named: bool) -> Vec<String> {
+    let ticks = &ruler.scale.ticks;
+    let values: Vec<String> = ticks.iter().map(|tick| number(place(tick.0))).collect();
+    let names = ticks.iter().filter(|_| is_named);
+    let names: Vec<String> = names
+        .map(|tick| format!("{{{}}},", text(&tick.1)))
+        .collect();
+    let mut options = vec![match values.is_empty() {
+        true => format!("{side}tick=\\empty"),
+        false => format!(
+            "{side}tick={{{}}}, {side}ticklabels={{{}}}",
+            values.join(","),
+            names.concat()
+        ),
+    }];
+    if !ruler.label.is_empty() {
+        options.push(format!("{side}label={{{}}}", text_lines(&ruler.label)));
+    }
+    options
+}
+
+/// An `axis` environment, with the legend of `storey` if there is one.
+fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
+    let area = frame.area;
+    let ticks = format!(
+        "tick align=outside, major tick length={}, tick style={{black, thin}}, scaled ticks=false, \
+         tick label style={{inner sep=1.5bp}}, label style={{align=center, inner sep=1bp}}",
+        length(TICK)
+    );
+    let mut options = vec![
+        format!(
+            "at={{{}}}, scale only axis, width={}, height={}",
+            spot([area.left, area.bottom]),
+            length(area.width()),
+            length(area.height())
+        ),
+        format!("tick pos=left, {ticks}"),
+    ];
+    for (side, own, is_named) in [('x', &frame.x, true), ('y', &frame.y, frame.names_y_ticks)] {
+        let [low, high] = own.scale.ends.map(number);
+        let mode = if own.scale.is_log { "log" } else { "normal" };
+        options.push(format!(
+            "{side}mode={mode}, {side}min={low}, {side}max={high}"
+        ));
+        options.extend(ruler(side, own, |value| value, is_named));
+    }
+    if frame.is_slanted {
+        options.push("xticklabel style={rotate=37, anchor=east, yshift=-2bp}".into());
+    }
+    options.push(match &frame.colour_bar {
+        Some(bar) => colour_bar(bar, &ticks),
+        None => "axis lines*=left, ymajorgrids, grid style={black!13}, clip=false".into(),
+    });
+    let legend = storey.filter(|storey| !storey.legend.entries.is_empty());
+    options.extend(legend.map(|storey| legend_options(storey, area)));
+
+    let mut lines = vec![format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
+    for (name, pen) in legend.iter().flat_map(|storey| &storey.legend.entries) {
+        let shape = if pen.is_bar { "area legend, " } else { "" };
+        lines.push(format!("\\addlegendimage{{{shape}{}}}", pen_options(*pen)));
+        lines.push(format!("\\addlegendentry{{{}}}", text(name)));
+    }
+    if frame.colour_bar.is_some() {
+        // An axis with no plot ignores its limits.
+        lines.push("\\addplot[draw=none] coordinates {(0,0)};".into());
+    }
+    for cell in &frame.cells {
+        let (fill, from, to) = (colour(cell.colour), point(cell.from), point(cell.to));
+        lines.push(format!("\\fill[fill={fill}] {from} rectangle {to};"));
+    }
+    lines.extend(frame.strokes.iter().filter_map(band));
+    lines.extend(frame.strokes.iter().map(|stroke| plot(frame, stroke)));
+    lines.push("\\end{axis}".into());
+    for (place, tag) in frame.strokes.iter().flat_map(|stroke| &stroke.tags) {
+        lines.push(format!("\\node at {} {{{}}};", spot(*place), text(tag)));
+    }
+    lines
+}
+
+/// The bar runs from 0 to 1, and its ticks stand at their shares of the scale.
+fn colour_bar(bar: &Ruler, ticks: &str) -> String {
+    let stop = |[red, green, blue]: [u8; 3]| format!("rgb255=({red},{green},{blue})");
+    format!(
+        "axis on top, colormap={{shades}}{{{}}},\n  colorbar, point meta min=0, point meta max=1,\n  \
+         colorbar style={{at={{(parent axis.north east)}}, xshift={}, width={}, ytick pos=right, \
+         {ticks},\n    {}}}",
+        RAMP.map(|shade| stop(shade.channels())).join(" "),
+        length(COLOUR_BAR[0]),
+        length(COLOUR_BAR[1] - COLOUR_BAR[0]),
+        ruler('y', bar, |value| bar.scale.share(value), true).join(",\n    ")
+    )
+}
+
+fn legend_options(storey: &Storey, area: Area) -> String {
+    format!(
+        "legend columns={}, legend cell align=left, legend image post style={{xscale={:.2}}},\n  \
+         legend style={{at={{({:.4},{:.4})}}, anchor=north, draw=none, fill=none, inner sep=0bp, \
+         nodes={{inner xsep=1bp, inner ysep=0.7bp}}, \
+         /tikz/every even column/.append style={{column sep={}}}}}",
+        storey.legend.columns.len(),
+        // pgfplots draws a sample 0.6 cm long.
+        KEY / 17.0,
+        (storey.middle - area.left) / area.width(),
+        (area.bottom - storey.legend_top()) / area.height(),
+        length(COLUMN_GAP - 2.0)
+    )
+}
+
+fn pen_options(pen: Pen) -> String {
+    if pen.is_bar {
+        return format!("draw=black, thin, fill={}", colour(pen.look.fill()));
+    }
+    let mut options = vec![format!("color={}", colour(pen.look.colour()))];
+    options.push(match pen.has_line {
+        true => format!("line width={LINE_WIDTH}bp, line join=round"),
+        false => "only marks".to_owned(),
+    });
+    let dashes = pen.look.dashes().chunks(2);
+    let dashes: Vec<_> = dashes
+        .map(|d| format!("on {}bp off {}bp", d[0], d[1]))
+        .collect();
+    if pen.has_line && !dashes.is_empty() {
+        options.push(format!("dash pattern={}", dashes.join(" ")));
+    }
+    if pen.has_markers {
+        let (mark, size) = match pen.look.marker() {
+            Marker::Circle => ("*", 0.9),
+            Marker::Triangle => ("triangle*", 1.2),
+            Marker::Square => ("square*", 0.8),
+            Marker::Diamond => ("diamond*", 1.25),
+            Marker::Pentagon => ("pentagon*", 1.05),
+        };
+        let size = length(size * MARKER_RADIUS);
+        options.push(format!(
+            "mark={mark}, mark size={size}, mark options={{solid, thin}}"
+        ));
+    }
+    options.join(", ")
+}
+
+fn coordinates(points: impl Iterator<Item = String>) -> String {
+    let points: Vec<String> = points.collect();
+    let rows: Vec<String> = points.chunks(4).map(|row| row.join(" ")).collect();
+    format!("coordinates {{\n  {}}}", rows.join("\n  "))
+}
+
+fn band(stroke: &Stroke) -> Option<String> {
+    (stroke.pen.has_line && stroke.has_margins()).then(|| {
+        format!(
+            "\\addplot[forget plot, draw=none, fill={}, fill opacity={BAND_OPACITY}] {} -- cycle;",
+            colour(stroke.pen.look.colour()),
+            coordinates(stroke.band().map(point))
+        )
+    })
+}
+
+fn plot(frame: &Frame, stroke: &Stroke) -> String {
+    let mut options = format!("forget plot, {}", pen_options(stroke.pen));
+    if stroke.pen.is_bar {
+        let [low, high] = frame.x.scale.ends;
+        let width = length(stroke.bar_width / (high - low) * frame.area.width());
+        options += &format!(", ybar, bar width={width}, bar shift=0bp, log origin=infty");
+    }
+    let points = coordinates(stroke.dots.iter().map(|dot| point(dot.at)));
+    let mut lines = vec![format!("\\addplot[{options}] {points};")];
+    for dot in stroke.dots.iter().filter(|_| !stroke.pen.has_line) {
+        if dot.interval[0] < dot.interval[1] {
+            let ends = dot.interval.map(|end| point([dot.at[0], end])).join(" ");
+            let whisker = "forget plot, black, thin, mark=-, mark size=1.5bp";
+            lines.push(format!("\\addplot[{whisker}] coordinates {{{ends}}};"));
+        }
+    }
+    lines.join("\n")
+}
