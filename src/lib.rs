@@ -50,4 +50,4 @@ pub mod trace;
 
 pub use base::error::{Error, Result};
 #[doc(hidden)]
-pub use base::option::spell_options_with;
+pub use base::{option::spell_options_with, output};

@@ -17,7 +17,7 @@ fn keep_freed_memory() {
 fn main() -> ExitCode {
     keep_freed_memory();
     let arguments = cli::Arguments::parse();
-    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let mut out = BufWriter::with_capacity(1 << 16, cli::Results);
     let outcome = arguments.run(&mut out);
     let flushed = out.flush();
     match outcome.and_then(|status| Ok(flushed.map(|()| status)?)) {

@@ -29,6 +29,11 @@ impl Section {
         }
     }
 
+    /// Whether it holds every formula that `other` does.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.is_like(other.family, other.unique) && self.max_r >= other.max_r
+    }
+
     pub(super) fn is_like(&self, family: Family, unique: Unique) -> bool {
         (self.family, self.unique) == (family, unique)
     }

@@ -7,6 +7,7 @@ pub(crate) mod error;
 pub(crate) mod intern;
 pub(crate) mod names;
 pub(crate) mod option;
+pub mod output;
 pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod simd;

@@ -11,7 +11,7 @@ use clap::{Parser, Subcommand};
 use tierform::{Error, Result};
 
 use commands::{bank, closed_form, eval, formula, manual, profile, sweep, tune, validate};
-pub use terminal::say;
+pub use terminal::{Results, say};
 
 /// Hit ratio, access time, NVM writes and lifetime of hybrid DRAM-NVM memories, from formulas
 #[derive(Parser)]

@@ -1,14 +1,51 @@
-//! Standard error: notes, warnings and progress, with colour and motion only on a terminal.
+//! The standard streams: results on one, and notes, warnings and progress on the other, with
+//! colour and motion only on a terminal.
 
 use std::fmt::Display;
-use std::io::{IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+/// Where a command prints its results: standard output, unless a file is being written there.
+pub struct Results;
+
+static IS_MOVED: AtomicBool = AtomicBool::new(false);
+static OUTLIVES_READER: AtomicBool = AtomicBool::new(false);
+
+impl Results {
+    pub fn move_to_standard_error() {
+        IS_MOVED.store(true, Relaxed);
+    }
+
+    /// A closed pipe usually ends a command. From now on it does not, so its files get written.
+    pub fn outlive_their_reader() {
+        OUTLIVES_READER.store(true, Relaxed);
+    }
+}
+
+impl Write for Results {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let send = |stream: &mut dyn Write| stream.write_all(bytes).and_then(|()| stream.flush());
+        let sent = match IS_MOVED.load(Relaxed) {
+            true => send(&mut io::stderr()),
+            false => send(&mut io::stdout()),
+        };
+        match sent {
+            Err(e) if e.kind() != ErrorKind::BrokenPipe || !OUTLIVES_READER.load(Relaxed) => Err(e),
+            _ => Ok(bytes.len()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Prints `label: message`. A closed standard error is no reason to stop.
 pub fn say(label: &str, message: &dyn Display) {
-    let mut err = std::io::stderr().lock();
+    let mut err = io::stderr().lock();
     let is_plain =
         !err.is_terminal() || std::env::var_os("NO_COLOR").is_some_and(|set| !set.is_empty());
     let _ = match label {

@@ -1,7 +1,7 @@
 //! `tierform bank`
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use serde_json::{Value, json};
@@ -9,8 +9,9 @@ use tierform::Result;
 use tierform::bank::{Bank, Build, Census, Section};
 use tierform::chain::{DEFAULT_TERM_LIMIT, Family, Unique};
 use tierform::export::{Cell, Table, TableFormat};
+use tierform::output::Output;
 
-use crate::cli::flags::{bad_call, count};
+use crate::cli::flags::{ForceFlag, bad_call, count};
 use crate::cli::terminal::{progress, say, while_busy};
 
 pub const EXAMPLE: &str = "Examples:\n  \
@@ -53,7 +54,7 @@ pub struct BuildArguments {
     /// exact for u/r, or symbol to leave it free [default: exact, or as in the bank to extend]
     #[arg(long)]
     unique: Option<Unique>,
-    /// Where to write the bank [default: over the bank to extend]
+    /// Where to write the bank, or - for standard output [default: over the bank to extend]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Keep what this bank holds and compute only the rest. With no FILE, the bank at --output
@@ -62,6 +63,8 @@ pub struct BuildArguments {
     /// The most terms to compute
     #[arg(long, value_name = "COUNT", default_value_t = DEFAULT_TERM_LIMIT, value_parser = count)]
     term_limit: u64,
+    #[command(flatten)]
+    force: ForceFlag,
 }
 
 impl Command {
@@ -124,19 +127,37 @@ impl BuildArguments {
         let Some(path) = self.output.as_ref().or(source) else {
             return bad_call("say where to write the bank, as in -o big.bank");
         };
+        // The bank to extend may be the output too, since all of it is kept.
+        self.force.guard(&[], &[Output::bank(path)])?;
+        let sections = build.outcome();
+        warn_of_losses(path, &sections);
         let bar = progress("r", self.max_r.into());
         build.save(path, |_, r| bar.set_position(r.into()))?;
         drop(bar);
-        let sections: Vec<String> = Bank::open(path)
-            .iter()
-            .flat_map(Bank::sections)
-            .map(|s| s.to_string())
-            .collect();
+        let sections: Vec<String> = sections.iter().map(Section::to_string).collect();
         say(
             "wrote",
             &format_args!("{}: {}", path.display(), sections.join("; ")),
         );
         Ok(())
+    }
+}
+
+/// Speaks before the work, while Ctrl-C can still save the bank at `path`.
+fn warn_of_losses(path: &Path, sections: &[Section]) {
+    let is_replaced = path.is_file() && !Output::bank(path).is_standard_output();
+    let earlier = is_replaced.then(|| Bank::open(path).ok()).flatten();
+    let held = earlier.iter().flat_map(Bank::sections);
+    let lost = held.filter(|held| !sections.iter().any(|new| new.covers(held)));
+    let lost: Vec<String> = lost.map(|section| section.to_string()).collect();
+    if !lost.is_empty() {
+        let warning = format!(
+            "{} reaches further than the bank that replaces it: it holds {}. --extend keeps what \
+             a bank holds",
+            path.display(),
+            lost.join("; ")
+        );
+        say("warning", &warning);
     }
 }
 
