@@ -2,19 +2,17 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
 
-use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::codec::{Directory, FIRST_INNER, LayerIndex, Part, PieceBlock, SectionIndex};
+use super::codec::{Directory, LayerIndex, PieceBlock, SectionIndex};
 use super::lookup::Lookup;
+use super::pieces::{CutLayer, Cutter, cutter};
 use super::{Bank, Section};
 use crate::base::atomic::write_whole;
 use crate::base::container::{BANK, Block, Reader, Writer};
-use crate::chain::{
-    Chances, DEFAULT_TERM_LIMIT, Recursion, Symbol, Unique, Weights, check_term_limit,
-};
+use crate::base::option::Opt;
+use crate::chain::{DEFAULT_TERM_LIMIT, Recursion, Symbol, Unique, Weights, check_term_limit};
 use crate::poly::IntPoly;
 use crate::{Error, Result};
 
@@ -57,9 +55,10 @@ impl Build<'_> {
     pub fn check(&self) -> Result<()> {
         self.sections.iter().try_for_each(|section| {
             if section.max_r == 0 {
-                return Err(Error::request(
-                    "--max-r is 0, which holds no formula; give at least 1",
-                ));
+                return Err(Error::request(format!(
+                    "{} is 0, which holds no formula; give at least 1",
+                    Opt("max_r")
+                )));
             }
             let done = self
                 .base
@@ -80,11 +79,8 @@ impl Build<'_> {
         write_whole(path, |out| self.write(out, progress))
     }
 
-    pub(super) fn write(
-        &self,
-        out: &mut dyn Write,
-        mut progress: impl FnMut(Section, u32),
-    ) -> Result<()> {
+    /// The sections that the bank will hold: those of the base, and those asked for.
+    pub fn outcome(&self) -> Vec<Section> {
         let mut sections: Vec<Section> = self.base.map(Bank::sections).unwrap_or_default();
         for wanted in &self.sections {
             match sections
@@ -95,9 +91,17 @@ impl Build<'_> {
                 None => sections.push(*wanted),
             }
         }
+        sections
+    }
+
+    pub(super) fn write(
+        &self,
+        out: &mut dyn Write,
+        mut progress: impl FnMut(Section, u32),
+    ) -> Result<()> {
         let mut writer = Writer::new(&BANK, out)?;
         let mut index = Vec::new();
-        for section in sections {
+        for section in self.outcome() {
             let (mut generator, mut layers) = (Generator::new(section), Vec::new());
             if let Some(base) = self.base
                 && let Some(held) = base.lookup(section.family, section.unique)
@@ -143,19 +147,18 @@ pub(super) fn copy_layers(
 struct Generator {
     section: Section,
     recursion: Recursion<IntPoly>,
-    /// The pieces of the latest layer, by number. A piece that one whole layer does without does
-    /// not come back, so there is no need to remember more.
-    known: HashMap<Arc<IntPoly>, u32>,
+    cutter: Box<dyn Cutter>,
+    /// How many pieces the layers so far have.
     pieces: u32,
 }
 
 impl Generator {
     fn new(section: Section) -> Self {
-        let chances = Chances::new(section.family, |symbol| IntPoly::variable(symbol.index()));
+        let cutter = cutter(section.family);
         Self {
             section,
-            recursion: Recursion::new(chances, &section.rooms(section.max_r)),
-            known: HashMap::default(),
+            recursion: Recursion::new(cutter.chances(), &section.rooms(section.max_r)),
+            cutter,
             pieces: 0,
         }
     }
@@ -164,15 +167,7 @@ impl Generator {
     fn resume(&mut self, mut held: Lookup<'_>) -> Result<()> {
         let r = held.section.max_r;
         let formulas = held.layer(r)?;
-        for parts in &formulas {
-            let numbers = parts.iter().map(|part| part.piece);
-            self.known
-                .extend(held.pieces_of(parts)?.into_iter().zip(numbers));
-        }
-        let values = formulas
-            .iter()
-            .map(|parts| held.assemble(parts))
-            .collect::<Result<_>>()?;
+        let values = self.cutter.resume(&mut held, &formulas)?;
         self.recursion.resume(r, values);
         let blocks = held.layers.iter().flat_map(|layer| &layer.blocks);
         self.pieces = blocks.fold(0, |pieces, block| pieces.saturating_add(block.1));
@@ -185,11 +180,13 @@ impl Generator {
             Unique::Exact => Weights::scaled(r, u),
             Unique::Symbol => Weights::Chance(IntPoly::variable(Symbol::Unique.index())),
         });
-        let mut terms = [0; 2];
-        for (state, formula) in self.section.states(r).zip(self.recursion.values()) {
-            terms[usize::from(state.room.nvm == 0)] += formula.len() as u64;
+        let CutLayer { formulas, fresh } = self.cutter.cut(self.recursion.values(), self.pieces);
+        self.pieces = self.pieces.saturating_add(fresh.len() as u32);
+        let (mut directory, mut terms) = (Directory::default(), [0; 2]);
+        for (state, (parts, length)) in self.section.states(r).zip(formulas) {
+            directory.push(&parts);
+            terms[usize::from(state.room.nvm == 0)] += length;
         }
-        let (directory, fresh) = self.intern_layer();
 
         let mut groups: Vec<Vec<&IntPoly>> = Vec::new();
         let mut filled = BLOCK_TERMS;
@@ -219,53 +216,5 @@ impl Generator {
             terms,
             stored_terms: fresh.iter().map(|piece| piece.len() as u64).sum(),
         })
-    }
-
-    /// Cuts the layer's formulas into parts. Returns their directory, and the pieces that are new.
-    fn intern_layer(&mut self) -> (Directory, Vec<Arc<IntPoly>>) {
-        let cut = |formula: &IntPoly| {
-            let part = |(outer, inner): (_, IntPoly)| {
-                let (factor, piece) = inner.primitive();
-                let known = self
-                    .known
-                    .get_key_value(&piece)
-                    .map(|(known, &n)| (known.clone(), n));
-                (factor, outer, known.ok_or(piece))
-            };
-            formula.split(FIRST_INNER).map(part).collect::<Vec<_>>()
-        };
-        let formulas: Vec<_> = self.recursion.values().par_iter().map(cut).collect();
-
-        // Numbers are given out in the order of the states, so threads cannot change the bytes.
-        let (mut directory, mut fresh) = (Directory::default(), Vec::new());
-        let mut used: HashMap<u32, Arc<IntPoly>> = HashMap::default();
-        self.known.clear();
-        for formula in formulas {
-            let part = |(factor, outer, known): (_, _, std::result::Result<_, IntPoly>)| {
-                let piece = match known {
-                    Ok((known, number)) => {
-                        used.insert(number, known);
-                        number
-                    }
-                    Err(piece) => *self
-                        .known
-                        .entry(Arc::new(piece))
-                        .or_insert_with_key(|piece| {
-                            fresh.push(piece.clone());
-                            self.pieces.saturating_add(fresh.len() as u32 - 1)
-                        }),
-                };
-                Part {
-                    factor,
-                    outer,
-                    piece,
-                }
-            };
-            directory.push(&formula.into_iter().map(part).collect::<Vec<_>>());
-        }
-        self.known
-            .extend(used.into_iter().map(|(number, piece)| (piece, number)));
-        self.pieces = self.pieces.saturating_add(fresh.len() as u32);
-        (directory, fresh)
     }
 }

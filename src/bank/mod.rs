@@ -16,6 +16,7 @@ mod codec;
 mod generator;
 mod inspect;
 mod lookup;
+mod pieces;
 mod section;
 #[cfg(test)]
 mod tests;
