@@ -1,0 +1,107 @@
+//! The miniature as bytes: columns of LEB128 numbers, which compress well.
+//! `docs/file-formats.md` specifies them.
+
+use super::{Miniature, Span, Visit};
+use crate::memory::ReadWrite;
+use crate::trace::Touch;
+
+/// The numbers that a record takes.
+const COLUMNS: usize = 5;
+
+fn put(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+/// The next number, if it is whole and fits its type.
+fn next<T: TryFrom<u64>>(bytes: &mut &[u8]) -> Option<T> {
+    let mut number = 0;
+    for shift in (0..63).step_by(7) {
+        let byte = *bytes.split_off_first()?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return number.try_into().ok();
+        }
+    }
+    None
+}
+
+fn column<T: TryFrom<u64>>(bytes: &mut &[u8], length: usize) -> Option<Vec<T>> {
+    (0..length).map(|_| next(bytes)).collect()
+}
+
+impl Miniature {
+    pub fn encode(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        let visits = || self.visits.iter();
+        let touches = visits().map(|v| (v.touch.page() as u64) << 1 | u64::from(v.touch.is_write()));
+        let starts = self.spans.iter().map(|span| span.start);
+        let gaps = starts.scan(0, |before, start| {
+            Some(start - std::mem::replace(before, start))
+        });
+        [self.budget, self.len() as u64]
+            .into_iter()
+            .chain(touches)
+            .chain(visits().map(|visit| visit.further.read.into()))
+            .chain(visits().map(|visit| visit.further.write.into()))
+            .chain(gaps)
+            .chain(self.spans.iter().map(|span| span.length.into()))
+            .for_each(|number| put(&mut bytes, number));
+        bytes
+    }
+
+    /// `None` unless the bytes are a miniature of a trace with this footprint, this warm-up and
+    /// this many accesses after it.
+    pub fn decode(mut bytes: &[u8], footprint: u64, warmup: u64, accesses: u64) -> Option<Self> {
+        let bytes = &mut bytes;
+        let (budget, length): (u64, usize) = (next(bytes)?, next(bytes)?);
+        if budget > Self::MAX_BUDGET || length as u64 > budget || length > bytes.len() / COLUMNS {
+            return None;
+        }
+        let touches: Vec<u32> = column(bytes, length)?;
+        let (reads, writes) = (column(bytes, length)?, column(bytes, length)?);
+        let visit = |(touch, (read, write)): (u32, (u16, u16))| Visit {
+            touch: Touch::new(touch >> 1, touch & 1 == 1),
+            further: ReadWrite { read, write },
+        };
+        let further = reads.into_iter().zip(writes);
+        let visits: Vec<Visit> = touches.into_iter().zip(further).map(visit).collect();
+        let (gaps, lengths) = (column::<u64>(bytes, length)?, column(bytes, length)?);
+        let mut start = 0u64;
+        let span = |(gap, length)| {
+            start = start.saturating_add(gap);
+            Span { start, length }
+        };
+        let spans: Vec<Span> = gaps.into_iter().zip(lengths).map(span).collect();
+
+        let end = warmup.checked_add(accesses)?;
+        // For each page, the earliest time that its next visit may start at.
+        let (mut free_from, mut sampled) = (Vec::new(), 0);
+        for (visit, span) in visits.iter().zip(&spans) {
+            if visit.touch.page() == free_from.len() {
+                free_from.push(0);
+            }
+            let last = span.start.saturating_add(span.length.into());
+            let free_from = free_from.get_mut(visit.touch.page())?;
+            if span.start < *free_from || last >= end || visit.repeats() > span.length {
+                return None;
+            }
+            *free_from = last + 1;
+            sampled += 1 + u64::from(visit.repeats());
+        }
+        let pages = free_from.len() as u64;
+        let is_complete = sampled == end && spans.is_sorted_by(|a, b| a.start < b.start);
+        let is_sample = pages < footprint && sampled < end;
+        (bytes.is_empty() && (is_sample || pages == footprint && is_complete)).then(|| Self {
+            budget,
+            footprint,
+            pages,
+            warmup: spans.partition_point(|span| span.start < warmup),
+            visits,
+            spans,
+        })
+    }
+}

@@ -1,0 +1,84 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::base::random::{Random, seeded};
+
+/// Bursts to pages of uneven heat, numbered by first touch, and the footprint.
+fn trace(seed: u64, accesses: usize, pages: u64) -> (Vec<Touch>, u64) {
+    let (mut random, mut touches) = (Random::new(seed), Vec::new());
+    let mut numbers = std::collections::HashMap::new();
+    while touches.len() < accesses {
+        let (reach, next) = (random.below(pages) + 1, numbers.len() as u32);
+        let page = *numbers.entry(random.below(reach)).or_insert(next);
+        let burst = (1 + random.below(4) as usize).min(accesses - touches.len());
+        touches.extend((0..burst).map(|_| Touch::new(page, random.below(3) == 0)));
+    }
+    (touches, numbers.len() as u64)
+}
+
+fn sampled(touches: &[Touch], budget: u64, warmup: u64, batch: usize) -> Miniature {
+    let mut sampler = Sampler::new(budget, warmup);
+    touches.chunks(batch).for_each(|batch| sampler.take(batch));
+    sampler.finish()
+}
+
+#[test]
+fn a_trace_that_just_fits_is_kept_access_for_access() {
+    let (touches, _) = trace(1, 5000, 300);
+    let miniature = sampled(&touches, 5000, 70, 999);
+    assert!(miniature.is_whole() && miniature.warmup == 70);
+    assert!(miniature.visits.iter().map(|v| v.touch).eq(touches.clone()));
+    assert!(miniature.spans.iter().map(|span| span.start).eq(0..5000));
+    assert!(!sampled(&touches, 4999, 70, 999).is_whole());
+}
+
+#[test]
+fn a_burst_too_long_for_one_record_takes_several() {
+    let miniature = sampled(&vec![Touch::new(0, true); 200_000], 100, 0, 4096);
+    let accesses = miniature.visits.iter().flat_map(|visit| visit.touches());
+    assert_eq!((miniature.len(), accesses.count()), (4, 200_000));
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_sampled_page_keeps_every_access_on_its_side_of_the_warmup(
+        seed: u64, pages in 1..4000u64, budget in 1..9000u64, warmup in 0..9000u64,
+    ) {
+        let (touches, footprint) = trace(seed, 20_000, pages);
+        let miniature = sampled(&touches, budget, warmup, 20_000);
+        prop_assert!(miniature.len() as u64 <= budget);
+        prop_assert_eq!(&miniature, &sampled(&touches, budget, warmup, 1 + seed as usize % 100));
+
+        // By page, side of the warm-up and kind.
+        let mut left = vec![[[0; 2]; 2]; footprint as usize];
+        for (time, touch) in touches.iter().enumerate() {
+            left[touch.page()][usize::from(time as u64 >= warmup)][usize::from(touch.is_write())] += 1;
+        }
+        let original = |span: &Span| touches[span.start as usize].page();
+        for (at, (visit, span)) in miniature.visits.iter().zip(&miniature.spans).enumerate() {
+            let last = touches[span.start as usize + span.length as usize];
+            prop_assert_eq!(last.page(), original(span));
+            for touch in visit.touches() {
+                left[original(span)][usize::from(at >= miniature.warmup)][usize::from(touch.is_write())] -= 1;
+            }
+        }
+        prop_assert!(miniature.spans.iter().all(|span| left[original(span)] == [[0; 2]; 2]));
+    }
+
+    #[test]
+    fn bytes_give_the_miniature_back_and_a_cut_gives_nothing(
+        seed: u64, budget in 1..4000u64, warmup in 0..2000u64,
+    ) {
+        let (touches, footprint) = trace(seed, 3000, 500);
+        let miniature = sampled(&touches, budget, warmup, 512);
+        let decode = |bytes: &[u8]| Miniature::decode(bytes, footprint, warmup, 3000 - warmup);
+        let mut bytes = miniature.encode();
+        prop_assert_eq!(decode(&bytes), Some(miniature.clone()));
+        let place = seed as usize % bytes.len();
+        prop_assert_eq!(decode(&bytes[..place]), None);
+        bytes[place] ^= 1 << (seed % 8);
+        prop_assert_ne!(decode(&bytes), Some(miniature));
+    }
+}
