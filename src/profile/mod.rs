@@ -5,6 +5,7 @@
 
 mod distances;
 mod file;
+pub(crate) mod miniature;
 mod pipeline;
 mod profiler;
 mod recency;

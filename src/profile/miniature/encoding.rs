@@ -37,7 +37,8 @@ impl Miniature {
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         let visits = || self.visits.iter();
-        let touches = visits().map(|v| (v.touch.page() as u64) << 1 | u64::from(v.touch.is_write()));
+        let touches =
+            visits().map(|v| (v.touch.page() as u64) << 1 | u64::from(v.touch.is_write()));
         let starts = self.spans.iter().map(|span| span.start);
         let gaps = starts.scan(0, |before, start| {
             Some(start - std::mem::replace(before, start))
