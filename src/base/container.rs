@@ -31,7 +31,7 @@ pub(crate) struct Kind {
 
 pub(crate) const PROFILE: Kind = Kind {
     magic: *b"\x89TFPROF\n",
-    version: 1,
+    version: 2,
     noun: "profile",
     remedy: "make it again with `tierform profile`",
 };
@@ -136,6 +136,7 @@ pub(crate) struct Reader {
     name: String,
     storage: Storage,
     pub length: u64,
+    pub version: u32,
 }
 
 impl Reader {
@@ -145,17 +146,25 @@ impl Reader {
         name: String,
         storage: Storage,
     ) -> Result<(Self, I)> {
+        let (reader, index) = Self::locate(kind, name, storage)?;
+        let index = reader.decode(index)?;
+        Ok((reader, index))
+    }
+
+    /// Returns the reader and where the index lies, for one whose type depends on the version.
+    pub fn locate(kind: &'static Kind, name: String, storage: Storage) -> Result<(Self, Extent)> {
         let length = match &storage {
             Storage::Memory(bytes) => Ok(bytes.len() as u64),
             Storage::Disk(file) => lock(file).metadata().map(|file| file.len()),
         };
-        let reader = Self {
+        let mut reader = Self {
             length: length.map_err(|error| Error::io(&name, error))?,
             kind,
             name,
             storage,
+            version: 0,
         };
-        reader.check_header()?;
+        reader.version = reader.check_header()?;
         let footer = reader.bytes(reader.length - FOOTER_BYTES, FOOTER_BYTES)?;
         let footer = unsealed(&footer)
             .ok_or_else(|| reader.damaged("it is truncated, or its footer fails its checksum"))?;
@@ -167,11 +176,11 @@ impl Reader {
         if index.offset.checked_add(index.length) != Some(reader.length - FOOTER_BYTES) {
             return Err(reader.damaged("its index is not where its footer says"));
         }
-        let index = reader.decode(index)?;
         Ok((reader, index))
     }
 
-    fn check_header(&self) -> Result<()> {
+    /// Returns the version.
+    fn check_header(&self) -> Result<u32> {
         let Kind { noun, remedy, .. } = self.kind;
         let header = self.bytes(0, HEADER_BYTES.min(self.length))?;
         if !self.kind.claims(&header) {
@@ -186,7 +195,9 @@ impl Reader {
         }
         let (version, newest) = (little_endian(&header[8..12]), self.kind.version.into());
         match unsealed(&header) {
-            Some(_) if version == newest && header[..8] == self.kind.magic => Ok(()),
+            Some(_) if (1..=newest).contains(&version) && header[..8] == self.kind.magic => {
+                Ok(version as u32)
+            }
             Some(_) if version > newest => Err(Error::data(
                 &self.name,
                 format!(

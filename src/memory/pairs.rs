@@ -45,6 +45,18 @@ impl<T> ReadWrite<T> {
     }
 }
 
+impl<T: Add<Output = T>> Add for ReadWrite<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self {
+            read: self.read + other.read,
+            write: self.write + other.write,
+        }
+    }
+}
+
 impl<T> Index<bool> for ReadWrite<T> {
     type Output = T;
 

@@ -25,7 +25,7 @@ use std::sync::{Arc, OnceLock};
 use crate::bank::Bank;
 use crate::chain::Formula;
 use crate::memory::{Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
-use crate::profile::{Pair, Parts, Profile};
+use crate::profile::{Contents, Pair, Profile};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result, sim};
 
@@ -94,7 +94,8 @@ impl Workload {
         models: &[Model],
         policies: &[PolicyKind],
     ) -> Self {
-        let workload = Self::from_profile(name, Profile::parts_of(&trace, parts(models, policies)));
+        let workload =
+            Self::from_profile(name, Profile::of_with(&trace, contents(models, policies)));
         Self {
             trace: Some(trace),
             ..workload
@@ -115,7 +116,7 @@ impl Workload {
         if !models.contains(&Model::Simulated) {
             return Ok(Self::from_profile(
                 name,
-                Profile::read_parts(inputs, options, parts(models, policies))?,
+                Profile::read_with(inputs, options, contents(models, policies))?,
             ));
         } else if inputs.len() == 1 && inputs[0].is_profile()? {
             return Err(needs_trace(&name));
@@ -199,9 +200,10 @@ impl Workload {
     }
 }
 
-fn parts(models: &[Model], policies: &[PolicyKind]) -> Parts {
+fn contents(models: &[Model], policies: &[PolicyKind]) -> Contents {
     let is_refined = models.contains(&Model::Refined);
-    Parts {
+    Contents {
+        miniature: None,
         runs: is_refined
             && policies
                 .iter()

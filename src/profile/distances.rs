@@ -1,73 +1,128 @@
 //! The exact histogram of u, summed so that any range takes constant time.
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Prefix {
-    /// Reads and writes with a smaller u.
-    below: [u64; 2],
-    /// Σ u over them.
+use crate::memory::ReadWrite;
+
+/// The depths from one [`Integrals`] to the next. One for every depth would triple the memory.
+const SPACING: usize = 8;
+
+/// Sums over the depths j that are smaller than some depth.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Integrals {
+    /// Σ u over the reuses there.
     moment: u128,
-    /// Σ 1 / #(u > j) over the smaller depths j.
+    /// Σ 1 / #(u > j).
     dwell: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Distances {
-    /// One entry for each depth from 0 to the footprint.
-    prefixes: Vec<Prefix>,
+    /// For each depth from 0 to the footprint, the reuses with a smaller u.
+    below: Vec<ReadWrite<u64>>,
+    integrals: Vec<Integrals>,
+    pub(super) first_touches: ReadWrite<u64>,
     /// Reads and writes, first touches included.
     pub totals: [u64; 2],
 }
 
 impl Distances {
-    pub(super) fn new(histogram: &[[u64; 2]], first_touches: [u64; 2]) -> Self {
-        let total = |kind: usize| histogram.iter().map(|counts| counts[kind]).sum::<u64>();
-        let totals = [0, 1].map(|kind| first_touches[kind] + total(kind));
-        let mut deeper = totals[0] + totals[1];
-        let mut prefixes = Vec::with_capacity(histogram.len() + 1);
-        let mut sum = Prefix::default();
-        for (u, &[reads, writes]) in histogram.iter().enumerate() {
-            prefixes.push(sum);
-            deeper -= reads + writes;
-            sum.below = [sum.below[0] + reads, sum.below[1] + writes];
-            sum.moment += u as u128 * u128::from(reads + writes);
-            sum.dwell += 1.0 / deeper.max(1) as f64;
+    /// The histogram has an entry for each page.
+    pub(super) fn new(histogram: Vec<ReadWrite<u64>>, first_touches: ReadWrite<u64>) -> Self {
+        let (mut below, mut sum) = (histogram, ReadWrite::both(0));
+        for counts in &mut below {
+            (*counts, sum) = (sum, sum + *counts);
         }
-        prefixes.push(sum);
-        Self { prefixes, totals }
+        below.push(sum);
+        let totals = sum + first_touches;
+        let mut distances = Self {
+            integrals: Vec::with_capacity(below.len().div_ceil(SPACING)),
+            below,
+            first_touches,
+            totals: [totals.read, totals.write],
+        };
+        let mut sums = Integrals::default();
+        for depth in (0..=distances.pages()).step_by(SPACING) {
+            for u in depth.saturating_sub(SPACING)..depth {
+                sums.moment += distances.moment_of(u);
+                sums.dwell += distances.dwell_of(u);
+            }
+            distances.integrals.push(sums);
+        }
+        distances
     }
 
-    fn at(&self, depth: u64) -> &Prefix {
-        &self.prefixes[depth.min(self.prefixes.len() as u64 - 1) as usize]
+    pub(super) fn pages(&self) -> usize {
+        self.below.len() - 1
     }
 
-    /// Linear between whole depths.
-    fn between(&self, depth: f64, value: impl Fn(&Prefix) -> f64) -> f64 {
-        let [low, high] = [0, 1].map(|step| value(self.at(depth as u64 + step)));
-        low + (high - low) * depth.fract()
+    /// The reuses with each u.
+    pub(super) fn histogram(&self) -> impl ExactSizeIterator<Item = ReadWrite<u64>> + Clone {
+        self.below.windows(2).map(|sums| ReadWrite {
+            read: sums[1].read - sums[0].read,
+            write: sums[1].write - sums[0].write,
+        })
+    }
+
+    fn moment_of(&self, u: usize) -> u128 {
+        u as u128 * u128::from(self.below[u + 1].total() - self.below[u].total())
+    }
+
+    fn dwell_of(&self, u: usize) -> f64 {
+        let deeper = self.totals[0] + self.totals[1] - self.below[u + 1].total();
+        1.0 / deeper.max(1) as i64 as f64
+    }
+
+    fn clamp(&self, depth: u64) -> usize {
+        depth.min(self.pages() as u64) as usize
+    }
+
+    /// The integrals at or before a depth, and the depths from there up to it.
+    fn nearest(&self, depth: u64) -> (&Integrals, std::ops::Range<usize>) {
+        let depth = self.clamp(depth);
+        (
+            &self.integrals[depth / SPACING],
+            depth - depth % SPACING..depth,
+        )
     }
 
     /// The reuses with u < `depth`.
     pub fn below(&self, depth: u64) -> u64 {
-        self.at(depth).below.iter().sum()
+        self.below[self.clamp(depth)].total()
     }
 
     /// The same as reads and writes, at a depth that need not be whole.
     pub fn kinds_below(&self, depth: f64) -> [f64; 2] {
-        [0, 1].map(|kind| self.between(depth, |prefix| prefix.below[kind] as f64))
+        [false, true].map(|is_write| {
+            between(depth, |depth| {
+                self.below[self.clamp(depth)][is_write] as f64
+            })
+        })
     }
 
     /// Σ u over the reuses with u < `depth`.
     pub fn moment_below(&self, depth: u64) -> u128 {
-        self.at(depth).moment
+        let (integrals, rest) = self.nearest(depth);
+        rest.fold(integrals.moment, |sum, u| sum + self.moment_of(u))
     }
 
     /// The same at a depth that need not be whole.
     pub fn moment_at(&self, depth: f64) -> f64 {
-        self.between(depth, |prefix| prefix.moment as f64)
+        between(depth, |depth| self.moment_below(depth) as f64)
     }
 
     /// The share of the trace that a page takes to sink to `depth` in the LRU stack.
     pub fn dwell(&self, depth: f64) -> f64 {
-        self.between(depth, |prefix| prefix.dwell)
+        let (integrals, rest) = self.nearest(depth as u64);
+        let last = rest.end;
+        let low = rest.fold(integrals.dwell, |sum, u| sum + self.dwell_of(u));
+        if last == self.pages() {
+            return low;
+        }
+        low + (low + self.dwell_of(last) - low) * depth.fract()
     }
+}
+
+/// Linear between whole depths.
+fn between(depth: f64, value: impl Fn(u64) -> f64) -> f64 {
+    let [low, high] = [0, 1].map(|step| value((depth as u64).saturating_add(step)));
+    low + (high - low) * depth.fract()
 }

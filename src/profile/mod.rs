@@ -1,75 +1,80 @@
 //! Trace to profile, in one pass.
 //!
 //! A [`Profile`] holds histograms that depend on the page size alone, never on the memory sizes
-//! or the policy. Its size follows the footprint, not the length of the trace.
+//! or the policy, and a miniature of the trace. Its size follows the footprint, not the length of
+//! the trace.
 
+mod batch;
+mod contents;
 mod distances;
 mod file;
 pub(crate) mod miniature;
+mod picker;
 mod pipeline;
 mod profiler;
 mod recency;
 mod reuse;
 mod runs;
 mod scale;
+mod tables;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod writes;
 
 use pulp::Arch;
-use serde::{Deserialize, Serialize};
 
+pub(crate) use contents::Contents;
 pub(crate) use distances::Distances;
-pub(crate) use pipeline::{Parts, SHALLOW};
 pub use profiler::Profiler;
 pub(crate) use reuse::EXACT_R;
 pub use reuse::Pair;
-pub(crate) use runs::{RunCell, SHAPES};
-pub(crate) use scale::{BOTTOM, Fine, LEVELS, Levels};
-pub(crate) use writes::{History, WriteCell, WriteTables};
+pub(crate) use runs::{LENGTHS, RunCell, SHAPES};
+pub(crate) use scale::{BOTTOM, LEVELS, Levels, PairBins};
+pub(crate) use writes::{History, SHALLOW, WriteCell};
 
-use crate::Result;
-use crate::trace::{Input, Reading, Touch, Trace, TraceOptions, TraceReader};
+use crate::base::option::Opt;
+use crate::trace::dense::{Chunk, PageIds};
+use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
+use crate::{Error, Result};
+use miniature::{Miniature, Visit};
 use pipeline::Pipeline;
+use tables::Tables;
 
 /// Everything that the models know about a trace.
 #[derive(Clone, Debug)]
 pub struct Profile {
     reading: Reading,
-    pub(crate) tables: Tables,
     pub(crate) distances: Distances,
-    pub(crate) parts: Parts,
-}
-
-/// What a profile file stores of the accesses.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Tables {
-    /// Reads and writes.
-    first_touches: [u64; 2],
-    /// Reads and writes by u, with an entry for each page of the footprint.
-    distances: Vec<[u64; 2]>,
-    /// By r and then u.
-    pairs: Vec<Pair>,
-    /// By depth level.
-    pub runs: Vec<Vec<RunCell>>,
-    pub writes: WriteTables,
+    pub(crate) tables: Tables,
+    /// A file of format 1 has none.
+    pub(crate) miniature: Option<Miniature>,
+    pub(crate) contents: Contents,
 }
 
 /// Two profiles are equal if they give the same answers, however their traces were written.
+///
+/// A profile of format 1 has no miniature, and is compared without.
 impl PartialEq for Profile {
     fn eq(&self, other: &Self) -> bool {
-        self.reading.page_size == other.reading.page_size && self.tables == other.tables
+        let miniatures = self.miniature.as_ref().zip(other.miniature.as_ref());
+        self.reading.page_size == other.reading.page_size
+            && self.distances == other.distances
+            && self.tables == other.tables
+            && miniatures.is_none_or(|(own, other)| own == other)
     }
 }
 
 impl Profile {
-    fn new(reading: Reading, tables: Tables) -> Self {
+    fn from_pass(pipeline: Pipeline, reading: Reading) -> Self {
+        let contents = pipeline.contents;
+        let (distances, tables, miniature) = pipeline.finish();
         Self {
-            distances: Distances::new(&tables.distances, tables.first_touches),
             reading,
+            distances,
             tables,
-            parts: Parts::ALL,
+            miniature,
+            contents,
         }
     }
 
@@ -77,39 +82,60 @@ impl Profile {
     ///
     /// A saved profile refuses options that contradict how it was made.
     pub fn read(inputs: Vec<Input>, options: &TraceOptions) -> Result<Self> {
-        Self::read_parts(inputs, options, Parts::ALL)
+        let budget = options.miniature.unwrap_or(Miniature::DEFAULT_BUDGET);
+        Self::read_with(inputs, options, Contents::all(budget))
     }
 
-    pub(crate) fn read_parts(
+    pub(crate) fn read_with(
         mut inputs: Vec<Input>,
         options: &TraceOptions,
-        parts: Parts,
+        contents: Contents,
     ) -> Result<Self> {
+        if (options.miniature).is_some_and(|budget| !(1..=Miniature::MAX_BUDGET).contains(&budget))
+        {
+            let (option, most) = (Opt("miniature"), Miniature::MAX_BUDGET);
+            return Err(Error::request(format!(
+                "{option} must be from 1 to {most} records"
+            )));
+        }
         if inputs.len() == 1 && inputs[0].is_profile()? {
             let name = inputs[0].name().to_owned();
             let profile = Self::load(inputs.remove(0))?;
             return profile.check_options(&name, options).map(|()| profile);
         }
         let mut reader = TraceReader::open(inputs, options)?;
-        let mut pipeline = Pipeline::new(Arch::new(), reader.reading().warmup, parts);
-        pipeline.drain(|take| reader.renumber(take))?;
-        Ok(pipeline.finish(reader.reading()))
+        let ids = PageIds::new(reader.name(), reader.max_pages());
+        let mut pipeline = Pipeline::new(Arch::new(), Some(ids), reader.reading().warmup, contents);
+        reader.for_each_round(|keys, is_last| pipeline.take(keys, is_last))?;
+        Ok(Self::from_pass(pipeline, reader.reading()))
     }
 
     /// Profiles a trace that is already in memory.
     pub fn of(trace: &Trace) -> Self {
-        Self::parts_of(trace, Parts::ALL)
+        Self::of_with(trace, Contents::all(Miniature::DEFAULT_BUDGET))
     }
 
-    pub(crate) fn parts_of(trace: &Trace, parts: Parts) -> Self {
-        let mut pipeline = Pipeline::new(Arch::new(), trace.reading.warmup, parts);
-        pipeline.drain(|take| {
-            trace
-                .touches
-                .chunks(Touch::BATCH)
-                .for_each(|batch| take(batch.to_vec()))
+    pub(crate) fn of_with(trace: &Trace, contents: Contents) -> Self {
+        let mut pipeline = Pipeline::new(Arch::new(), None, trace.reading.warmup, contents);
+        // Entering the pool once spares a hand-over for every round.
+        let taken = rayon::scope(|_| {
+            let mut rounds = trace.touches.chunks(Chunk::round());
+            std::iter::from_fn(|| Some(pipeline.take(rounds.next()?, rounds.len() == 0))).collect()
         });
-        pipeline.finish(trace.reading.clone())
+        expect_numbered(taken);
+        Self::from_pass(pipeline, trace.reading.clone())
+    }
+
+    /// The tables of a miniature's visits, the first `warmup` of which do not count. Nothing is
+    /// sampled, and the calling thread does all the work.
+    pub(crate) fn of_visits(visits: &[Visit], warmup: usize, contents: Contents) -> Self {
+        let contents = Contents {
+            miniature: None,
+            ..contents
+        };
+        let mut pipeline = Pipeline::new(Arch::new(), None, warmup as u64, contents);
+        expect_numbered(pipeline.take_visits(visits));
+        Self::from_pass(pipeline, Reading::default())
     }
 
     /// How the trace was read.
@@ -134,12 +160,17 @@ impl Profile {
 
     /// The footprint: distinct pages, those of a warm-up included.
     pub fn pages(&self) -> u64 {
-        self.tables.distances.len() as u64
+        self.distances.pages() as u64
     }
 
     /// Counted accesses that are the first to their page. They miss in any memory.
     pub fn first_touches(&self) -> u64 {
-        self.tables.first_touches.iter().sum()
+        self.distances.first_touches.total()
+    }
+
+    /// The share of the pages that the miniature kept, if there is one.
+    pub fn miniature_share(&self) -> Option<f64> {
+        self.miniature.as_ref().map(Miniature::share)
     }
 
     /// The exact miss ratio of one LRU memory of this many pages.
@@ -159,35 +190,28 @@ impl Profile {
 
     /// Reasons to doubt results from this profile, each with its fix.
     pub fn warnings(&self) -> Vec<String> {
-        let Reading {
-            format,
-            cache,
-            bad_lines,
-            ..
-        } = self.reading;
-        let unfiltered = format.filter(|f| f.is_taken_at_cpu() && cache.is_none());
-        let warnings = [
-            unfiltered.map(|format| {
-                format!(
-                    "a {format} trace records what the CPU issues, and no cache filter was \
-                     applied; for what reaches memory, pass --cache, such as --cache 2MiB"
-                )
-            }),
-            (self.writes() == 0).then(|| {
-                let (cause, fix) = match cache {
-                    Some(_) => (
-                        "no write left the cache",
-                        "trace longer, use a smaller --cache, or ",
-                    ),
-                    None => ("the trace has no write marks", ""),
-                };
-                format!(
-                    "{cause}, so the result says nothing about NVM writes beyond page moves; \
+        let cache = self.reading.cache;
+        let no_writes = (self.writes() == 0).then(|| {
+            let (cause, fix) = match cache {
+                Some(_) => (
+                    "no write left the cache",
+                    "trace longer, use a smaller --cache, or ",
+                ),
+                None => ("the trace has no write marks", ""),
+            };
+            format!(
+                "{cause}, so the result says nothing about NVM writes beyond page moves; \
                      {fix}check that the tracer marks writes"
-                )
-            }),
-            (bad_lines > 0).then(|| format!("skipped {bad_lines} malformed line(s)")),
-        ];
-        warnings.into_iter().flatten().collect()
+            )
+        });
+        self.reading
+            .cautions()
+            .into_iter()
+            .chain(no_writes)
+            .collect()
     }
+}
+
+fn expect_numbered(taken: Result<()>) {
+    taken.expect("only numbering pages can fail, and these come numbered");
 }

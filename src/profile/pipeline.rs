@@ -1,227 +1,246 @@
-//! Drives the three stages over batches of accesses, in one thread or in a thread each.
+//! Drives the stages over the trace, a round of batches at a time.
+//!
+//! | stage | does | in parallel |
+//! |---|---|---|
+//! | [`Within`] | numbers a chunk's pages, and finds the reuses inside it | by chunk |
+//! | [`PageIds`] | gives those pages their numbers in the trace | with the other stages |
+//! | [`Across`] | finds the reuses between chunks | with the other stages |
+//! | [`RunStage`], [`WriteStage`], [`Sampler`] | the run and write tables, and the miniature | with each other too |
+//!
+//! Each stage works a round behind the one before it. A step forks and joins on rayon's pool and
+//! never waits otherwise, so the pool's size is the number of working threads. No result depends
+//! on where the batches are cut.
 
-use std::sync::mpsc::{self, SyncSender};
-use std::thread::Scope;
+use std::sync::{Mutex, PoisonError};
 
 use pulp::Arch;
 
-use super::reuse::ReuseStage;
+use super::batch::{Batch, Phase};
+use super::contents::Contents;
+use super::distances::Distances;
+use super::miniature::{Miniature, Sampler, Visit};
+use super::reuse::{Across, PairCounts, Within};
 use super::runs::RunStage;
+use super::tables::Tables;
 use super::writes::WriteStage;
-use super::{Profile, Tables};
+use crate::Result;
 use crate::base::simd::vectorized;
-use crate::trace::{Reading, Touch};
+use crate::trace::dense::room::Exhausted;
+use crate::trace::dense::{Chunk, Key, PageIds};
 
-/// Most reuses have u below this, and matter only to a DRAM of fewer pages. So the later stages
-/// see them for the first [`THOROUGH_ACCESSES`] alone, which is plenty to learn their shape.
-pub(crate) const SHALLOW: u32 = 8;
-const THOROUGH_ACCESSES: u64 = 1 << 18;
-/// Batches in flight between two stages.
-const QUEUE: usize = 6;
-
-/// A reuse that is not both short and shallow.
-#[derive(Clone, Copy)]
-pub(super) struct Deep {
-    pub touch: Touch,
-    pub u: u32,
-    pub r: u64,
-    /// The page's reads and writes before this access.
-    pub counts: [u64; 2],
-}
-
-pub(super) struct Batch {
-    pub touches: Vec<Touch>,
-    /// The pages touched by the end of the batch.
-    pub footprint: usize,
-    /// The later stages ignore a u below this.
-    pub floor: u32,
-    /// Each access's u, or `u32::MAX` for a first touch. The first stage fills it in, and `deep`.
-    pub distances: Vec<u32>,
-    pub deep: Vec<Deep>,
-    ends_warmup: bool,
-}
-
-pub(super) trait Stage: Send {
-    /// Must be `#[inline(always)]`, so that it is compiled once for each instruction set.
-    fn take(&mut self, batch: &mut Batch);
-
-    /// Drops what was counted, and keeps what is known about the pages.
-    fn forget(&mut self);
-}
-
-fn run(arch: Arch, stage: &mut impl Stage, batch: &mut Batch) {
-    vectorized(
-        arch,
-        #[inline(always)]
-        || stage.take(batch),
-    );
-    if batch.ends_warmup {
-        stage.forget();
-    }
-}
-
-/// Starts a stage on a thread, and returns the way in.
-fn spawn<'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    arch: Arch,
-    stage: &'scope mut impl Stage,
-    next: Option<SyncSender<Batch>>,
-) -> SyncSender<Batch> {
-    let (sender, batches) = mpsc::sync_channel::<Batch>(QUEUE);
-    scope.spawn(move || {
-        for mut batch in batches {
-            run(arch, stage, &mut batch);
-            if next.as_ref().is_some_and(|next| next.send(batch).is_err()) {
-                return;
-            }
-        }
-    });
-    sender
-}
-
-/// Cuts batches where the warm-up ends and where the floor rises, so that no result depends on
-/// how the accesses were batched.
-struct Batcher {
-    accesses: u64,
-    footprint: usize,
-    warmup: u64,
-}
-
-impl Batcher {
-    fn thorough_until(&self) -> u64 {
-        self.warmup.saturating_add(THOROUGH_ACCESSES)
-    }
-
-    fn floor(&self) -> u32 {
-        if self.accesses < self.thorough_until() {
-            1
-        } else {
-            SHALLOW
-        }
-    }
-
-    fn cut(&mut self, mut touches: Vec<Touch>, mut take: impl FnMut(Batch)) {
-        while !touches.is_empty() {
-            let ahead =
-                [self.warmup, self.thorough_until()].map(|mark| mark.saturating_sub(self.accesses));
-            let length = ahead
-                .into_iter()
-                .filter(|&n| n > 0)
-                .fold(touches.len() as u64, u64::min);
-            let (rest, floor) = (touches.split_off(length as usize), self.floor());
-            self.accesses += length;
-            let highest = touches
-                .iter()
-                .map(|touch| touch.page() as u32)
-                .max()
-                .unwrap_or(0);
-            self.footprint = self.footprint.max(highest as usize + 1);
-            take(Batch {
-                touches: std::mem::replace(&mut touches, rest),
-                footprint: self.footprint,
-                floor,
-                distances: Vec::new(),
-                deep: Vec::new(),
-                ends_warmup: self.accesses == self.warmup,
-            });
-        }
-    }
-}
-
-/// Which of the later stages to run. A profile that is only asked about some policies can do
-/// without the tables of the others.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Parts {
-    pub runs: bool,
-    pub writes: bool,
-}
-
-impl Parts {
-    pub const ALL: Self = Self {
-        runs: true,
-        writes: true,
+/// Runs a stage with the processor's vector instructions. Its `take` is `#[inline(always)]`.
+macro_rules! run {
+    ($arch:expr, $work:expr) => {
+        vectorized(
+            $arch,
+            #[inline(always)]
+            || $work,
+        )
     };
 }
 
 pub(super) struct Pipeline {
     arch: Arch,
-    batcher: Batcher,
-    pub reuse: ReuseStage,
-    writes: Option<WriteStage>,
+    pub contents: Contents,
+    /// Whether any work has gone to the pool.
+    has_forked: bool,
+    /// The accesses of the warm-up that are still to come.
+    warmup: u64,
+    /// As many as have been at work at once.
+    within: Mutex<Vec<Within>>,
+    /// `None` if the pages come numbered.
+    ids: Option<PageIds>,
+    pub across: Across,
     runs: Option<RunStage>,
+    writes: Option<WriteStage>,
+    sampler: Option<Sampler>,
+    /// The batches that have passed no stage, one, two and three.
+    rounds: [Vec<Batch>; 4],
 }
 
 impl Pipeline {
-    pub fn new(arch: Arch, warmup: u64, parts: Parts) -> Self {
+    pub fn new(arch: Arch, ids: Option<PageIds>, warmup: u64, contents: Contents) -> Self {
         Self {
             arch,
-            batcher: Batcher {
-                accesses: 0,
-                footprint: 0,
-                warmup,
-            },
-            reuse: ReuseStage::new(),
-            writes: parts.writes.then(WriteStage::new),
-            runs: parts.runs.then(RunStage::new),
+            contents,
+            has_forked: false,
+            warmup,
+            within: Mutex::default(),
+            ids,
+            across: Across::default(),
+            runs: contents.runs.then(RunStage::new),
+            writes: contents.writes.then(WriteStage::new),
+            sampler: (contents.miniature).map(|budget| Sampler::new(budget, warmup)),
+            rounds: Default::default(),
         }
     }
 
-    /// Takes a batch on the calling thread.
-    pub fn take(&mut self, touches: Vec<Touch>) {
-        self.batcher.cut(touches, |mut batch| {
-            run(self.arch, &mut self.reuse, &mut batch);
-            self.writes
-                .iter_mut()
-                .for_each(|stage| run(self.arch, stage, &mut batch));
-            self.runs
-                .iter_mut()
-                .for_each(|stage| run(self.arch, stage, &mut batch));
-        });
+    /// Takes the next accesses. Only pages that do not come numbered can make it fail.
+    pub fn take<K: Copy + Into<Key> + Sync>(&mut self, keys: &[K], is_last: bool) -> Result<()> {
+        // One batch through every stage stays in the cache, and a short trace spares the pool.
+        let is_short = is_last && keys.len() <= Chunk::LENGTH;
+        self.has_forked |= !is_short && rayon::current_num_threads() > 1;
+        if !self.has_forked {
+            return self.take_here(keys);
+        }
+        self.step(keys)?;
+        while is_last && !self.rounds[1..].iter().all(Vec::is_empty) {
+            self.step::<K>(&[])?;
+        }
+        Ok(())
     }
 
-    /// Takes every batch that `source` supplies, in parallel if rayon's pool has room.
-    pub fn drain<T>(&mut self, source: impl FnOnce(&mut dyn FnMut(Vec<Touch>)) -> T) -> T {
-        if rayon::current_num_threads() == 1 {
-            return source(&mut |touches| self.take(touches));
-        }
-        std::thread::scope(|scope| {
-            let mut next = self
-                .runs
-                .as_mut()
-                .map(|stage| spawn(scope, self.arch, stage, None));
-            if let Some(stage) = &mut self.writes {
-                next = Some(spawn(scope, self.arch, stage, next));
+    /// Cuts off the next batch's items.
+    fn cut<'a, T>(&mut self, items: &mut &'a [T]) -> (&'a [T], Phase) {
+        let length = items.len().min(Chunk::LENGTH);
+        let (length, phase) = match self.warmup {
+            0 => (length, Phase::Counted),
+            left if left <= length as u64 => (left as usize, Phase::EndOfWarmup),
+            _ => (length, Phase::Warmup),
+        };
+        self.warmup = self.warmup.saturating_sub(length as u64);
+        let (batch, rest) = items.split_at(length);
+        *items = rest;
+        (batch, phase)
+    }
+
+    /// Makes sure of the memory for the pages numbered so far, and for this many accesses.
+    fn reserve(&mut self, accesses: usize) -> Result<()> {
+        let Some(ids) = &self.ids else { return Ok(()) };
+        let mut reserve = |pages| {
+            self.across.reserve(pages)?;
+            (self.writes.iter_mut()).try_for_each(|stage| stage.reserve(pages))?;
+            (self.runs.iter_mut()).try_for_each(|stage| stage.reserve(pages, accesses))
+        };
+        reserve(ids.len()).map_err(|Exhausted| ids.exhausted())
+    }
+
+    /// Passes a batch through the stages that find its distances.
+    fn measure(&mut self, keys: &[impl Copy + Into<Key>], batch: &mut Batch) -> Result<()> {
+        fill(self.arch, &self.within, keys, batch);
+        run!(self.arch, batch.chunk.renumber(self.ids.as_mut()))?;
+        self.reserve(keys.len())?;
+        run!(self.arch, self.across.take(batch));
+        Ok(())
+    }
+
+    /// Does all the work on the calling thread.
+    fn take_here(&mut self, mut keys: &[impl Copy + Into<Key>]) -> Result<()> {
+        let mut batch = self.rounds[0].pop().unwrap_or_default();
+        while !keys.is_empty() {
+            let own;
+            (own, batch.phase) = self.cut(&mut keys);
+            self.measure(own, &mut batch)?;
+            if let Some(stage) = &mut self.runs {
+                run!(self.arch, stage.take(&batch));
             }
-            let first = spawn(scope, self.arch, &mut self.reuse, next);
-            // A send fails only if a stage has panicked, and the scope reports that.
-            source(&mut |touches| self.batcher.cut(touches, |batch| drop(first.send(batch))))
-        })
+            if let Some(stage) = &mut self.writes {
+                run!(self.arch, stage.take(&batch));
+            }
+            if let Some(stage) = &mut self.sampler {
+                run!(self.arch, stage.take(&batch.chunk.touches));
+            }
+        }
+        self.rounds[0].push(batch);
+        Ok(())
     }
 
-    pub fn finish(self, reading: Reading) -> Profile {
-        let parts = Parts {
-            runs: self.runs.is_some(),
-            writes: self.writes.is_some(),
-        };
-        let floor = self.batcher.floor();
-        let (runs, writes) = rayon::join(
-            || {
-                self.runs
-                    .map(|stage| stage.finish(self.reuse.endings(), floor))
-            },
-            || self.writes.map(WriteStage::finish),
-        );
-        let (first_touches, distances, pairs) = self.reuse.finish();
-        let tables = Tables {
-            first_touches,
-            distances,
-            pairs,
-            runs: runs.unwrap_or_default(),
-            writes: writes.unwrap_or_default(),
-        };
-        Profile {
-            parts,
-            ..Profile::new(reading, tables)
+    /// Takes a miniature's visits on the calling thread, and tables every access in them.
+    /// The warm-up is counted in visits, and so is each pair's r.
+    pub fn take_visits(&mut self, mut visits: &[Visit]) -> Result<()> {
+        let mut batch = Batch::default();
+        while !visits.is_empty() {
+            let own;
+            (own, batch.phase) = self.cut(&mut visits);
+            let firsts: Vec<_> = own.iter().map(|visit| visit.touch).collect();
+            self.measure(&firsts, &mut batch)?;
+            for visit in own.iter().filter(|_| batch.phase == Phase::Counted) {
+                (self.across.counts).count_repeats(visit.further.map(u64::from));
+            }
+            if let Some(stage) = &mut self.runs {
+                run!(self.arch, stage.take_visits(&batch, own));
+            }
+            if let Some(stage) = &mut self.writes {
+                run!(self.arch, stage.take_visits(&batch, own));
+            }
         }
+        Ok(())
     }
+
+    /// Starts a round on these accesses, and moves each earlier round on by a stage.
+    fn step<K: Copy + Into<Key> + Sync>(&mut self, mut keys: &[K]) -> Result<()> {
+        self.reserve(self.rounds[3].len() * Chunk::LENGTH)?;
+        let cuts = std::iter::from_fn(|| (!keys.is_empty()).then(|| self.cut(&mut keys)));
+        let cuts: Vec<_> = cuts.collect();
+        let [fresh, filled, numbered, measured] = &mut self.rounds;
+        fresh.resize_with(cuts.len(), Batch::default);
+        let (arch, within, measured) = (self.arch, &self.within, &measured[..]);
+        let (ids, across, mut outcome) = (&mut self.ids, &mut self.across, Ok(()));
+        // The long tasks go first, and the chunks fill the time that is left.
+        rayon::scope_fifo(|scope| {
+            if let Some(stage) = &mut self.writes {
+                scope.spawn_fifo(|_| measured.iter().for_each(|b| run!(arch, stage.take(b))));
+            }
+            if let Some(stage) = &mut self.runs {
+                scope.spawn_fifo(|_| measured.iter().for_each(|b| run!(arch, stage.take(b))));
+            }
+            scope.spawn_fifo(|_| numbered.iter_mut().for_each(|b| run!(arch, across.take(b))));
+            scope.spawn_fifo(|_| {
+                let renumber = |b: &mut Batch| run!(arch, b.chunk.renumber(ids.as_mut()));
+                outcome = filled.iter_mut().try_for_each(renumber);
+            });
+            if let Some(stage) = &mut self.sampler {
+                let take = |b: &Batch| run!(arch, stage.take(&b.chunk.touches));
+                scope.spawn_fifo(|_| measured.iter().for_each(take));
+            }
+            for (batch, (keys, phase)) in fresh.iter_mut().zip(cuts) {
+                batch.phase = phase;
+                scope.spawn_fifo(move |_| fill(arch, within, keys, batch));
+            }
+        });
+        self.rounds.rotate_right(1);
+        outcome
+    }
+
+    /// Call it once the last accesses have been taken.
+    pub fn finish(self) -> (Distances, Tables, Option<Miniature>) {
+        // What the pass kept for each page is freed before the histogram is widened.
+        drop((self.ids, self.rounds));
+        let (pages, first_touches, counts) = self.across.finish();
+        let runs = || self.runs.map(RunStage::finish).unwrap_or_default();
+        let others = || {
+            let writes = self.writes.map(WriteStage::finish).unwrap_or_default();
+            let within = self.within.into_inner();
+            let within = within.unwrap_or_else(PoisonError::into_inner).into_iter();
+            let counts: Vec<_> = within.map(|own| own.counts).chain([counts]).collect();
+            let (histogram, pairs) = PairCounts::total(&counts, pages);
+            let miniature = self.sampler.map(Sampler::finish);
+            (
+                Distances::new(histogram, first_touches),
+                pairs,
+                writes,
+                miniature,
+            )
+        };
+        let (runs, (distances, pairs, writes, miniature)) = if self.has_forked {
+            rayon::join(runs, others)
+        } else {
+            (runs(), others())
+        };
+        let tables = Tables {
+            pairs,
+            runs,
+            writes,
+        };
+        (distances, tables, miniature)
+    }
+}
+
+/// Fills a batch, with whichever thread's tables are free.
+fn fill(arch: Arch, idle: &Mutex<Vec<Within>>, keys: &[impl Copy + Into<Key>], batch: &mut Batch) {
+    let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+    let free = idle().pop();
+    let mut within = free.unwrap_or_default();
+    run!(arch, within.take(keys, batch));
+    idle().push(within);
 }

@@ -2,13 +2,14 @@
 
 use pulp::Arch;
 
-use super::Profile;
-use super::pipeline::{Parts, Pipeline};
+use super::miniature::Miniature;
+use super::pipeline::Pipeline;
+use super::{Contents, Profile};
 use crate::memory::PageSize;
-use crate::trace::{Access, PageIds, Reading, TraceOptions};
+use crate::trace::dense::{Chunk, Key, Packer, PageIds};
+use crate::trace::{Access, Reading, TraceOptions};
 use crate::{Error, Result};
 
-const BATCH: usize = 1 << 13;
 const NAME: &str = "the access stream";
 
 /// Builds a [`Profile`] one access at a time, as from a simulator of your own.
@@ -27,9 +28,12 @@ const NAME: &str = "the access stream";
 /// ```
 pub struct Profiler {
     reading: Reading,
-    ids: PageIds,
-    pending: Vec<Access>,
+    packer: Packer,
+    pending: Vec<Key>,
+    /// How many accesses to hand on at once.
+    round: usize,
     pipeline: Pipeline,
+    has_failed: bool,
 }
 
 impl Profiler {
@@ -40,40 +44,52 @@ impl Profiler {
 
     /// A profiler whose first `warmup` accesses fill the memory without being counted.
     pub fn with_warmup(page_size: PageSize, warmup: u64) -> Self {
+        let ids = PageIds::new(NAME, TraceOptions::DEFAULT_MAX_PAGES);
+        let contents = Contents::all(Miniature::DEFAULT_BUDGET);
         Self {
             reading: Reading {
                 page_size,
                 warmup,
                 ..Reading::default()
             },
-            ids: PageIds::new(page_size, TraceOptions::DEFAULT_MAX_PAGES),
+            packer: Packer::new(page_size),
+            round: Chunk::round(),
             pending: Vec::new(),
-            pipeline: Pipeline::new(Arch::new(), warmup, Parts::ALL),
+            has_failed: false,
+            pipeline: Pipeline::new(Arch::new(), Some(ids), warmup, contents),
         }
     }
 
     /// Takes an access to a byte address. It fails soon after the footprint passes
-    /// [`TraceOptions::DEFAULT_MAX_PAGES`].
+    /// [`TraceOptions::DEFAULT_MAX_PAGES`] or the memory to be had, and so does every later call.
     pub fn access(&mut self, address: u64, is_write: bool) -> Result<()> {
+        self.check_running()?;
         let access = Access {
             address,
             device: 0,
             is_write,
         };
-        self.pending.push(access);
+        self.packer.pack(&[access], &mut self.pending);
         self.reading.records += 1;
-        if self.pending.len() >= BATCH {
-            self.flush()?;
+        if self.pending.len() >= self.round {
+            self.flush(false)?;
         }
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<()> {
-        let mut touches = Vec::new();
-        self.ids.renumber(&self.pending, NAME, &mut touches)?;
-        self.pipeline.take(touches);
+    fn check_running(&self) -> Result<()> {
+        match self.has_failed {
+            true => Err(Error::too_large("its footprint has outgrown the profiler").at(NAME)),
+            false => Ok(()),
+        }
+    }
+
+    fn flush(&mut self, is_last: bool) -> Result<()> {
+        self.check_running()?;
+        let taken = self.pipeline.take(&self.pending, is_last);
+        self.has_failed = taken.is_err();
         self.pending.clear();
-        Ok(())
+        taken
     }
 
     /// Fails if no access was counted.
@@ -84,7 +100,7 @@ impl Profiler {
                 "it is empty, or ended within the warm-up",
             ));
         }
-        self.flush()?;
-        Ok(self.pipeline.finish(self.reading))
+        self.flush(true)?;
+        Ok(Profile::from_pass(self.pipeline, self.reading))
     }
 }

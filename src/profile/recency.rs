@@ -1,73 +1,117 @@
 //! How many distinct pages have been touched since a moment: the order-statistics structure.
 //!
 //! Each touch takes the next moment and voids the page's previous one, so the answer is the
-//! moments since, less the void ones. A bitmap marks those. Above it, a tree with 16 children to
-//! a node holds for each child the void moments in the siblings after it. A query reads one
-//! number per tier, and an update is one vector addition per tier. Most reuses are short, so the
-//! two latest words of the bitmap stay out of the tree and are counted directly.
-//! When the moments run out the live ones are renumbered, so memory follows the footprint.
+//! moments since, less the void ones. A bitmap marks those. Above it, a tree holds for each child
+//! the void moments in the siblings after it. A query reads one number per tier, and an update is
+//! one vector addition per tier. Neither branches on the data.
 
-const FAN: usize = 16;
-const LEAST_MOMENTS: usize = 1 << 16;
-
-#[derive(Clone, Copy, Default)]
+/// A cache line of counts, one for each child.
+#[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Node([u32; FAN]);
+struct Node<Count, const FAN: usize>([Count; FAN]);
 
-/// For each child, all ones in the places of the siblings before it.
-static BEFORE: [Node; FAN] = {
-    let (mut masks, mut at) = ([Node([0; FAN]); FAN], 0);
-    while at < FAN * FAN {
-        masks[at / FAN].0[at % FAN] = if at % FAN < at / FAN { u32::MAX } else { 0 };
-        at += 1;
+macro_rules! node {
+    ($name:ident, $count:ty, $fan:expr) => {
+        type $name = Node<$count, $fan>;
+
+        impl $name {
+            const FAN: usize = $fan;
+            const EMPTY: Self = Self([0; $fan]);
+            /// For each child, a one in the places of the siblings before it.
+            const BEFORE: &[Self; $fan] = &{
+                let (mut rows, mut at) = ([Self::EMPTY; $fan], 0);
+                while at < $fan * $fan {
+                    rows[at / $fan].0[at % $fan] = (at % $fan < at / $fan) as $count;
+                    at += 1;
+                }
+                rows
+            };
+
+            #[inline(always)]
+            fn after(&self, child: usize) -> u32 {
+                self.0[child % $fan].into()
+            }
+
+            #[inline(always)]
+            fn count(&mut self, child: usize) {
+                let before = &Self::BEFORE[child % $fan].0;
+                self.0 = std::array::from_fn(|i| self.0[i].wrapping_add(before[i]));
+            }
+        }
+    };
+}
+
+node!(Lower, u16, 32);
+node!(Upper, u32, 16);
+
+/// The void ones among 65,536 moments, in 10 KiB.
+#[derive(Clone)]
+pub(super) struct Span {
+    top: Lower,
+    nodes: [Lower; Lower::FAN],
+    void: [u64; Lower::FAN * Lower::FAN],
+}
+
+impl Span {
+    pub const EMPTY: Self = Self {
+        top: Lower::EMPTY,
+        nodes: [Lower::EMPTY; _],
+        void: [0; _],
+    };
+
+    #[inline(always)]
+    pub fn void_after(&self, moment: u16) -> u32 {
+        let word = usize::from(moment / 64);
+        let node = word / Lower::FAN;
+        let in_word = (self.void[word] >> 1 >> (moment % 64)).count_ones();
+        in_word + self.nodes[node].after(word) + self.top.after(node)
     }
-    masks
-};
 
-/// A moment. Moment 0 is before everything, and is never void.
+    /// No moment may be voided twice but 0, which comes after none.
+    #[inline(always)]
+    pub fn void(&mut self, moment: u16) {
+        let word = usize::from(moment / 64);
+        let node = word / Lower::FAN;
+        self.void[word] |= 1 << (moment % 64);
+        self.nodes[node].count(word);
+        self.top.count(node);
+    }
+}
+
+/// A moment. Moment 0 is before everything, and voiding it changes nothing.
 pub(super) type Moment = u32;
 
+/// Spans under a tree. When the moments run out the live ones are renumbered, so memory follows
+/// the footprint.
 #[derive(Default)]
 pub(super) struct Recency {
     /// The latest moment taken.
     now: Moment,
-    /// The first moment that is not yet in the bitmap and the tree: a multiple of 64.
-    sealed: Moment,
-    /// The void moments from there on.
-    recent: u128,
-    void: Vec<u64>,
-    /// The tree, from the bitmap up.
-    tiers: Vec<Vec<Node>>,
+    spans: Vec<Span>,
+    /// From the spans up.
+    tiers: Vec<Vec<Upper>>,
 }
 
 impl Recency {
-    pub fn new() -> Self {
-        Self::with_room(0, 0)
-    }
-
-    fn with_room(live: u32, room: usize) -> Self {
-        let moments = (4 * live as usize + 2 * room).max(LEAST_MOMENTS);
-        let void = vec![0; moments.div_ceil(64)];
-        let parents = |&children: &usize| (children > 1).then(|| children.div_ceil(FAN));
-        let widths = std::iter::successors(Some(void.len()), parents).skip(1);
-        Self {
-            now: live,
-            sealed: live - live % 64,
-            recent: 0,
-            tiers: widths.map(|nodes| vec![Node::default(); nodes]).collect(),
-            void,
-        }
-    }
-
     /// Makes sure that `room` more moments can be taken. If that needs a renumbering, `renumber`
-    /// gets a function to apply to every moment that the caller holds.
+    /// applies it to every moment that the caller holds. Those belong to `pages` pages, and four
+    /// moments for each keep that work small beside the rest.
     #[inline(always)]
-    pub fn reserve(&mut self, room: usize, renumber: impl FnOnce(&Renumbering<'_>)) {
-        if self.now as usize + room >= 64 * self.void.len() {
-            let live = self.since(0);
-            renumber(&Renumbering { old: self, live });
-            *self = Self::with_room(live, room);
+    pub fn reserve(&mut self, room: usize, pages: usize, renumber: impl FnOnce(&Renumbering<'_>)) {
+        if self.now as usize + room < self.spans.len() << 16 {
+            return;
         }
+        let live = if self.now == 0 { 0 } else { self.since(0) };
+        if live > 0 {
+            renumber(&Renumbering { old: self, live });
+        }
+        let spans = (4 * pages + 2 * room + 1).div_ceil(1 << 16);
+        let parents = |&children: &usize| (children > 1).then(|| children.div_ceil(Upper::FAN));
+        let widths = std::iter::successors(Some(spans), parents).skip(1);
+        self.now = live;
+        self.spans.clear();
+        self.spans.resize(spans, Span::EMPTY);
+        self.tiers = widths.map(|nodes| vec![Upper::EMPTY; nodes]).collect();
     }
 
     #[inline(always)]
@@ -75,52 +119,38 @@ impl Recency {
         self.now
     }
 
-    /// Takes the next moment.
+    /// Takes the next moments.
     #[inline(always)]
-    pub fn tick(&mut self) -> Moment {
-        self.now += 1;
-        if self.now == self.sealed + 128 {
-            let (word, bits) = (self.sealed as usize / 64, self.recent as u64);
-            self.void[word] = bits;
-            self.count_in_tree(word, bits.count_ones());
-            (self.sealed, self.recent) = (self.sealed + 64, self.recent >> 64);
-        }
-        self.now
+    pub fn advance(&mut self, moments: u32) {
+        self.now += moments;
     }
 
     /// The live moments after `moment`.
     #[inline(always)]
     pub fn since(&self, moment: Moment) -> u32 {
-        if moment >= self.sealed {
-            return self.now - moment - (self.recent >> 1 >> (moment - self.sealed)).count_ones();
-        }
-        let mut child = moment as usize / 64;
-        let mut void =
-            self.recent.count_ones() + (self.void[child] >> 1 >> (moment % 64)).count_ones();
+        let mut child = moment as usize >> 16;
+        let mut void = self.spans[child].void_after(moment as u16);
         for tier in &self.tiers {
-            void += tier[child / FAN].0[child % FAN];
-            child /= FAN;
+            void += tier[child / Upper::FAN].after(child);
+            child /= Upper::FAN;
         }
         self.now - moment - void
     }
 
-    /// Voids a live moment other than 0.
+    /// Voids a live moment, and returns the live moments after it.
     #[inline(always)]
-    pub fn void(&mut self, moment: Moment) {
-        if moment >= self.sealed {
-            return self.recent |= 1 << (moment - self.sealed);
-        }
-        self.void[moment as usize / 64] |= 1 << (moment % 64);
-        self.count_in_tree(moment as usize / 64, 1);
-    }
-
-    #[inline(always)]
-    fn count_in_tree(&mut self, mut child: usize, void: u32) {
+    pub fn retire(&mut self, moment: Moment) -> u32 {
+        let mut child = moment as usize >> 16;
+        let span = &mut self.spans[child];
+        let mut void = span.void_after(moment as u16);
+        span.void(moment as u16);
         for tier in &mut self.tiers {
-            let (node, before) = (&mut tier[child / FAN].0, &BEFORE[child % FAN].0);
-            *node = std::array::from_fn(|i| node[i].wrapping_add(void & before[i]));
-            child /= FAN;
+            let node = &mut tier[child / Upper::FAN];
+            void += node.after(child);
+            node.count(child);
+            child /= Upper::FAN;
         }
+        self.now - moment - void
     }
 }
 
@@ -130,9 +160,9 @@ pub(super) struct Renumbering<'a> {
 }
 
 impl Renumbering<'_> {
-    /// Keeps [`Recency::since`] of the moment as it was.
+    /// The moment that will have the same [`Recency::since`].
     #[inline(always)]
-    pub fn apply(&self, moment: &mut Moment) {
-        *moment = self.live - self.old.since(*moment);
+    pub fn of(&self, moment: Moment) -> Moment {
+        self.live - self.old.since(moment)
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 pub(crate) struct Scale<const BITS: u32>;
 
 /// For the r and u of a long pair.
-pub(crate) type Fine = Scale<4>;
+pub(crate) type PairBins = Scale<4>;
 /// For depths in a stack. A bin of this scale is called a level.
 pub(crate) type Levels = Scale<2>;
 
@@ -47,8 +47,8 @@ mod tests {
     fn every_number_lies_in_its_own_bin() {
         for value in (0..5000).chain((12..60).map(|power| (1 << power) - 1)) {
             assert!(Levels::range(Levels::bin(value)).contains(&value));
-            assert!(Fine::range(Fine::bin(value)).contains(&value));
+            assert!(PairBins::range(PairBins::bin(value)).contains(&value));
         }
-        assert!(level(1 << 28) < BOTTOM && level(u32::MAX) == BOTTOM);
+        assert!(level(3 << 27) < BOTTOM && level(u32::MAX) == BOTTOM);
     }
 }

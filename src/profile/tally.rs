@@ -1,5 +1,7 @@
 //! Sums under small integer keys, of which few are ever used.
 
+use std::ops::Range;
+
 use crate::base::prefetch::prefetch;
 
 const QUEUE: usize = 64;
@@ -10,7 +12,6 @@ pub(super) struct Tally<const N: usize> {
     places: Vec<u32>,
     /// Cell 0 stands for none.
     cells: Vec<[u64; N]>,
-    keys: Vec<u32>,
     queue: [(usize, [u64; N]); QUEUE],
     queued: usize,
 }
@@ -20,7 +21,6 @@ impl<const N: usize> Tally<N> {
         Self {
             places: vec![0; keys],
             cells: vec![[0; N]],
-            keys: Vec::new(),
             queue: [(0, [0; N]); QUEUE],
             queued: 0,
         }
@@ -59,20 +59,14 @@ impl<const N: usize> Tally<N> {
     fn open(&mut self, key: usize) -> usize {
         self.places[key] = self.cells.len() as u32;
         self.cells.push([0; N]);
-        self.keys.push(key as u32);
-        self.keys.len()
+        self.cells.len() - 1
     }
 
-    pub fn clear(&mut self) {
-        *self = Self::new(self.places.len());
-    }
-
-    /// The cells in use, by rising key.
-    pub fn sorted(mut self) -> Vec<(usize, [u64; N])> {
+    /// The cells in use under some keys, by rising key.
+    pub fn used(&mut self, keys: Range<usize>) -> impl Iterator<Item = (usize, [u64; N])> {
         self.flush();
-        let keys = self.keys.into_iter().map(|key| key as usize);
-        let mut cells: Vec<_> = keys.zip(self.cells.into_iter().skip(1)).collect();
-        cells.sort_unstable_by_key(|cell| cell.0);
-        cells
+        let places = keys.clone().zip(&self.places[keys]);
+        let used = places.filter(|&(_, &place)| place > 0);
+        used.map(|(key, &place)| (key, self.cells[place as usize]))
     }
 }

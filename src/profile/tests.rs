@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::base::random::Random;
+use crate::memory::ReadWrite;
+use crate::trace::Touch;
 
 /// Bursts over a skewed set of pages, numbered by first touch.
 fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
@@ -19,12 +21,36 @@ fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
     (0..length).map(next).collect()
 }
 
+fn pipeline(arch: Arch, warmup: u64) -> Pipeline {
+    Pipeline::new(arch, None, warmup, Contents::all(5000))
+}
+
+fn warmed_profile(arch: Arch, touches: &[Touch], batch: usize, warmup: u64) -> Profile {
+    let mut pipeline = pipeline(arch, warmup);
+    for batch in touches.chunks(batch) {
+        pipeline.take(batch, false).unwrap();
+    }
+    pipeline.take::<Touch>(&[], true).unwrap();
+    Profile::from_pass(pipeline, Reading::default())
+}
+
 fn profile(arch: Arch, touches: &[Touch], batch: usize) -> Profile {
-    let mut pipeline = Pipeline::new(arch, 0, Parts::ALL);
-    touches
-        .chunks(batch)
-        .for_each(|batch| pipeline.take(batch.to_vec()));
-    pipeline.finish(Reading::default())
+    warmed_profile(arch, touches, batch, 0)
+}
+
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    pool.build().unwrap().install(work)
+}
+
+/// The same tables with nothing sampled.
+fn unsampled(touches: &[Touch]) -> Profile {
+    let further = ReadWrite::both(0);
+    let visits: Vec<_> = touches
+        .iter()
+        .map(|&touch| Visit { touch, further })
+        .collect();
+    Profile::of_visits(&visits, 0, Contents::TABLES)
 }
 
 /// Each access's (r, u), from a literal LRU stack.
@@ -41,35 +67,63 @@ fn naive_pairs(touches: &[Touch]) -> Vec<Option<(u64, u64)>> {
 
 #[test]
 fn distances_and_short_pairs_are_exact_across_renumberings() {
-    let touches = touches(1, 60_000, 700);
-    let profile = profile(Arch::new(), &touches, 1000);
-    let mut distances = vec![[0; 2]; profile.pages() as usize];
+    let touches = touches(1, 300_000, 700);
+    let mut histogram = Vec::new();
     let mut short = BTreeMap::new();
     for (touch, pair) in touches.iter().zip(naive_pairs(&touches)) {
-        let Some((r, u)) = pair else { continue };
-        distances[u as usize][usize::from(touch.is_write())] += 1;
-        *short.entry((r, u)).or_insert(0) += 1;
+        match pair {
+            None => histogram.push(ReadWrite::both(0)),
+            Some((r, u)) => {
+                histogram[u as usize][touch.is_write()] += 1;
+                *short.entry((r, u)).or_insert(0) += 1;
+            }
+        }
     }
     short.retain(|&(r, _), _| r <= EXACT_R);
-    let kept = profile.pairs().iter().filter(|pair| pair.r <= EXACT_R);
-    assert_eq!(
-        kept.map(|p| ((p.r, p.u), p.count))
-            .collect::<BTreeMap<_, _>>(),
-        short
-    );
-    assert_eq!(profile.tables.distances, distances);
+
+    let mut pipeline = pipeline(Arch::new(), 0);
+    let renumberings = on_threads(1, || {
+        let renumbers = |batch: &&[Touch]| {
+            let before = pipeline.across.now();
+            pipeline.take(batch, false).unwrap();
+            pipeline.across.now() < before
+        };
+        touches.chunks(100).filter(renumbers).count()
+    });
+    assert!(renumberings >= 2, "{renumberings} renumberings");
+    let in_short_batches = Profile::from_pass(pipeline, Reading::default());
+
+    for profile in [in_short_batches, profile(Arch::new(), &touches, 200_000)] {
+        let kept = profile.pairs().iter().filter(|pair| pair.r <= EXACT_R);
+        let kept: BTreeMap<_, _> = kept.map(|p| ((p.r, p.u), p.count)).collect();
+        assert_eq!(kept, short);
+        assert_eq!(profile.distances.histogram().collect::<Vec<_>>(), histogram);
+    }
+}
+
+#[test]
+fn a_long_loop_has_one_pair_however_often_it_is_counted() {
+    // The first wraps a 16-bit count, and the others need one and two tiers above the spans.
+    for (pages, laps) in [(300, 1000), (70_000, 7), (300_000, 2)] {
+        let lap = (0..pages).map(|page| Touch::new(page, false));
+        let touches: Vec<_> = std::iter::repeat_n(lap, laps).flatten().collect();
+        let profile = profile(Arch::new(), &touches, usize::MAX);
+        let (u, count) = (u64::from(pages - 1), u64::from(pages) * (laps as u64 - 1));
+        assert_eq!(profile.pairs(), [Pair { r: u, u, count }]);
+        assert_eq!([u, u + 1].map(|u| profile.distances.below(u)), [0, count]);
+    }
 }
 
 #[test]
 fn runs_at_every_depth_match_their_definition() {
     let touches = touches(2, 5000, 120);
-    let profile = profile(Arch::new(), &touches, 512);
+    let (profile, pairs) = (profile(Arch::new(), &touches, 512), naive_pairs(&touches));
     for (depth, cells) in profile.tables.runs.iter().enumerate().skip(1) {
         // Runs, further reads and further writes, by the start's level and kind.
         let mut expected: BTreeMap<_, [u64; 3]> = BTreeMap::new();
         let mut open = BTreeMap::new();
-        for (touch, pair) in touches.iter().zip(naive_pairs(&touches)) {
-            let Some((_, u)) = pair else { continue };
+        for (touch, pair) in touches.iter().zip(&pairs) {
+            let Some((_, u)) = *pair else { continue };
             if u >= Levels::floor(depth) {
                 let start = (Levels::bin(u), touch.is_write());
                 open.insert(touch.page(), start);
@@ -95,7 +149,7 @@ fn runs_at_every_depth_match_their_definition() {
 
 #[test]
 fn write_distances_match_their_definition() {
-    let touches = touches(3, 60_000, 40);
+    let touches = touches(3, 250_000, 20);
     let (mut by_level, mut total_v) = (BTreeMap::new(), 0);
     let written = |span: &[Touch]| {
         let writes = span.iter().filter(|touch| touch.is_write());
@@ -115,7 +169,7 @@ fn write_distances_match_their_definition() {
             total_v += since(&|earlier| earlier.page() == touch.page()).unwrap();
         }
     }
-    let tables = profile(Arch::new(), &touches, 100).tables.writes;
+    let tables = unsampled(&touches).tables.writes;
     let mut found = BTreeMap::new();
     for cell in tables
         .ages
@@ -133,29 +187,97 @@ fn write_distances_match_their_definition() {
 }
 
 #[test]
-fn vector_instructions_threads_and_batch_sizes_change_nothing() {
-    let touches = touches(4, 400_000, 30_000);
-    let scalar = profile(Arch::Scalar, &touches, 777);
-    assert!(scalar == profile(Arch::new(), &touches, 8192));
-    let trace = Trace {
-        reading: Reading::default(),
-        pages: scalar.pages(),
-        touches,
+fn a_short_trace_is_not_sampled() {
+    let touches = touches(5, 20_000, 300);
+    assert!(profile(Arch::new(), &touches, 999).tables == unsampled(&touches).tables);
+}
+
+/// The runs at a depth level, and their further reads and writes.
+fn run_totals(profile: &Profile, depth: usize) -> [u64; 3] {
+    profile.tables.runs[depth].iter().fold([0; 3], |sum, cell| {
+        [
+            sum[0] + cell.runs,
+            sum[1] + cell.further[0],
+            sum[2] + cell.further[1],
+        ]
+    })
+}
+
+/// The accesses by history and kind.
+fn age_totals(profile: &Profile) -> [u64; 8] {
+    let mut totals = [0; 8];
+    for cell in &profile.tables.writes.ages {
+        totals[2 * cell.history as usize + usize::from(cell.is_write)] += cell.sums[0];
+    }
+    totals
+}
+
+#[test]
+fn the_sample_of_a_long_trace_stands_for_all_of_it() {
+    let touches = touches(6, 1_500_000, 40);
+    let (sampled, full) = (
+        profile(Arch::new(), &touches, usize::MAX),
+        unsampled(&touches),
+    );
+    assert!(sampled.tables.runs != full.tables.runs);
+    for depth in 1..Levels::bin(24) {
+        for (found, truth) in run_totals(&sampled, depth)
+            .into_iter()
+            .zip(run_totals(&full, depth))
+        {
+            assert!(
+                found.abs_diff(truth) < truth / 50,
+                "{found}, not {truth}, at {depth}"
+            );
+        }
+    }
+    assert_eq!(age_totals(&sampled).iter().sum::<u64>(), 1_500_000);
+}
+
+#[test]
+fn visits_are_tabled_as_their_accesses_would_be() {
+    let mut random = Random::new(7);
+    let visit = |touch| Visit {
+        touch,
+        further: ReadWrite::both(()).map(|()| random.below(9).saturating_sub(4) as u16),
     };
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(3)
-        .build()
-        .unwrap();
-    assert!(scalar == pool.install(|| Profile::of(&trace)));
+    let visits: Vec<_> = touches(7, 3000, 400).into_iter().map(visit).collect();
+    let accesses: Vec<_> = visits.iter().flat_map(|visit| visit.touches()).collect();
+    let (merged, full) = (
+        Profile::of_visits(&visits, 0, Contents::TABLES),
+        unsampled(&accesses),
+    );
+    assert_eq!(merged.distances, full.distances);
+    assert_eq!(merged.tables.runs, full.tables.runs);
+    assert_eq!(merged.tables.writes.reuses, full.tables.writes.reuses);
+    assert_eq!(age_totals(&merged), age_totals(&full));
+}
+
+#[test]
+fn a_page_that_is_hit_without_a_break_keeps_its_whole_run() {
+    let mut touches = vec![Touch::new(0, false), Touch::new(1, false)];
+    touches.extend((0..10_001).map(|at| Touch::new(0, at % 4 == 1)));
+    let profile = profile(Arch::new(), &touches, 4000);
+    assert_eq!(run_totals(&profile, 1), [1, 7500, 2500]);
+}
+
+#[test]
+fn vector_instructions_threads_and_batch_sizes_change_nothing() {
+    let (touches, warmup) = (touches(4, 600_000, 30_000), 70_001);
+    let scalar = on_threads(1, || warmed_profile(Arch::Scalar, &touches, 777, warmup));
+    assert_eq!(age_totals(&scalar).iter().sum::<u64>(), 600_000 - warmup);
+    assert!(scalar == on_threads(2, || warmed_profile(Arch::new(), &touches, 8192, warmup)));
+    assert!(scalar == on_threads(5, || warmed_profile(Arch::new(), &touches, 250_000, warmup)));
 }
 
 #[test]
 fn counts_and_gaps_pass_two_to_the_thirty_second() {
-    let mut pipeline = Pipeline::new(Arch::new(), 0, Parts::ALL);
-    pipeline.take(vec![Touch::new(0, false), Touch::new(1, false)]);
-    pipeline.reuse.skip(5 << 32);
-    pipeline.take(vec![Touch::new(0, true)]);
-    let profile = pipeline.finish(Reading::default());
+    let mut pipeline = pipeline(Arch::new(), 0);
+    let first = [Touch::new(0, false), Touch::new(1, false)];
+    pipeline.take(&first, true).unwrap();
+    pipeline.across.skip([5 << 32, 0].into());
+    pipeline.take(&[Touch::new(0, true)], true).unwrap();
+    let profile = Profile::from_pass(pipeline, Reading::default());
     assert_eq!(profile.accesses(), (5 << 32) + 3);
     let longest = profile.pairs().last().unwrap();
     assert_eq!((longest.r, longest.u), ((5 << 32) + 1, 1));

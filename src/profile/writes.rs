@@ -3,14 +3,24 @@
 //! An access's w is the number of distinct pages written since its page's last write, and its v
 //! the number written since its page's last access. A page never written has no w, and is placed
 //! by its rank instead: how many pages were touched before it.
+//!
+//! Every write moves the stack, and is counted by its w. The rest comes from a weighted sample.
 
 use serde::{Deserialize, Serialize};
 
-use super::pipeline::{Batch, Stage};
+use super::batch::{Batch, FIRST_TOUCH, Phase};
+use super::file::lists::at_most;
+use super::miniature::Visit;
+use super::picker::{Picker, Stratum};
 use super::recency::{Moment, Recency};
 use super::scale::{BOTTOM, LEVELS, level};
 use super::tally::Tally;
 use crate::base::prefetch::{AHEAD, prefetch};
+use crate::trace::Touch;
+use crate::trace::dense::room::{self, Exhausted};
+
+/// A profile of format 1 has only the early ones of the `reuses` with u below this.
+pub(crate) const SHALLOW: u32 = 8;
 
 /// What a page has been through, which says how to read a cell's `level`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,37 +57,18 @@ pub(crate) struct WriteCell<Sums> {
 pub(crate) struct WriteTables {
     /// Counts. For a written page, `other` is the level of its last write's w, or [`BOTTOM`] if
     /// that was its first. For the rest, it is the level of the number of pages written so far.
+    #[serde(deserialize_with = "at_most::<KEYS, _, _>")]
     pub ages: Vec<WriteCell<[u64; 1]>>,
     /// By rising `other`, the level of u. The sums are the count, Σu, Σv and Σ(pages touched so far).
-    /// It has no access with u = 0, and only the early ones with u below [`super::SHALLOW`].
+    /// It has no access with u = 0.
+    #[serde(deserialize_with = "at_most::<KEYS, _, _>")]
     pub reuses: Vec<WriteCell<[u64; 4]>>,
     /// As `ages`, for one more read of every page when the trace has ended.
+    #[serde(deserialize_with = "at_most::<KEYS, _, _>")]
     pub final_ages: Vec<WriteCell<[u64; 1]>>,
     /// As `ages`, for each page's first write, those of the warm-up included.
+    #[serde(deserialize_with = "at_most::<KEYS, _, _>")]
     pub first_writes: Vec<WriteCell<[u64; 1]>>,
-}
-
-#[derive(Clone, Copy)]
-#[repr(align(16))]
-struct Page {
-    /// The page's last write, if it has had one.
-    written: Moment,
-    /// The last write to any page, as of this page's last access.
-    accessed: Moment,
-    history: History,
-    rank_level: u8,
-    /// The level of the last write's w.
-    last_level: u8,
-}
-
-pub(super) struct WriteStage {
-    recency: Recency,
-    pages: Vec<Page>,
-    /// The level of the number of pages written so far.
-    written_level: usize,
-    ages: Vec<u64>,
-    reuses: Tally<4>,
-    first_writes: Vec<u64>,
 }
 
 const KEYS: usize = HISTORIES.len() * LEVELS * LEVELS * 2;
@@ -110,110 +101,233 @@ fn counted(counts: Vec<u64>) -> Vec<WriteCell<[u64; 1]>> {
     )
 }
 
+#[derive(Clone, Copy)]
+#[repr(C, packed(2))]
+struct Page {
+    /// The page's last write, or 0.
+    written: Moment,
+    /// The last write to any page, as of this page's last access.
+    accessed: Moment,
+    history: History,
+    /// The level of the last write's w.
+    last_level: u8,
+}
+
 impl Page {
-    /// The two levels of the `ages` table.
+    const NEW: Self = Self {
+        written: 0,
+        accessed: 0,
+        history: History::New,
+        last_level: BOTTOM as u8,
+    };
+}
+
+impl History {
     #[inline(always)]
-    fn age(&self, recency: &Recency, written_level: usize) -> (usize, usize) {
-        match self.history {
-            History::Written => (level(recency.since(self.written)), self.last_level.into()),
-            _ => (self.rank_level.into(), written_level),
+    fn after_a_read(self) -> Self {
+        [Self::Written, Self::Read, Self::Read, Self::ReadOnce][self as usize]
+    }
+}
+
+/// The stack of the writes, and the tables so far.
+struct Counter {
+    recency: Recency,
+    /// The pages touched so far.
+    footprint: u64,
+    /// The pages written so far.
+    written: u32,
+    ages: Vec<u64>,
+    reuses: Tally<4>,
+    first_writes: Vec<u64>,
+    /// By stratum, the key in `ages` of the latest read that was picked.
+    latest_reads: [usize; Stratum::COUNT],
+}
+
+impl Counter {
+    /// The key in `ages` of an access, and the first of its two levels.
+    #[inline(always)]
+    fn age(&self, page: Page, touch: Touch, w: u32) -> (usize, usize) {
+        let (age, other) = match page.history {
+            History::Written => (level(w), page.last_level.into()),
+            _ => (level(touch.page() as u32), level(self.written)),
+        };
+        (key(page.history, age, other, touch.is_write()), age)
+    }
+
+    /// Ends any access, whether it was counted or not.
+    #[inline(always)]
+    fn note(&self, page: &mut Page) {
+        (page.history, page.accessed) = (page.history.after_a_read(), self.recency.now());
+    }
+
+    /// Takes this many accesses that are all alike.
+    #[inline(always)]
+    fn table(&mut self, page: &mut Page, touch: Touch, u: u32, accesses: u64) {
+        self.count(page, touch, u, accesses, accesses);
+        self.note(page);
+    }
+
+    /// Takes a write, or a read that was picked. The write may stand for `writes` like it.
+    #[inline(always)]
+    fn count(&mut self, page: &mut Page, touch: Touch, u: u32, weight: u64, writes: u64) {
+        let (before, stratum) = (*page, Stratum::of(u, touch.is_write()));
+        let is_tabled = weight > 0 && u > 0;
+        let v = is_tabled.then(
+            #[inline(always)]
+            || self.recency.since(before.accessed),
+        );
+        let age;
+        if touch.is_write() {
+            let w = self.recency.retire(before.written);
+            let key;
+            (key, age) = self.age(before, touch, w);
+            self.ages[key] += writes;
+            if before.history == History::Written {
+                page.last_level = age as u8;
+            } else {
+                self.first_writes[key] += 1;
+                self.written += 1;
+            }
+            self.recency.advance(1);
+            (page.written, page.history) = (self.recency.now(), History::Written);
+        } else {
+            let key;
+            (key, age) = self.age(before, touch, self.recency.since(before.written));
+            self.ages[key] += weight;
+            self.latest_reads[stratum.index()] = key;
+        }
+        if let Some(v) = v {
+            self.footprint += u64::from(u == FIRST_TOUCH);
+            let key = key(before.history, age, level(u), touch.is_write());
+            let sums = [1, u.into(), v.into(), self.footprint];
+            self.reuses.add(key, sums.map(|sum| sum * weight));
         }
     }
+}
+
+pub(super) struct WriteStage {
+    pages: Vec<Page>,
+    picker: Picker,
+    counter: Counter,
 }
 
 impl WriteStage {
     pub fn new() -> Self {
         Self {
-            recency: Recency::new(),
             pages: Vec::new(),
-            written_level: 0,
-            ages: vec![0; KEYS],
-            reuses: Tally::new(KEYS),
-            first_writes: vec![0; KEYS],
+            picker: Picker::new(),
+            counter: Counter {
+                recency: Recency::default(),
+                footprint: 0,
+                written: 0,
+                ages: vec![0; KEYS],
+                reuses: Tally::new(KEYS),
+                first_writes: vec![0; KEYS],
+                latest_reads: [0; _],
+            },
+        }
+    }
+
+    pub fn reserve(&mut self, pages: usize) -> Result<(), Exhausted> {
+        room::reserve(&mut self.pages, pages)
+    }
+
+    /// Makes room for a batch's pages, and for this many writes.
+    #[inline(always)]
+    fn begin(&mut self, batch: &Batch, writes: usize) {
+        self.counter.recency.reserve(
+            writes,
+            self.pages.len(),
+            #[inline(always)]
+            |renumbering| {
+                for page in &mut self.pages {
+                    page.written = renumbering.of(page.written);
+                    page.accessed = renumbering.of(page.accessed);
+                }
+            },
+        );
+        self.pages.resize(batch.footprint, Page::NEW);
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, batch: &Batch) {
+        let touches = &batch.chunk.touches[..];
+        self.begin(batch, touches.len());
+        let (pages, counter) = (&mut self.pages[..], &mut self.counter);
+        for (at, (&touch, &u)) in touches.iter().zip(&batch.distances).enumerate() {
+            prefetch(touches.get(at + AHEAD).and_then(|t| pages.get(t.page())));
+            let page = &mut pages[touch.page()];
+            let weight = match u {
+                FIRST_TOUCH => 1,
+                _ => self.picker.weigh(Stratum::of(u, touch.is_write())),
+            };
+            if touch.is_write() || weight > 0 {
+                counter.count(page, touch, u, weight.into(), 1);
+            }
+            counter.note(page);
+        }
+        self.end(batch);
+    }
+
+    /// Tables every access of the visits, whose first ones make up the batch.
+    #[inline(always)]
+    pub fn take_visits(&mut self, batch: &Batch, visits: &[Visit]) {
+        self.begin(batch, 4 * visits.len());
+        for (visit, &u) in visits.iter().zip(&batch.distances) {
+            let (first, further) = (visit.touch, visit.further.map(u64::from));
+            let (page, counter) = (&mut self.pages[first.page()], &mut self.counter);
+            counter.table(page, first, u, 1);
+            // A read after the visit's first write finds its page on top, wherever it comes.
+            let early = match further.write {
+                0 => further.read,
+                _ => (visit
+                    .touches()
+                    .skip(1)
+                    .take_while(|touch| !touch.is_write()))
+                .count() as u64,
+            };
+            let late = further.read - early;
+            for (is_write, mut left) in [(false, early), (true, further.write), (false, late)] {
+                // From the third of a kind on, they are all alike.
+                for weight in [1, 1, u64::MAX] {
+                    if left > 0 {
+                        let touch = Touch::new(first.page() as u32, is_write);
+                        counter.table(page, touch, 0, weight.min(left));
+                        left -= weight.min(left);
+                    }
+                }
+            }
+        }
+        self.end(batch);
+    }
+
+    fn end(&mut self, batch: &Batch) {
+        if batch.phase == Phase::EndOfWarmup {
+            self.picker = Picker::new();
+            self.counter.ages.fill(0);
+            self.counter.reuses = Tally::new(KEYS);
         }
     }
 
     pub fn finish(self) -> WriteTables {
-        let mut final_ages = vec![0; KEYS];
-        for page in &self.pages {
-            let (level, other) = page.age(&self.recency, self.written_level);
-            final_ages[key(page.history, level, other, false)] += 1;
+        let Self { mut counter, .. } = self;
+        // So the ages sum to the accesses exactly. Reads have the even strata.
+        let owed = counter.latest_reads.iter().zip(self.picker.owed());
+        for (&key, owed) in owed.step_by(2) {
+            counter.ages[key] -= owed;
         }
-        let mut reuses = cells(self.reuses.sorted());
+        let mut final_ages = vec![0; KEYS];
+        for (&page, rank) in self.pages.iter().zip(0..) {
+            let w = counter.recency.since(page.written);
+            final_ages[counter.age(page, Touch::new(rank, false), w).0] += 1;
+        }
+        let mut reuses = cells(counter.reuses.used(0..KEYS));
         reuses.sort_by_key(|cell| cell.other);
         WriteTables {
-            ages: counted(self.ages),
+            ages: counted(counter.ages),
             reuses,
             final_ages: counted(final_ages),
-            first_writes: counted(self.first_writes),
+            first_writes: counted(counter.first_writes),
         }
-    }
-}
-
-impl Stage for WriteStage {
-    #[inline(always)]
-    fn take(&mut self, batch: &mut Batch) {
-        self.recency.reserve(
-            batch.touches.len(),
-            #[inline(always)]
-            |renumbering| {
-                for page in &mut self.pages {
-                    renumbering.apply(&mut page.written);
-                    renumbering.apply(&mut page.accessed);
-                }
-            },
-        );
-        let mut footprint = self.pages.len() as u64;
-        self.pages
-            .extend((self.pages.len()..batch.footprint).map(|rank| Page {
-                written: 0,
-                accessed: 0,
-                history: History::New,
-                rank_level: level(rank as u32) as u8,
-                last_level: BOTTOM as u8,
-            }));
-
-        // Locals stay in registers, where fields would be read again after every store.
-        let mut recency = std::mem::take(&mut self.recency);
-        let (pages, ages) = (&mut self.pages[..], &mut self.ages[..KEYS]);
-        let (touches, floor) = (&batch.touches[..], batch.floor);
-        for (at, (touch, &u)) in touches.iter().zip(&batch.distances).enumerate() {
-            prefetch(
-                touches
-                    .get(at + AHEAD)
-                    .and_then(|coming| pages.get(coming.page())),
-            );
-            let (page, is_write) = (&mut pages[touch.page()], touch.is_write());
-            let (age, other) = page.age(&recency, self.written_level);
-            let age_key = key(page.history, age, other, is_write);
-            ages[age_key] += 1;
-            if u >= floor {
-                footprint += u64::from(u == u32::MAX);
-                let sums = [1, u.into(), recency.since(page.accessed).into(), footprint];
-                self.reuses
-                    .add(key(page.history, age, level(u), is_write), sums);
-            }
-            match (page.history, is_write) {
-                (History::Written, false) => {}
-                (History::Written, true) => {
-                    recency.void(page.written);
-                    (page.written, page.last_level) = (recency.tick(), age as u8);
-                }
-                (_, true) => {
-                    self.first_writes[age_key] += 1;
-                    (page.written, page.history) = (recency.tick(), History::Written);
-                    self.written_level = level(recency.since(0));
-                }
-                (History::New, false) => page.history = History::ReadOnce,
-                (_, false) => page.history = History::Read,
-            }
-            page.accessed = recency.now();
-        }
-        self.recency = recency;
-    }
-
-    fn forget(&mut self) {
-        self.ages.fill(0);
-        self.reuses.clear();
     }
 }

@@ -25,8 +25,8 @@ mod reader;
 mod sink;
 
 pub use cache::CacheSpec;
+pub(crate) use dense::Touch;
 pub use dense::Trace;
-pub(crate) use dense::{PageIds, Touch};
 pub use formats::Format;
 pub use input::Input;
 pub use options::{Columns, Radix, TraceOptions, Unit, Warmup};

@@ -35,8 +35,8 @@ pub struct TraceOptions {
 }
 
 impl TraceOptions {
-    /// 64 GiB of 4 KiB pages.
-    pub const DEFAULT_MAX_PAGES: u64 = 1 << 24;
+    /// 1 TiB of 4 KiB pages.
+    pub const DEFAULT_MAX_PAGES: u64 = 1 << 28;
 }
 
 /// The layout of a delimited table. A column is a header name, or a number counted from 1.

@@ -38,7 +38,6 @@ pub struct Reading {
 
 impl Reading {
     /// Reasons to doubt what was read, each with its fix.
-    #[allow(dead_code)]
     pub(crate) fn cautions(&self) -> Vec<String> {
         let unfiltered = self
             .format
@@ -148,7 +147,6 @@ impl TraceReader {
     }
 
     /// Hands the next accesses to `take`. Returns false once the trace has ended.
-    #[allow(dead_code)]
     pub(crate) fn read_some(&mut self, mut take: impl FnMut(&[Access]) + Send) -> Result<bool> {
         for _ in 0..16 {
             match self.next_batch()? {

@@ -7,11 +7,11 @@ use clap::Args;
 use serde_json::json;
 use tierform::Result;
 use tierform::export::{Figure, significant};
-
+use tierform::output::Output;
 use tierform::profile::Profile;
 use tierform::trace::{Format, Input, TraceReader};
 
-use crate::cli::flags::{TraceFlags, check_output, count, report};
+use crate::cli::flags::{PlotFlags, TraceFlags, count, report};
 use crate::cli::terminal::{say, while_busy};
 
 const EXAMPLE: &str = "Examples:\n  tierform profile app.trace.gz -o app.profile\n  tierform profile app.trace --head 10";
@@ -35,17 +35,16 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = count)]
     #[arg(conflicts_with_all = ["json", "pairs", "output", "plot"])]
     head: Option<u64>,
-    /// Draw the miss-ratio curve
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
+    #[command(flatten)]
+    plot: PlotFlags,
     #[command(flatten)]
     trace: TraceFlags,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<()> {
-        check_output(self.output.as_deref(), &self.inputs)?;
-        check_output(self.plot.as_deref(), &self.inputs)?;
+        let output = self.output.as_deref().map(Output::profile);
+        self.plot.guard(&self.inputs, output)?;
         let (inputs, mut options) = (TraceFlags::inputs(&self.inputs)?, self.trace.options());
         if let Some(head) = self.head {
             options.limit = Some(head.max(1).min(options.limit.unwrap_or(head.max(1))));
@@ -58,9 +57,8 @@ impl Arguments {
         if let Some(path) = &self.output {
             profile.save(path)?;
         }
-        if let Some(path) = &self.plot {
-            Figure::miss_ratio_curve(name, profile).save(path)?;
-        }
+        self.plot
+            .save(|| Ok(Figure::miss_ratio_curve(name, profile)))?;
         if self.pairs {
             print_pairs(profile, out)
         } else {
@@ -117,6 +115,7 @@ fn print_summary(profile: &Profile, as_json: bool, out: &mut dyn Write) -> Resul
         "footprint_mib": profile.pages() as f64 * reading.page_size.bytes() as f64 / f64::from(1 << 20),
         "first_touches": profile.first_touches(),
         "max_hit_ratio": profile.max_hit_ratio(),
+        "miniature_share": profile.miniature_share(),
     });
     if as_json {
         return Ok(writeln!(out, "{summary:#}")?);
@@ -132,7 +131,7 @@ fn print_summary(profile: &Profile, as_json: bool, out: &mut dyn Write) -> Resul
             (_, Some(number)) if value.is_f64() => significant(number, 5),
             _ => value.to_string(),
         };
-        writeln!(out, "{name:<15}{text}")?;
+        writeln!(out, "{name:<17}{text}")?;
     }
     Ok(())
 }

@@ -42,7 +42,7 @@ pub struct TraceFlags {
     /// Skip and count malformed lines
     #[arg(long)]
     skip_bad_lines: bool,
-    /// Refuse a trace with more distinct pages than this [default: 16777216]
+    /// Refuse a trace with more distinct pages than this [default: 268435456]
     #[arg(long, value_name = "COUNT", value_parser = count)]
     max_pages: Option<u64>,
     /// The most records to keep in the miniature, the sample of the trace that `calibrated` runs

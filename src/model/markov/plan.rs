@@ -4,7 +4,7 @@ use super::parameters::Starts;
 use crate::chain::{Family, Room};
 use crate::memory::Memory;
 use crate::model::Workload;
-use crate::profile::{Distances, EXACT_R, Fine, Pair};
+use crate::profile::{Distances, EXACT_R, Pair, PairBins};
 
 /// The states that one pass of the recursion may compute. Solving takes about ten passes.
 pub const RECURSION_BUDGET: u64 = 150_000;
@@ -97,20 +97,20 @@ impl<T> Plan<T> {
         };
         let rows = workload.rows.get_or_init(|| {
             let mut pairs = profile.pairs().to_vec();
-            pairs.sort_by_key(|pair| Fine::bin(pair.u));
+            pairs.sort_by_key(|pair| PairBins::bin(pair.u));
             pairs
         });
         // The chain gives 0 for u = 0.
         let rows = rows
-            .chunk_by(|a, b| Fine::bin(a.u) == Fine::bin(b.u))
+            .chunk_by(|a, b| PairBins::bin(a.u) == PairBins::bin(b.u))
             .filter(|row| row[0].u > 0);
-        for row in rows.take_while(|row| Fine::range(Fine::bin(row[0].u)).start < depth) {
+        for row in rows.take_while(|row| PairBins::range(PairBins::bin(row[0].u)).start < depth) {
             let mut beyond = Vec::new();
             for pair in cut(row, depth, &profile.distances) {
                 let longest = if pair.r <= EXACT_R {
                     pair.r
                 } else {
-                    Fine::range(Fine::bin(pair.r)).end - 1
+                    PairBins::range(PairBins::bin(pair.r)).end - 1
                 };
                 match pair.r {
                     r if r <= reach.bank.min(EXACT_R) => plan.bank.push(pair),
@@ -139,7 +139,7 @@ impl<T> Plan<T> {
 
 /// The part of a row with u < `depth`. Merged pairs keep the share that the exact histogram says.
 fn cut(row: &[Pair], depth: u64, distances: &Distances) -> impl Iterator<Item = Share> {
-    let (bin, is_exact) = (Fine::range(Fine::bin(row[0].u)), |pair: &Pair| {
+    let (bin, is_exact) = (PairBins::range(PairBins::bin(row[0].u)), |pair: &Pair| {
         pair.r <= EXACT_R
     });
     let mut kept = 1.0;

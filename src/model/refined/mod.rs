@@ -18,9 +18,9 @@ use queues::Queues;
 pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
     let (profile, kind) = (workload.profile(), memory.policy.kind());
     if !(if kind == PolicyKind::ClockDwf {
-        profile.parts.writes
+        profile.contents.writes
     } else {
-        profile.parts.runs
+        profile.contents.runs
     }) {
         let name = workload.name();
         return Err(Error::request(format!(

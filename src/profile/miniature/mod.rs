@@ -4,7 +4,6 @@
 //! is a visit: an access, with those to the same page that follow it closely.
 
 mod encoding;
-mod profiled;
 mod sampler;
 #[cfg(test)]
 mod tests;

@@ -1,0 +1,104 @@
+//! An access's device, page and kind in one word.
+
+use foldhash::HashMap;
+
+use super::{Chunk, Touch};
+use crate::Result;
+use crate::memory::PageSize;
+use crate::trace::{Access, TraceReader};
+
+/// A name for the page, above a bit that is set for a write.
+#[derive(Clone, Copy)]
+pub(crate) struct Key(u64);
+
+impl Key {
+    #[inline(always)]
+    fn new(page: u64, is_write: bool) -> Self {
+        Self(page << 1 | u64::from(is_write))
+    }
+
+    #[inline(always)]
+    pub fn page(self) -> u64 {
+        self.0 >> 1
+    }
+
+    #[inline(always)]
+    pub fn is_write(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+impl From<Touch> for Key {
+    #[inline(always)]
+    fn from(touch: Touch) -> Self {
+        Self(touch.0.into())
+    }
+}
+
+/// A page of device 0 is named by its number, which is below 2^58. A device's number would not fit
+/// beside that, so the others are cut into regions of 2^32 pages, which are numbered as they come.
+pub(crate) struct Packer {
+    page_size: PageSize,
+    regions: HashMap<(u32, u64), u64>,
+}
+
+impl Packer {
+    const IN_A_REGION: u64 = 1 << 62;
+
+    pub fn new(page_size: PageSize) -> Self {
+        Self {
+            page_size,
+            regions: HashMap::default(),
+        }
+    }
+
+    pub fn pack(&mut self, accesses: &[Access], keys: &mut Vec<Key>) {
+        let (page_size, regions) = (self.page_size, &mut self.regions);
+        keys.extend(accesses.iter().map(|access| {
+            let mut page = page_size.page_of(access.address);
+            if access.device != 0 {
+                page = Self::name_in_region(regions, access.device, page);
+            }
+            Key::new(page, access.is_write)
+        }));
+    }
+
+    #[inline(never)]
+    fn name_in_region(regions: &mut HashMap<(u32, u64), u64>, device: u32, page: u64) -> u64 {
+        let next = regions.len() as u64;
+        let region = *regions.entry((device, page >> 32)).or_insert(next);
+        Self::IN_A_REGION | region << 32 | page & u64::from(u32::MAX)
+    }
+}
+
+impl TraceReader {
+    /// Hands the trace to `take` in rounds of whole chunks, and reads each round while the one
+    /// before is taken. `take` is told when it has the last, which a bad record also brings about.
+    /// So of two faults the earlier is reported, however many threads there are.
+    pub(crate) fn for_each_round(
+        &mut self,
+        mut take: impl FnMut(&[Key], bool) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (mut packer, length) = (Packer::new(self.reading().page_size), Chunk::round());
+        let mut fill = |keys: &mut Vec<Key>| -> Result<bool> {
+            while keys.len() < length {
+                if !self.read_some(|accesses| packer.pack(accesses, keys))? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        let mut goes_on = fill(&mut ready);
+        while let Ok(true) = goes_on {
+            next.clear();
+            next.extend(ready.drain(ready.len() - ready.len() % Chunk::LENGTH..));
+            let taken;
+            (taken, goes_on) = rayon::join(|| take(&ready, false), || fill(&mut next));
+            taken?;
+            std::mem::swap(&mut ready, &mut next);
+        }
+        take(&ready, true)?;
+        goes_on.map(drop)
+    }
+}
