@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use super::{Space, parse_list, sweep};
-use crate::export::plot::{Axis, Chart, Mark, Panel, Series};
-use crate::export::{Cell, Figure, Table, TableFormat};
+use crate::export::{Cell, Table, TableFormat};
 use crate::memory::{Metric, Model, PolicyKind};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
@@ -194,31 +193,5 @@ impl Validation {
             .concat()
         };
         Table::new(out, format, columns).write_all(self.accuracy(per_trace).into_iter().map(cells))
-    }
-
-    /// The mean errors for each trace, in a panel for each model and policy.
-    pub fn figure(&self) -> Figure {
-        let rows = self.accuracy(true);
-        let file_name = |path: &String| path.rsplit('/').next().unwrap_or(path).to_owned();
-        let panel = |rows: &[Accuracy]| {
-            let series = Metric::JUDGED.iter().map(|&metric| {
-                let own = rows.iter().filter(|row| row.metric == metric);
-                let points = own
-                    .zip(0..)
-                    .map(|(row, trace)| [f64::from(trace), 100.0 * row.mean]);
-                Series::new(metric.name(), Mark::Bars, points.collect())
-            });
-            Panel::Chart(Chart {
-                title: format!("{} against simulation: {}", rows[0].model, rows[0].policy),
-                x: Axis::named("trace", self.traces.iter().map(file_name).collect()),
-                y: Axis::from_zero("mean relative error (%)"),
-                series: series.collect(),
-            })
-        };
-        Figure(
-            rows.chunk_by(|a, b| (a.model, a.policy) == (b.model, b.policy))
-                .map(panel)
-                .collect(),
-        )
     }
 }

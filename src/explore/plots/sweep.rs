@@ -1,219 +1,207 @@
-//! A sweep as a figure: bars if no axis is swept, lines for one, and heat maps for two.
+//! A sweep as a figure: bars, lines or heat maps of one field.
 
+use std::collections::BTreeMap;
+
+use super::dimension::{Dimension, Varied, fixed_settings};
+use super::shape::Shape;
 use crate::explore::{Point, Space};
 use crate::export::Figure;
 use crate::export::plot::{Axis, Chart, HeatMap, Mark, Panel, Series};
-use crate::memory::{Metric, Size};
+use crate::memory::{Field, Metric, Model};
 use crate::{Error, Result};
 
-const MAX_SERIES: usize = 24;
-const MAX_POINTS: u64 = 250_000;
+const MOST_POINTS: u64 = 250_000;
+const MOST_SIDE_BY_SIDE: usize = 3;
 
-/// Collects one metric from the points of a sweep.
+/// Collects one field from the points of a sweep.
+///
+/// Lines run along the longest swept axis, with one for each value of a short second axis. Two
+/// long axes give heat maps. Policies that sweep different parameters stand side by side, and a
+/// few settings over several traces give groups of bars.
 pub struct SweepPlot {
-    metric: Metric,
-    /// Each swept field, with its values as the user gave them.
-    axes: Vec<(Metric, Vec<String>)>,
+    field: Field,
     title: String,
-    /// A line or a map for each trace, policy, set of devices and model, in that order.
-    series: Vec<(String, Vec<[f64; 2]>)>,
-    space: Space,
+    dimensions: Vec<Dimension>,
+    shape: Shape,
+    /// The place of `simulated`, if it is set against one other model.
+    truth: Option<usize>,
+    /// Each series, by its value in each dimension that it does not run along.
+    series: BTreeMap<Vec<Option<usize>>, Samples>,
 }
 
-fn names<T: ToString>(values: &[T]) -> Vec<String> {
-    values.iter().map(T::to_string).collect()
+#[derive(Default)]
+struct Samples {
+    /// The dimensions that they run along.
+    axes: Vec<usize>,
+    /// The field and its margin, by the value in each of those.
+    values: BTreeMap<Vec<usize>, (f64, f64)>,
+}
+
+/// What every point has in common, such as `mcf, two-lru: DRAM 10%, NVM 20%`.
+fn title(dimensions: &[Dimension], shape: &Shape, space: &Space) -> String {
+    let (mut subject, mut settings) = (Vec::new(), Vec::new());
+    for (at, dimension) in dimensions.iter().enumerate() {
+        let only = dimension.phrases.first().filter(|_| dimension.len() == 1);
+        match dimension.varied {
+            Varied::Trace | Varied::Devices | Varied::Model => subject.extend(only.cloned()),
+            Varied::Dram | Varied::Nvm | Varied::Parameter(_) => settings.extend(only.cloned()),
+            // A legend gives a policy's settings, but an axis has no room for them.
+            Varied::Policy if only.is_some() || matches!(shape, Shape::Bars(by) if *by == at) => {
+                subject.extend(only.map(|_| dimension.schemes[0].to_string()));
+                for &scheme in &dimension.schemes {
+                    settings.extend(fixed_settings(space, scheme));
+                }
+            }
+            Varied::Policy => {}
+        }
+    }
+    let mut said = foldhash::HashSet::default();
+    settings.retain(|setting| said.insert(setting.clone()));
+    let mut parts = vec![subject.join(", "), settings.join(", ")];
+    parts.retain(|part| !part.is_empty());
+    parts.join(": ")
 }
 
 impl SweepPlot {
-    /// Fails if the sweep cannot be drawn. `metric` defaults to the hit ratio if only sizes are
-    /// swept, and otherwise to total NVM writes.
+    /// The same as [`SweepPlot::of`], for a metric.
     pub fn new(traces: &[&str], space: &Space, metric: Option<Metric>) -> Result<Self> {
-        let values = |field| match field {
-            Metric::DramPages => names(&space.dram),
-            Metric::NvmPages => names(&space.nvm),
-            _ => {
-                let mut axes = space.schemes().into_iter().flat_map(|s| space.axes(s));
-                let axis = axes.find(|axis| axis.0.name() == field.name());
-                names(&axis.map(|axis| axis.1).unwrap_or_default())
-            }
-        };
-        let fields = [Metric::DramPages, Metric::NvmPages]
-            .into_iter()
-            .chain(space.parameters());
-        let (axes, fixed): (Vec<_>, Vec<_>) = fields
-            .map(|f| (f, values(f)))
-            .partition(|axis| axis.1.len() > 1);
-        axes.iter()
-            .try_for_each(|axis| space.check_metric(axis.0, true))?;
+        Self::of(traces, space, metric.map(Field::from))
+    }
 
-        let devices = space
-            .devices
-            .iter()
-            .map(|devices| devices.0.clone())
-            .collect();
-        let (mut labels, mut shared) = (vec![Vec::new()], Vec::new());
-        for choices in [
-            names(traces),
-            names(&space.policies),
-            devices,
-            names(&space.models),
-        ] {
-            if choices.len() > 1 {
-                let longer = |label: &Vec<String>| {
-                    choices
-                        .iter()
-                        .map(|c| [&label[..], std::slice::from_ref(c)].concat())
-                        .collect::<Vec<_>>()
-                };
-                labels = labels
-                    .iter()
-                    .flat_map(longer)
-                    .take(MAX_SERIES + 1)
-                    .collect();
-            } else {
-                shared.extend(choices);
-            }
-        }
-        if axes.len() > 2 || labels.len() > MAX_SERIES || space.configurations() > MAX_POINTS {
-            return Err(Error::request(format!(
-                "--plot draws one swept axis as lines or two as a heat map, with at most \
-                 {MAX_SERIES} series and {MAX_POINTS} points, and this sweep has {} axes; fix some \
-                 of its values",
-                axes.len()
+    /// Fails if the sweep cannot be drawn. `field` defaults to the hit ratio if only sizes are
+    /// swept and their total changes, and otherwise to total NVM writes.
+    pub fn of(traces: &[&str], space: &Space, field: Option<Field>) -> Result<Self> {
+        if space.configurations() > MOST_POINTS {
+            return Err(Error::too_large(format!(
+                "a figure shows at most {MOST_POINTS} configurations; use fewer values or larger \
+                 steps"
             )));
         }
-        if labels.len() == 1 {
-            labels[0].extend(shared.pop());
-        }
-        let setting = |(field, value): &(Metric, Vec<String>)| {
-            format!(
-                "{} {}",
-                field.name().trim_end_matches("_pages"),
-                value.concat()
-            )
+        let dimensions = Dimension::all(traces, space);
+        let shape = Shape::of(&dimensions, &space.schemes())?;
+        let swept = dimensions.iter().filter(|d| d.is_swept_quantity());
+        let swept: Vec<Varied> = swept.map(|dimension| dimension.varied).collect();
+        let default = match (&swept[..], &space.nvm[..]) {
+            ([Varied::Dram], [nvm]) if nvm.total().is_some() => Metric::NvmTotalWrites,
+            ([.., Varied::Dram | Varied::Nvm], _) => Metric::HitRatio,
+            _ => Metric::NvmTotalWrites,
         };
-        let only_sizes = !axes.is_empty() && axes.iter().all(|axis| axis.0 <= Metric::NvmPages);
-        let settings: Vec<String> = fixed.iter().map(setting).collect();
-        let parts = [shared.join(", "), settings.join(", ")]
-            .into_iter()
-            .filter(|part| !part.is_empty());
+        let truth = space.models.iter().position(|m| *m == Model::Simulated);
         Ok(Self {
-            metric: metric.unwrap_or(if only_sizes {
-                Metric::HitRatio
-            } else {
-                Metric::NvmTotalWrites
-            }),
-            axes,
-            title: parts.collect::<Vec<_>>().join(": "),
-            series: labels
-                .iter()
-                .map(|label| (label.join(", "), Vec::new()))
-                .collect(),
-            space: space.clone(),
+            field: field.unwrap_or(default.into()),
+            title: title(&dimensions, &shape, space),
+            dimensions,
+            shape,
+            truth: truth.filter(|_| space.models.len() == 2),
+            series: BTreeMap::new(),
         })
     }
 
     /// Takes the next point of the sweep.
     pub fn push(&mut self, point: &Point) {
-        let Space {
-            policies,
-            devices,
-            models,
-            ..
-        } = &self.space;
         for (model, record) in point.records.iter().enumerate() {
-            let policy = policies
-                .iter()
-                .position(|kind| *kind == record.memory.policy.kind())
-                .unwrap_or(0);
-            let number = ((point.workload * policies.len() + policy) * devices.len().max(1)
-                + point.devices)
-                * models.len()
-                + model;
-            let x = self.axes.first().and_then(|axis| record.get(axis.0));
-            if let Some((_, points)) = self.series.get_mut(number) {
-                points.push([
-                    x.unwrap_or(0.0),
-                    record.get(self.metric).unwrap_or(f64::INFINITY),
-                ]);
-            }
+            let locate = |dimension: &Dimension| dimension.locate(point, model, record);
+            let mut place: Vec<Option<usize>> = self.dimensions.iter().map(locate).collect();
+            let axes = self.shape.axes(record.memory.policy.scheme());
+            let Some(along) = axes.iter().map(|&at| place[at].take()).collect() else {
+                continue;
+            };
+            let value = record.value(self.field).unwrap_or(f64::NAN);
+            let margin = record.margin(self.field).unwrap_or(0.0) * value.abs();
+            let samples = self.series.entry(place).or_default();
+            samples.values.insert(along, (value, margin));
+            samples.axes = axes;
         }
     }
 
-    /// An axis that shows the values as the user gave them.
-    fn named_axis(&self, (field, names): &(Metric, Vec<String>)) -> Axis {
-        let sizes: &[Size] = if *field == Metric::DramPages {
-            &self.space.dram
-        } else {
-            &self.space.nvm
+    /// What sets a series apart from the others.
+    fn name(&self, place: &[Option<usize>]) -> String {
+        let varied = self.dimensions.iter().zip(place).filter(|d| d.0.len() > 1);
+        let phrases = varied.filter_map(|(dimension, at)| Some(&*dimension.phrases[(*at)?]));
+        phrases.collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each series, and the dimension that it runs along.
+    fn all_series(&self) -> Vec<(Option<usize>, Series)> {
+        let one = |(number, (place, samples)): (usize, (&Vec<_>, &Samples))| {
+            let axis = samples.axes.first().copied();
+            let is_truth = self.truth.is_some() && place.last() == Some(&self.truth);
+            let (mark, look) = match (&self.shape, axis, self.truth) {
+                (Shape::Bars(_), ..) => (Mark::Bars, number),
+                (_, None, _) => (Mark::Level, number),
+                // A model is a line, and the simulation is points of the same colour.
+                (_, _, Some(_)) if is_truth => (Mark::Points, number / 2),
+                (_, _, Some(_)) => (Mark::Line, number / 2),
+                (_, _, None) => (Mark::Joined, number),
+            };
+            let x = |along: &[usize]| match (axis, along) {
+                (Some(axis), &[at]) if mark != Mark::Bars => self.dimensions[axis].places[at],
+                _ => along.first().map_or(0.0, |&at| at as f64),
+            };
+            let points = samples.values.iter().map(|(along, y)| [x(along), y.0]);
+            let series = Series::new(self.name(place), mark, points.collect())
+                .with_margins(samples.values.values().map(|y| y.1).collect())
+                .with_colour_of(look);
+            (axis, series)
         };
-        let unit = match field {
-            Metric::DramPages | Metric::NvmPages
-                if sizes
-                    .iter()
-                    .all(|size| size.unit_name() == sizes[0].unit_name()) =>
-            {
-                sizes[0].unit_name()
+        self.series.iter().enumerate().map(one).collect()
+    }
+
+    /// A chart for each dimension that lines run along. Level lines cross them all.
+    fn line_charts(&self) -> Vec<Chart> {
+        let all = self.all_series();
+        let is_used = |at: &usize| all.iter().any(|series| series.0 == Some(*at));
+        let chart = |at: usize| {
+            let own = all.iter().filter(|s| s.0.is_none_or(|axis| axis == at));
+            Chart {
+                title: String::new(),
+                x: self.dimensions[at].axis.clone(),
+                y: Axis::spanning(self.field.label()),
+                series: own.map(|series| series.1.clone()).collect(),
             }
-            _ => "pages",
         };
-        Axis::named(
-            field.label().replace("(pages)", &format!("({unit})")),
-            names.clone(),
-        )
+        let used = (0..self.dimensions.len()).filter(is_used);
+        used.map(chart).collect()
+    }
+
+    fn heat_maps(&self, axes: [usize; 2]) -> impl Iterator<Item = HeatMap> {
+        let [across, up] = axes.map(|at| &self.dimensions[at]);
+        self.series.iter().map(move |(place, samples)| {
+            let mut values = vec![f64::NAN; across.len() * up.len()];
+            for (along, (value, _)) in &samples.values {
+                values[along[0] * up.len() + along[1]] = *value;
+            }
+            HeatMap {
+                title: self.name(place),
+                x: across.listing.clone(),
+                y: up.listing.clone(),
+                value: Axis::spanning(self.field.label()),
+                values,
+            }
+        })
     }
 
     /// The figure of all the points so far.
     pub fn figure(&self) -> Figure {
-        let chart = |x: Axis, y: Axis, mark, place: &dyn Fn(usize, f64) -> f64| {
-            let series = self.series.iter().map(|(name, points)| {
-                let mut points: Vec<_> = points
-                    .iter()
-                    .enumerate()
-                    .map(|(at, &[x, y])| [place(at, x), y])
-                    .collect();
-                points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-                Series::new(name, mark, points)
-            });
-            vec![Panel::Chart(Chart {
-                title: self.title.clone(),
-                x,
-                y,
-                series: series.collect(),
-            })]
-        };
-        let value = Axis::spanning(self.metric.label());
-        Figure(match &self.axes[..] {
-            [] => chart(
-                Axis::named("", vec![String::new()]),
-                Axis::from_zero(self.metric.label()),
-                Mark::Bars,
-                &|_, _| 0.0,
-            ),
-            // Infinity has no place on a scale, so the values then stand side by side.
-            [axis] if axis.1.iter().any(|name| name == "inf") => {
-                chart(self.named_axis(axis), value, Mark::Joined, &|at, _| {
-                    at as f64
-                })
+        let mut panels = vec![Panel::Heading(self.title.clone())];
+        match self.shape {
+            Shape::Bars(groups) => panels.push(Panel::Chart(Chart {
+                title: String::new(),
+                x: self.dimensions[groups].listing.clone(),
+                y: Axis::from_zero(self.field.label()),
+                series: self.all_series().into_iter().map(|s| s.1).collect(),
+            })),
+            Shape::Lines(_) => {
+                let charts = self.line_charts();
+                let rows = charts.len().div_ceil(MOST_SIDE_BY_SIDE);
+                let mut charts = charts.into_iter();
+                for rows_left in (1..=rows).rev() {
+                    let count = charts.len().div_ceil(rows_left);
+                    panels.push(Panel::SideBySide(charts.by_ref().take(count).collect()));
+                }
             }
-            [axis] => chart(
-                Axis::spanning(axis.0.label()),
-                value,
-                Mark::Joined,
-                &|_, x| x,
-            ),
-            [across, up, ..] => {
-                let map = |(name, points): &(String, Vec<[f64; 2]>)| {
-                    Panel::HeatMap(HeatMap {
-                        title: format!("{}, {name}", self.title),
-                        x: self.named_axis(across),
-                        y: self.named_axis(up),
-                        value: value.clone(),
-                        values: points.iter().map(|point| point[1]).collect(),
-                    })
-                };
-                self.series.iter().map(map).collect()
-            }
-        })
+            Shape::Maps(axes) => panels.extend(self.heat_maps(axes).map(Panel::HeatMap)),
+        }
+        Figure(panels)
     }
 }

@@ -204,7 +204,10 @@ impl Scale {
             ticks: values.iter().filter(|v| self.holds(v.0)).cloned().collect(),
             ..self
         };
+        // Only its own name gives the unit of a value such as `2 MiB`.
+        let has_units = values.iter().any(|value| value.1.parse::<f64>().is_err());
         match marked.ticks.len() {
+            _ if has_units => marked.thinned(span),
             2..=12 if marked.has_room(span) => marked,
             3.. if self.is_log && marked.is_even() => marked.thinned(span),
             _ => self,
@@ -228,11 +231,16 @@ impl Scale {
         std::iter::zip(self.gaps(), needs).all(|(gap, need)| gap * span.length() >= need)
     }
 
+    /// The same scale without the ticks that come too soon after another.
     fn thinned(mut self, span: Span) -> Self {
-        while !self.has_room(span) {
-            self.ticks = self.ticks.into_iter().step_by(2).collect();
+        if self.has_room(span) {
+            return self;
         }
-        self
+        let mut ticks = std::mem::take(&mut self.ticks);
+        let names = ticks.iter().map(|tick| span.gap([&tick.1; 2]));
+        let gap = names.fold(0.0, f64::max) / span.length();
+        ticks.dedup_by(|next, kept| self.share(next.0) - self.share(kept.0) < gap);
+        Self { ticks, ..self }
     }
 
     /// Whether a value has a place on this kind of scale.
