@@ -65,9 +65,12 @@ impl Devices {
 
     /// The value of one of those keys.
     pub(crate) fn get(&self, key: &str) -> Option<f64> {
-        let mut copy = self.clone();
-        let found = copy.fields().into_iter().find(|field| field.0 == key);
-        found.map(|field| *field.1)
+        self.clone().get_mut(key).copied()
+    }
+
+    pub(crate) fn get_mut(&mut self, key: &str) -> Option<&mut f64> {
+        let found = self.fields().into_iter().find(|field| field.0 == key);
+        found.map(|field| field.1)
     }
 
     /// `[nvm]` with `write_ns` in it is another spelling of `nvm_write_ns`. An error is a byte

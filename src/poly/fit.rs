@@ -4,9 +4,11 @@
 //! (Sanathanan and Koerner). Lawson's reweighting then shifts weight to the worst points, which
 //! drives least squares toward minimax.
 
-const ROUNDS: usize = 60;
+use std::iter::successors;
+
+const ROUNDS: usize = 40;
 /// Rounds of plain least squares before reweighting starts.
-const SETTLING: usize = 6;
+const SETTLING: usize = 4;
 
 /// Two polynomials in one variable, each from the constant term up.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +23,11 @@ fn horner(coefficients: &[f64], x: f64) -> f64 {
 
 impl Ratio {
     pub fn value(&self, x: f64) -> f64 {
-        horner(&self.numerator, x) / horner(&self.denominator, x)
+        horner(&self.numerator, x) / self.denominator_at(x)
+    }
+
+    pub fn denominator_at(&self, x: f64) -> f64 {
+        horner(&self.denominator, x)
     }
 }
 
@@ -44,17 +50,20 @@ pub(crate) fn fit(points: &[[f64; 3]], [above, below]: [usize; 2]) -> Option<(Ra
     let (mut emphasis, mut divisors) = (vec![1.0f64; points.len()], vec![1.0f64; points.len()]);
     let mut best: Option<(Ratio, f64)> = None;
     for round in 0..ROUNDS {
-        let weight = |i: usize| emphasis[i].sqrt() / (points[i][2] * divisors[i].abs());
-        let column = |value: &dyn Fn(f64, f64) -> f64| {
-            points
-                .iter()
-                .enumerate()
-                .map(|(i, p)| weight(i) * value(p[0], p[1]))
+        let weights: Vec<f64> = (points.iter().zip(&emphasis).zip(&divisors))
+            .map(|((point, emphasis), divisor)| emphasis.sqrt() / (point[2] * divisor.abs()))
+            .collect();
+        let times = |column: &[f64], factor: fn(&[f64; 3]) -> f64| -> Vec<f64> {
+            let entries = column.iter().zip(&points);
+            entries
+                .map(|(entry, point)| entry * factor(point))
                 .collect()
         };
-        let upper = (0..=above as i32).map(|k| column(&|t, _| t.powi(k)));
-        let lower = (1..=below as i32).map(|k| column(&|t, y| -y * t.powi(k)));
-        let Some(solution) = least_squares(upper.chain(lower).collect(), column(&|_, y| y)) else {
+        let powers = |first| successors(Some(first), |last: &Vec<f64>| Some(times(last, |p| p[0])));
+        let target = times(&weights, |p| p[1]);
+        let lower = powers(times(&target, |p| -p[0])).take(below);
+        let columns = powers(weights).take(above + 1).chain(lower).collect();
+        let Some(solution) = least_squares(columns, target) else {
             break;
         };
         let ratio = Ratio {
@@ -77,7 +86,7 @@ pub(crate) fn fit(points: &[[f64; 3]], [above, below]: [usize; 2]) -> Option<(Ra
             emphasis
                 .iter_mut()
                 .zip(&errors)
-                .for_each(|(e, error)| *e *= (error / worst).sqrt());
+                .for_each(|(e, error)| *e *= error / worst);
             let most = emphasis.iter().copied().fold(0.0, f64::max);
             emphasis
                 .iter_mut()

@@ -44,6 +44,10 @@ impl Name {
         }
     }
 
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
     pub fn latex(mut self, latex: impl Into<String>) -> Self {
         self.latex = latex.into();
         self
