@@ -2,32 +2,37 @@
 
 use super::{Counts, Field, Record};
 
-/// The counts as they come out when each part of the miniature is left out in turn.
-#[derive(Clone, Debug, PartialEq)]
+/// Other counts that the evidence allows, each with a weight. Any field's margin follows from them:
+/// its square is the weighted sum of the squared changes that they make to the field.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Spread {
-    pub replicates: Vec<Counts>,
+    pub alternatives: Vec<(f64, Counts)>,
 }
 
 impl Record {
     /// The half-width of a field's 95% interval, relative to its value. It is `None` unless the
     /// record is `calibrated`'s and margins were asked for.
+    ///
+    /// It is 0 where the trace was kept whole. A value of 0 or infinity has no relative margin, and
+    /// gets 1 (100%) if it is in any doubt.
     pub fn margin(&self, field: impl Into<Field>) -> Option<f64> {
         let (field, spread) = (field.into(), self.spread.as_ref()?);
-        let value = self.value(field)?;
+        let (value, mut other) = (self.value(field)?, self.clone());
         let mut squares = 0.0;
-        for &counts in &spread.replicates {
-            let gap = Self {
-                counts,
-                ..self.clone()
+        for &(weight, counts) in &spread.alternatives {
+            other.counts = counts;
+            if other.value(field) != Some(value) {
+                let change = other.value(field).map(|changed| changed / value - 1.0);
+                let square = change.map(|change| weight * change * change);
+                squares += square
+                    .filter(|square| square.is_finite())
+                    .unwrap_or(f64::INFINITY);
             }
-            .value(field)?
-                - value;
-            squares += gap * gap;
         }
-        Some(if squares > 0.0 {
-            1.96 * squares.sqrt() / value.abs()
+        Some(if squares.is_finite() {
+            squares.sqrt()
         } else {
-            0.0
+            1.0
         })
     }
 }

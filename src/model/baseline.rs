@@ -1,16 +1,15 @@
 //! A memory that is all DRAM or all NVM: one LRU stack, exact from the histogram of u.
 
-use crate::memory::{Counts, Memory};
-use crate::profile::Profile;
+use super::refined::Refined;
+use crate::memory::{Counts, Tiers};
 
-pub(super) fn counts(profile: &Profile, memory: &Memory) -> Counts {
-    let pages = memory.total_pages();
-    let hits = profile.distances.kinds_below(pages as f64).into();
+pub(super) fn counts(model: Refined, sizes: Tiers<u64>) -> Counts {
+    let hits = model.hits_above((sizes.dram + sizes.nvm) as f64);
     let mut counts = Counts {
-        misses: (profile.accesses() - profile.distances.below(pages)) as f64,
+        misses: model.profile.accesses() as f64 - hits.total(),
         ..Counts::default()
     };
-    if memory.dram_pages > 0 {
+    if sizes.dram > 0 {
         counts.dram = hits;
     } else {
         counts.nvm = hits;

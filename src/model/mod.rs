@@ -1,4 +1,4 @@
-//! Profile and memory to result: the `markov` and `refined` models, beside the simulators.
+//! Profile and memory to result: the `markov`, `refined` and `calibrated` models, beside the simulators.
 //!
 //! ```
 //! use tierform::memory::{Memory, Metric, Model, Policy};
@@ -16,6 +16,8 @@
 //! ```
 
 mod baseline;
+mod calibrated;
+mod doubts;
 mod fixed_point;
 mod markov;
 mod refined;
@@ -24,10 +26,17 @@ use std::sync::{Arc, OnceLock};
 
 use crate::bank::Bank;
 use crate::chain::Formula;
-use crate::memory::{Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
+use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
+use crate::profile::miniature::Miniature;
 use crate::profile::{Contents, Pair, Profile};
+use crate::sim::{Accesses, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
-use crate::{Error, Result, sim};
+use crate::{Error, Result};
+use calibrated::{Calibrated, Prepared};
+use refined::{Case, Refined, ShapeCache};
+
+/// The budget of a miniature that serves only to check another model, and has to cost little.
+const CHECKING_BUDGET: u64 = 1 << 15;
 
 /// What an evaluation assumes, besides the workload and the memory.
 #[derive(Clone, Default)]
@@ -37,7 +46,7 @@ pub struct Setup {
     pub devices: Devices,
     /// Accesses per second, which turns a lifetime into years.
     pub access_rate: Option<f64>,
-    /// The seed of `simulated`'s random choices.
+    /// The seed of the simulators' random choices.
     pub seed: u64,
     /// A P(hit) for `markov` to substitute into its miss formula, rather than solve for.
     pub hit: Option<f64>,
@@ -74,6 +83,8 @@ pub struct Workload {
     trace: Option<Trace>,
     /// The pairs in the order that `markov` wants, sorted on first use.
     rows: OnceLock<Vec<Pair>>,
+    shapes: ShapeCache,
+    prepared: Prepared,
 }
 
 impl Workload {
@@ -84,6 +95,8 @@ impl Workload {
             profile,
             trace: None,
             rows: OnceLock::new(),
+            shapes: ShapeCache::default(),
+            prepared: Prepared::default(),
         }
     }
 
@@ -94,8 +107,11 @@ impl Workload {
         models: &[Model],
         policies: &[PolicyKind],
     ) -> Self {
-        let workload =
-            Self::from_profile(name, Profile::of_with(&trace, contents(models, policies)));
+        Self::with_trace(name.into(), trace, contents(models, policies, None))
+    }
+
+    fn with_trace(name: String, trace: Trace, contents: Contents) -> Self {
+        let workload = Self::from_profile(name, Profile::of_with(&trace, contents));
         Self {
             trace: Some(trace),
             ..workload
@@ -113,19 +129,18 @@ impl Workload {
         policies: &[PolicyKind],
     ) -> Result<Self> {
         let name = Input::joint_name(&inputs);
+        let contents = contents(models, policies, options.miniature);
         if !models.contains(&Model::Simulated) {
-            return Ok(Self::from_profile(
-                name,
-                Profile::read_with(inputs, options, contents(models, policies))?,
-            ));
+            let profile = Profile::read_with(inputs, options, contents)?;
+            return Ok(Self::from_profile(name, profile));
         } else if inputs.len() == 1 && inputs[0].is_profile()? {
             return Err(needs_trace(&name));
         }
-        Ok(Self::from_trace(
+        options.miniature.map(Miniature::check_budget).transpose()?;
+        Ok(Self::with_trace(
             name,
             Trace::read(inputs, options)?,
-            models,
-            policies,
+            contents,
         ))
     }
 
@@ -150,37 +165,54 @@ impl Workload {
     pub fn evaluate(&self, model: Model, memory: &Memory, setup: &Setup) -> Result<Record> {
         memory.check()?;
         setup.check()?;
-        let (counts, coverage) = match (model, &self.trace) {
-            (Model::Markov | Model::Refined | Model::Calibrated, _) if memory.is_baseline() => {
-                (baseline::counts(&self.profile, memory), None)
-            }
-            (Model::Calibrated, _) => {
-                return Err(Error::unsupported(
-                    "this profile has no miniature for `calibrated`",
-                ));
-            }
-            (Model::Markov, _) => {
-                let (counts, coverage) = markov::estimate(self, memory, setup)?;
-                (counts, Some(coverage))
-            }
-            (Model::Refined, _) => (refined::estimate(self, memory)?, None),
-            (Model::Simulated, Some(trace)) => (sim::simulate(trace, memory, setup.seed), None),
-            (Model::Simulated, None) => return Err(needs_trace(&self.name)),
-        };
-        Ok(Record {
+        let mut record = Record {
             model,
             memory: *memory,
             page_size: self.profile.reading().page_size,
             devices: setup.devices.clone(),
             access_rate: setup.access_rate,
-            coverage,
+            coverage: None,
             miniature_share: None,
             spread: None,
             baseline: None,
             accesses: self.profile.accesses(),
             cold_misses: self.profile.first_touches(),
-            counts,
-        })
+            counts: Counts::default(),
+        };
+        let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
+        match model {
+            Model::Markov | Model::Refined if memory.is_baseline() => {
+                record.counts = baseline::counts(self.refined(), sizes);
+            }
+            Model::Markov => {
+                let (counts, coverage) = markov::estimate(self, memory, setup)?;
+                (record.counts, record.coverage) = (counts, Some(coverage));
+            }
+            Model::Refined => {
+                let case = Case::of(mechanism).map_err(|key| {
+                    let policy = memory.policy.scheme();
+                    Error::unsupported(format!(
+                        "`refined` cannot take the {key} of {policy}; `calibrated` and `simulated` can"
+                    ))
+                })?;
+                self.check_tables(model, case, memory)?;
+                record.counts = self.refined().estimate(case, sizes);
+            }
+            Model::Calibrated => {
+                let calibrated = self.calibrated().ok_or_else(|| self.lacks_miniature())?;
+                if !memory.is_baseline() && !setup.miniature_alone {
+                    self.check_tables(model, calibrated::stand_in(mechanism), memory)?;
+                }
+                let (counts, spread) = calibrated.estimate(mechanism, sizes, setup);
+                (record.counts, record.spread) = (counts, spread.map(Arc::new));
+                record.miniature_share = Some(calibrated.miniature.share());
+            }
+            Model::Simulated => {
+                let trace = self.trace.as_ref().ok_or_else(|| needs_trace(&self.name))?;
+                record.counts = simulate(Accesses::Trace(trace), mechanism, sizes, setup.seed);
+            }
+        }
+        Ok(record)
     }
 
     /// The `markov` model's Miss(hit, mig) as an exact polynomial, for the memory's sizes and the
@@ -198,22 +230,66 @@ impl Workload {
         let poly = markov::miss_formula(self, memory, term_limit)?;
         Ok(Formula { poly, query: None })
     }
+
+    fn refined(&self) -> Refined<'_> {
+        Refined {
+            profile: &self.profile,
+            shapes: &self.shapes,
+        }
+    }
+
+    fn calibrated(&self) -> Option<Calibrated<'_>> {
+        Some(Calibrated {
+            refined: self.refined(),
+            miniature: self.profile.miniature.as_ref()?,
+            prepared: &self.prepared,
+        })
+    }
+
+    fn check_tables(&self, model: Model, case: Case, memory: &Memory) -> Result<()> {
+        if case.is_served_by(&self.profile) {
+            return Ok(());
+        }
+        let (name, kind) = (&self.name, memory.policy.kind());
+        Err(Error::request(format!(
+            "{name} was not read for `{model}` with {kind}; name both to Workload::read"
+        )))
+    }
+
+    fn lacks_miniature(&self) -> Error {
+        if self.trace.is_some() {
+            let name = &self.name;
+            return Error::request(format!(
+                "{name} was not read for `calibrated`; name it to Workload::read"
+            ));
+        }
+        let problem = "`calibrated` needs a new profile, for one of format 1 has no miniature; make it \
+                       again with `tierform profile`, or use `refined`";
+        Error::unsupported(problem).at(&self.name)
+    }
 }
 
-fn contents(models: &[Model], policies: &[PolicyKind]) -> Contents {
-    let is_refined = models.contains(&Model::Refined);
+fn contents(models: &[Model], policies: &[PolicyKind], budget: Option<u64>) -> Contents {
+    let is_calibrated = models.contains(&Model::Calibrated);
+    let has_tables = is_calibrated || models.contains(&Model::Refined);
+    let is_clock_dwf = |policy: &PolicyKind| *policy == PolicyKind::ClockDwf;
+    let runs = has_tables && !policies.iter().all(is_clock_dwf);
+    let writes = has_tables && policies.iter().any(is_clock_dwf);
+    // A profile with every table may be saved, and asked anything later.
+    let usual_budget = match is_calibrated || (runs && writes) {
+        true => Miniature::DEFAULT_BUDGET,
+        false => CHECKING_BUDGET,
+    };
+    let is_modelled = has_tables || models.contains(&Model::Markov);
     Contents {
-        miniature: None,
-        runs: is_refined
-            && policies
-                .iter()
-                .any(|policy| *policy != PolicyKind::ClockDwf),
-        writes: is_refined && policies.contains(&PolicyKind::ClockDwf),
+        runs,
+        writes,
+        miniature: is_modelled.then(|| budget.unwrap_or(usual_budget)),
     }
 }
 
 fn needs_trace(name: &str) -> Error {
-    let problem = "`simulated` needs the trace, and this is a saved profile, which does not keep \
-                   the order of accesses; give the trace itself";
+    let problem = "`simulated` needs the trace, and this is a saved profile, which keeps only a \
+                   sample of it; give the trace itself";
     Error::data(name, problem)
 }

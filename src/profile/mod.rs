@@ -29,14 +29,13 @@ pub(crate) use distances::Distances;
 pub use profiler::Profiler;
 pub(crate) use reuse::EXACT_R;
 pub use reuse::Pair;
-pub(crate) use runs::{LENGTHS, RunCell, SHAPES};
+pub(crate) use runs::{LENGTHS, SHAPES};
 pub(crate) use scale::{BOTTOM, LEVELS, Levels, PairBins};
 pub(crate) use writes::{History, SHALLOW, WriteCell};
 
-use crate::base::option::Opt;
+use crate::Result;
 use crate::trace::dense::{Chunk, PageIds};
 use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
-use crate::{Error, Result};
 use miniature::{Miniature, Visit};
 use pipeline::Pipeline;
 use tables::Tables;
@@ -91,13 +90,7 @@ impl Profile {
         options: &TraceOptions,
         contents: Contents,
     ) -> Result<Self> {
-        if (options.miniature).is_some_and(|budget| !(1..=Miniature::MAX_BUDGET).contains(&budget))
-        {
-            let (option, most) = (Opt("miniature"), Miniature::MAX_BUDGET);
-            return Err(Error::request(format!(
-                "{option} must be from 1 to {most} records"
-            )));
-        }
+        options.miniature.map(Miniature::check_budget).transpose()?;
         if inputs.len() == 1 && inputs[0].is_profile()? {
             let name = inputs[0].name().to_owned();
             let profile = Self::load(inputs.remove(0))?;

@@ -2,6 +2,7 @@
 
 use super::{Place, Simulator};
 use crate::memory::{Counts, Limit, Tiers};
+use crate::profile::miniature::{Span, Visit};
 
 /// With equal frequencies `hot` only approaches them from below, so a sweep without expiration
 /// might never end. A lap shrinks the gap by a factor of e or more, so after this many laps no
@@ -159,5 +160,27 @@ impl Simulator for ClockDwf {
             };
             self.enter_nvm(demoted, frame);
         }
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, visit: Visit, span: Span, counts: &mut Counts<u64>) {
+        let page = visit.touch.page();
+        self.access(page, visit.touch.is_write(), span.start, counts);
+        let mut left = visit.further.map(u64::from);
+        if self.pages[page].place == Place::Nvm {
+            // NVM serves the reads before the first write, and that promotes the page.
+            let reads = (2 * left.read + left.write + 1) / (2 * left.write + 2);
+            self.pages[page].bit |= reads > 0;
+            counts.nvm.read += reads;
+            left.read -= reads;
+            if left.write == 0 {
+                return;
+            }
+            self.access(page, true, span.start, counts);
+            left.write -= 1;
+        }
+        self.pages[page].bit |= left.write > 0;
+        counts.dram.read += left.read;
+        counts.dram.write += left.write;
     }
 }

@@ -5,6 +5,7 @@ use super::victims::{Pages, Tier};
 use super::{Place, Simulator};
 use crate::base::random::Random;
 use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
+use crate::profile::miniature::{Span, Visit};
 
 /// `LRU` says that both victims are [`Victim::Lru`](crate::memory::Victim::Lru).
 pub struct General<const LRU: bool> {
@@ -20,10 +21,10 @@ pub struct General<const LRU: bool> {
 }
 
 impl<const LRU: bool> General<LRU> {
-    pub fn new(pages: usize, frames: Tiers<usize>, rules: &Rules, seed: u64) -> Self {
+    pub fn new(pages: usize, frames: Tiers<usize>, rules: &Rules, share: f64, seed: u64) -> Self {
         Self {
             fault: rules.fault,
-            promotion: Promotion::new(rules, pages),
+            promotion: Promotion::new(rules, pages, share),
             random: Random::new(seed),
             places: vec![Place::Disk; pages],
             pages: Pages::new(pages),
@@ -92,5 +93,33 @@ impl<const LRU: bool> Simulator for General<LRU> {
             }
         }
         self.enter_dram(page, counts);
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, visit: Visit, span: Span, counts: &mut Counts<u64>) {
+        let page = visit.touch.page();
+        self.access(page, visit.touch.is_write(), span.start, counts);
+        if visit.repeats() == 0 {
+            return;
+        }
+        let mut left = visit.further.map(u64::from);
+        if self.places[page] == Place::Nvm {
+            let Some(served) = self
+                .promotion
+                .promotes_during(visit, span, &mut self.random)
+            else {
+                counts.nvm = ReadWrite::from_fn(|kind| counts.nvm[kind] + left[kind]);
+                return self.nvm.touch(&mut self.pages, page);
+            };
+            counts.nvm = ReadWrite::from_fn(|kind| counts.nvm[kind] + served[kind]);
+            left = ReadWrite::from_fn(|kind| left[kind] - served[kind]);
+            counts.promotions += 1;
+            self.nvm.remove(&mut self.pages, page);
+            self.enter_dram(page, counts);
+        }
+        counts.dram = ReadWrite::from_fn(|kind| counts.dram[kind] + left[kind]);
+        if left.total() > 0 {
+            self.dram.touch(&mut self.pages, page);
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::base::random::Random;
 use crate::memory::{Counting, ReadWrite, Rules, Victim};
+use crate::profile::miniature::{Span, Visit};
 
 pub struct Promotion {
     /// `None` if every hit is noticed and no random victim depends on the generator's stream.
@@ -23,6 +24,13 @@ struct Ageing {
 }
 
 impl Ageing {
+    /// Whether nothing ages in the course of a visit with this many evenly spaced repeats.
+    fn spares(&self, span: Span, repeats: u64) -> bool {
+        let length = u64::from(span.length);
+        length <= self.within.saturating_mul(repeats)
+            && length < self.halve_every - span.start % self.halve_every
+    }
+
     fn age(&mut self, page: usize, time: u64, counts: &mut ReadWrite<u64>) {
         let before = std::mem::replace(&mut self.last_hit[page], time);
         let halvings = match time - before > self.within {
@@ -33,25 +41,57 @@ impl Ageing {
     }
 }
 
+/// The promotions that each period allows.
+///
+/// A miniature has its share of them, which may be a fraction of one, and its demand is noisier than
+/// the trace's. So it may carry a few over from one period to the next.
 struct RateLimit {
-    limit: u64,
+    limit: f64,
+    carried_over: f64,
     per: u64,
-    period: u64,
-    used: u64,
+    /// When the current period ends, and what it still allows.
+    ends: u64,
+    left: f64,
 }
 
 impl RateLimit {
-    fn admits(&mut self, time: u64) -> bool {
-        if std::mem::replace(&mut self.period, time / self.per) != self.period {
-            self.used = 0;
+    /// Empirical: the promotions that a vanishingly small sample may carry over.
+    const CARRIED_OVER: f64 = 2.0;
+
+    fn new(rules: &Rules, share: f64) -> Self {
+        Self {
+            limit: rules.limit * share,
+            carried_over: Self::CARRIED_OVER * (1.0 - share),
+            per: rules.per as u64,
+            ends: rules.per as u64,
+            left: rules.limit * share,
         }
-        self.used += 1;
-        self.used <= self.limit
+    }
+
+    #[inline(always)]
+    fn is_open(&mut self, time: u64) -> bool {
+        if time >= self.ends {
+            let skipped = (time - self.ends) / self.per;
+            self.left =
+                (self.left + skipped as f64 * self.limit).min(self.carried_over) + self.limit;
+            self.ends = self
+                .ends
+                .saturating_add((skipped + 1).saturating_mul(self.per));
+        }
+        self.left >= 1.0
+    }
+
+    #[inline(always)]
+    fn admits(&mut self, time: u64) -> bool {
+        let is_open = self.is_open(time);
+        self.left -= f64::from(u8::from(is_open));
+        is_open
     }
 }
 
 impl Promotion {
-    pub fn new(rules: &Rules, pages: usize) -> Self {
+    /// `share` is that of the trace's pages which are simulated.
+    pub fn new(rules: &Rules, pages: usize, share: f64) -> Self {
         let draws = rules.chance != ReadWrite::both(1.0)
             || [rules.victim.dram, rules.victim.nvm].contains(&Victim::Random);
         let ages = rules.within.is_finite() || rules.halve_every.is_finite();
@@ -70,12 +110,10 @@ impl Promotion {
                 halve_every: rules.halve_every as u64,
                 last_hit: vec![0; pages],
             }),
-            rate: rules.limit.is_finite().then_some(RateLimit {
-                limit: rules.limit as u64,
-                per: rules.per as u64,
-                period: 0,
-                used: 0,
-            }),
+            rate: rules
+                .limit
+                .is_finite()
+                .then(|| RateLimit::new(rules, share)),
         }
     }
 
@@ -92,6 +130,66 @@ impl Promotion {
         time: u64,
         random: &mut Random,
     ) -> bool {
+        self.qualifies(page, is_write, time, random) && self.admits(time)
+    }
+
+    /// If one of a visit's further accesses promotes its page, those up to and including it.
+    #[inline(always)]
+    pub fn promotes_during(
+        &mut self,
+        visit: Visit,
+        span: Span,
+        random: &mut Random,
+    ) -> Option<ReadWrite<u64>> {
+        let (page, repeats) = (visit.touch.page(), u64::from(visit.repeats()));
+        let last = span.start + u64::from(span.length);
+        if self.chance.is_none()
+            && self
+                .ageing
+                .as_ref()
+                .is_none_or(|ageing| ageing.spares(span, repeats))
+        {
+            let (mut counts, mut exceeds) = (self.counts[page], false);
+            for kind in [false, true] {
+                let growth = self.weight[kind].saturating_mul(visit.further[kind].into());
+                let count = &mut counts[kind & !self.is_shared];
+                *count = count.saturating_add(growth);
+            }
+            for kind in [false, true] {
+                exceeds |= (visit.further[kind] > 0)
+                    & (counts[kind & !self.is_shared] > self.threshold[kind]);
+            }
+            if !exceeds
+                || self
+                    .rate
+                    .as_mut()
+                    .is_some_and(|rate| !rate.is_open(span.start))
+            {
+                self.counts[page] = counts;
+                if let Some(ageing) = &mut self.ageing {
+                    ageing.last_hit[page] = last;
+                }
+                return None;
+            }
+        }
+        let mut served = ReadWrite::both(0);
+        for (touch, nth) in visit.touches().skip(1).zip(1..) {
+            served[touch.is_write()] += 1;
+            let time = match self.ageing {
+                Some(_) => span.start + u64::from(span.length) * nth / repeats,
+                None => span.start,
+            };
+            // The rate limit sees only the starts of visits, which come in order.
+            if self.qualifies(page, touch.is_write(), time, random) && self.admits(span.start) {
+                return Some(served);
+            }
+        }
+        None
+    }
+
+    /// Whether an NVM hit is noticed, and leaves its count above the threshold.
+    #[inline(always)]
+    fn qualifies(&mut self, page: usize, is_write: bool, time: u64, random: &mut Random) -> bool {
         let counts = &mut self.counts[page];
         if let Some(ageing) = &mut self.ageing {
             ageing.age(page, time, counts);
@@ -104,6 +202,11 @@ impl Promotion {
         }
         let count = &mut counts[is_write & !self.is_shared];
         *count = count.saturating_add(self.weight[is_write]);
-        *count > self.threshold[is_write] && self.rate.as_mut().is_none_or(|rate| rate.admits(time))
+        *count > self.threshold[is_write]
+    }
+
+    #[inline(always)]
+    fn admits(&mut self, time: u64) -> bool {
+        self.rate.as_mut().is_none_or(|rate| rate.admits(time))
     }
 }

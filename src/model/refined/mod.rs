@@ -5,79 +5,131 @@ mod clock_dwf;
 mod probabilistic;
 mod queues;
 mod random;
+mod runs;
 mod two_lru;
 
-use super::Workload;
-use crate::memory::{
-    Counts, Landing, Limit, Mechanism, Memory, PolicyKind, ReadWrite, Tiers, Victim,
-};
+pub(super) use clock_dwf::LONGEST_EXPIRATION;
+pub(super) use runs::ShapeCache;
+
+use crate::memory::{Counts, Landing, Mechanism, ReadWrite, Rules, Tiers, Victim};
 use crate::profile::Profile;
-use crate::{Error, Result};
 use queues::Queues;
 
-pub(super) fn estimate(workload: &Workload, memory: &Memory) -> Result<Counts> {
-    let (profile, kind) = (workload.profile(), memory.policy.kind());
-    if !(if kind == PolicyKind::ClockDwf {
-        profile.contents.writes
-    } else {
-        profile.contents.runs
-    }) {
-        let name = workload.name();
-        return Err(Error::request(format!(
-            "{name} was not read for `refined` with {kind}; name both to Workload::read"
-        )));
-    }
-    let by_chance = |mig| {
-        Queues::new(profile, memory, move |runs, _| {
-            probabilistic::fates(runs, mig)
-        })
-    };
-    let rules = match memory.mechanism() {
-        Mechanism::Rules(rules) => rules,
-        Mechanism::ClockDwf { expiration } => {
-            return Ok(clock_dwf::estimate(profile, memory, Limit::of(expiration)));
+/// A policy that the model has an estimate for. Faults land in DRAM, except under `clock-dwf`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Case {
+    /// Two LRU queues, and a threshold for each kind of access.
+    Thresholds(ReadWrite<f64>),
+    /// Two LRU queues, and a chance for each kind.
+    Chances(ReadWrite<f64>),
+    RandomVictims {
+        mig: f64,
+    },
+    ClockDwf {
+        expiration: f64,
+    },
+}
+
+impl Case {
+    /// The error is the key of a policy file that is in the way.
+    pub fn of(mechanism: Mechanism) -> Result<Self, &'static str> {
+        let rules = match mechanism {
+            Mechanism::Rules(rules) => rules,
+            Mechanism::ClockDwf { expiration } => return Ok(Self::ClockDwf { expiration }),
+        };
+        let Rules {
+            fault,
+            victim,
+            chance,
+            threshold,
+            ..
+        } = rules;
+        let is_random = victim == Tiers::both(Victim::Random);
+        let is_by_chance = is_random || chance != ReadWrite::both(1.0);
+        let obstacles = [
+            ("fault.read", fault.read != Landing::Dram),
+            ("fault.write", fault.write != Landing::Dram),
+            ("victim.dram", !is_random && victim.dram != Victim::Lru),
+            ("victim.nvm", !is_random && victim.nvm != Victim::Lru),
+            (
+                "promote.read_threshold",
+                is_by_chance && threshold.read > 0.0,
+            ),
+            (
+                "promote.write_threshold",
+                is_by_chance && threshold.write > 0.0,
+            ),
+            (
+                "promote.write_chance",
+                is_random && chance.write != chance.read,
+            ),
+        ];
+        let obstacle = obstacles.iter().find(|key| key.1).map(|key| key.0);
+        match obstacle.or_else(|| rules.elaborate_key()) {
+            Some(key) => Err(key),
+            None if is_random => Ok(Self::RandomVictims { mig: chance.read }),
+            None if is_by_chance => Ok(Self::Chances(chance)),
+            None => Ok(Self::Thresholds(threshold)),
         }
-    };
-    let refuse = |key: &str| {
-        let policy = memory.policy.scheme();
-        Err(Error::unsupported(format!(
-            "`refined` cannot take the {key} of {policy}; `calibrated` and `simulated` can"
-        )))
-    };
-    if rules.fault != ReadWrite::both(Landing::Dram) {
-        return refuse("fault");
-    } else if let Some(key) = rules.elaborate_key() {
-        return refuse(key);
     }
-    let mig = rules.chance.read;
-    let is_by_chance = rules.chance.write == mig && rules.threshold == ReadWrite::both(0.0);
-    if rules.victim == Tiers::both(Victim::Random) && is_by_chance {
-        let ordered = by_chance(mig);
-        let depth = ordered.depth();
-        Ok(random::estimate(
-            profile,
-            memory,
-            mig,
-            depth,
-            &ordered.sharp(depth),
-        ))
-    } else if rules.victim != Tiers::both(Victim::Lru) {
-        refuse("victim")
-    } else if rules.chance == ReadWrite::both(1.0) {
-        let limits = [rules.threshold.read, rules.threshold.write].map(Limit::of);
-        Ok(Queues::new(profile, memory, |runs, missed| {
-            two_lru::fates(runs, missed, limits)
-        })
-        .estimate())
-    } else if is_by_chance {
-        Ok(by_chance(mig).estimate())
-    } else {
-        refuse("promote.write_chance")
+
+    /// Whether the profile was made with the tables that this case reads.
+    pub fn is_served_by(self, profile: &Profile) -> bool {
+        match self {
+            Self::ClockDwf { .. } => profile.contents.writes,
+            Self::Thresholds(_) | Self::Chances(_) | Self::RandomVictims { .. } => {
+                profile.contents.runs
+            }
+        }
+    }
+}
+
+/// The model of one profile.
+#[derive(Clone, Copy)]
+pub(super) struct Refined<'a> {
+    pub profile: &'a Profile,
+    pub shapes: &'a ShapeCache,
+}
+
+impl Refined<'_> {
+    /// Each memory must have a page.
+    pub fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
+        let by_chance = |chance| {
+            Queues::new(self, sizes, move |shapes, _| {
+                probabilistic::fates(shapes, chance)
+            })
+        };
+        match case {
+            Case::Thresholds(threshold) => Queues::new(self, sizes, |shapes, missed| {
+                two_lru::fates(shapes, missed, threshold)
+            })
+            .estimate(),
+            Case::Chances(chance) => by_chance(chance).estimate(),
+            Case::RandomVictims { mig } => {
+                let ordered = by_chance(ReadWrite::both(mig));
+                let depth = ordered.depth();
+                random::estimate(self, sizes, mig, depth, &ordered.sharp(depth))
+            }
+            Case::ClockDwf { expiration } => clock_dwf::estimate(self.profile, sizes, expiration),
+        }
+    }
+
+    /// The reuses with u below a depth, which need not be whole.
+    pub fn hits_above(self, depth: f64) -> ReadWrite<f64> {
+        self.profile.distances.kinds_below(depth).into()
+    }
+}
+
+/// The counted reads and writes.
+pub(super) fn accesses(profile: &Profile) -> ReadWrite<f64> {
+    ReadWrite {
+        read: (profile.accesses() - profile.writes()) as f64,
+        write: profile.writes() as f64,
     }
 }
 
 /// Each page that enters a memory pushes one out, once the frames that a warm-up left free are taken.
-fn evictions(profile: &Profile, frames: u64, entries: f64) -> f64 {
+pub(super) fn evictions(profile: &Profile, frames: u64, entries: f64) -> f64 {
     let free = frames.saturating_sub(profile.pages() - profile.first_touches());
     (entries - free as f64).max(0.0)
 }

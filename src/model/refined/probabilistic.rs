@@ -1,31 +1,38 @@
 //! Runs under promotion by chance.
 //!
-//! A run of L accesses has Σ_{k<L} (1 − mig)^k NVM hits, and is promoted with chance
-//! 1 − (1 − mig)^L, which is mig times that. Summed over runs, both are polynomials in `mig`.
+//! A run of L accesses has Σ_{k<L} (1 − mig)^k NVM hits, each of which promotes with chance `mig`.
+//! If reads and writes differ in their chance, a run's further accesses have the mean of the two.
 
-use super::queues::{Fate, Runs};
-use crate::poly::ComplementPoly;
+use super::runs::{Fate, Shapes};
+use crate::memory::ReadWrite;
 
-pub fn fates(runs: &[Runs], mig: f64) -> [Fate; 2] {
-    [0, 1].map(|first| {
-        // For reads and for writes: Σ weight·(their share of the rest)·(1 − mig)^(L − 1).
-        let mut rests = <[ComplementPoly; 2]>::default();
-        let mut weight = 0.0;
-        for runs in runs.iter().filter(|runs| runs.first == first) {
+/// Σ_{k<L} (1 − chance)^k, and linear between whole L. Expanded, the powers would cancel
+/// hopelessly for L in the thousands.
+fn hits_until_promotion(length: f64, chance: f64) -> f64 {
+    if chance == 0.0 || length <= 1.0 {
+        return length;
+    }
+    let promoted = -libm::expm1(length.floor() * libm::log1p(-chance));
+    promoted / chance + length.fract() * (1.0 - promoted)
+}
+
+/// By the kind of a run's first access.
+pub fn fates(shapes: &Shapes, chance: ReadWrite<f64>) -> ReadWrite<Fate> {
+    ReadWrite::from_fn(|first| {
+        let (mut weight, mut reached) = (0.0, ReadWrite::both(0.0));
+        for runs in &shapes.by_first[first] {
             weight += runs.weight;
-            let length = runs.further[0] + runs.further[1];
-            for (rest, accesses) in rests
-                .iter_mut()
-                .zip(runs.further)
-                .filter(|kind| kind.1 > 0.0)
-            {
-                rest.add(runs.weight * accesses / length, length);
+            let length = runs.further.total();
+            if length > 0.0 {
+                let shares = runs.further.map(|accesses| accesses / length);
+                let mean = chance.read + shares.write * (chance.write - chance.read);
+                let hits = runs.weight * hits_until_promotion(length, mean.min(1.0));
+                reached = ReadWrite::from_fn(|kind| reached[kind] + hits * shares[kind]);
             }
         }
-        let served = rests.map(|rest| (1.0 - mig) * rest.slope_from_zero(mig));
+        let served = reached.map(|hits| (1.0 - chance[first]) * hits / weight);
         Fate {
-            weight,
-            promoted: mig * (weight + served[0] + served[1]),
+            promoted: chance[first] + chance.read * served.read + chance.write * served.write,
             served,
         }
     })

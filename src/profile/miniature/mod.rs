@@ -10,8 +10,10 @@ mod tests;
 
 pub(crate) use sampler::Sampler;
 
+use crate::base::option::Opt;
 use crate::memory::ReadWrite;
 use crate::trace::Touch;
+use crate::{Error, Result};
 
 /// An access, and the further ones to its page that were merged into it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +71,17 @@ impl Miniature {
     pub const DEFAULT_BUDGET: u64 = 1 << 18;
     /// The most records that a profile's one block is sure to hold.
     pub const MAX_BUDGET: u64 = 1 << 25;
+
+    /// Fails on a budget that is out of range.
+    pub fn check_budget(budget: u64) -> Result<()> {
+        let (option, most) = (Opt("miniature"), Self::MAX_BUDGET);
+        match (1..=most).contains(&budget) {
+            true => Ok(()),
+            false => Err(Error::request(format!(
+                "{option} must be from 1 to {most} records"
+            ))),
+        }
+    }
 
     /// Renumbers the pages of some records, which come from a trace of `footprint` pages.
     fn new(

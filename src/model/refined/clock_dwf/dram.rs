@@ -4,15 +4,17 @@
 //! while in DRAM lasts one to two, and longer if the hand overlooks it for its frequency. The
 //! length of a lap is whatever fills the D frames.
 
+use std::ops::Range;
+
 use super::lifetime::Lifetime;
 use super::{interval, share_below};
-use crate::memory::{Limit, Memory};
+use crate::memory::Tiers;
 use crate::model::fixed_point::root_between;
 use crate::profile::{BOTTOM, History, Levels, Profile, WriteCell};
 
-/// Overlooking raises the mean frequency that a page has to beat, so a longer expiration than
-/// this protects no further.
-const LONGEST_EXPIRATION: f64 = 8.0;
+/// Empirical: the protection that an expiration gives was fitted up to this, and a longer one is
+/// taken to add none.
+pub const LONGEST_EXPIRATION: f64 = 8.0;
 
 pub struct Dram {
     frames: f64,
@@ -20,10 +22,19 @@ pub struct Dram {
     pub written: f64,
     /// For each level of w, the share of the pages passing it that were rewritten.
     rewritten: Vec<f64>,
-    /// For a page written once, and for a rewritten one.
-    lifetimes: [Lifetime; 2],
+    /// The lifetime of a page written once, and of a rewritten one.
+    once: Lifetime,
+    again: Lifetime,
     /// The frames held from each level of w onward.
     onward: Vec<f64>,
+}
+
+/// Gaps between a page's writes.
+#[derive(Clone, Copy, Default)]
+struct Gaps {
+    all: f64,
+    /// Those that began with the page already in DRAM.
+    rewritten: f64,
 }
 
 /// The chance that the page's last write found it in DRAM.
@@ -35,8 +46,8 @@ fn was_rewritten(cell: &WriteCell<[u64; 1]>, frames: f64, written: f64) -> f64 {
 }
 
 impl Dram {
-    pub fn new(profile: &Profile, memory: &Memory, expiration: Limit) -> Self {
-        let (tables, frames) = (&profile.tables.writes, memory.dram_pages as f64);
+    pub fn new(profile: &Profile, sizes: Tiers<u64>, expiration: f64) -> Self {
+        let (tables, frames) = (&profile.tables.writes, sizes.dram as f64);
         let written = tables
             .first_writes
             .iter()
@@ -44,8 +55,8 @@ impl Dram {
             .sum::<f64>();
         let written = written.min(profile.pages() as f64);
         let levels = Levels::bin((written as u64).saturating_sub(1)) + 1;
-        // The gaps between a page's writes, by the level at which they end: all, and rewritten.
-        let mut gaps = vec![[0.0; 2]; levels];
+        // The gaps between a page's writes, by the level at which they end.
+        let mut gaps = vec![Gaps::default(); levels];
         let ends = tables
             .ages
             .iter()
@@ -56,38 +67,38 @@ impl Dram {
                 &mut gaps[usize::from(cell.level).min(levels - 1)],
                 cell.sums[0] as f64,
             );
-            *sum = [
-                sum[0] + count,
-                sum[1] + count * was_rewritten(cell, frames, written),
-            ];
+            sum.all += count;
+            sum.rewritten += count * was_rewritten(cell, frames, written);
         }
-        let (mut rewritten, mut deeper) = (vec![0.0; levels], [0.0; 2]);
+        let (mut rewritten, mut deeper) = (vec![0.0; levels], Gaps::default());
         for (level, own) in gaps.iter().enumerate().rev() {
             // A gap passes the whole of each level above its own, and on average half of that.
             let part = 0.5 * f64::from(Levels::floor(level + 1) > Levels::floor(level) + 1);
-            rewritten[level] = (deeper[1] + part * own[1]) / (deeper[0] + part * own[0]).max(1e-9);
-            deeper = [deeper[0] + own[0], deeper[1] + own[1]];
+            rewritten[level] =
+                (deeper.rewritten + part * own.rewritten) / (deeper.all + part * own.all).max(1e-9);
+            deeper.all += own.all;
+            deeper.rewritten += own.rewritten;
         }
 
         let mut dram = Self {
             frames,
             written,
             rewritten,
-            lifetimes: [Lifetime::exactly(frames); 2],
+            once: Lifetime::exactly(frames),
+            again: Lifetime::exactly(frames),
             onward: Vec::new(),
         };
         if written > frames {
-            // The fewer pages are rewritten, the more of those beat the mean frequency.
-            let ordinary = 1.0 - dram.rewritten[Levels::bin(memory.dram_pages)];
-            let laps = 2.0 + expiration.value().min(LONGEST_EXPIRATION) * ordinary * ordinary;
+            // The fewer pages are rewritten, the more of those beat the mean frequency. The square
+            // is empirical.
+            let ordinary = 1.0 - dram.rewritten[Levels::bin(sizes.dram)];
+            let laps = 2.0 + expiration.min(LONGEST_EXPIRATION) * ordinary * ordinary;
             let mut excess = |lap: f64| {
-                dram.lifetimes = [
-                    Lifetime::exactly(lap),
-                    Lifetime {
-                        least: lap,
-                        most: laps * lap,
-                    },
-                ];
+                dram.once = Lifetime::exactly(lap);
+                dram.again = Lifetime {
+                    least: lap,
+                    most: laps * lap,
+                };
                 (0..levels)
                     .map(|level| dram.held_in(level, 0.0))
                     .sum::<f64>()
@@ -106,11 +117,13 @@ impl Dram {
 
     /// The frames held by the pages in a level of w, from `depth` on.
     fn held_in(&self, level: usize, depth: f64) -> f64 {
-        let [from, to] = interval(level, self.written);
-        let held = self
-            .lifetimes
+        let Range {
+            start: from,
+            end: to,
+        } = interval(level, self.written);
+        let [once, again] = [self.once, self.again]
             .map(|life| life.held_below(to) - life.held_below(from.max(depth).min(to)));
-        held[0] + self.rewritten[level] * (held[1] - held[0])
+        once + self.rewritten[level] * (again - once)
     }
 
     /// The frames whose pages are not among the `v` most recently written.
@@ -127,9 +140,8 @@ impl Dram {
 
     /// The chance that an access to a written page finds it in DRAM.
     pub fn residence(&self, cell: &WriteCell<[u64; 1]>) -> f64 {
-        let stays = self
-            .lifetimes
-            .map(|life| life.survival(interval(cell.level, self.written)));
-        stays[0] + was_rewritten(cell, self.frames, self.written) * (stays[1] - stays[0])
+        let [once, again] =
+            [self.once, self.again].map(|life| life.survival(interval(cell.level, self.written)));
+        once + was_rewritten(cell, self.frames, self.written) * (again - once)
     }
 }

@@ -1,5 +1,7 @@
 //! How deep a page sinks in a recency stack before a clock's hand takes it.
 
+use std::ops::Range;
+
 /// A depth that is uniform between two bounds, which may be equal or infinite.
 #[derive(Clone, Copy, Debug)]
 pub struct Lifetime {
@@ -25,7 +27,13 @@ impl Lifetime {
     }
 
     /// The chance that a page somewhere between two depths is still there.
-    pub fn survival(self, [from, to]: [f64; 2]) -> f64 {
+    pub fn survival(
+        self,
+        Range {
+            start: from,
+            end: to,
+        }: Range<f64>,
+    ) -> f64 {
         if to <= self.least {
             return 1.0;
         }

@@ -4,22 +4,23 @@ mod dram;
 mod lifetime;
 mod parked;
 
-use crate::memory::{Counts, Limit, Memory};
+use std::ops::Range;
+
+pub use dram::LONGEST_EXPIRATION;
+
+use crate::memory::{Counts, Tiers};
 use crate::profile::{BOTTOM, History, LEVELS, Levels, Profile, SHALLOW, WriteCell};
 use dram::Dram;
 use lifetime::Lifetime;
 
 /// The numbers in a level, cut off at `end`, as an interval in which each takes a length of 1.
-fn interval(level: impl Into<usize>, end: f64) -> [f64; 2] {
+fn interval(level: impl Into<usize>, end: f64) -> Range<f64> {
     let range = Levels::range(level.into());
-    [
-        range.start as f64,
-        (range.end as f64).min(end).max(range.start as f64 + 1.0),
-    ]
+    range.start as f64..(range.end as f64).min(end).max(range.start as f64 + 1.0)
 }
 
-fn share_below(limit: f64, [from, to]: [f64; 2]) -> f64 {
-    ((limit - from) / (to - from).max(1e-9)).clamp(0.0, 1.0)
+fn share_below(limit: f64, range: Range<f64>) -> f64 {
+    ((limit - range.start) / (range.end - range.start).max(1e-9)).clamp(0.0, 1.0)
 }
 
 /// The cells of the `reuses` table whose u may be this much or more.
@@ -31,16 +32,23 @@ fn reuses_from(profile: &Profile, depth: u64) -> &[WriteCell<[u64; 4]>] {
     &cells[cells.partition_point(|cell| usize::from(cell.other) < level)..]
 }
 
-/// The accesses of each history, level and kind, and those among them that DRAM serves.
-struct Residence(Vec<[f64; 2]>);
+/// The accesses of one history, level and kind.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    all: f64,
+    in_dram: f64,
+}
+
+/// What DRAM serves of each class.
+struct Residence(Vec<Class>);
 
 impl Residence {
-    /// A class is a history, a level and a kind. Odd ones write.
+    /// The odd ones write.
     const CLASSES_PER_HISTORY: usize = 2 * LEVELS;
 
-    fn new(profile: &Profile, memory: &Memory, dram: &Dram) -> Self {
-        let stays_until = parked::departures(profile, memory);
-        let mut sums = vec![[0.0; 2]; 4 * Self::CLASSES_PER_HISTORY];
+    fn new(profile: &Profile, sizes: Tiers<u64>, dram: &Dram) -> Self {
+        let stays_until = parked::departures(profile, sizes);
+        let mut sums = vec![Class::default(); 4 * Self::CLASSES_PER_HISTORY];
         for cell in &profile.tables.writes.ages {
             let in_dram = match (cell.history, stays_until.get(usize::from(cell.level))) {
                 (History::Written, _) => dram.residence(cell),
@@ -48,11 +56,12 @@ impl Residence {
                 (_, Some(&until)) => {
                     let ranks = interval(cell.level, profile.pages() as f64);
                     let written = interval(cell.other, dram.written + 1.0);
-                    share_below(memory.dram_pages as f64, ranks) * share_below(until, written)
+                    share_below(sizes.dram as f64, ranks) * share_below(until, written)
                 }
             };
             let (sum, count) = (&mut sums[Self::index(cell)], cell.sums[0] as f64);
-            *sum = [sum[0] + count, sum[1] + count * in_dram];
+            sum.all += count;
+            sum.in_dram += count * in_dram;
         }
         Self(sums)
     }
@@ -64,7 +73,7 @@ impl Residence {
     }
 
     fn of<S>(&self, cell: &WriteCell<S>) -> f64 {
-        let [all, in_dram] = self.0[Self::index(cell)];
+        let Class { all, in_dram } = self.0[Self::index(cell)];
         in_dram / all.max(1.0)
     }
 }
@@ -73,14 +82,14 @@ impl Residence {
 ///
 /// A page read just once has its bit clear, and lasts one lap. Any other lasts one to two. NVM
 /// holds N pages, so the mean lifetime is N.
-fn nvm_lap(profile: &Profile, memory: &Memory, residence: &Residence) -> f64 {
-    let (tables, total) = (&profile.tables.writes, memory.total_pages() as f64);
+fn nvm_lap(profile: &Profile, sizes: Tiers<u64>, residence: &Residence) -> f64 {
+    let (tables, total) = (&profile.tables.writes, (sizes.dram + sizes.nvm) as f64);
     let (mut all, mut once) = (0.0, 0.0);
     let mut count = |history, pages: f64| {
         all += pages;
         once += pages * f64::from(history == History::ReadOnce);
     };
-    for cell in reuses_from(profile, memory.total_pages())
+    for cell in reuses_from(profile, sizes.dram + sizes.nvm)
         .iter()
         .filter(|cell| cell.history != History::New)
     {
@@ -97,14 +106,14 @@ fn nvm_lap(profile: &Profile, memory: &Memory, residence: &Residence) -> f64 {
         .final_ages
         .iter()
         .for_each(|cell| count(cell.history, cell.sums[0] as f64 * gone));
-    memory.nvm_pages as f64 / (1.5 - 0.5 * once / all.max(1e-9))
+    sizes.nvm as f64 / (1.5 - 0.5 * once / all.max(1e-9))
 }
 
-pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts {
-    let dram = Dram::new(profile, memory, expiration);
-    let residence = Residence::new(profile, memory, &dram);
-    let lap = nvm_lap(profile, memory, &residence);
-    let (frames, pages) = (memory.dram_pages as f64, profile.pages() as f64);
+pub fn estimate(profile: &Profile, sizes: Tiers<u64>, expiration: f64) -> Counts {
+    let dram = Dram::new(profile, sizes, expiration);
+    let residence = Residence::new(profile, sizes, &dram);
+    let lap = nvm_lap(profile, sizes, &residence);
+    let (frames, pages) = (sizes.dram as f64, profile.pages() as f64);
 
     // The table has only the early part of the shallow reuses, which stands for them all.
     let mut tabled = [0.0; SHALLOW as usize];
@@ -131,23 +140,25 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
         let count = cell.sums[0] as f64;
         if cell.history == History::New {
             // The first D faults take free DRAM frames, and so move no page.
-            let [from, to] = interval(cell.level, pages);
-            let free = share_below(
-                frames,
-                [from.max(pages - profile.first_touches() as f64), to],
-            );
+            let Range {
+                start: from,
+                end: to,
+            } = interval(cell.level, pages);
+            let free = share_below(frames, from.max(pages - profile.first_touches() as f64)..to);
             counts.misses += count;
-            *(if cell.is_write {
-                &mut counts.demotions
+            if cell.is_write {
+                counts.demotions += count * (1.0 - free);
             } else {
-                &mut counts.nvm_fills
-            }) += count * (1.0 - free);
-        } else if let kept @ ..1.0 = survival_in_nvm(cell, memory, &dram, lap) {
+                counts.nvm_fills += count * (1.0 - free);
+            }
+        } else if let kept @ ..1.0 = survival_in_nvm(cell, sizes, &dram, lap) {
             missed[Residence::index(cell)] += count * stands_for(cell.other) * (1.0 - kept);
         }
     }
     let reused = Residence::CLASSES_PER_HISTORY * History::New as usize;
-    for (class, (&[all, in_dram], missed)) in residence.0[..reused].iter().zip(missed).enumerate() {
+    for (class, (&Class { all, in_dram }, missed)) in
+        residence.0[..reused].iter().zip(missed).enumerate()
+    {
         let outside = (all - in_dram).max(0.0);
         let missed = outside * (missed / all.max(1.0)).min(1.0);
         counts.dram[class % 2 == 1] += in_dram;
@@ -166,22 +177,25 @@ pub fn estimate(profile: &Profile, memory: &Memory, expiration: Limit) -> Counts
 }
 
 /// The chance that a reuse whose page is not in DRAM finds it in NVM.
-fn survival_in_nvm(cell: &WriteCell<[u64; 4]>, memory: &Memory, dram: &Dram, lap: f64) -> f64 {
+fn survival_in_nvm(cell: &WriteCell<[u64; 4]>, sizes: Tiers<u64>, dram: &Dram, lap: f64) -> f64 {
     let [_, u, v, footprint] = cell.sums.map(|sum| sum as f64 / cell.sums[0] as f64);
-    if footprint <= memory.total_pages() as f64 {
+    if footprint <= (sizes.dram + sizes.nvm) as f64 {
         return 1.0;
     }
     // The page's depth among the pages outside DRAM is u less the DRAM pages among those u. The v
     // written since are among them. Any other is as likely to have been passed over as any page.
     let passed_over = (footprint - 1.0 - u).max(0.0);
     let stale = dram.held_beyond(v) * passed_over / (footprint - 1.0 - v).max(1.0);
-    let depth = u + 0.5 - memory.dram_pages as f64 + stale.min(passed_over);
-    let [from, to] = interval(cell.other, footprint);
+    let depth = u + 0.5 - sizes.dram as f64 + stale.min(passed_over);
+    let Range {
+        start: from,
+        end: to,
+    } = interval(cell.other, footprint);
     let spread = (u + 0.5 - from).min(to - u - 0.5).max(0.5);
     let most = if cell.history == History::ReadOnce {
         lap
     } else {
         2.0 * lap
     };
-    Lifetime { least: lap, most }.survival([depth - spread, depth + spread])
+    Lifetime { least: lap, most }.survival(depth - spread..depth + spread)
 }

@@ -4,16 +4,15 @@
 //! frame for each page that is first written, unless that page is itself parked further on. With
 //! few writes it never arrives, and the page's reads are DRAM's for the whole trace.
 
+use std::ops::Range;
+
 use super::{interval, share_below};
-use crate::memory::Memory;
+use crate::memory::Tiers;
 use crate::profile::{History, LEVELS, Levels, Profile};
 
 /// For each level of rank below D, how many pages have been written when its pages leave DRAM.
-pub fn departures(profile: &Profile, memory: &Memory) -> Vec<f64> {
-    let (frames, pages) = (
-        memory.dram_pages.min(profile.pages()),
-        profile.pages() as f64,
-    );
+pub fn departures(profile: &Profile, sizes: Tiers<u64>) -> Vec<f64> {
+    let (frames, pages) = (sizes.dram.min(profile.pages()), profile.pages() as f64);
     let levels = Levels::bin(frames - 1) + 1;
     // First writes by the level of how many came before: all, and those parked at each rank.
     let (mut all, mut parked) = ([0.0; LEVELS], vec![[0.0; LEVELS]; levels]);
@@ -33,7 +32,10 @@ pub fn departures(profile: &Profile, memory: &Memory) -> Vec<f64> {
     let mut departures = vec![f64::INFINITY; levels];
     let mut further_on = [0.0; LEVELS];
     for (level, own) in parked.iter().enumerate().rev() {
-        let [from, to] = interval(level, frames as f64);
+        let Range {
+            start: from,
+            end: to,
+        } = interval(level, frames as f64);
         let mut frames_to_go = from.midpoint(to) + 0.5;
         for order in 0..LEVELS {
             let moves = all[order] - further_on[order] - 0.5 * own[order];
