@@ -1,5 +1,6 @@
 //! Arguments into typed options, with a file for each command. The library does the work.
 
+mod advice;
 mod commands;
 mod flags;
 mod terminal;

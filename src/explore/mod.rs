@@ -24,9 +24,8 @@
 //! ```
 
 mod closed_form;
-mod continuous;
 mod curve;
-mod goal;
+mod listing;
 mod plots;
 mod range;
 mod space;
@@ -35,10 +34,11 @@ mod tune;
 mod validate;
 
 pub use closed_form::*;
-pub use goal::{Constraint, Goal, Objective};
 pub use plots::*;
 pub use range::{Steppable, parse_interval, parse_list, parse_values};
 pub use space::{Baseline, Space};
 pub use sweep::{Point, sweep};
-pub use tune::{Tuned, tune};
-pub use validate::{Accuracy, Validation, standard_grid, validate};
+pub use tune::{
+    Aim, Bound, Constraint, Goal, Objective, Pick, Picks, Search, Summary, Tuned, tune,
+};
+pub use validate::{Accuracy, Grid, Validation, standard_grid, validate};

@@ -245,7 +245,7 @@ mod tests {
         let sizes: Vec<String> = sizes.iter().map(Size::to_string).collect();
         assert_eq!(
             sizes,
-            ["5%", "7.5%", "10%", "1MiB", "1536KiB", "2MiB", "3", "4"]
+            ["5%", "7.5%", "10%", "1MiB", "1.5MiB", "2MiB", "3", "4"]
         );
     }
 

@@ -1,12 +1,17 @@
 //! A set of configurations: the product of its axes, never listed in memory.
 
+use super::listing::{Listing, Settings};
 use crate::base::names::unknown;
 use crate::base::option::Opt;
 use crate::memory::{
     Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
     Size,
 };
+use crate::model::Workload;
 use crate::{Error, Result};
+
+/// A memory of fewer pages earns a warning.
+const FEW_PAGES: u64 = 10;
 
 /// The configurations to visit: each DRAM size, NVM size, policy, value of its parameters and set
 /// of devices, with the last changing fastest.
@@ -155,14 +160,6 @@ impl Space {
             .collect()
     }
 
-    fn grids(&self) -> Vec<Grid> {
-        let grid = |scheme| Grid {
-            scheme,
-            axes: self.axes(scheme),
-        };
-        self.schemes().into_iter().map(grid).collect()
-    }
-
     /// Adds a field of the user's own, as [`Field::define`] reads it.
     pub fn define(&mut self, text: &str) -> Result<Field> {
         let field = Field::define(text, &self.own_fields())?;
@@ -184,7 +181,10 @@ impl Space {
 
     /// The fields that set the policies of this space, in the order of the record.
     pub fn parameter_fields(&self) -> Vec<Field> {
-        let axes = self.grids().into_iter().flat_map(|grid| grid.axes);
+        let axes = Listing::new(self)
+            .settings
+            .into_iter()
+            .flat_map(|own| own.axes);
         let used: Vec<Field> = axes.map(|axis| axis.0.into()).collect();
         let mut fields = Vec::new();
         for field in Metric::with_role(Role::Parameter)
@@ -206,27 +206,20 @@ impl Space {
 
     /// How many configurations there are for one workload. It saturates.
     pub fn configurations(&self) -> u64 {
-        let policies = self
-            .grids()
-            .iter()
-            .map(Grid::len)
-            .fold(0, u64::saturating_add);
-        [self.dram.len(), self.nvm.len(), self.devices.len().max(1)]
-            .iter()
-            .fold(policies, |product, &axis| {
-                product.saturating_mul(axis as u64)
-            })
+        let devices = self.devices.len().max(1) as u64;
+        Listing::new(self).len().saturating_mul(devices)
     }
 
     /// Fails if the space is empty or too large, or holds a value that is out of range.
     pub fn check(&self) -> Result<()> {
-        let grids = self.grids();
-        if grids.len() < self.policies.len() {
+        let settings = Listing::new(self).settings;
+        if settings.len() < self.policies.len() {
             return Err(Error::request("give a policy file to `Space::set_schemes`"));
         }
-        for (at, Grid { scheme, axes }) in grids.iter().enumerate() {
-            let is_namesake = |g: &Grid| g.scheme != *scheme && g.scheme.name() == scheme.name();
-            if grids[..at].iter().any(is_namesake) {
+        for (at, Settings { scheme, axes }) in settings.iter().enumerate() {
+            let is_namesake =
+                |g: &Settings| g.scheme != *scheme && g.scheme.name() == scheme.name();
+            if settings[..at].iter().any(is_namesake) {
                 return Err(Error::request(format!(
                     "two policies are named {scheme}; give each file a `name` of its own"
                 )));
@@ -302,46 +295,47 @@ impl Space {
     /// Each DRAM size, NVM size and policy, in order. [`Space::check`] finds the values that are
     /// out of range, and this leaves them out.
     pub fn memories(&self) -> impl Iterator<Item = (Size, Size, Policy)> {
-        let grids = self.grids();
-        let policies = grids.iter().map(Grid::len).fold(0, u64::saturating_add);
-        let sizes = self
-            .dram
-            .iter()
-            .flat_map(|&dram| self.nvm.iter().map(move |&nvm| (dram, nvm)));
-        let numbered = sizes.flat_map(move |sizes| (0..policies).map(move |at| (sizes, at)));
-        numbered.filter_map(move |((dram, nvm), mut at)| {
-            for grid in &grids {
-                match at.checked_sub(grid.len()) {
-                    Some(later) => at = later,
-                    None => return Some((dram, nvm, grid.policy(at).ok()?)),
-                }
+        let listing = Listing::new(self);
+        let memories = (0..listing.len()).filter_map(move |place| listing.get(place).ok());
+        memories.map(|(sizes, policy)| (sizes.dram, sizes.nvm, policy))
+    }
+
+    /// The baseline in words. It fails if that is a configuration which the space lacks.
+    pub fn describe_baseline(&self) -> Result<Option<String>> {
+        let describe = |baseline| match baseline {
+            Baseline::AllDram => Ok("an all-DRAM memory of the same size".to_owned()),
+            Baseline::AllNvm => Ok("an all-NVM memory of the same size".to_owned()),
+            Baseline::Memory(at) => {
+                let (sizes, policy) = Listing::new(self).get(at as u64)?;
+                Ok(format!(
+                    "DRAM {}, NVM {}, {policy}",
+                    sizes.dram,
+                    sizes.nvm.beside(sizes.dram)
+                ))
             }
-            None
-        })
-    }
-}
-
-/// Every combination of the values of one scheme's parameters.
-struct Grid {
-    scheme: Scheme,
-    axes: Vec<(&'static Parameter, Vec<f64>)>,
-}
-
-impl Grid {
-    fn len(&self) -> u64 {
-        let lengths = self.axes.iter().map(|axis| axis.1.len() as u64);
-        lengths.fold(1, u64::saturating_mul)
+        };
+        self.relative_to.map(describe).transpose()
     }
 
-    fn policy(&self, mut number: u64) -> Result<Policy> {
-        let mut settings = Vec::with_capacity(self.axes.len());
-        for (parameter, values) in self.axes.iter().rev() {
-            settings.push((
-                parameter.name(),
-                values[(number % values.len() as u64) as usize],
-            ));
-            number /= values.len() as u64;
-        }
-        self.scheme.policy(&settings)
+    /// Reasons to doubt the sizes on this workload.
+    pub fn warnings(&self, workload: &Workload) -> Vec<String> {
+        let profile = workload.profile();
+        let (footprint, page_size) = (profile.pages(), profile.reading().page_size);
+        let is_slip = |&(size, pages): &(Size, u64)| {
+            // Whoever counts pages on a small trace means it.
+            let is_meant = size == pages.into() && footprint < 100 * FEW_PAGES;
+            (1..FEW_PAGES).contains(&pages) && size.total().is_none() && !is_meant
+        };
+        let warning = |(tier, sizes): (&str, &Vec<Size>)| {
+            let pages = |&size: &Size| Some((size, size.pages(footprint, page_size).ok()?));
+            let (size, pages) = sizes.iter().filter_map(pages).find(is_slip)?;
+            Some(format!(
+                "{}: {tier} of {size} comes to only {pages} page(s) of {page_size}, and a page \
+                 more or less may change the result; check the size and its unit",
+                workload.name()
+            ))
+        };
+        let tiers = [("a DRAM", &self.dram), ("an NVM", &self.nvm)];
+        tiers.into_iter().filter_map(warning).collect()
     }
 }

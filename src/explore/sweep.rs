@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::listing::Listing;
 use super::{Baseline, Space};
+use crate::Result;
 use crate::memory::{Memory, Model, Policy, Record, Size, Tiers};
 use crate::model::{Setup, Workload};
-use crate::{Error, Result};
 
 /// One configuration's results.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,6 +87,18 @@ pub fn sweep(
     Ok(())
 }
 
+impl Workload {
+    /// The simulation of a record's memory, and of its baseline if it has one.
+    pub fn simulate_like(&self, record: &Record, setup: &Setup) -> Result<Record> {
+        let mut simulated = self.evaluate(Model::Simulated, &record.memory, setup)?;
+        simulated.devices.clone_from(&record.devices);
+        if let Some(baseline) = &record.baseline {
+            simulated.baseline = Some(Arc::new(self.simulate_like(baseline, setup)?));
+        }
+        Ok(simulated)
+    }
+}
+
 /// Finds a pair of sizes that makes no memory, before any row is out.
 pub(super) fn check_sizes(workload: &Workload, space: &Space) -> Result<()> {
     let mut pairs = space
@@ -121,13 +134,8 @@ impl<'a> Baselines<'a> {
             (Some(Baseline::AllNvm), _) => Memory::new(0, total, Policy::two_lru(0))?,
             (Some(Baseline::Memory(_)), Some(known)) => known.memory,
             (Some(Baseline::Memory(at)), None) => {
-                let (dram, nvm, policy) = self.space.memories().nth(at).ok_or_else(|| {
-                    let count = self.space.memories().count();
-                    Error::request(format!(
-                        "the baseline must be one of the {count} configurations"
-                    ))
-                })?;
-                self.workload.memory(dram, nvm, policy)?
+                let (sizes, policy) = Listing::new(self.space).get(at as u64)?;
+                self.workload.memory(sizes.dram, sizes.nvm, policy)?
             }
         };
         self.latest.retain(|known| known.memory == memory);

@@ -26,10 +26,12 @@ mod transitions;
 
 pub use expression::*;
 pub use plot::*;
-pub use records::{RecordTable, side_by_side};
+pub(crate) use records::geometric_mean;
+pub use records::{Labels, Layout, RecordTable, side_by_side};
 #[allow(unused_imports)]
 pub(crate) use system::{Condition, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
+pub(crate) use table::{PaperColumn, PaperTable, Rounding};
 pub use transitions::*;
 
 use crate::base::names::named_enum;

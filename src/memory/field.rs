@@ -53,6 +53,7 @@ pub enum Field {
 pub struct Definition {
     name: String,
     label: String,
+    heading: String,
     better: Better,
     /// Definitions that it uses are written out in it.
     pub(crate) arithmetic: Arithmetic<Operand>,
@@ -124,6 +125,7 @@ impl Field {
         Ok(Self::Defined(DEFINITIONS.keep(Definition {
             name: name.to_owned(),
             label: name.replace('_', " "),
+            heading: name.replace('_', " "),
             better: Better::Lower,
             arithmetic,
             is_relative: false,
@@ -160,6 +162,7 @@ impl Field {
         Self::Defined(DEFINITIONS.keep(Definition {
             name: format!("{self}{PER_ACCESS}"),
             label: format!("{} per access", self.label_parts().0),
+            heading: format!("{} per access", split_unit(self.heading()).0),
             better: self.better(),
             arithmetic: self.arithmetic().combined(Binary::Divide, accesses),
             is_relative: self.is_relative(),
@@ -171,6 +174,7 @@ impl Field {
         Self::Defined(DEFINITIONS.keep(Definition {
             name: format!("{self}{RELATIVE}"),
             label: format!("{} (relative)", self.label_parts().0),
+            heading: format!("{} (relative)", split_unit(self.heading()).0),
             better: self.better(),
             arithmetic: self.arithmetic(),
             is_relative: true,
@@ -197,8 +201,16 @@ impl Field {
 
     /// The label's quantity, and its unit if it has one.
     pub(crate) fn label_parts(self) -> (&'static str, Option<&'static str>) {
-        let parts = self.label().trim_end_matches(')').split_once(" (");
-        parts.map_or((self.label(), None), |(name, unit)| (name, Some(unit)))
+        split_unit(self.label())
+    }
+
+    /// A shorter label, for the head of a column.
+    pub(crate) fn heading(self) -> &'static str {
+        match self {
+            Self::Metric(metric) => metric.heading(),
+            Self::Parameter(parameter) => parameter.label(),
+            Self::Defined(definition) => &definition.heading,
+        }
     }
 
     /// The metric that it is, if it is one.
@@ -252,6 +264,12 @@ impl Field {
             }
         }
     }
+}
+
+/// The quantity of a label such as `AMAT (ns)`, and its unit if it has one.
+pub(crate) fn split_unit(label: &str) -> (&str, Option<&str>) {
+    let parts = label.trim_end_matches(')').split_once(" (");
+    parts.map_or((label, None), |(name, unit)| (name, Some(unit)))
 }
 
 impl PartialEq for Field {

@@ -29,13 +29,15 @@ struct Descriptor {
     role: Role,
     better: Better,
     label: &'static str,
+    /// A shorter label, for the head of a column.
+    heading: &'static str,
     value: fn(&Record) -> Option<f64>,
 }
 
 /// Declares [`Metric`] from its table. The order of the rows is that of the CSV columns.
 macro_rules! metrics {
     ($($(#[$doc:meta])* $variant:ident = $name:literal, $role:ident, $better:ident,
-        $label:literal, $value:expr;)+) => {
+        $label:literal, $heading:literal, $value:expr;)+) => {
         named_enum! {
             /// A numeric field of the result record.
             pub enum Metric as "metric" {
@@ -50,6 +52,7 @@ macro_rules! metrics {
                         role: Role::$role,
                         better: Better::$better,
                         label: $label,
+                        heading: $heading,
                         value: $value,
                     },)+
                 }
@@ -60,73 +63,96 @@ macro_rules! metrics {
 
 metrics! {
     /// The size of DRAM in pages.
-    DramPages = "dram_pages", Size, Lower, "DRAM size (pages)",
+    DramPages = "dram_pages", Size, Lower,
+        "DRAM size (pages)", "DRAM (pages)",
         |r| Some(r.memory.dram_pages as f64);
     /// The size of NVM in pages.
-    NvmPages = "nvm_pages", Size, Lower, "NVM size (pages)",
+    NvmPages = "nvm_pages", Size, Lower,
+        "NVM size (pages)", "NVM (pages)",
         |r| Some(r.memory.nvm_pages as f64);
     /// The chance of promotion, for a policy that has one.
-    Mig = "mig", Parameter, Lower, "promotion chance",
+    Mig = "mig", Parameter, Lower,
+        "promotion chance", "promotion chance",
         |r| r.memory.policy.get("mig");
     /// `two-lru`'s threshold for reads.
-    Threshold = "threshold", Parameter, Lower, "threshold (NVM hits)",
+    Threshold = "threshold", Parameter, Lower,
+        "threshold (NVM hits)", "threshold",
         |r| r.memory.policy.get("threshold");
     /// `two-lru`'s threshold for writes.
-    WriteThreshold = "write_threshold", Parameter, Lower, "write threshold (NVM writes)",
+    WriteThreshold = "write_threshold", Parameter, Lower,
+        "write threshold (NVM writes)", "write threshold",
         |r| r.memory.policy.get("write_threshold");
     /// `clock-dwf`'s expiration.
-    Expiration = "expiration", Parameter, Lower, "expiration (passes of the hand)",
+    Expiration = "expiration", Parameter, Lower,
+        "expiration (passes of the hand)", "expiration",
         |r| r.memory.policy.get("expiration");
     /// The accesses counted, which leaves out a warm-up.
-    Accesses = "accesses", Trace, Lower, "accesses",
+    Accesses = "accesses", Trace, Lower,
+        "accesses", "accesses",
         |r| Some(r.accesses as f64);
     /// First touches, which miss in any memory.
-    ColdMisses = "cold_misses", Trace, Lower, "first touches",
+    ColdMisses = "cold_misses", Trace, Lower,
+        "first touches", "first touches",
         |r| Some(r.cold_misses as f64);
     /// Reads served by DRAM.
-    DramReads = "dram_reads", Count, Higher, "DRAM reads",
+    DramReads = "dram_reads", Count, Higher,
+        "DRAM reads", "DRAM reads",
         |r| Some(r.counts.dram.read);
     /// Writes served by DRAM.
-    DramWrites = "dram_writes", Count, Higher, "DRAM writes",
+    DramWrites = "dram_writes", Count, Higher,
+        "DRAM writes", "DRAM writes",
         |r| Some(r.counts.dram.write);
     /// Reads served by NVM.
-    NvmReads = "nvm_reads", Count, Lower, "NVM reads",
+    NvmReads = "nvm_reads", Count, Lower,
+        "NVM reads", "NVM reads",
         |r| Some(r.counts.nvm.read);
     /// Writes served by NVM.
-    NvmWrites = "nvm_writes", Count, Lower, "NVM writes",
+    NvmWrites = "nvm_writes", Count, Lower,
+        "NVM writes", "NVM write hits",
         |r| Some(r.counts.nvm.write);
     /// Accesses served by neither memory.
-    Misses = "misses", Count, Lower, "misses",
+    Misses = "misses", Count, Lower,
+        "misses", "misses",
         |r| Some(r.counts.misses);
     /// Pages moved from NVM to DRAM.
-    Promotions = "promotions", Count, Lower, "promotions (pages)",
+    Promotions = "promotions", Count, Lower,
+        "promotions (pages)", "promotions",
         |r| Some(r.counts.promotions);
     /// Pages moved from DRAM to NVM.
-    Demotions = "demotions", Count, Lower, "demotions (pages)",
+    Demotions = "demotions", Count, Lower,
+        "demotions (pages)", "demotions",
         |r| Some(r.counts.demotions);
     /// Pages loaded from disk straight into NVM.
-    NvmFills = "nvm_fills", Count, Lower, "NVM fills (pages)",
+    NvmFills = "nvm_fills", Count, Lower,
+        "NVM fills (pages)", "NVM fills",
         |r| Some(r.counts.nvm_fills);
     /// Hits over accesses.
-    HitRatio = "hit_ratio", Outcome, Higher, "hit ratio",
+    HitRatio = "hit_ratio", Outcome, Higher,
+        "hit ratio", "hit ratio",
         |r| Some((r.accesses as f64 - r.counts.misses) / r.accesses as f64);
     /// DRAM hits over hits, or 1 if nothing hits.
-    DramShare = "dram_share", Outcome, Higher, "DRAM share of hits",
+    DramShare = "dram_share", Outcome, Higher,
+        "DRAM share of hits", "DRAM share",
         |r| Some(dram_share(&r.counts));
     /// The paper's average memory access time: with the disk, without migrations.
-    AmatNs = "amat_ns", Outcome, Lower, "AMAT (ns)",
+    AmatNs = "amat_ns", Outcome, Lower,
+        "AMAT (ns)", "AMAT (ns)",
         |r| Some(amat_ns(r));
     /// Time per access in the two memories: with migrations, without the disk.
-    MemoryNs = "memory_ns", Outcome, Lower, "memory time (ns per access)",
+    MemoryNs = "memory_ns", Outcome, Lower,
+        "memory time (ns per access)", "memory time (ns)",
         |r| Some(memory_ns(r));
     /// 64-byte writes to NVM, those of demotions and fills included.
-    NvmTotalWrites = "nvm_total_writes", Outcome, Lower, "total NVM writes (64 B lines)",
+    NvmTotalWrites = "nvm_total_writes", Outcome, Lower,
+        "total NVM writes (64 B lines)", "NVM writes (lines)",
         |r| Some(nvm_total_writes(r));
     /// Accesses until NVM wears out. Infinite if nothing writes to it.
-    LifetimeAccesses = "lifetime_accesses", Outcome, Higher, "lifetime (accesses)",
+    LifetimeAccesses = "lifetime_accesses", Outcome, Higher,
+        "lifetime (accesses)", "lifetime (accesses)",
         |r| Some(lifetime_accesses(r));
     /// The same in years, given an access rate.
-    LifetimeYears = "lifetime_years", Outcome, Higher, "lifetime (years)",
+    LifetimeYears = "lifetime_years", Outcome, Higher,
+        "lifetime (years)", "lifetime (years)",
         |r| Some(lifetime_accesses(r) / r.access_rate? / SECONDS_PER_YEAR);
 }
 
@@ -145,6 +171,10 @@ impl Metric {
     /// A label for people, with the unit.
     pub fn label(self) -> &'static str {
         self.descriptor().label
+    }
+
+    pub(super) fn heading(self) -> &'static str {
+        self.descriptor().heading
     }
 
     pub(crate) fn role(self) -> Role {

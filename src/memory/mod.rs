@@ -11,10 +11,12 @@ mod record;
 mod size;
 mod toml_file;
 
+use std::fmt;
+
 pub(crate) use arithmetic::*;
 pub use devices::Devices;
-pub(crate) use field::Operand;
 pub use field::{Definition, Field};
+pub(crate) use field::{Operand, split_unit};
 pub(crate) use margin::*;
 pub use metric::*;
 pub use pairs::{ReadWrite, Tiers};
@@ -23,7 +25,7 @@ pub use policy::{
     Scheme, Victim,
 };
 pub(crate) use policy::{Mechanism, is_infinity};
-pub(crate) use record::Counts;
+pub(crate) use record::{Counts, relative_error};
 pub use record::{Coverage, Model, Record};
 pub use size::{PageSize, Size};
 pub(crate) use size::{Share, parse_bytes, parse_count, show_bytes};
@@ -103,5 +105,19 @@ impl Memory {
     /// T = D + N.
     pub(crate) fn total_pages(&self) -> u64 {
         self.dram_pages + self.nvm_pages
+    }
+}
+
+impl fmt::Display for Memory {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "DRAM {} pages, NVM {} pages; ",
+            self.dram_pages, self.nvm_pages
+        )?;
+        match self.is_baseline() {
+            true => f.write_str("one LRU memory"),
+            false => self.policy.fmt(f),
+        }
     }
 }

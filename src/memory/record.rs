@@ -71,6 +71,8 @@ pub struct Record {
     pub(crate) baseline: Option<Arc<Self>>,
     pub(crate) accesses: u64,
     pub(crate) cold_misses: u64,
+    /// The trace's distinct pages.
+    pub(crate) footprint: u64,
     pub(crate) counts: Counts,
 }
 
@@ -98,11 +100,16 @@ impl Record {
     /// Where the truth is 0, the error is 0 if this record agrees to within a billionth and 1
     /// (100%) if it does not. It is `None` if either value is missing or infinite.
     pub fn error(&self, truth: &Self, metric: Metric) -> Option<f64> {
-        let finite = |record: &Self| record.get(metric).filter(|value| value.is_finite());
-        let (value, truth) = (finite(self)?, finite(truth)?);
-        Some(match truth {
-            0.0 => f64::from(value.abs() > 1e-9),
-            _ => (value - truth) / truth,
-        })
+        relative_error(self.get(metric), truth.get(metric))
     }
+}
+
+/// What [`Record::error`] gives for these two values.
+pub(crate) fn relative_error(value: Option<f64>, truth: Option<f64>) -> Option<f64> {
+    let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
+    let (value, truth) = (finite(value)?, finite(truth)?);
+    Some(match truth {
+        0.0 => f64::from(value.abs() > 1e-9),
+        _ => (value - truth) / truth,
+    })
 }

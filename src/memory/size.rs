@@ -29,11 +29,18 @@ pub struct Size {
     is_rest: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 enum Unit {
     Pages,
-    Bytes,
+    /// With the place in [`UNITS`] of the multiple that was typed, which is only for show.
+    Bytes(u8),
     Share,
+}
+
+impl PartialEq for Unit {
+    fn eq(&self, other: &Self) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(other)
+    }
 }
 
 impl Size {
@@ -54,6 +61,16 @@ impl Size {
     pub fn total(self) -> Option<Self> {
         let is_rest = false;
         self.is_rest.then_some(Self { is_rest, ..self })
+    }
+
+    /// NVM's size beside this DRAM: itself, or a rest worked out if both are in one unit.
+    pub(crate) fn beside(self, dram: Self) -> Self {
+        match self.total() {
+            Some(total) if total.unit == dram.unit || dram.amount == 0 => {
+                total.with_amount(total.amount.saturating_sub(dram.amount))
+            }
+            _ => self,
+        }
     }
 
     /// So many tenths of it, rounded down.
@@ -93,8 +110,10 @@ impl Size {
             _ if self.amount == 0 => Ok(0),
             Unit::Pages => Ok(self.amount),
             Unit::Share => Ok(Share(self.amount).of(footprint).max(1)),
-            Unit::Bytes if self.amount >= page_size.bytes() => Ok(self.amount / page_size.bytes()),
-            Unit::Bytes => Err(Error::request(format!(
+            Unit::Bytes(_) if self.amount >= page_size.bytes() => {
+                Ok(self.amount / page_size.bytes())
+            }
+            Unit::Bytes(_) => Err(Error::request(format!(
                 "a memory of {self} holds no page of {page_size}; give a larger size"
             ))),
         }
@@ -114,7 +133,7 @@ impl Size {
     pub(crate) fn unit_name(self) -> &'static str {
         match self.unit {
             Unit::Pages => "pages",
-            Unit::Bytes => "bytes",
+            Unit::Bytes(_) => "bytes",
             Unit::Share => "share of the footprint",
         }
     }
@@ -124,7 +143,7 @@ impl Size {
         match self.unit {
             Unit::Pages => Some(1),
             Unit::Share => Some(Share::PERCENT),
-            Unit::Bytes => None,
+            Unit::Bytes(_) => None,
         }
     }
 }
@@ -151,7 +170,8 @@ impl FromStr for Size {
         let (unit, amount) = if text.ends_with('%') {
             (Unit::Share, Share::parse(text).map(|share| share.0))
         } else if text.ends_with(char::is_alphabetic) {
-            (Unit::Bytes, parse_bytes(text))
+            let power = split_bytes(text).map_or(0, |parts| parts.1);
+            (Unit::Bytes(power), parse_bytes(text))
         } else {
             (Unit::Pages, parse_count(text))
         };
@@ -181,7 +201,7 @@ impl fmt::Display for Size {
         }
         match self.unit {
             Unit::Pages => write!(f, "{}", self.amount),
-            Unit::Bytes => f.write_str(&show_bytes(self.amount)),
+            Unit::Bytes(power) => f.write_str(&show_bytes_in(self.amount, power)),
             Unit::Share => write!(f, "{}", Share(self.amount)),
         }
     }
@@ -291,6 +311,12 @@ pub(crate) fn parse_count(text: &str) -> Option<u64> {
 
 /// A number of bytes, with or without a unit.
 pub(crate) fn parse_bytes(text: &str) -> Option<u64> {
+    let (number, power) = split_bytes(text)?;
+    scaled(number, 1 << (10 * power))
+}
+
+/// The digits, and the unit's place in [`UNITS`].
+fn split_bytes(text: &str) -> Option<(&str, u8)> {
     let text = text.trim();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.to_lowercase().as_str() {
@@ -302,7 +328,20 @@ pub(crate) fn parse_bytes(text: &str) -> Option<u64> {
         "p" | "pb" | "pi" | "pib" => 5,
         _ => return None,
     };
-    scaled(number.trim(), 1 << (10 * power))
+    Some((number.trim(), power))
+}
+
+/// Bytes in one unit if three decimals will do, as in 1.5GiB, and else as [`show_bytes`] has them.
+fn show_bytes_in(bytes: u64, power: u8) -> String {
+    let unit = (1u64 << (10 * power)) as f64;
+    let number = (bytes as f64 / unit * 1e3).round() / 1e3;
+    // A decimal share of a unit is rounded down to whole bytes.
+    let is_exact = (number * unit - bytes as f64).abs() < 1.0;
+    let has_whole_form = bytes.is_multiple_of(1 << (10 * power.saturating_sub(1)));
+    match is_exact && (number >= 1.0 || bytes == 0 || !has_whole_form) {
+        true => format!("{number}{}", UNITS[usize::from(power)]),
+        false => show_bytes(bytes),
+    }
 }
 
 /// Bytes in the largest unit that divides them.

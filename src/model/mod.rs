@@ -177,6 +177,7 @@ impl Workload {
             baseline: None,
             accesses: self.profile.accesses(),
             cold_misses: self.profile.first_touches(),
+            footprint: self.profile.pages(),
             counts: Counts::default(),
         };
         let (mechanism, sizes) = (memory.mechanism(), memory.sizes());

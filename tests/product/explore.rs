@@ -1,11 +1,6 @@
-//! `sweep`, `closed-form`, `tune` and the plots.
+//! `sweep` and `tune`.
 
 use serde_json::Value;
-use tierform::explore::Fit;
-use tierform::memory::{Metric, Model, Policy};
-use tierform::model::{Setup, Workload};
-use tierform::profile::Profile;
-use tierform::trace::Input;
 
 use crate::support::{EXAMPLE, SAMPLE, Scratch, number};
 
@@ -56,77 +51,6 @@ fn a_sweep_crosses_traces_with_device_files() {
     assert_eq!(
         scratch.records("sweep example other --join --dram 1 --nvm 1")[0]["accesses"],
         13
-    );
-}
-
-#[test]
-fn a_closed_forms_stated_error_is_never_below_the_true_one() {
-    let scratch = Scratch::with_sample();
-    let workload = Workload::from_profile(
-        "sample",
-        Profile::load(Input::open(scratch.path("sample")).unwrap()).unwrap(),
-    );
-    let memory = |policy| {
-        workload
-            .memory("10%".parse().unwrap(), "20%".parse().unwrap(), policy)
-            .unwrap()
-    };
-    let migs = (0..=1980)
-        .map(|i| 0.01 + f64::from(i) / 2000.0)
-        .map(|mig| (mig, Policy::Probabilistic { mig: mig.min(1.0) }));
-    let thresholds = (1..=32).map(|k| (f64::from(k), Policy::two_lru(k)));
-    for (over, points) in [
-        ("mig=0.01..1", migs.collect::<Vec<_>>()),
-        ("threshold=1..32", thresholds.collect()),
-    ] {
-        let evaluate = |point: &(f64, Policy)| {
-            workload
-                .evaluate(Model::Refined, &memory(point.1), &Setup::default())
-                .unwrap()
-        };
-        let records: Vec<_> = points.iter().map(evaluate).collect();
-        for metric in [Metric::NvmTotalWrites, Metric::MemoryNs] {
-            let mut fit = Fit::new(metric, over.parse().unwrap());
-            let form = fit
-                .run(&workload, &memory(points[0].1), &Setup::default())
-                .unwrap();
-            assert!(form.meets_tolerance() && form.coefficients() <= 8);
-            for ((x, _), record) in points.iter().zip(&records) {
-                assert!(
-                    (form.value(*x) / record.get(metric).unwrap() - 1.0).abs()
-                        <= form.worst_error(),
-                    "{metric} at {x}"
-                );
-            }
-            fit.max_terms = form.coefficients() - 1;
-            assert!(
-                fit.max_terms == 0
-                    || !fit
-                        .run(&workload, &memory(points[0].1), &Setup::default())
-                        .unwrap()
-                        .meets_tolerance()
-            );
-        }
-    }
-}
-
-#[test]
-fn closed_form_says_when_it_falls_short_and_keeps_sympy_output_bare() {
-    let scratch = Scratch::with_sample();
-    let fit = "closed-form sample --dram 10% --nvm 20% --metric promotions --over mig=0..1";
-    assert!(
-        scratch
-            .text(&format!("{fit} --max-terms 1"))
-            .contains("cannot be met")
-    );
-    let [out, err] = scratch.outputs(&format!("{fit} --to sympy"), 0);
-    assert!(
-        out.lines().count() == 1 && !out.contains('=') && err.contains("Range: mig from 0 to 1")
-    );
-    scratch.fails(
-        "closed-form sample --dram 10% --nvm 20% --exact",
-        1,
-        &["% of the accesses are out of reach"],
     );
 }
 
@@ -235,43 +159,6 @@ fn the_pareto_front_is_every_row_that_no_other_beats() {
     ));
     assert!(front.len() > 3 && front.len() < rows.len());
     assert_eq!(found.iter().map(costs).collect::<Vec<_>>(), front);
-}
-
-#[test]
-fn every_plot_has_labelled_axes() {
-    let scratch = Scratch::new();
-    let plots = [
-        ("profile example", "memory size (pages of 4KiB)"),
-        (
-            "sweep example --dram 1 --nvm 2 --threshold 0..3",
-            "threshold (NVM hits)",
-        ),
-        ("sweep example --dram 1..3 --nvm 1..2", "NVM size (pages)"),
-        (
-            "sweep example --dram 1 --nvm 2 --threshold 0,inf --metric lifetime_accesses",
-            "inf",
-        ),
-        (
-            "sweep example --dram 1 --nvm 2",
-            "total NVM writes (64 B lines)",
-        ),
-        (
-            "closed-form example --dram 1 --nvm 2 --metric memory_ns --over mig=0..1",
-            "refined model",
-        ),
-        (
-            "validate example --policy two-lru",
-            "mean relative error (%)",
-        ),
-    ];
-    for (command, label) in plots {
-        scratch.text(&format!("{command} --plot plot.svg"));
-        let svg = String::from_utf8(scratch.read("plot.svg")).unwrap();
-        assert!(
-            svg.contains(&format!(">{label}</text>")) && !svg.contains("NaN"),
-            "{command}"
-        );
-    }
 }
 
 #[test]

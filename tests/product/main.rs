@@ -11,6 +11,7 @@ mod formulas;
 mod models;
 mod policies;
 mod profiles;
+mod questions;
 mod release1;
 mod support;
 mod trace_errors;

@@ -6,14 +6,16 @@ use std::path::PathBuf;
 use clap::Args;
 use tierform::Result;
 use tierform::explore::sweep;
-use tierform::export::{RecordTable, TableFormat, side_by_side, significant};
+use tierform::export::{Labels, Layout, TableFormat, significant};
 use tierform::memory::{Model, Record};
 
-use crate::cli::flags::{SetupFlags, SpaceFlags, TableFlags, TraceFlags};
+use crate::cli::advice;
+use crate::cli::flags::{RecordFlags, SetupFlags, SpaceFlags, TraceFlags};
 
 const EXAMPLE: &str = "Examples:\n  \
     tierform eval app.trace --dram 10% --nvm 20% --policy two-lru --threshold 4\n  \
-    tierform eval app.trace --dram 64MiB --nvm 1GiB --model markov,refined,simulated";
+    tierform eval app.trace --dram 64MiB --nvm 1GiB --model calibrated,simulated\n  \
+    tierform eval app.trace --dram 10% --nvm rest --policy mine.toml --param hot_reads=8";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
@@ -26,51 +28,68 @@ pub struct Arguments {
     #[command(flatten)]
     setup: SetupFlags,
     #[command(flatten)]
-    table: TableFlags,
+    records: RecordFlags,
     #[command(flatten)]
     trace: TraceFlags,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<()> {
-        let mut space = self.space.single()?;
+        let mut space = self.records.with_baseline(self.space.single()?);
         if self.space.model.is_empty() && space.models == [Model::Refined] {
             space.models = vec![Model::Markov, Model::Refined];
         }
-        let setup = self.setup.setup(&space)?;
-        let workload = self.trace.read(
-            TraceFlags::inputs(&self.inputs)?,
-            &space.models,
-            &space.policies,
-        )?;
-        sweep(&[workload], &space, &setup, |point| {
-            match self.table.format() {
-                TableFormat::Text => describe(&point.records, setup.hit, out),
-                format => {
-                    let mut table = RecordTable::new(out, format, &[]);
-                    table.push(&point.records, None, None)?;
-                    table.finish()
-                }
+        let mut setup = self.setup.setup(&space)?;
+        setup.margins = true;
+        let mut layout = self.records.layout(&space, &setup, &[])?;
+        layout.margins = space.models.contains(&Model::Calibrated);
+        let inputs = TraceFlags::inputs(&self.inputs)?;
+        let workloads = [self.trace.read(inputs, &space.models, &space.policies)?];
+        advice::on_sizes(&space, &workloads);
+        sweep(&workloads, &space, &setup, |point| {
+            advice::on_records(&workloads[0], &point.records, &setup);
+            if self.records.format() == TableFormat::Text && !self.records.has_columns() {
+                return describe(&point.records, &layout, setup.hit, out);
             }
+            let mut table = self.records.table(out, layout.clone(), &workloads);
+            let mut labels = Labels::default();
+            labels.sizes = Some(point.sizes);
+            table.push_labelled(&point.records, labels)?;
+            RecordFlags::finish(table)
         })
     }
 }
 
-fn describe(records: &[Record], hit: Option<f64>, out: &mut dyn Write) -> Result<()> {
-    let Record {
-        memory, devices, ..
-    } = &records[0];
-    writeln!(
-        out,
-        "DRAM {} pages, NVM {} pages; {}\n",
-        memory.dram_pages, memory.nvm_pages, memory.policy
-    )?;
-    side_by_side(out, records)?;
+fn describe(
+    records: &[Record],
+    layout: &Layout,
+    hit: Option<f64>,
+    out: &mut dyn Write,
+) -> Result<()> {
+    writeln!(out, "{}", records[0].memory)?;
+    if let Some(baseline) = &layout.relative_to {
+        writeln!(out, "Relative to {baseline}")?;
+    }
+    writeln!(out)?;
+    layout.side_by_side(out, records)?;
+    let devices = &records[0].devices;
     let (endurance, efficiency) = (devices.endurance, devices.wear_levelling);
     writeln!(
         out,
         "\nLifetime assumes an endurance of {endurance:e} writes and a wear-levelling efficiency of {efficiency}."
     )?;
+    match records.iter().find_map(|record| record.miniature_share) {
+        Some(1.0) => writeln!(
+            out,
+            "calibrated kept the whole trace, so it is the simulation."
+        )?,
+        Some(share) => writeln!(
+            out,
+            "calibrated was corrected on {}% of the pages. Its margins are 95% intervals.",
+            significant(100.0 * share, 3)
+        )?,
+        None => {}
+    }
     for coverage in records.iter().filter_map(|record| record.coverage) {
         let shares = [
             coverage.bank,

@@ -5,17 +5,19 @@ use std::path::PathBuf;
 
 use clap::Args;
 use tierform::Result;
-use tierform::explore::{SweepPlot, sweep};
-use tierform::export::RecordTable;
-use tierform::memory::Metric;
+use tierform::explore::{Point, SweepPlot, sweep};
+use tierform::export::Labels;
+use tierform::memory::{Model, Record};
 use tierform::trace::Input;
 
-use crate::cli::flags::{SetupFlags, SpaceFlags, TableFlags, TraceFlags, check_output};
-use crate::cli::terminal::progress;
+use crate::cli::advice;
+use crate::cli::flags::{PlotFlags, RecordFlags, SetupFlags, SpaceFlags, TraceFlags, bad_call};
+use crate::cli::terminal::{progress, say};
 
 const EXAMPLE: &str = "Examples:\n  \
     tierform sweep app.profile --dram 5%..50%:5% --nvm 20%,40% --threshold 1..32 --csv\n  \
-    tierform sweep app.profile --dram 10% --nvm 20% --threshold 0..16 --plot writes.svg";
+    tierform sweep app.profile --dram 10% --nvm 20% --threshold 0..16 --plot writes.pdf\n  \
+    tierform sweep app.profile --total 8GiB --model calibrated --relative-to all-dram --latex";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
@@ -26,53 +28,98 @@ pub struct Arguments {
     /// Read the inputs as one trace
     #[arg(long)]
     join: bool,
-    /// Draw lines for one swept axis, or a heat map for two
-    #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
     /// The field to draw, and to add to the table [default: hit_ratio if only sizes are swept,
     /// else nvm_total_writes]
+    #[arg(long, value_name = "FIELD")]
+    metric: Option<String>,
+    /// calibrated: give each result its 95% margin, which takes longer
     #[arg(long)]
-    metric: Option<Metric>,
+    margins: bool,
     #[command(flatten)]
     space: SpaceFlags,
     #[command(flatten)]
     setup: SetupFlags,
     #[command(flatten)]
-    table: TableFlags,
+    records: RecordFlags,
+    #[command(flatten)]
+    plot: PlotFlags,
     #[command(flatten)]
     trace: TraceFlags,
 }
 
+/// A few of each workload's records, spread over the sweep from its first to its last.
+struct Witnesses {
+    configurations: u64,
+    seen: u64,
+    records: Vec<Vec<Record>>,
+}
+
+impl Witnesses {
+    const COUNT: u64 = 17;
+
+    fn offer(&mut self, point: &Point) {
+        let place = self.seen % self.configurations;
+        let stride = self.configurations.div_ceil(Self::COUNT);
+        if place.is_multiple_of(stride) || place + 1 == self.configurations {
+            self.records[point.workload].extend(point.records.iter().cloned());
+        }
+        self.seen += 1;
+    }
+}
+
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<()> {
-        let space = self.space.space()?;
+        let space = self.records.with_baseline(self.space.space()?);
         space.check()?;
-        let setup = self.setup.setup(&space)?;
-        self.metric.map_or(Ok(()), |metric| {
-            space.check_metric(metric, setup.access_rate.is_some())
-        })?;
-        check_output(self.plot.as_deref(), &self.inputs)?;
-        let inputs = TraceFlags::inputs(&self.inputs)?;
-        let traces: Vec<Vec<Input>> = match self.join {
-            true => vec![inputs],
-            false => inputs.into_iter().map(|input| vec![input]).collect(),
-        };
-        let names: Vec<&str> = traces.iter().map(|inputs| inputs[0].name()).collect();
-        let mut plot = self
-            .plot
-            .as_ref()
-            .map(|_| SweepPlot::new(&names, &space, self.metric))
-            .transpose()?;
-        let read = |inputs| self.trace.read(inputs, &space.models, &space.policies);
-        let workloads = traces.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut setup = self.setup.setup(&space)?;
+        let field = self.metric.map(|name| space.field(&name)).transpose()?;
+        let mut layout = self.records.layout(&space, &setup, field.as_slice())?;
+        layout.margins = self.margins;
+        if layout.has_margins() && !space.models.contains(&Model::Calibrated) {
+            return bad_call("only calibrated has margins; add --model calibrated");
+        }
+        setup.margins = layout.has_margins() || self.plot.is_wanted();
+        let files = [&self.inputs[..], &self.space.files(), &self.setup.files()].concat();
+        self.plot.guard(&files, None)?;
 
-        let shown = [space.parameters(), Vec::from_iter(self.metric)].concat();
-        let mut table = RecordTable::new(out, self.table.format(), &shown);
+        let inputs = TraceFlags::inputs(&self.inputs)?;
+        let joint = Input::joint_name(&inputs);
+        let names: Vec<&str> = match self.join {
+            true => vec![&joint],
+            false => inputs.iter().map(Input::name).collect(),
+        };
+        let field = field.map(|field| layout.scaled(field));
+        let plot = self
+            .plot
+            .is_wanted()
+            .then(|| SweepPlot::of(&names, &space, field));
+        let mut plot = plot.transpose()?;
+        let (models, policies) = (&space.models, &space.policies);
+        let workloads = match self.join {
+            true => vec![self.trace.read(inputs, models, policies)?],
+            false => self
+                .trace
+                .read_suite(inputs, models, policies)
+                .collect::<Result<_>>()?,
+        };
+        if workloads.len() > 1 {
+            say(
+                "note",
+                &"the traces are swept in turn; --join reads them as one",
+            );
+        }
+        advice::on_sizes(&space, &workloads);
+
+        let mut table = self.records.table(out, layout, &workloads);
+        let configurations = space.configurations();
+        let mut witnesses = Witnesses {
+            configurations,
+            seen: 0,
+            records: vec![Vec::new(); workloads.len()],
+        };
         let bar = progress(
             "sweeping",
-            space
-                .configurations()
-                .saturating_mul(workloads.len() as u64),
+            configurations.saturating_mul(workloads.len() as u64),
         );
         // Many rows arriving on the terminal show progress themselves, and a bar would cut into them.
         let shares_screen = std::io::stdout().is_terminal();
@@ -82,15 +129,20 @@ impl Arguments {
                 bar.finish_and_clear();
             }
             plot.iter_mut().for_each(|plot| plot.push(&point));
-            let trace = (workloads.len() > 1).then(|| workloads[point.workload].name());
-            let devices =
-                (space.devices.len() > 1).then(|| space.devices[point.devices].0.as_str());
-            table.push(&point.records, trace, devices)
+            witnesses.offer(&point);
+            let mut labels = Labels::default();
+            labels.trace = (workloads.len() > 1).then(|| workloads[point.workload].name());
+            labels.devices = (space.devices.len() > 1).then(|| &*space.devices[point.devices].0);
+            labels.sizes = Some(point.sizes);
+            table.push_labelled(&point.records, labels)
         })?;
         drop(bar);
-        if let Some((plot, path)) = plot.zip(self.plot) {
-            plot.figure().save(path)?;
+        for (workload, records) in workloads.iter().zip(&witnesses.records) {
+            advice::on_records(workload, records, &setup);
         }
-        table.finish()
+        if let Some(plot) = plot {
+            self.plot.save(|| Ok(plot.figure()))?;
+        }
+        RecordFlags::finish(table)
     }
 }

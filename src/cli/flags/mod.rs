@@ -16,7 +16,7 @@ pub use parameters::ParameterFlags;
 pub use plot::PlotFlags;
 pub use setup::SetupFlags;
 pub use space::*;
-pub use table::TableFlags;
+pub use table::{RecordFlags, TableFlags};
 
 use tierform::{Error, Result};
 

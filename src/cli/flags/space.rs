@@ -41,7 +41,7 @@ pub struct SpaceFlags {
     /// A field of your own, from record fields, device keys and numbers, such as
     /// 'cost=dram_pages+0.25*nvm_pages'; may be repeated
     #[arg(long, value_name = "NAME=EXPRESSION")]
-    define: Vec<String>,
+    pub define: Vec<String>,
     /// Refuse more configurations than this [default: 10000000]
     #[arg(long, value_name = "COUNT", value_parser = count, hide_short_help = true)]
     max_configurations: Option<u64>,

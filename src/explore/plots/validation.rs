@@ -32,7 +32,7 @@ impl Validation {
     /// policy. Each model has its own panels.
     pub fn figure(&self) -> Figure {
         let rows = self.accuracy(true);
-        let policy = |row: &Accuracy| row.policy.to_string();
+        let policy = |row: &Accuracy| row.scheme.to_string();
         let mut panels = Vec::new();
         for rows in rows.chunk_by(|a, b| a.model == b.model) {
             let subject = format!("{} against simulation", model_phrase(rows[0].model));

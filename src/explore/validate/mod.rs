@@ -1,35 +1,15 @@
 //! The models' errors against simulation.
 
-use std::collections::BTreeMap;
-use std::io::Write;
+mod grid;
+mod report;
 
-use super::{Space, parse_list, sweep};
-use crate::export::{Cell, Table, TableFormat};
-use crate::memory::{Metric, Model, PolicyKind};
+pub use grid::{Grid, standard_grid};
+
+use super::{Space, sweep};
+use crate::base::option::Opt;
+use crate::memory::{Metric, Model, PolicyKind, Scheme};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
-
-/// The standard grid, as a space for each pair of sizes: DRAM-NVM at 5-10, 10-10, 10-20, 20-20,
-/// 20-40 and 30-30 percent of the footprint, under every policy, with `mig` 0.05, 0.16 and 0.5,
-/// thresholds 1, 4, 8 and 16, and expiration 8.
-pub fn standard_grid() -> Result<Vec<Space>> {
-    let space = |[dram, nvm]: [&str; 2]| {
-        let mut space = Space::new(parse_list(dram)?, parse_list(nvm)?);
-        space.policies = PolicyKind::ALL.to_vec();
-        space.migs = vec![0.05, 0.16, 0.5];
-        space.thresholds = parse_list("1,4,8,16")?;
-        Ok(space)
-    };
-    let sizes = [
-        ["5%", "10%"],
-        ["10%", "10%"],
-        ["10%", "20%"],
-        ["20%", "20%"],
-        ["20%", "40%"],
-        ["30%", "30%"],
-    ];
-    sizes.into_iter().map(space).collect()
-}
 
 /// One model's relative errors in one metric under one policy.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +20,8 @@ pub struct Accuracy {
     /// The model.
     pub model: Model,
     /// The policy.
+    pub scheme: Scheme,
+    /// Which built-in policy that is, if any.
     pub policy: PolicyKind,
     /// The metric.
     pub metric: Metric,
@@ -65,15 +47,16 @@ struct Case {
     trace: usize,
     /// In the order of [`Metric::JUDGED`].
     errors: Vec<f64>,
-    /// The model's and the simulator's.
-    seconds: [f64; 2],
+    seconds: f64,
+    simulated_seconds: f64,
 }
 
 /// The outcome of [`validate`].
 #[derive(Clone, Debug, Default)]
 pub struct Validation {
     traces: Vec<String>,
-    cases: BTreeMap<(Model, PolicyKind), Vec<Case>>,
+    /// By model and then by policy, each in the order given.
+    cases: Vec<((Model, Scheme), Vec<Case>)>,
 }
 
 /// Runs each space's models and the simulator on every workload. Workloads are taken one at a
@@ -88,9 +71,10 @@ pub fn validate(
     for space in &mut spaces {
         space.models.retain(|model| *model != Model::Simulated);
         if space.models.is_empty() {
-            return Err(Error::request(
-                "validate judges models by simulation: give --model markov or refined",
-            ));
+            return Err(Error::request(format!(
+                "validate judges models by simulation: give {} calibrated, refined or markov",
+                Opt("model")
+            )));
         }
         space.models.insert(0, Model::Simulated);
         space.check()?;
@@ -105,15 +89,13 @@ pub fn validate(
                 for (record, time) in point.records.iter().zip(&point.times).skip(1) {
                     let error =
                         |&metric: &Metric| record.error(truth, metric).map_or(0.0, f64::abs);
-                    validation
-                        .cases
-                        .entry((record.model, record.memory.policy.kind()))
-                        .or_default()
-                        .push(Case {
-                            trace,
-                            errors: Metric::JUDGED.iter().map(error).collect(),
-                            seconds: [*time, point.times[0]].map(|time| time.as_secs_f64()),
-                        });
+                    let case = Case {
+                        trace,
+                        errors: Metric::JUDGED.iter().map(error).collect(),
+                        seconds: time.as_secs_f64(),
+                        simulated_seconds: point.times[0].as_secs_f64(),
+                    };
+                    validation.add((record.model, record.memory.policy.scheme()), case);
                 }
                 progress();
                 Ok(())
@@ -124,10 +106,21 @@ pub fn validate(
 }
 
 impl Validation {
+    fn add(&mut self, key: (Model, Scheme), case: Case) {
+        if let Some((_, cases)) = self.cases.iter_mut().find(|group| group.0 == key) {
+            return cases.push(case);
+        }
+        let last = self.cases.iter().rposition(|group| group.0.0 == key.0);
+        self.cases.insert(
+            last.map_or(self.cases.len(), |at| at + 1),
+            (key, vec![case]),
+        );
+    }
+
     /// A row for each model, policy and metric: over all traces, or for each.
     pub fn accuracy(&self, per_trace: bool) -> Vec<Accuracy> {
         let mut rows = Vec::new();
-        for (&(model, policy), all) in &self.cases {
+        for &((model, scheme), ref all) in &self.cases {
             for cases in all.chunk_by(|a, b| !per_trace || a.trace == b.trace) {
                 for (at, &metric) in Metric::JUDGED.iter().enumerate() {
                     let mut errors: Vec<(f64, usize)> = cases
@@ -136,62 +129,23 @@ impl Validation {
                         .collect();
                     errors.sort_by(|a, b| a.0.total_cmp(&b.0));
                     let (count, (worst, trace)) = (errors.len(), errors[errors.len() - 1]);
-                    let [seconds, simulated_seconds] =
-                        [0, 1].map(|who| cases.iter().map(|case| case.seconds[who]).sum());
                     rows.push(Accuracy {
                         trace: per_trace.then(|| self.traces[trace].clone()),
                         model,
-                        policy,
+                        scheme,
+                        policy: scheme.kind(),
                         metric,
                         cases: count,
                         mean: errors.iter().map(|error| error.0).sum::<f64>() / count as f64,
                         p95: errors[(95 * count).div_ceil(100) - 1].0,
                         worst,
                         worst_trace: self.traces[trace].clone(),
-                        seconds,
-                        simulated_seconds,
+                        seconds: cases.iter().map(|case| case.seconds).sum(),
+                        simulated_seconds: cases.iter().map(|case| case.simulated_seconds).sum(),
                     });
                 }
             }
         }
         rows
-    }
-
-    /// Writes [`Self::accuracy`] as a table, with the errors in percent.
-    pub fn write(&self, out: &mut dyn Write, format: TableFormat, per_trace: bool) -> Result<()> {
-        let columns = [
-            "model",
-            "policy",
-            "metric",
-            "cases",
-            "mean_percent",
-            "p95_percent",
-            "worst_percent",
-            if per_trace { "trace" } else { "worst_trace" },
-            "seconds",
-            "simulated_seconds",
-        ];
-        let is_for_people = matches!(format, TableFormat::Text | TableFormat::Latex);
-        let number = |value: f64, decimals| {
-            if is_for_people {
-                Cell::Fixed(value, decimals)
-            } else {
-                Cell::Number(value)
-            }
-        };
-        let cells = |row: Accuracy| {
-            let names = [row.model.name(), row.policy.name(), row.metric.name()].map(Cell::from);
-            let errors = [row.mean, row.p95, row.worst].map(|share| number(100.0 * share, 2));
-            let seconds = [row.seconds, row.simulated_seconds].map(|seconds| number(seconds, 4));
-            [
-                &names[..],
-                &[(row.cases as u64).into()],
-                &errors,
-                &[Cell::Text(row.worst_trace)],
-                &seconds,
-            ]
-            .concat()
-        };
-        Table::new(out, format, columns).write_all(self.accuracy(per_trace).into_iter().map(cells))
     }
 }

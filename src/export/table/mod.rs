@@ -1,6 +1,12 @@
 //! Rows of cells as aligned text, CSV, JSON or a booktabs table, written as they come.
 
+mod paper;
+
 use std::io::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+pub(crate) use paper::{PaperColumn, PaperTable, Rounding};
 
 use super::language::latex;
 use crate::Result;
@@ -67,13 +73,20 @@ pub fn significant(value: f64, digits: usize) -> String {
     match value.abs() {
         size if !size.is_finite() || size == 0.0 => size.copysign(value + 0.0).to_string(),
         size if !(1e-4..1e10).contains(&size) => rounded,
-        size if size >= 10f64.powi(digits as i32 - 1) => format!("{value:.0}"),
+        size if size >= libm::exp10(digits as f64 - 1.0) => format!("{value:.0}"),
         _ => rounded.parse().unwrap_or(value).to_string(),
     }
 }
 
 impl Cell {
-    fn for_people(&self) -> String {
+    pub(super) fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Number(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub(super) fn for_people(&self) -> String {
         match self {
             Self::Null => "-".to_owned(),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
@@ -209,12 +222,9 @@ impl<'a> Table<'a> {
     fn write_header(&mut self) -> Result<()> {
         let measure = |(at, name): (usize, &String)| {
             let mut cells = self.waiting.iter().filter_map(|row| row.get(at));
-            let widest = cells
-                .clone()
-                .map(|cell| cell.for_people().chars().count())
-                .max();
+            let widest = cells.clone().map(|cell| cell.for_people().width()).max();
             (
-                widest.unwrap_or(0).max(name.len()),
+                widest.unwrap_or(0).max(name.width()),
                 cells.all(|c| !matches!(c, Cell::Number(_) | Cell::Fixed(..) | Cell::Share(_))),
             )
         };
@@ -243,9 +253,14 @@ impl<'a> Table<'a> {
     fn write_row(&mut self, row: &[Cell]) -> Result<()> {
         match self.format {
             TableFormat::Text => {
-                let pad = |(cell, &(width, is_text)): (&Cell, &(usize, bool))| match is_text {
-                    true => format!("{:<width$}", cell.for_people(), width = width.min(1000)),
-                    false => format!("{:>width$}", cell.for_people(), width = width.min(1000)),
+                let pad = |(cell, &(width, is_text)): (&Cell, &(usize, bool))| {
+                    let text = cell.for_people();
+                    let blanks = " ".repeat(width.min(1000).saturating_sub(text.width()));
+                    if is_text {
+                        text + &blanks
+                    } else {
+                        blanks + &text
+                    }
                 };
                 let cells: Vec<String> = row
                     .iter()

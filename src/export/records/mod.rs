@@ -1,0 +1,187 @@
+//! Result records as tables.
+
+mod column;
+mod layout;
+mod means;
+mod paper;
+mod side_by_side;
+
+use std::io::Write;
+
+pub use column::Labels;
+pub use layout::Layout;
+pub(crate) use means::geometric_mean;
+pub use side_by_side::side_by_side;
+
+use super::{Cell, Table, TableFormat};
+use crate::Result;
+use crate::memory::{Metric, Record};
+use column::{Column, Row, plus_minus};
+use means::Means;
+use paper::Draft;
+
+/// A row's cells, each with its relative margin if that is shown.
+struct Line {
+    cells: Vec<Cell>,
+    margins: Vec<Option<f64>>,
+}
+
+enum Body<'a> {
+    /// No row has come yet.
+    Empty(&'a mut dyn Write),
+    Streamed(Table<'a>),
+    /// A paper's table is laid out once all its rows are known.
+    Held(&'a mut dyn Write, Draft),
+}
+
+/// Records as a table with a row each. CSV and JSON have every field. The formats for people have
+/// the configuration and the main metrics, and over several traces their geometric means.
+pub struct RecordTable<'a> {
+    format: TableFormat,
+    layout: Layout,
+    columns: Vec<Column>,
+    means: Means,
+    body: Option<Body<'a>>,
+}
+
+impl<'a> RecordTable<'a> {
+    /// People see `shown` as well, and any field of the configuration that the first row has.
+    pub fn new(out: &'a mut dyn Write, format: TableFormat, shown: &[Metric]) -> Self {
+        let mut layout = Layout::default();
+        layout.shown = shown.iter().map(|&metric| metric.into()).collect();
+        Self::with_layout(out, format, layout)
+    }
+
+    /// The same with any fields, margins and scales.
+    pub fn with_layout(out: &'a mut dyn Write, format: TableFormat, layout: Layout) -> Self {
+        Self {
+            format,
+            layout,
+            columns: Vec::new(),
+            means: Means::default(),
+            body: Some(Body::Empty(out)),
+        }
+    }
+
+    /// Adds the records of one memory. If one of them is `simulated`, the rest get their errors.
+    /// `trace` and `devices` tell rows apart where there are several of those.
+    pub fn push(
+        &mut self,
+        records: &[Record],
+        trace: Option<&str>,
+        devices: Option<&str>,
+    ) -> Result<()> {
+        let sizes = None;
+        self.push_labelled(
+            records,
+            Labels {
+                trace,
+                devices,
+                sizes,
+            },
+        )
+    }
+
+    /// The same, with the sizes as they were given too.
+    pub fn push_labelled(&mut self, records: &[Record], labels: Labels<'_>) -> Result<()> {
+        for row in Row::all(records, labels) {
+            self.body = match self.body.take() {
+                Some(Body::Empty(out)) => Some(self.start(out, &row)),
+                started => started,
+            };
+            if self.is_for_people() {
+                self.means.add(&self.columns, &row);
+            }
+            let line = self.line(&row);
+            if let Some(Body::Held(_, draft)) = &mut self.body {
+                draft.compare(&row);
+            }
+            self.add(line)?;
+        }
+        Ok(())
+    }
+
+    fn is_for_people(&self) -> bool {
+        matches!(self.format, TableFormat::Text | TableFormat::Latex)
+    }
+
+    fn start(&mut self, out: &'a mut dyn Write, first: &Row<'_>) -> Body<'a> {
+        let own = first
+            .record
+            .memory
+            .policy
+            .scheme()
+            .parameters()
+            .iter()
+            .map(Into::into);
+        self.layout
+            .own
+            .extend(own.filter(|field: &crate::memory::Field| field.metric().is_none()));
+        self.columns = self.layout.columns(self.format, first);
+        self.layout.margins &= self.is_for_people();
+        if self.format == TableFormat::Latex {
+            return Body::Held(out, Draft::new(&self.layout, first));
+        }
+        let names = self.columns.iter().flat_map(|column| {
+            let margin = self.layout.margin_of(column).map(|_| "±".to_owned());
+            [column.name()].into_iter().chain(margin)
+        });
+        Body::Streamed(Table::new(out, self.format, names))
+    }
+
+    fn line(&self, row: &Row<'_>) -> Line {
+        let cell = |column: &Column| match self.format {
+            TableFormat::Latex => column.cell_as_given(row),
+            _ => column.cell(row),
+        };
+        let margin = |column| row.record.margin(self.layout.margin_of(column)?);
+        Line {
+            cells: self.columns.iter().map(cell).collect(),
+            margins: self.columns.iter().map(margin).collect(),
+        }
+    }
+
+    fn add(&mut self, line: Line) -> Result<()> {
+        match &mut self.body {
+            Some(Body::Streamed(table)) => {
+                let mut cells = Vec::with_capacity(line.cells.len());
+                for ((cell, margin), column) in
+                    line.cells.into_iter().zip(line.margins).zip(&self.columns)
+                {
+                    cells.push(cell);
+                    let margin =
+                        || margin.map_or(Cell::Null, |margin| Cell::Text(plus_minus(margin)));
+                    cells.extend(self.layout.margin_of(column).map(|_| margin()));
+                }
+                table.push(cells)?;
+            }
+            Some(Body::Held(_, draft)) => draft.lines.push(line),
+            Some(Body::Empty(_)) | None => {}
+        }
+        Ok(())
+    }
+
+    /// Ends the table.
+    pub fn finish(self) -> Result<()> {
+        self.finish_with_note().map(drop)
+    }
+
+    /// The same. It returns a note if a paper's table needs two columns.
+    pub fn finish_with_note(mut self) -> Result<Option<String>> {
+        let mut means: Vec<Line> = std::mem::take(&mut self.means)
+            .lines(&self.columns)
+            .collect();
+        if self.format == TableFormat::Text {
+            means.drain(..).try_for_each(|line| self.add(line))?;
+        }
+        match self.body {
+            Some(Body::Held(out, draft)) => {
+                return draft.finish(&self.layout, &self.columns, means).write(out);
+            }
+            Some(Body::Streamed(table)) => table.finish()?,
+            Some(Body::Empty(out)) if self.format == TableFormat::Json => writeln!(out, "[]")?,
+            Some(Body::Empty(_)) | None => {}
+        }
+        Ok(None)
+    }
+}

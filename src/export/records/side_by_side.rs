@@ -1,0 +1,58 @@
+//! The records of one memory, with a column for each model.
+
+use std::io::Write;
+
+use super::Layout;
+use super::column::{Labels, Row, plus_minus};
+use crate::Result;
+use crate::export::{Cell, Table, TableFormat};
+use crate::memory::{Field, Record, Role, relative_error};
+
+/// The records of one memory for people: a column for each model, and its error if one of them
+/// is `simulated`.
+pub fn side_by_side(out: &mut dyn Write, records: &[Record]) -> Result<()> {
+    Layout::default().side_by_side(out, records)
+}
+
+impl Layout {
+    /// As [`side_by_side`], with this layout's fields and scales.
+    pub fn side_by_side(&self, out: &mut dyn Write, records: &[Record]) -> Result<()> {
+        let rows: Vec<Row<'_>> = Row::all(records, Labels::default()).collect();
+        let has_margins = |row: &Row<'_>| row.record.spread.is_some();
+        let mut header = vec![String::new()];
+        for row in &rows {
+            header.push(row.record.model.to_string());
+            header.extend(has_margins(row).then(|| "margin".to_owned()));
+        }
+        let judged = rows.iter().filter_map(|row| Some((row.record, row.truth?)));
+        header.extend(
+            judged
+                .clone()
+                .map(|(record, _)| format!("{} error", record.model)),
+        );
+
+        let line = |field: Field| {
+            let field = self.scaled_for(field, rows.first()?);
+            let mut cells = vec![field.name().into()];
+            for row in &rows {
+                cells.push(Cell::Number(row.record.value(field)?));
+                let margin = || {
+                    row.record
+                        .margin(field)
+                        .map_or(Cell::Null, |m| Cell::Text(plus_minus(m)))
+                };
+                cells.extend(has_margins(row).then(margin));
+            }
+            cells.extend(judged.clone().map(|(record, truth)| {
+                relative_error(record.value(field), truth.value(field))
+                    .map_or(Cell::Null, Cell::Share)
+            }));
+            Some(cells)
+        };
+        let with_role = |role| self.fields().filter(move |field| field.role() == role);
+        let lines = with_role(Role::Outcome)
+            .chain(with_role(Role::Count))
+            .filter_map(line);
+        Table::new(out, TableFormat::Text, header).write_all(lines)
+    }
+}
