@@ -24,7 +24,6 @@
 //! ```
 
 mod closed_form;
-mod curve;
 mod listing;
 mod plots;
 mod range;

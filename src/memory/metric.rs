@@ -212,6 +212,7 @@ fn hits_ns(Counts { dram, nvm, .. }: &Counts, devices: &Devices) -> f64 {
         + nvm.write * devices.nvm_write_ns
 }
 
+/// Equation 13 of the paper, the average memory access time.
 fn amat_ns(record: &Record) -> f64 {
     let (counts, devices) = (&record.counts, &record.devices);
     (hits_ns(counts, devices) + counts.misses * devices.disk_ns) / record.accesses as f64
@@ -225,6 +226,8 @@ fn memory_ns(record: &Record) -> f64 {
     (hits_ns(counts, devices) + migrations) / record.accesses as f64
 }
 
+/// Equation 14 of the paper, the NVM writes on which lifetime rests, with the fills that its text
+/// includes.
 fn nvm_total_writes(record: &Record) -> f64 {
     let counts = &record.counts;
     counts.nvm.write + record.page_size.factor() * (counts.demotions + counts.nvm_fills)

@@ -95,7 +95,7 @@ impl Record {
         }
     }
 
-    /// This record's signed error relative to `truth`.
+    /// This record's error relative to `truth`: Equation 12 of the paper, with its sign kept.
     ///
     /// Where the truth is 0, the error is 0 if this record agrees to within a billionth and 1
     /// (100%) if it does not. It is `None` if either value is missing or infinite.

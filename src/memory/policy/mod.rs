@@ -212,13 +212,15 @@ impl Policy {
         scheme.0.mechanism.map(|slot| slot.value(&values))
     }
 
-    /// The P_mig that the policy states for `markov`, if it states one. It may be out of range.
+    /// The P_mig that the policy states for `markov`, if it states one. It may be out of range,
+    /// or NaN.
     pub(crate) fn stated_mig(&self, write_share: f64) -> Option<f64> {
         let (scheme, values) = self.taken_apart();
-        scheme.0.mig.as_ref()?.value(|input| match *input {
+        let value = scheme.0.mig.as_ref()?.value(|input| match *input {
             MigInput::WriteShare => Some(write_share),
             MigInput::Parameter(at) => Some(values[at]),
-        })
+        });
+        Some(value.unwrap_or(f64::NAN))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
