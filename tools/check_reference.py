@@ -2,16 +2,17 @@
 
     check_reference.py FOLDER
 
-FOLDER holds `traces/` and `golden/`. They are not part of this repository.
+FOLDER holds `traces/`, `cases/` and `golden/`. They are not part of this repository.
 """
 
 import csv
 import json
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from common import Checks, records, tierform
+from common import BINARY, Checks, records, tierform
 
 # Format, accesses, writes and pages. The first seven are the standard grid's traces.
 TRACES = {
@@ -22,6 +23,13 @@ TRACES = {
     "458.sjeng.gz": ("ramulator", 122_223, 50_246, 26_293),
     "sort.txt.xz": ("plain", 657_265, 260_172, 3_391),
     "cc1.txt.xz": ("plain", 379_402, 101_952, 3_500),
+    "netperf-tcp.xz": ("ramulator", 3_077_689, 1_335_766, 2_007),
+    "grep-reduce.xz": ("ramulator", 840_325, 275_135, 6_890),
+    "gem5-tgen.trc": ("gem5", 2, 1, 2),
+    "gem5-fetches.gz": ("gem5", 219_587, 0, 57),
+    "dramsys-pct.stl": ("dramsys", 100, 100, 13),
+    "drmemtrace-small.trace": ("drmemtrace", 56, 14, 1),
+    "drmemtrace-app.zip": ("drmemtrace", 43_837, 12_334, 84),
     "dramsim3-example.trace": ("dramsim", 38_374, 33_009, 638),
     "tpcc-small.trace": ("disksim", 20_669, 7_995, 20_470),
 }
@@ -35,9 +43,9 @@ BOUNDS: dict[str, list[tuple[float, float]]] = {
 checks = Checks()
 
 
-def rows(path: Path) -> list[dict[str, str]]:
+def rows(path: Path, delimiter: str = ",") -> list[dict[str, str]]:
     with path.open() as file:
-        return list(csv.DictReader(file))
+        return list(csv.DictReader(file, delimiter=delimiter))
 
 
 def options(row: dict[str, str]) -> str:
@@ -59,11 +67,28 @@ def check_golden(folder: Path) -> None:
         found = records(f"eval --model markov {options(row)}", golden / "example.trace")[0]
         gaps = [abs(found[f] - float(row[f])) for f in ["hit_ratio", "dram_share", "demotions"]]
         checks.expect(max(gaps) < 1e-9 and found["exact_root"], f"markov {options(row)}")
-    for row in rows(golden / "simulated.csv"):
+    files = rows(golden / "policies.csv")
+    for row in files:
+        row["policy"] = str(golden / "policies" / row["policy"])
+    for row in rows(golden / "simulated.csv") + files:
         trace = folder / "traces" / row["trace"]
         found = records(f"eval --model simulated {options(row)}", trace)[0]
         counts = list(row)[list(row).index("dram_reads") :]
         checks.expect(all(found[f] == int(row[f]) for f in counts), f"{trace} {options(row)}")
+
+
+def check_cases(folder: Path) -> None:
+    """Each small file is read to the right counts, or refused, as its row allows."""
+    for row in rows(folder / "expected.tsv", "\t"):
+        command = [str(BINARY), "profile", "--json", str(folder / row["file"])]
+        done = subprocess.run(command + row["flags"].split(), capture_output=True, text=True)
+        if done.returncode == 0:
+            found = json.loads(done.stdout)
+            counts = " ".join(str(found[field]) for field in ["accesses", "writes", "pages"])
+            holds = "read" in row["must"] and counts == row["accesses writes pages"]
+        else:
+            holds = "refuse" in row["must"] and done.returncode in (1, 2)
+        checks.expect(holds, f"{row['file']} must {row['must']}")
 
 
 def check_traces(folder: Path, scratch: Path) -> None:
@@ -72,7 +97,7 @@ def check_traces(folder: Path, scratch: Path) -> None:
         fields = ("format", "accesses", "writes", "pages")
         checks.expect(tuple(found[field] for field in fields) == expected, f"counts of {name}")
     seven = list(TRACES)[:7]
-    for row in records("validate", *(folder / "traces" / name for name in seven)):
+    for row in records("validate --grid standard", *(folder / "traces" / name for name in seven)):
         if row["policy"] in BOUNDS and row["metric"] in METRICS:
             mean, worst = BOUNDS[row["policy"]][METRICS.index(row["metric"])]
             checks.expect(row["mean_percent"] <= mean and row["worst_percent"] <= worst, str(row))
@@ -89,6 +114,7 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     check_golden(Path(sys.argv[1]))
+    check_cases(Path(sys.argv[1]) / "cases")
     with tempfile.TemporaryDirectory() as temporary:
         check_traces(Path(sys.argv[1]), Path(temporary))
     checks.finish("reference")

@@ -174,7 +174,7 @@ impl Field {
         Self::Defined(DEFINITIONS.keep(Definition {
             name: format!("{self}{RELATIVE}"),
             label: format!("{} (relative)", self.label_parts().0),
-            heading: format!("{} (relative)", split_unit(self.heading()).0),
+            heading: format!("{} (rel.)", split_unit(self.heading()).0),
             better: self.better(),
             arithmetic: self.arithmetic(),
             is_relative: true,

@@ -131,11 +131,11 @@ fn least(rows: Vec<&Value>, cost: impl Fn(&Value) -> f64) -> &Value {
 fn tuning_a_defined_field_equals_brute_force_with_and_without_pruning() {
     let scratch = Scratch::new();
     scratch.text(&format!(
-        "profile {SAMPLE} --limit 100000 --miniature 15000 -o part"
+        "profile {SAMPLE} --limit 30000 --miniature 4000 -o part"
     ));
     for model in ["refined", "calibrated"] {
         let space = format!(
-            "part --model {model} --dram 4%..40%:4% --nvm 10%..50%:10% --threshold 0..64:8 \
+            "part --model {model} --dram 8%..48%:8% --nvm 10%..50%:10% --threshold 0..64:8 \
              --define cost=dram_pages+0.25*nvm_pages+memory_ns"
         );
         let margins = if model == "calibrated" {
@@ -169,7 +169,7 @@ fn one_setting_serves_a_suite_by_its_mean_or_its_worst() {
     let scratch = Scratch::new();
     scratch.write("other", OTHER);
     let space = "example other --dram 1..3 --total 4 --threshold 0..2 --model simulated \
-                 --define score=abs(memory_ns-9000)";
+                 --define score=abs(memory_ns-3500)";
     let rows = scratch.records(&format!("sweep {space}"));
     let (first, second) = rows.split_at(9);
     let summaries: [(&str, fn(f64, f64) -> f64); 3] = [

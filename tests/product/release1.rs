@@ -345,12 +345,18 @@ fn the_csv_columns_keep_their_order() {
 #[test]
 fn a_goal_is_tuned_over_the_spaces_own_lists() -> Result<()> {
     let trace = Input::stream("example", crate::support::EXAMPLE.as_bytes());
-    let workload = Workload::from_profile("example", Profile::read(vec![trace], &TraceOptions::default())?);
+    let workload = Workload::from_profile(
+        "example",
+        Profile::read(vec![trace], &TraceOptions::default())?,
+    );
     let mut space = Space::new(parse_list("1..5")?, parse_list("1")?);
     space.thresholds = parse_list("0,inf")?;
     let mut goal = Goal::new("dram_pages".parse()?);
     goal.constraints.push("hit_ratio>=45%".parse()?);
     let tuned = tune(&workload, &space, &goal, &Setup::default(), || {})?;
-    assert_eq!(tuned.winners[0].memory, Memory::new(2, 1, Policy::two_lru(0))?);
+    assert_eq!(
+        tuned.winners[0].memory,
+        Memory::new(2, 1, Policy::two_lru(0))?
+    );
     Ok(())
 }

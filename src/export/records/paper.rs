@@ -5,7 +5,7 @@ use super::{Layout, Line};
 use crate::export::Cell;
 use crate::export::plot::short_names;
 use crate::export::table::{PaperColumn, PaperTable, Rounding};
-use crate::memory::split_unit;
+use crate::memory::{Model, split_unit};
 
 /// The rows so far.
 pub(super) struct Draft {
@@ -108,9 +108,13 @@ fn caption(layout: &Layout, shared: &[(Column, Option<Cell>)], columns: &[PaperC
         let value = value.as_ref().filter(|value| **value != Cell::Null)?;
         let (text, heading) = (value.for_people(), column.heading());
         Some(match (split_unit(&heading), value) {
+            _ if *column == MODEL && text == Model::Simulated.name() => text,
             _ if *column == MODEL => format!("{text} model"),
             _ if *column == POLICY => format!("{text} policy"),
             _ if [TRACE, DEVICES].contains(column) => format!("{heading} {}", short(&text)),
+            ((name, _), _) if matches!(column, Column::Field(f) if f.is_relative()) => {
+                format!("relative {name} {text}")
+            }
             ((name, Some(unit)), Cell::Number(_)) => format!("{name} {text} {unit}"),
             ((name, _), _) => format!("{name} {text}"),
         })
