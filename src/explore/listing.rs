@@ -16,15 +16,24 @@ impl Settings {
         lengths.fold(1, u64::saturating_mul)
     }
 
-    fn policy(&self, mut number: u64) -> Result<Policy> {
-        let mut settings = Vec::with_capacity(self.axes.len());
-        for (parameter, values) in self.axes.iter().rev() {
-            let count = values.len() as u64;
-            settings.push((parameter.name(), values[(number % count) as usize]));
-            number /= count;
-        }
-        self.scheme.policy(&settings)
+    /// Each axis from the last, with the place on it of the setting of this number.
+    fn places(
+        &self,
+        mut number: u64,
+    ) -> impl Iterator<Item = (&(&'static Parameter, Vec<f64>), usize)> {
+        self.axes.iter().rev().map(move |axis| {
+            let at = number % axis.1.len() as u64;
+            number /= axis.1.len() as u64;
+            (axis, at as usize)
+        })
     }
+}
+
+/// Where a memory stands in its space.
+struct Address {
+    sizes: Tiers<usize>,
+    scheme: usize,
+    setting: u64,
 }
 
 pub(super) struct Listing<'a> {
@@ -57,20 +66,67 @@ impl<'a> Listing<'a> {
         sizes.saturating_mul(self.policies)
     }
 
-    pub fn get(&self, place: u64) -> Result<(Tiers<Size>, Policy)> {
-        let Space { dram, nvm, .. } = self.space;
-        let mut setting = place.checked_rem(self.policies).unwrap_or(0);
-        for own in self.settings.iter().filter(|_| place < self.len()) {
+    fn address(&self, place: u64) -> Option<Address> {
+        let mut setting = place
+            .checked_rem(self.policies)
+            .filter(|_| place < self.len())?;
+        let (pair, nvms) = ((place / self.policies) as usize, self.space.nvm.len());
+        let sizes = Tiers {
+            dram: pair / nvms,
+            nvm: pair % nvms,
+        };
+        for (scheme, own) in self.settings.iter().enumerate() {
             if setting < own.len() {
-                let pair = (place / self.policies) as usize;
-                let (dram, nvm) = (dram[pair / nvm.len()], nvm[pair % nvm.len()]);
-                return Ok((Tiers { dram, nvm }, own.policy(setting)?));
+                return Some(Address {
+                    sizes,
+                    scheme,
+                    setting,
+                });
             }
             setting -= own.len();
         }
-        let (number, count) = (place.saturating_add(1), self.len());
-        Err(Error::request(format!(
-            "there is no configuration {number}; choose from 1 to {count}"
-        )))
+        None
+    }
+
+    pub fn get(&self, place: u64) -> Result<(Tiers<Size>, Policy)> {
+        let Address {
+            sizes,
+            scheme,
+            setting,
+        } = self.address(place).ok_or_else(|| {
+            let (number, count) = (place.saturating_add(1), self.len());
+            Error::request(format!(
+                "there is no configuration {number}; choose from 1 to {count}"
+            ))
+        })?;
+        let own = &self.settings[scheme];
+        let values = own
+            .places(setting)
+            .map(|((parameter, values), at)| (parameter.name(), values[at]));
+        let policy = own.scheme.policy(&Vec::from_iter(values))?;
+        let (dram, nvm) = (self.space.dram[sizes.dram], self.space.nvm[sizes.nvm]);
+        Ok((Tiers { dram, nvm }, policy))
+    }
+
+    /// A point for finding neighbours. Each axis spans 0 to 1, and schemes lie far apart.
+    pub fn position(&self, place: u64) -> Vec<f64> {
+        let Some(Address {
+            sizes,
+            scheme,
+            setting,
+        }) = self.address(place)
+        else {
+            return Vec::new();
+        };
+        let along = |at: usize, length: usize| at as f64 / length as f64;
+        let outer = [
+            100.0 * scheme as f64,
+            along(sizes.dram, self.space.dram.len()),
+            along(sizes.nvm, self.space.nvm.len()),
+        ];
+        let inner = self.settings[scheme]
+            .places(setting)
+            .map(|(axis, at)| along(at, axis.1.len()));
+        outer.into_iter().chain(inner).collect()
     }
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use tierform::Result;
 use tierform::explore::sweep;
 use tierform::export::{Labels, Layout, TableFormat, significant};
-use tierform::memory::{Model, Record};
+use tierform::memory::{Metric, Model, Record};
 
 use crate::cli::advice;
 use crate::cli::flags::{RecordFlags, SetupFlags, SpaceFlags, TraceFlags};
@@ -78,17 +78,21 @@ fn describe(
         out,
         "\nLifetime assumes an endurance of {endurance:e} writes and a wear-levelling efficiency of {efficiency}."
     )?;
-    match records.iter().find_map(|record| record.miniature_share) {
-        Some(1.0) => writeln!(
-            out,
-            "calibrated kept the whole trace, so it is the simulation."
-        )?,
-        Some(share) => writeln!(
-            out,
-            "calibrated was corrected on {}% of the pages. Its margins are 95% intervals.",
-            significant(100.0 * share, 3)
-        )?,
-        None => {}
+    for record in records {
+        let is_exact = Metric::JUDGED
+            .iter()
+            .all(|&metric| record.margin(metric) == Some(0.0));
+        match record.miniature_share {
+            Some(_) if is_exact => {
+                writeln!(out, "calibrated is exact here: it equals the simulation.")?
+            }
+            Some(share) => writeln!(
+                out,
+                "calibrated was corrected on {}% of the pages. Its margins are 95% intervals.",
+                significant(100.0 * share, 3)
+            )?,
+            None => {}
+        }
     }
     for coverage in records.iter().filter_map(|record| record.coverage) {
         let shares = [
