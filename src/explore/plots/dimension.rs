@@ -90,16 +90,27 @@ fn sizes(memory: &str, sizes: &[Size]) -> (String, Vec<Value>) {
     let mut real: Vec<Size> = sizes.iter().copied().filter(|s| s.amount() > 0).collect();
     real.sort_by_key(|size| size.amount());
     let least = real.first().copied().unwrap_or(1.into());
-    let (count, unit) = number_and_unit(least);
-    let is_like = |size: &Size| size.with_amount(least.amount()) == least;
-    let has_scale = real.iter().all(is_like);
+    let has_scale = real.iter().all(|s| s.with_amount(least.amount()) == least);
     // Even steps read best in one unit, and doubling sizes each in its own.
     let step = |pair: &[Size]| pair[1].amount() - pair[0].amount();
-    let is_even = real.windows(2).all(|pair| step(pair) == step(&real)) && real.len() > 3;
-    let has_one_unit = has_scale && (is_even || real.iter().all(|s| number_and_unit(*s).1 == unit));
+    let is_even = real.len() > 3 && real.windows(2).all(|pair| step(pair) == step(&real));
+    let measure = |size: &Size| {
+        let (count, unit) = number_and_unit(*size);
+        ((size.amount() as f64 / count).round(), unit)
+    };
+    // That is the largest unit that there are two of, and that the least size is a quarter of.
+    let is_handy = |(amount, _): &(f64, String)| {
+        4.0 * least.amount() as f64 >= *amount
+            && real[real.len() - 1].amount() as f64 >= 2.0 * amount
+    };
+    let handy = real.iter().map(measure).filter(is_handy);
+    let (per_unit, unit) = handy
+        .max_by_key(|unit| unit.0 as u64)
+        .unwrap_or(measure(&least));
+    let has_one_unit = has_scale && (is_even || real.iter().all(|s| measure(s).1 == unit));
 
     let value = |&size: &Size| {
-        let number = size.amount() as f64 * count / least.amount() as f64;
+        let number = size.amount() as f64 / per_unit;
         Value {
             key: size.to_string(),
             number: has_scale.then_some(number),
@@ -270,6 +281,8 @@ mod tests {
             ("0,2.5%,10%", "DRAM size (% of footprint)", "0|2.5|10"),
             ("64,128", "DRAM size (pages)", "64|128"),
             ("1GiB..2.5GiB:512MiB", "DRAM size (GiB)", "1|1.5|2|2.5"),
+            ("0..2MiB:512KiB", "DRAM size (MiB)", "0|0.5|1|1.5|2"),
+            ("256KiB..1MiB:256KiB", "DRAM size (KiB)", "256|512|768|1024"),
             ("512KiB,1MiB,2MiB", "DRAM size", "512 KiB|1 MiB|2 MiB"),
             ("10%,64", "DRAM size", "10%|64 pages"),
         ] {

@@ -62,15 +62,10 @@ impl Axis {
 
     /// An axis for rising values and their names, and where each value stands on it.
     ///
-    /// Infinity has no place on a scale, nor has 0 among doubling values, so such values stand
-    /// side by side.
+    /// Infinity has no place on a scale, so with it the values stand side by side.
     pub fn swept(label: impl Into<String>, values: Vec<(f64, String)>) -> (Self, Vec<f64>) {
         let numbers: Vec<f64> = values.iter().map(|value| value.0).collect();
-        let is_off_scale = match &numbers[..] {
-            [0.0, rest @ ..] if rest.len() > 3 && is_geometric(rest) => true,
-            all => all.iter().any(|number| !number.is_finite()),
-        };
-        if is_off_scale {
+        if numbers.iter().any(|number| !number.is_finite()) {
             let places = (0..values.len()).map(|place| place as f64).collect();
             let names = values.into_iter().map(|value| value.1).collect();
             return (Self::named(label, names), places);
@@ -116,6 +111,13 @@ impl Axis {
                 (is_geometric(&numbers), &values[..])
             }
         };
+        if low == 0.0 && matches!(span, Span::Across(_)) {
+            let near_zero = values.iter().filter(|value| **value < high / 8.0).count();
+            let is_crowded = high >= 16.0 && 2 * near_zero >= values.len();
+            if high >= 2.0 && self.is_log.unwrap_or(is_crowded) {
+                return Scale::logarithmic_from_zero(high, ends, span).marking(marked, span);
+            }
+        }
         let positive = range(|value| *value > 0.0).filter(|_| self.is_log.unwrap_or(suits_log));
         let is_whole = values.iter().all(|value| value.fract() == 0.0);
         let scale = match (positive, &self.kind) {

@@ -125,7 +125,12 @@ impl<'a> Draft<'a> {
         if figure.0.len() > 1 && !matches!(figure.0[0], Panel::Heading(_)) {
             chosen.take().inspect(|title| draft.heading(title));
         }
-        for panel in &figure.0 {
+        let mut panels = &figure.0[..];
+        if let [Panel::Heading(title), _] = panels {
+            // The only panel takes the heading as its title, which centres it on the plot.
+            (chosen, panels) = (chosen.or(Some(title)), &panels[1..]);
+        }
+        for panel in panels {
             let chosen = chosen.take();
             match panel {
                 Panel::Heading(title) => draft.heading(chosen.unwrap_or(title)),

@@ -30,6 +30,7 @@ impl Legend {
         if named.len() < 2 {
             return Self::default();
         }
+        named.sort_by_key(|stroke| stroke.pen.look.0);
         let entry = |s: &&Stroke| (shortened(&s.name, room - KEY - KEY_GAP), s.pen);
         let entries: Vec<(String, Pen)> = named.iter().map(entry).collect();
         let widths = |rows: usize| {

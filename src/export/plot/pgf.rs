@@ -2,7 +2,7 @@
 
 use super::frame::{Area, Frame, Pen, Ruler, Stroke};
 use super::layout::{COLOUR_BAR, Page, Storey, TICK};
-use super::legend::{COLUMN_GAP, KEY};
+use super::legend::COLUMN_GAP;
 use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP};
 use super::text::LINE;
 use crate::base::output::FIGURE_MARK;
@@ -11,6 +11,9 @@ use crate::{Error, Result};
 
 /// pdflatex's memory holds a picture of about twice as many.
 const MOST_SHAPES: usize = 12_000;
+
+const BAR_SAMPLE: &str =
+    "legend image code/.code={\\draw[#1] (0bp,-2.8bp) rectangle (9bp,2.8bp);}, ";
 
 pub fn picture(page: &Page) -> Result<String> {
     let frames = || page.storeys.iter().flat_map(|storey| &storey.frames);
@@ -66,8 +69,8 @@ fn number(value: f64) -> String {
     }
 }
 
-fn point([x, y]: [f64; 2]) -> String {
-    format!("({},{})", number(x), number(y))
+fn point(frame: &Frame, [x, y]: [f64; 2]) -> String {
+    format!("({},{})", number(x + frame.x.scale.offset), number(y))
 }
 
 fn colour(colour: Colour) -> String {
@@ -138,7 +141,7 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
     let area = frame.area;
     let ticks = format!(
         "tick align=outside, major tick length={}, tick style={{black, thin}}, scaled ticks=false, \
-         tick label style={{inner sep=1.5bp}}, label style={{align=center, inner sep=1bp}}",
+         tick label style={{inner sep=1.5bp, text height=1.5ex}}, label style={{align=center, inner sep=1bp}}",
         length(TICK)
     );
     let mut options = vec![
@@ -148,15 +151,15 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
             length(area.width()),
             length(area.height())
         ),
-        format!("tick pos=left, {ticks}"),
+        format!("tick pos=left, xminorticks=false, yminorticks=false, {ticks}"),
     ];
     for (side, own, is_named) in [('x', &frame.x, true), ('y', &frame.y, frame.names_y_ticks)] {
-        let [low, high] = own.scale.ends.map(number);
+        let [low, high] = own.scale.ends.map(|end| number(end + own.scale.offset));
         let mode = if own.scale.is_log { "log" } else { "normal" };
         options.push(format!(
             "{side}mode={mode}, {side}min={low}, {side}max={high}"
         ));
-        options.extend(ruler(side, own, |value| value, is_named));
+        options.extend(ruler(side, own, |value| value + own.scale.offset, is_named));
     }
     if frame.is_slanted {
         options.push("xticklabel style={rotate=37, anchor=east, yshift=-2bp}".into());
@@ -169,8 +172,11 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
     options.extend(legend.map(|storey| legend_options(storey, area)));
 
     let mut lines = vec![format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
+    if frame.x.scale.offset != 0.0 {
+        lines.push("% Each x is 1 more than its value, so that 0 has a place.".into());
+    }
     for (name, pen) in legend.iter().flat_map(|storey| &storey.legend.entries) {
-        let shape = if pen.is_bar { "area legend, " } else { "" };
+        let shape = if pen.is_bar { BAR_SAMPLE } else { "" };
         lines.push(format!("\\addlegendimage{{{shape}{}}}", pen_options(*pen)));
         lines.push(format!("\\addlegendentry{{{}}}", text(name)));
     }
@@ -179,10 +185,19 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
         lines.push("\\addplot[draw=none] coordinates {(0,0)};".into());
     }
     for cell in &frame.cells {
-        let (fill, from, to) = (colour(cell.colour), point(cell.from), point(cell.to));
+        let (fill, from, to) = (
+            colour(cell.colour),
+            point(frame, cell.from),
+            point(frame, cell.to),
+        );
         lines.push(format!("\\fill[fill={fill}] {from} rectangle {to};"));
     }
-    lines.extend(frame.strokes.iter().filter_map(band));
+    lines.extend(
+        frame
+            .strokes
+            .iter()
+            .filter_map(|stroke| band(frame, stroke)),
+    );
     lines.extend(frame.strokes.iter().map(|stroke| plot(frame, stroke)));
     lines.push("\\end{axis}".into());
     for (place, tag) in frame.strokes.iter().flat_map(|stroke| &stroke.tags) {
@@ -196,7 +211,7 @@ fn colour_bar(bar: &Ruler, ticks: &str) -> String {
     let stop = |[red, green, blue]: [u8; 3]| format!("rgb255=({red},{green},{blue})");
     format!(
         "axis on top, colormap={{shades}}{{{}}},\n  colorbar, point meta min=0, point meta max=1,\n  \
-         colorbar style={{at={{(parent axis.north east)}}, xshift={}, width={}, ytick pos=right, \
+         colorbar shift/.style={{xshift={}}}, colorbar style={{width={}, ytick pos=right, \
          {ticks},\n    {}}}",
         RAMP.map(|shade| stop(shade.channels())).join(" "),
         length(COLOUR_BAR[0]),
@@ -207,16 +222,15 @@ fn colour_bar(bar: &Ruler, ticks: &str) -> String {
 
 fn legend_options(storey: &Storey, area: Area) -> String {
     format!(
-        "legend columns={}, legend cell align=left, legend image post style={{xscale={:.2}}},\n  \
+        "legend columns={}, legend cell align=left,\n  \
          legend style={{at={{({:.4},{:.4})}}, anchor=north, draw=none, fill=none, inner sep=0bp, \
-         nodes={{inner xsep=1bp, inner ysep=0.7bp}}, \
+         nodes={{inner xsep=1bp, inner ysep=1bp}}, \
+         /tikz/every odd column/.append style={{column sep=1.5bp}}, \
          /tikz/every even column/.append style={{column sep={}}}}}",
         storey.legend.columns.len(),
-        // pgfplots draws a sample 0.6 cm long.
-        KEY / 17.0,
         (storey.middle - area.left) / area.width(),
         (area.bottom - storey.legend_top()) / area.height(),
-        length(COLUMN_GAP - 2.0)
+        length(COLUMN_GAP - 3.0)
     )
 }
 
@@ -258,12 +272,12 @@ fn coordinates(points: impl Iterator<Item = String>) -> String {
     format!("coordinates {{\n  {}}}", rows.join("\n  "))
 }
 
-fn band(stroke: &Stroke) -> Option<String> {
+fn band(frame: &Frame, stroke: &Stroke) -> Option<String> {
     (stroke.pen.has_line && stroke.has_margins()).then(|| {
         format!(
             "\\addplot[forget plot, draw=none, fill={}, fill opacity={BAND_OPACITY}] {} -- cycle;",
             colour(stroke.pen.look.colour()),
-            coordinates(stroke.band().map(point))
+            coordinates(stroke.band().map(|at| point(frame, at)))
         )
     })
 }
@@ -275,11 +289,14 @@ fn plot(frame: &Frame, stroke: &Stroke) -> String {
         let width = length(stroke.bar_width / (high - low) * frame.area.width());
         options += &format!(", ybar, bar width={width}, bar shift=0bp, log origin=infty");
     }
-    let points = coordinates(stroke.dots.iter().map(|dot| point(dot.at)));
+    let points = coordinates(stroke.dots.iter().map(|dot| point(frame, dot.at)));
     let mut lines = vec![format!("\\addplot[{options}] {points};")];
     for dot in stroke.dots.iter().filter(|_| !stroke.pen.has_line) {
         if dot.interval[0] < dot.interval[1] {
-            let ends = dot.interval.map(|end| point([dot.at[0], end])).join(" ");
+            let ends = dot
+                .interval
+                .map(|end| point(frame, [dot.at[0], end]))
+                .join(" ");
             let whisker = "forget plot, black, thin, mark=-, mark size=1.5bp";
             lines.push(format!("\\addplot[{whisker}] coordinates {{{ends}}};"));
         }

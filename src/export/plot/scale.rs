@@ -28,6 +28,8 @@ type Ticks = Vec<(f64, String)>;
 pub struct Scale {
     pub ends: [f64; 2],
     pub is_log: bool,
+    /// Added to a value before its logarithm is taken, so that 0 has a place.
+    pub offset: f64,
     pub ticks: Ticks,
 }
 
@@ -99,7 +101,9 @@ impl Scale {
         let needed = (gap * names.len() as f64 / span.length()).ceil().max(1.0) as usize;
         let strides = (0..).flat_map(|power| [1, 2, 4, 5].map(|k| k * 10usize.pow(power)));
         let stride = strides.into_iter().find(|&s| s >= needed).unwrap_or(needed);
-        let mut places: Vec<usize> = (0..names.len()).step_by(stride).collect();
+        let is_round = |name: &String| name.parse().is_ok_and(|n: usize| n % stride == 0);
+        let first = names.iter().take(stride).position(is_round).unwrap_or(0);
+        let mut places: Vec<usize> = (first..names.len()).step_by(stride).collect();
         // Infinity cannot be filled in.
         if names.last().is_some_and(|name| name == "∞") {
             places.retain(|place| place + needed < names.len());
@@ -109,6 +113,7 @@ impl Scale {
         Self {
             ends: [-0.5, names.len().max(1) as f64 - 0.5],
             is_log: false,
+            offset: 0.0,
             ticks: places.into_iter().map(tick).collect(),
         }
     }
@@ -145,6 +150,7 @@ impl Scale {
                     _ => [low - pad, high + pad],
                 },
                 is_log: false,
+                offset: 0.0,
                 ticks: values.map(|v| (v, tick_name(v, decade, largest))).collect(),
             }
         };
@@ -182,6 +188,7 @@ impl Scale {
             Self {
                 ends,
                 is_log: true,
+                offset: 0.0,
                 ticks: ticks.filter(is_inside).collect(),
             }
         };
@@ -196,6 +203,22 @@ impl Scale {
             }
             .thinned(span),
         }
+    }
+
+    /// For counts from 0: the logarithm of one more than the count.
+    pub fn logarithmic_from_zero(high: f64, ends: Ends, span: Span) -> Self {
+        let above = Self::logarithmic([1.0, high + 1.0], ends, span);
+        let counts = above
+            .ticks
+            .into_iter()
+            .filter(|tick| (1.0..=high).contains(&tick.0));
+        let scale = Self {
+            ends: above.ends.map(|end| end - 1.0),
+            is_log: true,
+            offset: 1.0,
+            ticks: [(0.0, "0".to_owned())].into_iter().chain(counts).collect(),
+        };
+        scale.thinned(span)
     }
 
     /// The same scale with ticks at these values, if they are few and do not crowd each other.
@@ -245,7 +268,7 @@ impl Scale {
 
     /// Whether a value has a place on this kind of scale.
     pub fn holds(&self, value: f64) -> bool {
-        value.is_finite() && (value > 0.0 || !self.is_log)
+        value.is_finite() && (value + self.offset > 0.0 || !self.is_log)
     }
 
     /// The nearest value that is within the ends.
@@ -255,8 +278,8 @@ impl Scale {
 
     /// Where a value lies, from 0 at one end to 1 at the other.
     pub fn share(&self, value: f64) -> f64 {
-        let [low, high, value] =
-            [self.ends[0], self.ends[1], value].map(|x| if self.is_log { log(x) } else { x });
+        let measure = |x| if self.is_log { log(x + self.offset) } else { x };
+        let [low, high, value] = [self.ends[0], self.ends[1], value].map(measure);
         (value - low) / (high - low)
     }
 

@@ -61,8 +61,15 @@ pub fn shortened(text: &str, room: f64) -> String {
 /// The text in as few lines as fit, of about equal length. An empty text has no lines.
 pub fn wrapped(text: &str, room: f64) -> Vec<String> {
     const MOST_LINES: usize = 4;
-    let words = text.split(' ').filter(|word| !word.is_empty());
-    let words: Vec<String> = words.map(|word| shortened(word, room)).collect();
+    // A line ends after a comma or a colon if it can, and else between words.
+    let mut words: Vec<String> = Vec::new();
+    let all: Vec<&str> = text.split(' ').filter(|word| !word.is_empty()).collect();
+    for phrase in all.split_inclusive(|word| word.ends_with([',', ':'])) {
+        match phrase.join(" ") {
+            whole if width(&whole) <= room && phrase.len() < all.len() => words.push(whole),
+            _ => words.extend(phrase.iter().map(|word| shortened(word, room))),
+        }
+    }
     let fill = |room: f64| {
         let mut lines: Vec<String> = Vec::new();
         for word in &words {
