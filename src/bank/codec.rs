@@ -38,6 +38,14 @@ pub struct LayerIndex {
     pub stored_terms: u64,
 }
 
+impl LayerIndex {
+    /// Where its blocks and its directory lie.
+    pub fn extents(&self) -> impl Iterator<Item = Extent> {
+        let blocks = self.blocks.iter().map(|block| block.0);
+        blocks.chain([self.directory])
+    }
+}
+
 /// Integers of any size, as two streams that compress better apart.
 #[derive(Default, Serialize, Deserialize)]
 struct Integers {
@@ -66,13 +74,16 @@ impl Integers {
         self.push(sign == Sign::Minus, &magnitude);
     }
 
-    /// Each sign and magnitude, up to the first that is zero or cut short.
-    fn iter(&self) -> impl Iterator<Item = (Sign, &[u8])> {
+    /// Each sign and magnitude, up to the first that is zero, cut short or too long for a bank
+    /// that stops at `max_r`. A step of the recursion multiplies the sum of a formula's magnitudes
+    /// by at most 21, so each layer adds less than a byte.
+    fn iter(&self, max_r: u32) -> impl Iterator<Item = (Sign, &[u8])> {
         let mut bytes = &self.bytes[..];
         self.lengths.iter().map_while(move |&length| {
             let magnitude = bytes.split_off(..length.unsigned_abs() as usize)?;
             let sign = if length < 0 { Sign::Minus } else { Sign::Plus };
-            (*magnitude.last()? != 0).then_some((sign, magnitude))
+            let is_sound = *magnitude.last()? != 0 && length.unsigned_abs() <= max_r;
+            is_sound.then_some((sign, magnitude))
         })
     }
 }
@@ -105,12 +116,12 @@ impl Directory {
     }
 
     /// `None` if the streams disagree.
-    pub fn formulas(&self) -> Option<Vec<Vec<Part>>> {
+    pub fn formulas(&self, max_r: u32) -> Option<Vec<Vec<Part>>> {
         let streams = self
             .outers
             .iter()
             .zip(&self.pieces)
-            .zip(self.factors.iter());
+            .zip(self.factors.iter(max_r));
         let mut parts = streams.map(|((&outer, &piece), (sign, magnitude))| Part {
             factor: BigInt::from_bytes_le(sign, magnitude),
             outer: Monomial(u128::from(outer) << INNER_BITS),
@@ -148,8 +159,8 @@ impl PieceBlock {
     }
 
     /// `None` if the streams disagree, or a piece is not in canonical form.
-    pub fn pieces(&self) -> Option<Vec<IntPoly>> {
-        let (mut steps, mut integers) = (&self.steps[..], self.coefficients.iter());
+    pub fn pieces(&self, max_r: u32) -> Option<Vec<IntPoly>> {
+        let (mut steps, mut integers) = (&self.steps[..], self.coefficients.iter(max_r));
         let piece = |&count: &u32| {
             let steps = steps.split_off(..count as usize)?;
             let mut packed = 0u128;

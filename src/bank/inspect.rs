@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 use num_rational::BigRational;
 
+use super::codec::LayerIndex;
 use super::lookup::Lookup;
 use super::{Bank, Section};
 use crate::Result;
@@ -93,7 +94,7 @@ impl Bank {
     /// Reads the whole file, and fails if any byte of it is damaged.
     pub fn check_checksums(&self) -> Result<()> {
         let layers = self.sections.iter().flat_map(|(_, layers)| layers);
-        let mut extents = layers.flat_map(|l| l.blocks.iter().map(|b| b.0).chain([l.directory]));
+        let mut extents = layers.flat_map(LayerIndex::extents);
         extents.try_for_each(|extent| self.file.block(extent).map(drop))
     }
 
@@ -131,19 +132,18 @@ fn census(lookup: &Lookup<'_>) -> Result<Census> {
     let mut distinct = HashSet::default();
     for (r, layer) in (1..).zip(lookup.layers) {
         for (state, parts) in section.states(r).zip(lookup.layer(r)?) {
-            *(if state.room.nvm > 0 {
-                &mut census.states
+            if state.room.nvm > 0 {
+                census.states += 1;
             } else {
-                &mut census.demoted_states
-            }) += 1;
+                census.demoted_states += 1;
+            }
             let scale = section.scale(state);
             let exact = parts
                 .into_iter()
                 .map(|p| (p.outer, p.piece, ratio(p.factor, scale.clone()).into_raw()));
             distinct.insert(exact.collect::<Vec<_>>());
         }
-        let blocks = layer.blocks.iter().map(|block| block.0.length);
-        census.bytes += layer.directory.length + blocks.sum::<u64>();
+        census.bytes += layer.extents().map(|extent| extent.length).sum::<u64>();
         census.add(Census {
             terms: layer.terms[0],
             demoted_terms: layer.terms[1],

@@ -65,7 +65,7 @@ impl<'a> Lookup<'a> {
             formulas.len() == states && formulas.iter().flatten().all(|p| is_possible(&p.outer))
         };
         directory
-            .formulas()
+            .formulas(self.section.max_r)
             .filter(is_sound)
             .ok_or_else(|| self.contradiction())
     }
@@ -82,7 +82,10 @@ impl<'a> Lookup<'a> {
         }
         let is_possible = self.is_possible();
         let read = |(extent, held)| {
-            let pieces = self.file.decode::<PieceBlock>(extent)?.pieces();
+            let pieces = self
+                .file
+                .decode::<PieceBlock>(extent)?
+                .pieces(self.section.max_r);
             let sound =
                 pieces.filter(|all| all.iter().flat_map(IntPoly::monomials).all(&is_possible));
             Ok(std::iter::zip(

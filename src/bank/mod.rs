@@ -59,6 +59,12 @@ impl Bank {
 
     fn over(name: String, storage: Storage) -> Result<Self> {
         let (file, index): (_, Vec<SectionIndex>) = Reader::open(&BANK, name, storage)?;
+        // Blocks that were listed many times over would make a small file cost as a large one.
+        let layers = index.iter().flat_map(|section| &section.layers);
+        let lengths = layers.flat_map(LayerIndex::extents).map(|e| e.length);
+        if lengths.fold(0, u64::saturating_add) > file.length {
+            return Err(file.damaged("its index lists more bytes than it has"));
+        }
         let section = |index: SectionIndex| {
             let family = Family::ALL.get(usize::from(index.family))?;
             let unique = Unique::ALL.get(usize::from(index.unique))?;

@@ -1,12 +1,10 @@
 //! The generator and the store against expansion on demand, and against damage.
 
-use foldhash::HashSet;
-use proptest::prelude::*;
+mod forged;
 
-use super::codec::Directory;
+use foldhash::HashSet;
+
 use super::*;
-use crate::base::container::{Block, Writer};
-use crate::base::random::seeded;
 use crate::chain::{Room, Values};
 
 fn bytes(build: &Build<'_>) -> Vec<u8> {
@@ -107,7 +105,7 @@ fn coefficients_beyond_machine_words_survive_the_store() {
     let value = formula(&Query::new(state), Some(&bank))
         .unwrap()
         .value(&"eviction=0.01".parse::<Values>().unwrap());
-    assert!((value.unwrap() - (1.0 - 0.99f64.powi(139))).abs() < 1e-13);
+    assert!((value.unwrap() - (1.0 - libm::pow(0.99, 139.0))).abs() < 1e-13);
     assert_eq!(bank.info().unwrap().total.distinct_formulas, 140);
 }
 
@@ -145,62 +143,5 @@ fn any_flipped_byte_or_truncation_is_reported() {
                 .unwrap_err();
             assert!(error.to_string().starts_with("test.bank: "), "{error}");
         }
-    }
-}
-
-/// A bank with valid checksums whose last directory is replaced.
-fn forged(directory: impl FnOnce(&Bank) -> Block) -> Bank {
-    let honest = open(bytes(&Build::new([Section::new(
-        Family::Uniform,
-        Unique::Exact,
-        3,
-    )])))
-    .unwrap();
-    let (mut bytes, mut layers) = (Vec::new(), honest.sections[0].1.clone());
-    let mut writer = Writer::new(&BANK, &mut bytes).unwrap();
-    layers = generator::copy_layers(&honest.file, &layers, &mut writer).unwrap();
-    layers[2].directory = writer.append(&directory(&honest)).unwrap();
-    let (family, unique) = (Family::Uniform as u8, Unique::Exact as u8);
-    writer
-        .finish(&vec![SectionIndex {
-            family,
-            unique,
-            layers,
-        }])
-        .unwrap();
-    open(bytes).unwrap()
-}
-
-#[test]
-fn verify_finds_a_wrong_coefficient_under_valid_checksums() {
-    let bank = forged(|honest| {
-        let mut formulas = honest.lookups().next().unwrap().layer(3).unwrap();
-        formulas[4][0].factor += 1;
-        let mut directory = Directory::default();
-        formulas.iter().for_each(|parts| directory.push(parts));
-        Block::of(&directory).unwrap()
-    });
-    bank.check_checksums().unwrap();
-    assert!(
-        bank.verify(1)
-            .unwrap_err()
-            .to_string()
-            .contains("r = 3 is wrong")
-    );
-}
-
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn no_forged_directory_panics(
-        counts in prop::collection::vec(0u32..3, 8..11),
-        parts in prop::collection::vec((prop_oneof![0u64..4, any::<u64>()], 0u32..12, -2i32..3), 0..30),
-        bytes in prop::collection::vec(any::<u8>(), 0..60),
-    ) {
-        let (outers, pieces, lengths): (Vec<u64>, Vec<u32>, Vec<i32>) = parts.into_iter().collect();
-        let bank = forged(|_| Block::of(&(counts, outers, pieces, lengths, bytes)).unwrap());
-        let _ = bank.info();
-        prop_assert!(bank.verify(1).is_err());
     }
 }
