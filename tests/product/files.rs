@@ -1,5 +1,8 @@
 //! Saved files: those of every released format, and damaged ones.
 
+#[cfg(unix)]
+mod outputs;
+
 use std::io::Cursor;
 
 use proptest::prelude::*;
@@ -138,7 +141,7 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn no_bytes_make_a_loader_panic(kept in 0usize..600, noise in prop::collection::vec(any::<u8>(), 1..200), ends: bool) {
+    fn noise_fails_a_checksum(kept in 0usize..600, noise in prop::collection::vec(any::<u8>(), 1..200), ends: bool) {
         let scratch = Scratch::new();
         let [profile, bank] = [PROFILE_V1, BANK_V1].map(|file| {
             [&file[..kept], &noise, &file[file.len() - if ends { 28 } else { 0 }..]].concat()
