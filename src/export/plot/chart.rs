@@ -13,6 +13,17 @@ pub(crate) enum Panel {
     HeatMap(HeatMap),
 }
 
+impl Panel {
+    pub(super) fn has_title(&self) -> bool {
+        match self {
+            Self::Heading(title)
+            | Self::Chart(Chart { title, .. })
+            | Self::HeatMap(HeatMap { title, .. }) => !title.is_empty(),
+            Self::SideBySide(charts) => charts.first().is_some_and(|c| !c.title.is_empty()),
+        }
+    }
+}
+
 /// Lines, points or bars.
 pub(crate) struct Chart {
     pub title: String,

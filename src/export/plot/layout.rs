@@ -122,7 +122,10 @@ impl<'a> Draft<'a> {
         let shaded: Vec<f64> = maps.copied().collect();
         // The titles of several panels tell them apart, so a user's title then goes above them.
         let mut chosen = style.title.as_ref();
-        if figure.0.len() > 1 && !matches!(figure.0[0], Panel::Heading(_)) {
+        if let [first, others @ ..] = &figure.0[..]
+            && !matches!(first, Panel::Heading(_))
+            && others.iter().any(Panel::has_title)
+        {
             chosen.take().inspect(|title| draft.heading(title));
         }
         let mut panels = &figure.0[..];
