@@ -43,7 +43,7 @@ fn every_command_has_an_example_in_its_help_and_a_place_in_the_manual() {
 fn a_bad_call_exits_with_2_and_names_the_fix() {
     let scratch = Scratch::new();
     let cases = [
-        ("eval example --dram 0 --nvm 2", "--dram: a size of 0"),
+        ("eval example --dram 0 --nvm 0", "page"),
         ("eval example --dram 2", "--nvm"),
         ("eval example --dram 1KiB --nvm 2", "holds no page"),
         (

@@ -64,6 +64,7 @@ fn each_kind_of_figure_is_worded_for_people() {
         "sweep example --dram 20%..80%:20% --nvm 40% --threshold 0,4",
         "sweep example --dram 4KiB,32KiB,256KiB,2MiB --nvm rest --metric dram_share",
         "sweep example --dram 0..16KiB:4KiB --total 16KiB",
+        "sweep example --dram 1..3 --total 4 --metric memory_ns --relative-to all-dram",
         "sweep example --dram 1..7 --nvm 2 --threshold 0..7",
         "sweep example --dram 1 --nvm 2 --policy two-lru,random,clock-dwf --threshold 0..3 --mig 0,1",
         "sweep runs/first.trace runs/second.trace --dram 1 --nvm 2 --policy two-lru,clock-dwf",
@@ -76,7 +77,9 @@ fn each_kind_of_figure_is_worded_for_people() {
     for command in commands {
         let svg = svg(&scratch, command);
         assert!(!svg.contains("NaN") && !svg.contains("inf"), "{command}");
-        let words = words(&svg).join(" | ");
+        let mut words = words(&svg);
+        words.retain(|word| word.parse::<f64>().is_err());
+        let words = words.join(" | ");
         assert!(!words.contains(['_', '/']), "{command}: {words}");
         all += &format!("{command}\n  {words}\n");
     }

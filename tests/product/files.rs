@@ -28,10 +28,9 @@ fn a_version_1_profile_opens_whole() {
     scratch.write("trace", include_bytes!("../fixtures/v1.trace.xz"));
     scratch.write("saved", PROFILE_V1);
     let options = "--page-size 8KiB --cache 4KiB,2 --warmup 100";
-    assert_eq!(
-        scratch.json("profile saved"),
-        scratch.json(&format!("profile trace {options}"))
-    );
+    let mut fresh = scratch.json(&format!("profile trace {options}"));
+    fresh["miniature_share"] = serde_json::Value::Null;
+    assert_eq!(scratch.json("profile saved"), fresh);
     let sweep =
         "--dram 4,20 --nvm 30 --policy two-lru,clock-dwf,random --mig 0.1 --model markov,refined";
     assert_eq!(

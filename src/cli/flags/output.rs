@@ -1,7 +1,7 @@
 //! The files that a command writes.
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use tierform::Result;
@@ -54,32 +54,5 @@ fn clean_up_on_signals() {
             }
         });
         let _ = wait.recv();
-    }
-}
-
-#[allow(dead_code)]
-pub fn check_output(output: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
-    let Some(output) = output else {
-        return Ok(());
-    };
-    let (shown, target) = (output.display(), output.canonicalize().ok());
-    if target.is_some()
-        && inputs
-            .iter()
-            .any(|input| input.canonicalize().ok() == target)
-    {
-        return bad_call(format!(
-            "{shown} is also an input, and would be lost; choose another name"
-        ));
-    }
-    match output
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .map(std::fs::metadata)
-    {
-        Some(Err(error)) => {
-            Err(std::io::Error::new(error.kind(), format!("{shown}: {error}")).into())
-        }
-        _ => Ok(()),
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::dimension::{Dimension, Varied, fixed_settings};
 use super::shape::Shape;
-use crate::explore::{Point, Space};
+use crate::explore::{Baseline, Point, Space};
 use crate::export::Figure;
 use crate::export::plot::{Axis, Chart, HeatMap, Mark, Panel, Series};
 use crate::memory::{Field, Metric, Model};
@@ -20,6 +20,7 @@ const MOST_SIDE_BY_SIDE: usize = 3;
 /// few settings over several traces give groups of bars.
 pub struct SweepPlot {
     field: Field,
+    baseline: Option<Baseline>,
     title: String,
     dimensions: Vec<Dimension>,
     shape: Shape,
@@ -89,12 +90,29 @@ impl SweepPlot {
         let truth = space.models.iter().position(|m| *m == Model::Simulated);
         Ok(Self {
             field: field.unwrap_or(default.into()),
+            baseline: space.relative_to,
             title: title(&dimensions, &shape, space),
             dimensions,
             shape,
             truth: truth.filter(|_| space.models.len() == 2),
             series: BTreeMap::new(),
         })
+    }
+
+    /// Draws another form of its field, such as [`Field::per_access`]. Call it before any point.
+    pub fn scaled(self, scale: impl FnOnce(Field) -> Field) -> Self {
+        let field = scale(self.field);
+        Self { field, ..self }
+    }
+
+    fn label(&self) -> String {
+        let baseline = match self.baseline.filter(|_| self.field.is_relative()) {
+            None => return self.field.label().to_owned(),
+            Some(Baseline::AllDram) => "all-DRAM",
+            Some(Baseline::AllNvm) => "all-NVM",
+            Some(Baseline::Memory(_)) => "the baseline",
+        };
+        format!("{}, relative to {baseline}", self.field.label_parts().0)
     }
 
     /// Takes the next point of the sweep.
@@ -156,7 +174,7 @@ impl SweepPlot {
             Chart {
                 title: String::new(),
                 x: self.dimensions[at].axis.clone(),
-                y: Axis::spanning(self.field.label()),
+                y: Axis::spanning(self.label()),
                 series: own.map(|series| series.1.clone()).collect(),
             }
         };
@@ -175,7 +193,7 @@ impl SweepPlot {
                 title: self.name(place),
                 x: across.listing.clone(),
                 y: up.listing.clone(),
-                value: Axis::spanning(self.field.label()),
+                value: Axis::spanning(self.label()),
                 values,
             }
         })
@@ -188,7 +206,7 @@ impl SweepPlot {
             Shape::Bars(groups) => panels.push(Panel::Chart(Chart {
                 title: String::new(),
                 x: self.dimensions[groups].listing.clone(),
-                y: Axis::from_zero(self.field.label()),
+                y: Axis::from_zero(self.label()),
                 series: self.all_series().into_iter().map(|s| s.1).collect(),
             })),
             Shape::Lines(_) => {

@@ -196,6 +196,7 @@ impl Frame {
             let evenly = (0..MOST_TAGS).map(|k| k * count.saturating_sub(1) / (MOST_TAGS - 1));
             let mut chosen: Vec<usize> = evenly.filter(|&index| index < count).collect();
             chosen.dedup();
+            chosen.retain(|&index| !series.tags[index].is_empty());
             for index in chosen {
                 let ([x, y], tag) = (self.place(series.points[index]), &series.tags[index]);
                 let [across, up] = [width(tag), FONT_SIZE].map(|side| side / 2.0 + CLEARANCE);
