@@ -11,7 +11,7 @@ use super::Section;
 use super::codec::{Directory, LayerIndex, Part, PieceBlock};
 use crate::Result;
 use crate::base::container::Reader;
-use crate::chain::{State, Symbol};
+use crate::chain::State;
 use crate::poly::{IntPoly, Monomial, Poly};
 
 pub(super) struct Lookup<'a> {
@@ -41,14 +41,10 @@ impl<'a> Lookup<'a> {
 
     /// A test of whether a formula of this section can have a monomial.
     fn is_possible(&self) -> impl Fn(&Monomial) -> bool + use<> {
-        let highest = |symbol: &Symbol| {
-            if self.section.uses(*symbol) {
-                self.section.max_r
-            } else {
-                0
-            }
-        };
-        let highest: Vec<u32> = Symbol::ALL.iter().map(highest).collect();
+        let symbols = self.section.family.variables().into_iter();
+        let highest: Vec<u32> = symbols
+            .map(|symbol| u32::from(self.section.uses(symbol)) * self.section.max_r)
+            .collect();
         move |monomial| {
             highest
                 .iter()

@@ -132,10 +132,7 @@ pub fn formula(query: &Query, bank: Option<&Bank>) -> Result<Formula> {
     let poly = match bank.into_iter().chain([&built_in]).find(holds) {
         Some(bank) => {
             let mut sums = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
-            match query.values.0.iter().any(Option::is_some) {
-                true => sums[0].substitute(&query.values.0),
-                false => sums.remove(0),
-            }
+            query.specialised(sums.remove(0))
         }
         None => expand(query)?,
     };

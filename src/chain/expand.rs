@@ -2,8 +2,9 @@
 
 use num_rational::BigRational;
 
-use super::{Chances, Family, Query, Recursion, Room, State, Symbol, Unique, Weights};
-use crate::poly::{IntPoly, MAX_EXPONENT, Poly, Ring, binomial, ratio};
+use super::{Chances, Family, Query, Recursion, Room, State, Symbol, Unique, Weights, series};
+use crate::base::option::Opt;
+use crate::poly::{IntPoly, MAX_EXPONENT, Poly, Ring, binomial};
 use crate::{Error, Result};
 
 /// The most terms that a bank or an expansion may compute, unless the limit is raised.
@@ -14,8 +15,8 @@ pub const DEFAULT_TERM_LIMIT: u64 = 100_000_000;
 pub(crate) fn terms_per_state(family: Family, unique: Unique, r: f64) -> f64 {
     let terms = match family {
         Family::Single => r / 2.0 + 1.0,
-        Family::Ordered => (r + 3.0).powi(4) / 110.0,
-        Family::Uniform => (r + 1.0).powi(4) / 36.0 + r * r / 3.0,
+        Family::Ordered => libm::pow(r + 3.0, 4.0) / 110.0,
+        Family::Uniform => libm::pow(r + 1.0, 4.0) / 36.0 + r * r / 3.0,
     };
     terms
         * if unique == Unique::Symbol {
@@ -28,62 +29,73 @@ pub(crate) fn terms_per_state(family: Family, unique: Unique, r: f64) -> f64 {
 /// Refuses work that is estimated at more than `limit` terms, or whose exponents cannot be held.
 pub(crate) fn check_term_limit(what: &str, r: u32, estimate: f64, limit: u64) -> Result<()> {
     if estimate > limit as f64 {
-        return Err(Error::request(format!(
+        return Err(Error::too_large(format!(
             "{what} is too large: it would compute an estimated {estimate:.1e} terms, over the \
-             limit of {:.1e}; ask for a smaller r, or raise --term-limit",
-            limit as f64
+             limit of {:.1e}; ask for a smaller r, or raise {}",
+            limit as f64,
+            Opt("term_limit")
         )));
     }
     if r > MAX_EXPONENT {
-        return Err(Error::request(format!(
+        return Err(Error::too_large(format!(
             "{what} is too large: r can be {MAX_EXPONENT} at most"
         )));
     }
     Ok(())
 }
 
-/// The terms that all the states below the query's add up to.
-fn estimate(query: &Query) -> f64 {
-    let State { family, r, u, room } = query.state;
-    let (r, u) = (f64::from(r), f64::from(u));
-    let states = u * (r - u + 1.0) * room.total() as f64;
-    let used = family
-        .symbols()
-        .iter()
-        .chain((query.unique == Unique::Symbol).then_some(&Symbol::Unique));
-    let (set, free): (Vec<Symbol>, _) =
-        used.partition(|&&symbol| query.values.get(symbol).is_some());
+/// About how many terms a typical state below the query's has, and the degree of those.
+fn typical_size(query: &Query) -> (f64, f64) {
+    let State { family, r, u, .. } = query.state;
+    let is_free = |symbol: &&Symbol| !query.values.has(**symbol);
+    let symbols = query.symbols();
     // Only unique accesses advance a page in `single`, so its degrees follow u.
-    let degree = if (family, query.unique) == (Family::Single, Unique::Exact) {
-        u
-    } else {
-        r
+    let degree = match (family, query.unique) {
+        (Family::Single, Unique::Exact) => 0.7 * f64::from(u),
+        _ => 0.7 * f64::from(r),
     };
-    let typical = 0.7 * degree;
-    let terms =
-        terms_per_state(family, query.unique, typical).min((typical + 1.0).powi(free.len() as i32));
-    // Values make coefficients long, and each state then pays for a few gcds of that length.
-    let bits = set
-        .iter()
-        .filter_map(|&symbol| query.values.get(symbol))
-        .map(|v| v.denom().bits());
-    let words = typical * (bits.sum::<u64>() + 1) as f64 / 64.0;
-    states
-        * (terms * (1.0 + words)
-            + if set.is_empty() {
-                0.0
-            } else {
-                10.0 * words * words
-            })
+    let mut terms = terms_per_state(family, query.unique, degree);
+    if symbols.iter().filter(is_free).any(|s| *s == Symbol::ToNvm) {
+        terms *= degree / 3.0 + 1.0;
+    }
+    let free = symbols.iter().filter(is_free).count();
+    (terms.min(libm::pow(degree + 1.0, free as f64)), degree)
+}
+
+/// The terms that the recursion computes, with a long coefficient counted as several.
+fn recursion_estimate(query: &Query) -> f64 {
+    let State { r, u, room, .. } = query.state;
+    let states = f64::from(u) * f64::from(r - u + 1) * room.total() as f64;
+    let (terms, degree) = typical_size(query);
+    let values = query
+        .symbols()
+        .into_iter()
+        .filter_map(|s| query.values.get(s));
+    let bits: u64 = values.map(|value| value.denom().bits()).sum();
+    let words = degree * (bits + 1) as f64 / 64.0;
+    // With values, each state also pays for a few gcds.
+    let gcds = if bits > 0 { 10.0 * words * words } else { 0.0 };
+    states * (terms * (1.0 + words) + gcds)
+}
+
+/// The same for the series. The weights are measured, so that a term takes about as long.
+fn series_estimate(query: &Query, chances: &Chances<Poly>) -> f64 {
+    let (r, u) = (f64::from(query.state.r), f64::from(query.state.u));
+    let bits = series::common_denominator(chances).bits() as f64 + 1.0;
+    let (words, factor_words) = (r * bits / 128.0, (bits / 32.0).ceil());
+    let (terms, _) = typical_size(query);
+    let steps = (u + 1.0) * (r - u + 1.0) * (8.0 + 2.0 * terms);
+    // The last part is for bringing each coefficient of the result to lowest terms.
+    steps * (1.0 + words * factor_words / 30.0) + 4.0 * terms * words * words
 }
 
 /// Runs the recursion over the states that `state` can reach.
-fn value<T: Ring>(
+pub(super) fn by_recursion<T: Ring>(
     state: State,
-    symbol: impl Fn(Symbol) -> T,
+    chances: Chances<T>,
     weights: impl Fn(u32, u32) -> Weights<T> + Sync,
 ) -> T {
-    let mut recursion = Recursion::along(Chances::new(state.family, symbol), state.room);
+    let mut recursion = Recursion::along(chances, state.room);
     for to_come in (0..state.r).rev() {
         recursion.step(state.u.saturating_sub(to_come)..=state.u, &weights);
     }
@@ -92,47 +104,33 @@ fn value<T: Ring>(
         .clone()
 }
 
-/// The query's formula, in the cheapest number type that can hold it.
+/// The query's formula, by the cheapest way and in the cheapest number type that can hold it.
 pub(crate) fn expand(query: &Query) -> Result<Poly> {
-    let Query { state, values, .. } = query;
+    let (state, chain) = (query.state, query.chain());
     if state.is_zero() {
         return Ok(Poly::default());
     }
-    check_term_limit(
-        &state.to_string(),
-        state.r,
-        estimate(query),
-        query.term_limit,
-    )?;
-    let is_exact = query.unique == Unique::Exact;
-    let is_set = |symbol: &Symbol| values.get(*symbol).is_some();
-    let symbols = state.family.symbols();
-    if symbols.iter().all(is_set) && (is_exact || is_set(&Symbol::Unique)) {
-        let number = |symbol| values.get(symbol).cloned().unwrap_or_default();
-        let unique = |r, u| {
-            if is_exact {
-                ratio(u, r)
-            } else {
-                number(Symbol::Unique)
-            }
-        };
-        let exact: BigRational = value(*state, number, |r, u| Weights::Chance(unique(r, u)));
-        Ok(Poly::constant(exact))
-    } else if is_exact && !symbols.iter().any(is_set) {
-        let variable = |symbol: Symbol| IntPoly::variable(symbol.index());
-        Ok(Poly::quotient(
-            value(*state, variable, Weights::scaled),
-            binomial(state.r, state.u),
-        ))
-    } else {
-        let poly = |symbol| values.poly(symbol);
-        let unique = |r, u| {
-            if is_exact {
-                Poly::constant(ratio(u, r))
-            } else {
-                poly(Symbol::Unique)
-            }
-        };
-        Ok(value(*state, poly, |r, u| Weights::Chance(unique(r, u))))
-    }
+    let chances = chain.chances();
+    let by_series = query.unique == Unique::Exact && chain.symbols().any(|s| query.values.has(s));
+    let estimate = match by_series {
+        true => series_estimate(query, &chances),
+        false => recursion_estimate(query),
+    };
+    check_term_limit(&state.to_string(), state.r, estimate, query.term_limit)?;
+
+    let unique = chain.value(Symbol::Unique);
+    Ok(match query.unique {
+        Unique::Exact if by_series => series::value(state, &chances),
+        Unique::Exact => {
+            let whole = |chance: &Poly| chance.primitive().scaled(chance.factor().numer());
+            let scaled: IntPoly = by_recursion(state, chances.map(whole), Weights::scaled);
+            Poly::quotient(scaled, binomial(state.r, state.u))
+        }
+        Unique::Symbol if query.is_all_set() => {
+            let number = |constant: &Poly| -> BigRational { constant.factor().clone() };
+            let weights = |_, _| Weights::Chance(number(&unique));
+            Poly::constant(by_recursion(state, chances.map(number), weights))
+        }
+        Unique::Symbol => by_recursion(state, chances, |_, _| Weights::Chance(unique.clone())),
+    })
 }

@@ -1,6 +1,6 @@
 //! A state's formula, and the request for one.
 
-use super::{DEFAULT_TERM_LIMIT, State, Symbol, Unique, Values};
+use super::{Chain, DEFAULT_TERM_LIMIT, Family, State, Symbol, Unique, Values};
 use crate::poly::{Poly, to_float};
 
 /// Which formula is wanted.
@@ -15,6 +15,8 @@ pub struct Query {
     pub values: Values,
     /// Refuse an expansion that is estimated to compute more terms than this.
     pub term_limit: u64,
+    /// Whether faults can land in NVM, so that the formula has `to_nvm`. False by default.
+    pub has_fills: bool,
 }
 
 impl Query {
@@ -25,7 +27,33 @@ impl Query {
             unique: Unique::Exact,
             values: Values::default(),
             term_limit: DEFAULT_TERM_LIMIT,
+            has_fills: false,
         }
+    }
+
+    /// The chain that the state belongs to.
+    pub(crate) fn chain(&self) -> Chain {
+        Chain {
+            family: self.state.family,
+            has_fills: self.has_fills,
+            values: self.values.clone(),
+        }
+    }
+
+    /// The formula's symbols, set or not.
+    pub(crate) fn symbols(&self) -> Vec<Symbol> {
+        let unique = (self.unique == Unique::Symbol).then_some(Symbol::Unique);
+        self.chain().symbols().chain(unique).collect()
+    }
+
+    /// Whether the formula is a number.
+    pub fn is_all_set(&self) -> bool {
+        self.symbols().into_iter().all(|s| self.values.has(s))
+    }
+
+    /// The formula, from the one that a bank stores for the state.
+    pub(crate) fn specialised(&self, stored: Poly) -> Poly {
+        self.chain().specialised(stored)
     }
 }
 
@@ -43,14 +71,21 @@ impl Formula {
         self.poly.len()
     }
 
+    /// The symbol that each variable stands for.
+    pub(crate) fn variables(&self) -> Vec<Symbol> {
+        let family = self.query.as_ref().map(|query| query.state.family);
+        family.unwrap_or(Family::Ordered).variables()
+    }
+
     /// The symbols that are still free.
     pub fn symbols(&self) -> Vec<Symbol> {
         let occurs = |symbol: &Symbol| self.poly.degree(symbol.index()) > 0;
-        Symbol::ALL.iter().copied().filter(occurs).collect()
+        self.variables().into_iter().filter(occurs).collect()
     }
 
     /// The float nearest to the exact value, or `None` if a symbol is left free.
     pub fn value(&self, values: &Values) -> Option<f64> {
-        self.poly.substitute(&values.0).as_constant().map(to_float)
+        let point = values.point(self.variables());
+        self.poly.substitute(&point).as_constant().map(to_float)
     }
 }

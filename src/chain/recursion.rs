@@ -1,5 +1,7 @@
 //! The one recursion: dynamic programming over r, a layer at a time, in any number type.
 //!
+//! Equation 9 of the paper is this recursion for one small state, and Equation 10 its value.
+//!
 //! It is a loop and holds two layers, so neither the stack nor memory grows with r.
 
 use std::ops::RangeInclusive;

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Symbol;
 use crate::base::names::named_enum;
+use crate::base::option::Opt;
 use crate::{Error, Result};
 
 named_enum! {
@@ -38,12 +39,42 @@ impl Family {
             Self::Uniform => &[EvictDram, EvictNvm, Hit, InNvm, Mig],
         }
     }
+
+    pub(crate) fn check_demotes(self) -> Result<()> {
+        match self {
+            Self::Single => Err(Error::request(
+                "`single` has one memory, so nothing is demoted",
+            )),
+            Self::Ordered | Self::Uniform => Ok(()),
+        }
+    }
+
+    /// The symbol that each variable of its polynomials stands for.
+    pub(crate) fn variables(self) -> Vec<Symbol> {
+        let absent = match self {
+            Self::Single => Symbol::ToNvm,
+            Self::Ordered | Self::Uniform => Symbol::Eviction,
+        };
+        let mut symbols = Symbol::ALL.to_vec();
+        symbols.retain(|symbol| *symbol != absent);
+        symbols.sort_by_key(|symbol| symbol.index());
+        symbols
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tier {
     Dram,
     Nvm,
+}
+
+impl Tier {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dram => "DRAM",
+            Self::Nvm => "NVM",
+        }
+    }
 }
 
 /// The advances that a page has left in each memory. A state depends on its position and on the
@@ -65,12 +96,19 @@ impl Room {
         self.dram.saturating_add(self.nvm)
     }
 
+    pub fn of(self, tier: Tier) -> u64 {
+        match tier {
+            Tier::Dram => self.dram,
+            Tier::Nvm => self.nvm,
+        }
+    }
+
     pub fn tier(self) -> Tier {
         if self.dram > 0 { Tier::Dram } else { Tier::Nvm }
     }
 
-    /// The room after an advance (transition 9 among them), or `None` once the page has left
-    /// (transition 17).
+    /// The room after an advance, or `None` once the page has left. DRAM's victim goes to the head
+    /// of NVM (transition 9, Equation 19), and NVM's victim leaves (transition 17, Equation 20).
     pub fn advanced(self) -> Option<Self> {
         let next = match self.tier() {
             Tier::Dram => Self::new(self.dram - 1, self.nvm),
@@ -108,7 +146,7 @@ impl State {
                 Family::Single => "R,U, as in 2,2",
                 _ => "R,U,dram|nvm,POSITION, as in 6,4,dram,0",
             };
-            Error::request(format!(
+            Error::malformed(format!(
                 "`{text}` is not a state of `{family}`; write {form}"
             ))
         };
@@ -130,7 +168,7 @@ impl State {
                  accesses; the state starts R,U"
             )));
         }
-        let left = |flag: &str, size: Option<u64>, position: u64| match size {
+        let left = |flag: Opt, size: Option<u64>, position: u64| match size {
             Some(0) => Err(Error::request(format!("{flag} is 0; give at least 1 page"))),
             Some(size) if position >= size => Err(Error::request(format!(
                 "position {position} is outside {flag} {size}; positions count from 0"
@@ -142,8 +180,11 @@ impl State {
             ))),
         };
         let room = match tier {
-            Tier::Dram => Room::new(left("--dram", dram, position)?, left("--nvm", nvm, 0)?),
-            Tier::Nvm => Room::new(0, left("--nvm", nvm, position)?),
+            Tier::Dram => Room::new(
+                left(Opt("dram"), dram, position)?,
+                left(Opt("nvm"), nvm, 0)?,
+            ),
+            Tier::Nvm => Room::new(0, left(Opt("nvm"), nvm, position)?),
         };
         Ok(Self { family, r, u, room })
     }
@@ -180,8 +221,7 @@ impl State {
         let place = match (self.family, self.room.tier()) {
             (Family::Single, _) => vec![],
             (Family::Uniform, _) if nvm == 0 => vec![],
-            (Family::Uniform, Tier::Dram) => vec!["DRAM".into()],
-            (Family::Uniform, Tier::Nvm) => vec!["NVM".into()],
+            (Family::Uniform, tier) => vec![tier.name().into()],
             (Family::Ordered, _) if nvm == 0 => vec![dram.to_string()],
             (Family::Ordered, _) => vec![dram.to_string(), nvm.to_string()],
         };

@@ -1,16 +1,16 @@
 //! The chain's symbols, and exact values for them.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use num_rational::BigRational;
 
 use crate::base::names::named_enum;
-use crate::poly::{Point, Poly, as_written, parse_exact, ratio};
+use crate::poly::{Point, as_written, parse_exact, ratio};
 use crate::{Error, Result};
 
 named_enum! {
     /// A symbol of the chain. Each is a chance.
-    // The order numbers the variables of a polynomial, so it is part of the bank format.
     pub enum Symbol as "symbol" {
         /// The next access is the sequence's first to its page.
         Unique = "unique",
@@ -28,6 +28,8 @@ named_enum! {
         Mig = "mig",
         /// A hit lies ahead of a target in NVM.
         Before = "before",
+        /// A fault lands in NVM. Only some policies have it, and no stored formula does.
+        ToNvm = "to_nvm",
     }
 }
 
@@ -43,17 +45,29 @@ impl Symbol {
             Self::InNvm => "a hit lies in NVM",
             Self::Mig => "an NVM hit promotes its page",
             Self::Before => "a hit lies ahead of a target in NVM",
+            Self::ToNvm => "a fault lands in NVM",
         }
     }
 
+    /// Its variable in a polynomial, which is part of the bank format. A monomial has room for
+    /// eight, so two symbols that never meet share one.
     pub(crate) fn index(self) -> usize {
-        self as usize
+        match self {
+            Self::Unique => 0,
+            Self::EvictDram => 1,
+            Self::EvictNvm => 2,
+            Self::Eviction | Self::ToNvm => 3,
+            Self::Hit => 4,
+            Self::InNvm => 5,
+            Self::Mig => 6,
+            Self::Before => 7,
+        }
     }
 }
 
 /// Exact values for some symbols, read from text such as `hit=7/10,mig=0.1`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Values(pub(crate) Point);
+pub struct Values(BTreeMap<Symbol, BigRational>);
 
 impl Values {
     /// Sets a symbol to the decimal that prints as `value`, so 0.1 is one tenth.
@@ -75,18 +89,26 @@ impl Values {
     }
 
     pub(crate) fn with_exact(mut self, symbol: Symbol, value: BigRational) -> Self {
-        self.0[symbol.index()] = Some(value);
+        self.0.insert(symbol, value);
         self
     }
 
     pub(crate) fn get(&self, symbol: Symbol) -> Option<&BigRational> {
-        self.0[symbol.index()].as_ref()
+        self.0.get(&symbol)
     }
 
-    /// The symbol's value, or the symbol itself if it is free.
-    pub(crate) fn poly(&self, symbol: Symbol) -> Poly {
-        let free = || Poly::variable(symbol.index());
-        self.get(symbol).cloned().map_or_else(free, Poly::constant)
+    /// Whether the symbol has a value.
+    pub fn has(&self, symbol: Symbol) -> bool {
+        self.0.contains_key(&symbol)
+    }
+
+    /// The values of some symbols, by variable.
+    pub(crate) fn point(&self, symbols: impl IntoIterator<Item = Symbol>) -> Point {
+        let mut point = Point::default();
+        for symbol in symbols {
+            point[symbol.index()] = self.get(symbol).cloned();
+        }
+        point
     }
 }
 
@@ -99,7 +121,7 @@ impl FromStr for Values {
             let Some((name, value)) = setting.split_once('=') else {
                 let problem =
                     format!("`{setting}` sets nothing; write SYMBOL=VALUE, as in hit=7/10");
-                return Err(Error::Request(problem));
+                return Err(Error::Malformed(problem));
             };
             let symbol = name.parse()?;
             if values.get(symbol).is_some() {

@@ -2,12 +2,16 @@
 //!
 //! The paper sends impossible cases to "0" yet asks that chances sum to 1. Here each is folded
 //! into its possible twin in the same memory, which keeps P(hitDRAM given hit) as given.
+//!
+//! The rows rest on the assumptions of the paper's Appendix A: a page that is accessed goes to the
+//! head of its memory (Equations 16 and 21), and only that page can be promoted (Equation 18).
+//! In the paper every fault lands in DRAM, so `to_nvm` is 0.
 
 use super::{Family, Symbol, Tier};
 use crate::poly::Ring;
 use Factor::{Is, Not};
 use Outcome::{Folded, Inserts, Overtakes, Rule, Stays};
-use Symbol::{Before, Hit, InNvm, Mig};
+use Symbol::{Before, Hit, InNvm, Mig, ToNvm};
 use Tier::{Dram, Nvm};
 
 /// A symbol's chance, or its complement.
@@ -64,14 +68,16 @@ const fn row(
 }
 
 #[rustfmt::skip]
-pub(crate) const TRANSITIONS: [Transition; 21] = [
-    row(1,  (Dram, REPEAT), "miss",                    &[Not(Hit)],                       Inserts),
+pub(crate) const TRANSITIONS: [Transition; 23] = [
+    row(1,  (Dram, REPEAT), "miss",                    &[Not(Hit), Not(ToNvm)],           Inserts),
+    row(1,  (Dram, REPEAT), "miss, to NVM",            &[Not(Hit), Is(ToNvm)],            Stays),
     row(2,  (Dram, REPEAT), "DRAM hit before",         &[Is(Hit), Not(InNvm)],            Stays),
     row(3,  (Dram, REPEAT), "DRAM hit after",          &[],                               Folded("2")),
     row(3,  (Dram, REPEAT), "NVM hit",                 &[Is(Hit), Is(InNvm), Not(Mig)],   Stays),
     row(4,  (Dram, REPEAT), "DRAM hit after, mig",     &[],                               Folded("2")),
     row(4,  (Dram, REPEAT), "NVM hit, mig",            &[Is(Hit), Is(InNvm), Is(Mig)],    Inserts),
-    row(5,  (Dram, UNIQUE), "miss",                    &[Not(Hit)],                       Inserts),
+    row(5,  (Dram, UNIQUE), "miss",                    &[Not(Hit), Not(ToNvm)],           Inserts),
+    row(5,  (Dram, UNIQUE), "miss, to NVM",            &[Not(Hit), Is(ToNvm)],            Stays),
     row(6,  (Dram, UNIQUE), "DRAM hit before",         &[],                               Folded("7 and 8")),
     row(7,  (Dram, UNIQUE), "DRAM hit after",          &[Is(Hit), Not(InNvm), Not(Mig)],  Overtakes),
     row(7,  (Dram, UNIQUE), "NVM hit",                 &[Is(Hit), Is(InNvm), Not(Mig)],   Stays),
@@ -106,7 +112,15 @@ impl Transition {
             })
     }
 
-    /// The chance that the event advances the target.
+    /// Whether the event needs a policy that sends faults to NVM.
+    pub fn is_fill(&self) -> bool {
+        self.factors
+            .iter()
+            .any(|factor| matches!(factor, Is(ToNvm)))
+    }
+
+    /// The chance that the event advances the target. It depends on the target's own place alone
+    /// (Equation 15), in a memory that is totally ordered (Equation 17) or has a random victim.
     pub fn advance<T: Ring>(&self, family: Family, value: &impl Fn(Symbol) -> T) -> T {
         match (family, self.outcome, self.target) {
             // With one memory, every unique access inserts and every repeat hits.
@@ -134,7 +148,16 @@ pub(crate) struct Chances<T> {
 }
 
 impl<T: Ring> Chances<T> {
+    /// The paper's chain, which is what a bank stores.
     pub fn new(family: Family, value: impl Fn(Symbol) -> T) -> Self {
+        Self::with_fills(family, |symbol| match symbol {
+            ToNvm => T::from_int(0),
+            _ => value(symbol),
+        })
+    }
+
+    /// The chain in which a share `to_nvm` of the faults land in NVM.
+    pub fn with_fills(family: Family, value: impl Fn(Symbol) -> T) -> Self {
         let sum = |target, is_unique| {
             let rows = TRANSITIONS
                 .iter()
@@ -148,6 +171,19 @@ impl<T: Ring> Chances<T> {
             repeat: sum(target, REPEAT),
         });
         Self { dram, nvm }
+    }
+
+    pub fn each(&self) -> [&T; 4] {
+        let Self { dram, nvm } = self;
+        [&dram.unique, &dram.repeat, &nvm.unique, &nvm.repeat]
+    }
+
+    pub fn map<U>(&self, change: impl Fn(&T) -> U) -> Chances<U> {
+        let [dram, nvm] = [&self.dram, &self.nvm].map(|advance| Advance {
+            unique: change(&advance.unique),
+            repeat: change(&advance.repeat),
+        });
+        Chances { dram, nvm }
     }
 
     pub fn of(&self, tier: Tier) -> &Advance<T> {

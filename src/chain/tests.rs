@@ -6,6 +6,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::random::seeded;
+use crate::memory::Tiers;
 use crate::poly::{Poly, Ring, binomial, ratio};
 
 fn formula(state: State, unique: Unique, values: &str) -> Poly {
@@ -36,16 +37,17 @@ fn by_definition(
     values: &Values,
     [r, u]: [u32; 2],
     place: (Tier, u64),
-    sizes: [u64; 2],
+    sizes: Tiers<u64>,
 ) -> BigRational {
     if r == 0 || u == 0 || u > r {
         return BigRational::zero();
     }
-    let chances = Chances::new(family, |symbol| {
+    let chances = Chances::with_fills(family, |symbol| {
         values.get(symbol).cloned().unwrap_or_default()
     });
     let (tier, position) = place;
-    let leaves = family == Family::Uniform || position + 1 == sizes[tier as usize];
+    let leaves =
+        family == Family::Uniform || position + 1 == Room::new(sizes.dram, sizes.nvm).of(tier);
     let step = |u: u32, chance| {
         let at = |place| by_definition(family, values, [r - 1, u], place, sizes);
         let advanced = match (leaves, tier) {
@@ -60,7 +62,49 @@ fn by_definition(
 }
 
 fn points() -> impl Strategy<Value = Values> {
-    prop::array::uniform8(0u32..=6).prop_map(|sixths| Values(sixths.map(|n| Some(ratio(n, 6)))))
+    prop::array::uniform9(0u32..=6).prop_map(|sixths| {
+        let settings = Symbol::ALL.iter().zip(sixths);
+        settings.fold(Values::default(), |all, (&symbol, n)| {
+            all.with_exact(symbol, ratio(n, 6))
+        })
+    })
+}
+
+/// The values of the symbols whose bit is set.
+fn some_of(values: &Values, bits: u16) -> Values {
+    let kept = Symbol::ALL
+        .iter()
+        .enumerate()
+        .filter(|(at, _)| bits >> at & 1 == 1);
+    kept.fold(Values::default(), |all, (_, &symbol)| {
+        all.with_exact(symbol, values.get(symbol).unwrap().clone())
+    })
+}
+
+fn states(max_r: u32) -> impl Strategy<Value = State> {
+    let families = prop::sample::select(Family::ALL);
+    (families, pairs(max_r), 0u64..6, 0u64..6).prop_map(|(family, (r, u), dram, nvm)| {
+        let room = match family {
+            Family::Single => Room::new(0, 1),
+            Family::Uniform => Room::new(dram.min(1), nvm % 2),
+            Family::Ordered => Room::new(dram, nvm),
+        };
+        let room = if room.total() == 0 {
+            Room::new(1, 1)
+        } else {
+            room
+        };
+        State { family, r, u, room }
+    })
+}
+
+/// The recursion in rational polynomials, which knows nothing of the series or the bank.
+fn recursively(query: &Query) -> Poly {
+    let unique = |r, u| match query.unique {
+        Unique::Exact => Weights::Chance(Poly::constant(ratio(u, r))),
+        Unique::Symbol => Weights::Chance(query.chain().value(Symbol::Unique)),
+    };
+    expand::by_recursion(query.state, query.chain().chances(), unique)
 }
 
 fn pairs(max_r: u32) -> impl Strategy<Value = (u32, u32)> {
@@ -73,6 +117,7 @@ fn two_memories() -> impl Strategy<Value = Family> {
 
 #[test]
 fn the_worked_example_of_the_paper_is_reproduced() {
+    // Equation 9, and Equation 10 for a memory of four pages.
     let state = state(Family::Single, "2,2", [1, 1]);
     let (unique, both) = (
         free(Symbol::Unique),
@@ -130,6 +175,20 @@ fn the_table_sums_to_the_stated_chances() {
 }
 
 #[test]
+fn a_fault_to_nvm_takes_from_both_of_drams_chances() {
+    let fill = not(&free(Symbol::Hit)).times(&free(Symbol::ToNvm));
+    let by_chance = fill.times(&free(Symbol::EvictDram));
+    for (family, loss) in [(Family::Ordered, fill), (Family::Uniform, by_chance)] {
+        let (plain, filling) = (
+            Chances::new(family, free),
+            Chances::with_fills(family, free),
+        );
+        assert_eq!(filling.dram, plain.map(|chance| chance.minus(&loss)).dram);
+        assert_eq!(filling.nvm, plain.nvm);
+    }
+}
+
+#[test]
 fn a_long_sequence_needs_no_deep_stack() {
     let value = formula(
         state(Family::Single, "20000,2", [1, 1]),
@@ -165,14 +224,40 @@ proptest! {
             true => ("dram", Tier::Dram, [position + left, other]),
             false => ("nvm", Tier::Nvm, [other, position + left]),
         };
-        let expected = Poly::constant(by_definition(family, &values, [r, u], (tier, position), sizes));
-        let query = Query::new(state(family, &format!("{r},{u},{name},{position}"), sizes));
+        let expected = Poly::constant(by_definition(family, &values, [r, u], (tier, position), Tiers { dram: sizes[0], nvm: sizes[1] }));
+        let mut query = Query::new(state(family, &format!("{r},{u},{name},{position}"), sizes));
+        query.has_fills = true;
         // Integer polynomials, rational polynomials and rationals.
         let partly = Values::default().with_exact(Symbol::Hit, values.get(Symbol::Hit).unwrap().clone());
         for first in [Values::default(), partly, values.clone()] {
             let found = expand(&Query { values: first, ..query.clone() }).unwrap();
-            prop_assert_eq!(&found.substitute(&values.0), &expected);
+            prop_assert_eq!(&found.substitute(&values.point(family.variables())), &expected);
         }
+    }
+
+    #[test]
+    fn the_series_gives_the_recursions_fractions(state in states(40), values in points(), has_fills: bool) {
+        let query = Query { values, has_fills, ..Query::new(state) };
+        prop_assert_eq!(expand(&query).unwrap(), recursively(&query));
+    }
+
+    #[test]
+    fn the_series_gives_the_recursions_polynomials(
+        state in states(9), values in points(), set: u16, has_fills: bool,
+    ) {
+        let query = Query { values: some_of(&values, set), has_fills, ..Query::new(state) };
+        if !state.is_zero() {
+            prop_assert_eq!(series::value(state, &query.chain().chances()), recursively(&query));
+        }
+    }
+
+    #[test]
+    fn a_stored_formula_serves_a_policy_with_faults_to_nvm(
+        state in states(7), values in points(), set: u16, unique in prop::sample::select(Unique::ALL),
+    ) {
+        let stored = expand(&Query { unique, ..Query::new(state) }).unwrap();
+        let query = Query { unique, values: some_of(&values, set), has_fills: true, ..Query::new(state) };
+        prop_assert_eq!(query.specialised(stored), recursively(&query));
     }
 
     #[test]
@@ -180,7 +265,7 @@ proptest! {
         let poly = formula(state(family, &format!("{r},{u},dram,0"), [2, 2]), Unique::Exact, "");
         let at = |tenths| {
             let point = values.clone().with_exact(Symbol::Hit, ratio(tenths, 10));
-            poly.substitute(&point.0).as_constant().unwrap().clone()
+            poly.substitute(&point.point(family.variables())).as_constant().unwrap().clone()
         };
         prop_assert!((0..=10).rev().map(at).is_sorted());
         prop_assert!(at(10) >= ratio(0, 1) && at(0) <= ratio(1, 1));
@@ -188,8 +273,7 @@ proptest! {
 
     #[test]
     fn a_binomial_clears_every_denominator(family in two_memories(), (r, u) in pairs(8)) {
-        // Setting a symbol to 1 takes the recursion in rationals, which knows nothing of the fact.
-        let poly = formula(state(family, &format!("{r},{u},dram,0"), [1, 2]), Unique::Exact, "mig=1");
+        let poly = recursively(&Query::new(state(family, &format!("{r},{u},dram,0"), [1, 2])));
         prop_assert!((poly.factor() * binomial(r, u)).is_integer());
     }
 }

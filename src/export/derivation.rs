@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::forms::Arranger;
 use super::tokens::Token;
 use crate::Result;
-use crate::chain::{Chances, Query, State, Symbol, Unique, check_term_limit};
-use crate::poly::{Poly, Ring, ratio};
+use crate::chain::{Query, State, Symbol, Unique, check_term_limit};
+use crate::poly::{Poly, Ring, VARIABLES, ratio};
 
 /// An equation takes about as long to arrange as this many terms take to compute.
 const TERMS_PER_EQUATION: f64 = 5000.0;
@@ -18,7 +18,8 @@ pub(super) fn equations(query: &Query) -> Result<Vec<(State, Vec<Token>)>> {
     let what = format!("the derivation of {}", query.state);
     check_term_limit(&what, r, states * TERMS_PER_EQUATION, query.term_limit)?;
 
-    let chances = Chances::new(family, |symbol| query.values.poly(symbol));
+    let chain = query.chain();
+    let chances = chain.chances();
     let not = |chance: &Poly| Poly::from_int(1).minus(chance);
     let key = |state: State| (state.r, state.u, state.room.total());
     let (mut pending, mut equations) = (
@@ -26,11 +27,11 @@ pub(super) fn equations(query: &Query) -> Result<Vec<(State, Vec<Token>)>> {
         Vec::new(),
     );
     while let Some((_, state)) = pending.pop_last() {
-        let mut sum = Arranger::new(false);
+        let mut sum = Arranger::default();
         if !state.is_zero() {
             let unique = match query.unique {
                 Unique::Exact => Poly::constant(ratio(state.u, state.r)),
-                Unique::Symbol => query.values.poly(Symbol::Unique),
+                Unique::Symbol => chain.value(Symbol::Unique),
             };
             let advance = chances.of(state.room.tier());
             let steps = [
@@ -81,5 +82,5 @@ pub(super) fn used(equations: &[(State, Vec<Token>)]) -> Vec<usize> {
             |token| matches!(token, Token::Term(_, monomial) if monomial.exponent(*variable) > 0),
         )
     };
-    (0..Symbol::ALL.len()).filter(occurs).collect()
+    (0..VARIABLES).filter(occurs).collect()
 }

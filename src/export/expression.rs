@@ -1,21 +1,210 @@
-//! What is exported: a polynomial, or a ratio of two, with names for its variables.
+//! What is exported: a state's polynomial, the chain's series, or a system of equations.
 
-use serde_json::{Map, Value, json};
-
-use super::system::{Name, System};
+use super::polynomial::Polynomial;
+use super::series::{self, Series};
+use super::system::System;
 use super::{Form, Style, Target, language};
-use crate::chain::{Formula, Query, Symbol};
-use crate::poly::{IntPoly, Poly};
+use crate::base::option::Opt;
+use crate::chain::{Chain, Formula, Query, Unique};
+use crate::poly::Poly;
 use crate::{Error, Result};
 
-/// What a polynomial's variable is, as a function of a named quantity x.
+/// A formula that is ready to print. Make one from a [`Formula`], a [`Chain`] or a closed form.
+#[derive(Clone, Debug)]
+pub struct Expression(Content);
+
+#[derive(Clone, Debug)]
+enum Content {
+    Polynomial(Polynomial),
+    Series(Series),
+    System(System),
+}
+
+/// A printed formula.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rendered {
+    /// The output, ending in a newline.
+    pub text: String,
+    /// What a reader must know and the language had no place for.
+    pub notes: Vec<String>,
+}
+
+impl From<Formula> for Expression {
+    fn from(formula: Formula) -> Self {
+        Self(Content::Polynomial(formula.into()))
+    }
+}
+
+impl From<System> for Expression {
+    fn from(system: System) -> Self {
+        Self(Content::System(system))
+    }
+}
+
+impl Style {
+    /// Whether printing needs the formula's terms, rather than the chain alone.
+    pub fn needs_expansion(&self) -> bool {
+        self.target != Target::Prism && !matches!(self.form, Some(Form::Recurrence | Form::Series))
+    }
+
+    /// Fails on settings that contradict each other.
+    pub fn check(&self) -> Result<()> {
+        let [standalone, terms, width, form, to] =
+            ["standalone", "terms", "width", "form", "to"].map(Opt);
+        Err(Error::Request(match self.form {
+            _ if self.standalone && self.target != Target::Latex => {
+                format!("{standalone} needs {to} latex")
+            }
+            _ if self.terms == Some(0) => format!("{terms} is 0; keep at least 1"),
+            _ if !(100.0..=1e6).contains(&self.width) => {
+                format!("{width} must be at least 100 points")
+            }
+            _ if self.terms.is_some() && !self.needs_expansion() => format!(
+                "{terms} cuts an expansion, and a recurrence, a series or a prism model has none"
+            ),
+            Some(Form::Recurrence) if self.target == Target::Sympy => format!(
+                "a recurrence is many equations and {to} sympy is one expression; use {to} python"
+            ),
+            Some(Form::Expanded | Form::Factored | Form::Collected) if self.target.is_code() => {
+                format!(
+                    "C and Python come in {form} horner, recurrence or series, so that they \
+                     compile at any length"
+                )
+            }
+            _ => return Ok(()),
+        }))
+    }
+}
+
+impl Expression {
+    /// Markov for every state of a chain, as one generating function.
+    pub fn series(chain: &Chain) -> Self {
+        Self(Content::Series(Series::general(chain, false)))
+    }
+
+    /// The same for Demoted. It fails for `single`, which has no DRAM.
+    pub fn demoted_series(chain: &Chain) -> Result<Self> {
+        chain.family.check_demotes()?;
+        Ok(Self(Content::Series(Series::general(chain, true))))
+    }
+
+    /// The transition table summed by destination: the chances that an access advances the target.
+    pub fn chances(chain: &Chain) -> Self {
+        series::chances(chain).into()
+    }
+
+    /// A state's chain without its expansion, for a style that does not
+    /// [need one](Style::needs_expansion).
+    pub fn render_chain(query: &Query, style: &Style) -> Result<Rendered> {
+        let (poly, query) = (Poly::default(), Some(query.clone()));
+        if style.needs_expansion() {
+            return Err(Error::request(
+                "this style prints an expansion; render the formula",
+            ));
+        }
+        Self::from(Formula { poly, query }).render(style)
+    }
+
+    /// Prints the formula.
+    pub fn render(self, style: &Style) -> Result<Rendered> {
+        style.check()?;
+        match self.0 {
+            Content::Polynomial(polynomial) => render_polynomial(polynomial, style),
+            Content::Series(series) => render_series(&series, style),
+            Content::System(_) if !style.needs_expansion() => Err(has_no_chain()),
+            Content::System(system) => render_system(system, style),
+        }
+    }
+}
+
+fn has_no_chain() -> Error {
+    let (to, form) = (Opt("to"), Opt("form"));
+    Error::request(format!(
+        "{to} prism, {form} recurrence and {form} series print a chain, and this formula has none; \
+         use them with a state"
+    ))
+}
+
+fn render_polynomial(mut polynomial: Polynomial, style: &Style) -> Result<Rendered> {
+    match &polynomial.query {
+        None if !style.needs_expansion() => return Err(has_no_chain()),
+        Some(query) if style.form == Some(Form::Series) && style.target != Target::Prism => {
+            return render_series(&Series::of(query)?, style);
+        }
+        _ => {}
+    }
+    if let Some(most) = style.terms {
+        polynomial.cut(most);
+    }
+    if style.target.is_code() && !polynomial.size().is_finite() {
+        return render_overflowing(&polynomial, style);
+    }
+    let mut notes = polynomial.spell(style)?;
+    let text = language::polynomial(&polynomial, style)?;
+    if !style.target.has_comments() {
+        notes.extend(polynomial.remarks);
+    }
+    Ok(Rendered { text, notes })
+}
+
+/// Code for a polynomial whose coefficients no float can hold. The series needs none of them.
+fn render_overflowing(polynomial: &Polynomial, style: &Style) -> Result<Rendered> {
+    let problem = format!(
+        "the coefficients of {} overflow a float",
+        polynomial.title()
+    );
+    match &polynomial.query {
+        Some(query) if (style.form, style.terms, query.unique) == (None, None, Unique::Exact) => {
+            let mut rendered = render_series(&Series::of(query)?, style)?;
+            rendered
+                .notes
+                .push(problem + ", so the code sums its series instead");
+            Ok(rendered)
+        }
+        Some(_) => Err(Error::too_large(format!(
+            "{problem}; use {} recurrence",
+            Opt("form")
+        ))),
+        None => Err(Error::too_large(format!(
+            "{problem}; use {} sympy",
+            Opt("to")
+        ))),
+    }
+}
+
+fn render_series(series: &Series, style: &Style) -> Result<Rendered> {
+    if style.target != Target::Prism {
+        return render_system(series.system(style), style);
+    }
+    let mut names = super::polynomial::names(series.chain.family.variables());
+    let notes = language::spell(names.iter_mut().collect(), style)?;
+    let text = language::prism::model(series, Unique::Exact, &names)?;
+    Ok(Rendered { text, notes })
+}
+
+fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
+    if style.terms.is_some() {
+        return Err(Error::request(format!(
+            "{} cuts an expansion; it would void a closed form's stated error, which {} keeps",
+            Opt("terms"),
+            Opt("max_terms")
+        )));
+    }
+    system.check()?;
+    let mut notes = language::spell(system.names_mut(), style)?;
+    let text = language::system(&system, style);
+    if !style.target.has_comments() {
+        notes.extend(system.remarks.iter().map(|text| language::one_line(text)));
+    }
+    Ok(Rendered { text, notes })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Transform {
     Identity,
     SquareRoot,
-    /// ln(x + this).
     Log(f64),
-    /// 1 / (x + this).
     Reciprocal(f64),
 }
 
@@ -36,255 +225,5 @@ impl Transform {
             Self::Log(shift) => libm::exp(t) - shift,
             Self::Reciprocal(shift) => 1.0 / t - shift,
         }
-    }
-
-    /// x, or x and its shift.
-    pub(super) fn argument(self, x: &str) -> String {
-        match self {
-            Self::Log(shift) | Self::Reciprocal(shift) if shift != 0.0 => format!("{x} + {shift}"),
-            _ => x.to_owned(),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Variable {
-    pub name: String,
-    pub latex: String,
-    pub meaning: &'static str,
-    pub transform: Transform,
-}
-
-impl Variable {
-    pub fn threshold() -> Self {
-        Self {
-            name: "threshold".to_owned(),
-            latex: "K".to_owned(),
-            meaning: "the NVM hits that a page may take without being promoted",
-            transform: Transform::Identity,
-        }
-    }
-}
-
-impl From<Symbol> for Variable {
-    fn from(symbol: Symbol) -> Self {
-        let latex = match symbol {
-            Symbol::Mig => "P_{mig}".to_owned(),
-            Symbol::InNvm => "P_{inNVM}".to_owned(),
-            Symbol::EvictDram => "P_{evictD}".to_owned(),
-            Symbol::EvictNvm => "P_{evictN}".to_owned(),
-            _ => format!("P({symbol})"),
-        };
-        Self {
-            name: symbol.name().to_owned(),
-            latex,
-            meaning: symbol.meaning(),
-            transform: Transform::Identity,
-        }
-    }
-}
-
-/// A formula that is ready to print. Make one from a [`Formula`] or a closed form.
-#[derive(Clone, Debug)]
-pub struct Expression {
-    /// What the formula gives, as an identifier.
-    pub(crate) name: String,
-    /// The same in full, such as `Markov(2,2)`.
-    pub(crate) title: String,
-    pub(crate) numerator: Poly,
-    pub(crate) denominator: Option<Poly>,
-    /// By variable number.
-    pub(crate) variables: Vec<Variable>,
-    /// Whether it is a fit, whose coefficients are decimals.
-    pub(crate) is_fitted: bool,
-    /// What a reader must know, in sentences and as data.
-    pub(crate) remarks: Vec<String>,
-    pub(crate) facts: Map<String, Value>,
-    /// The state that it belongs to, or the system that is printed in its place.
-    pub(crate) query: Option<Source>,
-    /// Whether terms were left out.
-    pub(crate) is_cut: bool,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Source {
-    State(Query),
-    System(System),
-}
-
-impl From<System> for Expression {
-    fn from(system: System) -> Self {
-        let (poly, query) = (Poly::default(), None);
-        Self {
-            query: Some(Source::System(system)),
-            ..Formula { poly, query }.into()
-        }
-    }
-}
-
-fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
-    if !style.needs_expansion() || style.terms.is_some() {
-        return Err(Error::request(
-            "a closed form has no chain to print, and no terms to leave out",
-        ));
-    }
-    system.check()?;
-    let mut notes = language::spell(system.names_mut(), style)?;
-    let (text, holds_remarks) = language::print_system(&system, style);
-    if !holds_remarks {
-        notes.extend(system.remarks.iter().map(|text| language::one_line(text)));
-    }
-    Ok(Rendered { text, notes })
-}
-
-/// A printed formula.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Rendered {
-    /// The output, ending in a newline.
-    pub text: String,
-    /// What a reader must know and the language had no place for.
-    pub notes: Vec<String>,
-}
-
-impl From<Formula> for Expression {
-    fn from(Formula { poly, query }: Formula) -> Self {
-        let state = query.as_ref().map(|query| query.state);
-        let facts = query.iter().flat_map(|Query { state, unique, .. }| {
-            let facts = [
-                ("family", json!(state.family.name())),
-                ("r", json!(state.r)),
-                ("u", json!(state.u)),
-                ("dram_room", json!(state.room.dram)),
-                ("nvm_room", json!(state.room.nvm)),
-                ("unique", json!(unique.name())),
-            ];
-            facts.map(|(name, value)| (name.to_owned(), value))
-        });
-        Self {
-            name: state
-                .map_or("Miss", |state| state.chain_name())
-                .to_lowercase(),
-            title: state.map_or("Miss".to_owned(), |state| state.to_string()),
-            numerator: poly,
-            denominator: None,
-            variables: Symbol::ALL.iter().map(|&symbol| symbol.into()).collect(),
-            is_fitted: false,
-            remarks: Vec::new(),
-            facts: facts.collect(),
-            query: query.map(Source::State),
-            is_cut: false,
-        }
-    }
-}
-
-impl Style {
-    /// Whether printing needs the formula's terms, rather than the chain alone.
-    pub fn needs_expansion(&self) -> bool {
-        self.target != Target::Prism && self.form != Some(Form::Recurrence)
-    }
-
-    /// Fails on settings that contradict each other.
-    pub fn check(&self) -> Result<()> {
-        let is_code = matches!(self.target, Target::C | Target::Python);
-        let problem = match self.form {
-            _ if self.standalone && self.target != Target::Latex => "--standalone needs --to latex",
-            _ if self.terms == Some(0) => "--terms is 0; keep at least 1",
-            _ if !(100.0..=1e6).contains(&self.width) => "--width must be at least 100 points",
-            _ if self.terms.is_some() && !self.needs_expansion() => {
-                "--terms cuts an expansion, and a recurrence or a prism model has none"
-            }
-            Some(Form::Recurrence) if self.target == Target::Sympy => {
-                "a recurrence is many equations and --to sympy is one expression; use --to python"
-            }
-            Some(Form::Expanded | Form::Factored | Form::Collected) if is_code => {
-                "C and Python come in --form horner or recurrence, so that they compile at any length"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::request(problem))
-    }
-}
-
-impl Expression {
-    /// A state's chain without its expansion, for a style that does not
-    /// [need one](Style::needs_expansion).
-    pub fn render_chain(query: &Query, style: &Style) -> Result<Rendered> {
-        let (poly, query) = (Poly::default(), Some(query.clone()));
-        if style.needs_expansion() {
-            return Err(Error::request(
-                "this style prints an expansion; render the formula",
-            ));
-        }
-        Self::from(Formula { poly, query }).render(style)
-    }
-
-    /// Prints the formula.
-    pub fn render(mut self, style: &Style) -> Result<Rendered> {
-        style.check()?;
-        if let Some(Source::System(system)) = self.query {
-            return render_system(system, style);
-        }
-        if !style.needs_expansion() && self.query.is_none() {
-            return Err(Error::request(
-                "--to prism and --form recurrence describe one state's chain; use them with \
-                 `tierform formula`",
-            ));
-        }
-        let mut notes = self.rename(style)?;
-        if let Some(most) = style.terms {
-            self.cut(most)?;
-        }
-        let (text, holds_remarks) = language::print(&self, style)?;
-        notes.extend(self.remarks.into_iter().filter(|_| !holds_remarks));
-        Ok(Rendered { text, notes })
-    }
-
-    /// The numbers of the variables that occur.
-    pub(super) fn used(&self) -> Vec<usize> {
-        let occurs = |v: &usize| self.is_fitted || self.polys().any(|poly| poly.degree(*v) > 0);
-        (0..self.variables.len()).filter(occurs).collect()
-    }
-
-    pub(super) fn state_query(&self) -> Option<&Query> {
-        match &self.query {
-            Some(Source::State(query)) => Some(query),
-            _ => None,
-        }
-    }
-
-    fn rename(&mut self, style: &Style) -> Result<Vec<String>> {
-        let name = |v: &Variable| Name::new(&v.name).latex(&v.latex);
-        let mut names: Vec<Name> = self.variables.iter().map(name).collect();
-        let notes = language::spell(names.iter_mut().collect(), style)?;
-        for (variable, name) in self.variables.iter_mut().zip(names) {
-            (variable.name, variable.latex) = (name.text, name.latex);
-        }
-        Ok(notes)
-    }
-
-    fn cut(&mut self, most: usize) -> Result<()> {
-        let all = self.numerator.len();
-        if self.is_fitted {
-            return Err(Error::request(
-                "--terms would void a fit's stated error; use --max-terms",
-            ));
-        } else if all <= most {
-            return Ok(());
-        }
-        let mut terms: Vec<_> = self.numerator.primitive().terms().collect();
-        terms.sort_by_key(|term| term.0.degree());
-        let (low, high) = (terms[most].0.degree(), terms[all - 1].0.degree());
-        terms.truncate(most);
-        self.numerator = Poly::from(IntPoly::from_terms(terms)).scaled(self.numerator.factor());
-        self.remarks.push(format!(
-            "Only {most} of {all} terms are shown: {} more, of degree {low} to {high}, are left \
-             out, so this is not the formula's value.",
-            all - most
-        ));
-        self.facts
-            .insert("terms_left_out".into(), json!(all - most));
-        self.is_cut = true;
-        Ok(())
     }
 }

@@ -4,18 +4,19 @@ use std::ops::Range;
 
 use num_traits::Signed;
 
+use super::polynomial::Polynomial;
 use super::tokens::{Magnitude, Token, opens_sum, push_sign, sign, signed_term_at};
-use super::{Expression, Form, Style};
+use super::{Form, Style};
 use crate::chain::{Chances, Family, Symbol};
 use crate::poly::{IntPoly, Monomial, Poly, Ring, VARIABLES};
 
 /// Every method appends its polynomial as one or more summands.
+#[derive(Default)]
 pub(super) struct Arranger {
     pub tokens: Vec<Token>,
-    is_decimal: bool,
 }
 
-impl Expression {
+impl Polynomial {
     /// The variables that occur, with the one to collect by first.
     pub(super) fn nesting(&self, style: &Style) -> Vec<usize> {
         let mut order = self.used();
@@ -23,16 +24,11 @@ impl Expression {
         order
     }
 
-    /// The numerator, and then the denominator if there is one.
-    pub(super) fn polys(&self) -> impl Iterator<Item = &Poly> {
-        [&self.numerator].into_iter().chain(&self.denominator)
-    }
-
-    /// One of [`Self::polys`], in the style's form.
-    pub(super) fn arranged(&self, poly: &Poly, style: &Style) -> Vec<Token> {
-        let mut arranger = Arranger::new(self.is_fitted);
+    /// The polynomial in the style's form.
+    pub(super) fn arranged(&self, style: &Style) -> Vec<Token> {
+        let (mut arranger, poly) = (Arranger::default(), &self.poly);
         match (style.form, poly.as_constant()) {
-            (Some(Form::Factored), None) if !self.is_fitted => arranger.factored(poly, None),
+            (Some(Form::Factored), None) => arranger.factored(poly, None),
             (Some(Form::Collected), None) => arranger.collected(poly, self.nesting(style)[0]),
             (Some(Form::Horner), None) => arranger.horner(poly, &self.nesting(style)),
             _ => arranger.expanded(poly),
@@ -44,13 +40,12 @@ impl Expression {
 /// Some summands of the expanded form of a polynomial other than 0.
 pub(super) fn summands(
     poly: &Poly,
-    is_decimal: bool,
     places: Range<usize>,
     opens_sum: bool,
 ) -> impl Iterator<Item = Token> {
-    let term = signed_term_at(poly, is_decimal);
+    let term = signed_term_at(poly);
     // The constant goes last, as the paper writes it, unless a minus would then lead.
-    let turns = !is_decimal && poly.len() > 1 && term(0).2 == Monomial::ONE && !term(1).0;
+    let turns = poly.len() > 1 && term(0).2 == Monomial::ONE && !term(1).0;
     places.flat_map(move |place| {
         let (is_negative, size, monomial) = term((place + usize::from(turns)) % poly.len());
         sign(opens_sum && place == 0, is_negative)
@@ -69,9 +64,11 @@ fn likely_factors() -> Vec<IntPoly> {
 }
 
 impl Arranger {
-    pub fn new(is_decimal: bool) -> Self {
-        let tokens = Vec::new();
-        Self { tokens, is_decimal }
+    /// A polynomial as one product.
+    pub fn product(poly: &Poly) -> Vec<Token> {
+        let mut arranger = Self::default();
+        arranger.factored(poly, None);
+        arranger.tokens
     }
 
     pub fn expanded(&mut self, poly: &Poly) {
@@ -81,12 +78,7 @@ impl Arranger {
                 .tokens
                 .push(Token::Term(Magnitude::Small(0, 1), Monomial::ONE));
         }
-        let all = summands(
-            poly,
-            self.is_decimal,
-            0..poly.len(),
-            opens_sum(&self.tokens),
-        );
+        let all = summands(poly, 0..poly.len(), opens_sum(&self.tokens));
         self.tokens.extend(all);
     }
 
@@ -110,7 +102,7 @@ impl Arranger {
         factors.extend(rest.as_constant().is_none().then_some((rest, 1)));
 
         push_sign(&mut self.tokens, poly.factor().is_negative());
-        let lead = Token::Term(Magnitude::of(poly.factor(), false), common);
+        let lead = Token::Term(Magnitude::of(poly.factor()), common);
         if lead != Token::Term(Magnitude::ONE, Monomial::ONE)
             || (factors.is_empty() && last.is_none())
         {

@@ -18,7 +18,9 @@ mod expression;
 mod forms;
 mod language;
 pub(crate) mod plot;
+mod polynomial;
 mod records;
+mod series;
 mod system;
 mod table;
 mod tokens;
@@ -28,7 +30,6 @@ pub use expression::*;
 pub use plot::*;
 pub(crate) use records::geometric_mean;
 pub use records::{Labels, Layout, RecordTable, side_by_side};
-#[allow(unused_imports)]
 pub(crate) use system::{Condition, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
@@ -52,10 +53,22 @@ named_enum! {
         C = "c",
         /// A Wolfram Language expression.
         Mathematica = "mathematica",
-        /// The terms as data.
+        /// The terms or the equations as data.
         Json = "json",
         /// The chain itself, as a parametric model for PRISM or Storm.
         Prism = "prism",
+    }
+}
+
+impl Target {
+    /// Whether it computes in floats.
+    pub fn is_code(self) -> bool {
+        matches!(self, Self::C | Self::Python)
+    }
+
+    /// Whether it has a place for remarks.
+    fn has_comments(self) -> bool {
+        self != Self::Sympy
     }
 }
 
@@ -72,6 +85,8 @@ named_enum! {
         Horner = "horner",
         /// The derivation, state by state.
         Recurrence = "recurrence",
+        /// A coefficient of the chain's generating function.
+        Series = "series",
     }
 }
 
@@ -87,7 +102,8 @@ pub struct Style {
     pub by: Option<Symbol>,
     /// Keep only this many terms, those of lowest degree, and say what is left out.
     pub terms: Option<usize>,
-    /// Symbols' names and their replacements: any mathematics for LaTeX, and else identifiers.
+    /// The names of symbols or left sides, and their replacements: any mathematics for LaTeX, and
+    /// else identifiers.
     pub renames: Vec<(String, String)>,
     /// For LaTeX, a whole document with a table of the symbols.
     pub standalone: bool,

@@ -15,18 +15,16 @@ use crate::poly::{Coefficients, Monomial, Poly, to_float};
 pub(super) enum Magnitude {
     Small(u128, u64),
     Big(Box<BigRational>),
-    /// A fitted coefficient, which prints as the shortest decimal that gives it back.
+    /// A float, which prints as the shortest decimal that gives it back.
     Decimal(f64),
 }
 
 impl Magnitude {
     pub const ONE: Self = Self::Small(1, 1);
 
-    pub fn of(value: &BigRational, is_decimal: bool) -> Self {
+    pub fn of(value: &BigRational) -> Self {
         let value = value.abs();
         match (value.numer().to_u128(), value.denom().to_u64()) {
-            (Some(1), Some(1)) => Self::ONE,
-            _ if is_decimal => Self::Decimal(to_float(&value)),
             (Some(above), Some(below)) => Self::Small(above, below),
             _ => Self::Big(value.into()),
         }
@@ -55,8 +53,11 @@ impl fmt::Display for Magnitude {
                 f.write_str(digits.format(*below))
             }
             Self::Big(value) => value.fmt(f),
-            Self::Decimal(value) if *value == 0.0 || (1e-3..1e5).contains(value) => value.fmt(f),
-            Self::Decimal(value) => write!(f, "{value:e}"),
+            Self::Decimal(value) => {
+                let (plain, scientific) = (value.to_string(), format!("{value:e}"));
+                let is_plain = (1e-3..1e5).contains(value) || plain.len() <= scientific.len();
+                f.write_str(if is_plain { &plain } else { &scientific })
+            }
         }
     }
 }
@@ -80,12 +81,12 @@ pub(super) enum Token {
 /// A term's sign (true if negative), size and monomial.
 pub(super) type SignedTerm = (bool, Magnitude, Monomial);
 
-pub(super) fn signed_terms(poly: &Poly, is_decimal: bool) -> impl Iterator<Item = SignedTerm> {
-    (0..poly.len()).map(signed_term_at(poly, is_decimal))
+pub(super) fn signed_terms(poly: &Poly) -> impl Iterator<Item = SignedTerm> {
+    (0..poly.len()).map(signed_term_at(poly))
 }
 
 /// A function from a place in the polynomial to the term there.
-pub(super) fn signed_term_at(poly: &Poly, is_decimal: bool) -> impl Fn(usize) -> SignedTerm {
+pub(super) fn signed_term_at(poly: &Poly) -> impl Fn(usize) -> SignedTerm {
     let (factor, primitive) = (poly.factor(), poly.primitive());
     let words = (factor.numer().abs().to_u128(), factor.denom().to_u64());
     move |at| {
@@ -93,7 +94,6 @@ pub(super) fn signed_term_at(poly: &Poly, is_decimal: bool) -> impl Fn(usize) ->
         // Machine words reduce a fraction many times faster, and nearly every term fits them.
         if let (Coefficients::Small(all), (Some(above), Some(below))) =
             (primitive.coefficients(), words)
-            && !is_decimal
         {
             let size = all[at].unsigned_abs();
             let common = below.gcd(&((size % u128::from(below)) as u64));
@@ -107,11 +107,7 @@ pub(super) fn signed_term_at(poly: &Poly, is_decimal: bool) -> impl Fn(usize) ->
             }
         }
         let value = factor * primitive.coefficients().get(at);
-        (
-            value.is_negative(),
-            Magnitude::of(&value, is_decimal),
-            monomial,
-        )
+        (value.is_negative(), Magnitude::of(&value), monomial)
     }
 }
 

@@ -4,31 +4,39 @@ use std::io::Write;
 
 use super::forms::Arranger;
 use super::language::{latex, text};
-use super::{Cell, Table, TableFormat, Variable};
+use super::polynomial::names;
+use super::system::Name;
+use super::{Cell, Table, TableFormat};
 use crate::Result;
-use crate::chain::{Family, Outcome, Symbol, TRANSITIONS, Tier};
+use crate::chain::{Chain, Family, Outcome, Symbol, TRANSITIONS, Tier};
 use crate::poly::{Poly, Ring};
 
 /// Writes the paper's transitions 1 to 17: each event's chance, and the chance that it advances
 /// the target page in this family.
 pub fn transitions(out: &mut dyn Write, family: Family, format: TableFormat) -> Result<()> {
-    let variables: Vec<Variable> = Symbol::ALL.iter().map(|&symbol| symbol.into()).collect();
-    let free = |symbol: Symbol| Poly::variable(symbol.index());
+    transitions_of(out, &Chain::new(family), format)
+}
+
+/// The same for any chain, with its values substituted.
+pub fn transitions_of(out: &mut dyn Write, chain: &Chain, format: TableFormat) -> Result<()> {
+    let family = chain.family;
+    let (variables, left) = (names(family.variables()), Name::of_chain("Markov"));
+    let value = |symbol: Symbol| chain.value(symbol);
     let math = |chance: Poly| {
-        let mut arranger = Arranger::new(false);
-        arranger.factored(&chance, None);
+        let tokens = Arranger::product(&chance);
         Cell::Math(
-            text::inline(&arranger.tokens, &variables),
-            latex::inline(&arranger.tokens, &variables),
+            text::inline(&tokens, &variables, &left),
+            latex::inline(&tokens, &variables, &left),
         )
     };
     let rows = TRANSITIONS
         .iter()
+        .filter(|row| chain.has_fills || !row.is_fill())
         .filter(|row| family != Family::Single || row.target == Tier::Nvm || row.number == 10);
     let rows = rows.map(|row| {
         let (access, weight) = match row.is_unique {
-            true => ("unique", free(Symbol::Unique)),
-            false => ("repeat", Poly::from_int(1).minus(&free(Symbol::Unique))),
+            true => ("unique", value(Symbol::Unique)),
+            false => ("repeat", Poly::from_int(1).minus(&value(Symbol::Unique))),
         };
         let (access, chance, advance) = match row.outcome {
             Outcome::Rule(result) => (
@@ -43,14 +51,14 @@ pub fn transitions(out: &mut dyn Write, family: Family, format: TableFormat) -> 
             ),
             _ => (
                 access.into(),
-                math(weight.times(&row.chance(&free))),
-                math(row.advance(family, &free)),
+                math(weight.times(&row.chance(&value))),
+                math(row.advance(family, &value)),
             ),
         };
-        let target = match row.target {
-            _ if row.number == 10 => "any",
-            Tier::Dram => "DRAM",
-            Tier::Nvm => "NVM",
+        let target = if row.number == 10 {
+            "any"
+        } else {
+            row.target.name()
         };
         vec![
             u64::from(row.number).into(),

@@ -4,7 +4,6 @@
 //! [`Poly`] is a rational factor times one of those, so it needs no gcd per term.
 
 mod bernstein;
-mod complement;
 mod content;
 mod fit;
 mod integer;
@@ -16,7 +15,6 @@ mod roots;
 mod tests;
 
 pub(crate) use bernstein::Bernstein;
-pub(crate) use complement::ComplementPoly;
 pub(crate) use fit::{Ratio, fit};
 pub(crate) use integer::{Coefficients, IntPoly};
 pub(crate) use monomial::{MAX_EXPONENT, Monomial, VARIABLES};

@@ -49,6 +49,7 @@ macro_rules! ring_by_operators {
 }
 
 ring_by_operators!(f64, costly: false, f64::from);
+ring_by_operators!(BigInt, costly: true, BigInt::from);
 ring_by_operators!(BigRational, costly: true, |value| ratio(value, 1));
 
 pub(crate) fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> BigRational {

@@ -133,20 +133,7 @@ fn the_bernstein_form_survives_cancellation() {
     let poly = with_roots(&vec![ratio(1, 1); 80]);
     let curve = Bernstein::new(&poly, 0);
     for x in [0.0, 0.01, 0.5, 0.99, 1.0f64] {
-        assert!((curve.value(x) - 3.0 * (1.0 - x).powi(80)).abs() < 1e-14);
-    }
-}
-
-#[test]
-fn a_complement_polynomial_sums_its_geometric_series() {
-    let mut poly = ComplementPoly::default();
-    poly.add(2.0, 3.0);
-    poly.add(1.0, 1.5);
-    for x in [0.0, 1e-12, 0.3, 1.0] {
-        let q = 1.0 - x;
-        assert!(
-            (poly.slope_from_zero(x) - (2.0 * (1.0 + q + q * q) + 1.0 + q / 2.0)).abs() < 1e-12
-        );
+        assert!((curve.value(x) - 3.0 * libm::pow(1.0 - x, 80.0)).abs() < 1e-14);
     }
 }
 

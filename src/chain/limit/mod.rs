@@ -6,3 +6,7 @@
 pub mod ordered;
 mod tail;
 pub mod uniform;
+
+fn square(x: f64) -> f64 {
+    x * x
+}

@@ -5,6 +5,7 @@
 //! in one memory are a sum of two binomials. Two memories in series are replaced by one whose
 //! crossing time has the same three moments, unless a small slow room makes that a poor likeness.
 
+use super::square;
 use super::tail::{first_given_total, tail};
 use crate::chain::{Chances, Room};
 
@@ -186,19 +187,19 @@ impl Sequence {
             let (mut low, mut high) = (self.earliest_end(), 1.0f64);
             for _ in 0..11 {
                 let middle = low.midpoint(high);
-                *(if margin(middle) < level {
-                    &mut low
+                if margin(middle) < level {
+                    low = middle;
                 } else {
-                    &mut high
-                }) = middle;
+                    high = middle;
+                }
             }
-            f64::exp(u * f64::ln(high))
+            libm::exp(u * libm::log(high))
         };
         let (low, high) = (y_at(-3.5), y_at(3.5));
         let at = |(node, weight): (f64, f64)| {
             // Squaring the node tames the steep rise of y^(1/u) from 0.
             let y = low + (high - low) * node * node;
-            2.0 * node * weight * given_end(f64::exp(f64::ln(y) / u))
+            2.0 * node * weight * given_end(libm::exp(libm::log(y) / u))
         };
         (1.0 - high + (high - low) * QUADRATURE.into_iter().map(at).sum::<f64>()).clamp(0.0, 1.0)
     }
@@ -269,12 +270,12 @@ fn one_after_the_other(slow: Stage, fast: Stage, counts: Kinds) -> f64 {
     };
     // Before `sure` the fast stage has time to spare, and after `lost` it has too little.
     let [sure, lost] = [3.0, -2.5].map(|deviations: f64| {
-        let needed = (fast.room.sqrt() + deviations / 2.0).max(0.0).powi(2) / fast.rate(counts);
+        let needed = square((fast.room.sqrt() + deviations / 2.0).max(0.0)) / fast.rate(counts);
         (1.0 - needed).max(0.0)
     });
     let slow_by = |s: f64| slow.is_crossed(counts, slow.chances.map(|chance| s * chance));
     // No step is spent after the slow stage has surely ended.
-    let lost = lost.min(sure.max((slow.room.sqrt() + 1.6).powi(2) / slow.rate(counts)));
+    let lost = lost.min(sure.max(square(slow.room.sqrt() + 1.6) / slow.rate(counts)));
     let (width, mut ended) = ((lost - sure) / f64::from(STEPS), slow_by(sure));
     let mut sum = ended;
     for step in 1..=STEPS {

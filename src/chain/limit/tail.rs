@@ -4,6 +4,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use libm::erfc;
 
+use super::square;
+
 /// A number of trials, and the chance of each.
 type Trials = (f64, f64);
 
@@ -41,7 +43,7 @@ pub fn first_given_total(trials: [Trials; 2], total: f64) -> [(f64, f64); 2] {
     let variance = first[1] * second[1] / both;
     // Each binomial's own skew counts for more, the less it varies beside the other.
     let pull =
-        |own: [f64; 3], other: [f64; 3]| own[2] / own[1].max(1e-300) * (other[1] / both).powi(2);
+        |own: [f64; 3], other: [f64; 3]| own[2] / own[1].max(1e-300) * square(other[1] / both);
     let skew = 0.5 * (pull(first, second) - pull(second, first));
     let reach = (skew * skew + variance).sqrt().max(1e-9);
     [-1.0, 1.0].map(|side| {
@@ -59,10 +61,10 @@ pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
     let [(n1, p1), (n2, p2)] = trials;
     let target = room - 0.5;
     if room <= 1.0 {
-        return 1.0 - room.max(0.0) * f64::exp(n1 * f64::ln_1p(-p1) + n2 * f64::ln_1p(-p2));
+        return 1.0 - room.max(0.0) * libm::exp(n1 * libm::log1p(-p1) + n2 * libm::log1p(-p2));
     } else if n1 >= 1.0 && p1 > 0.5 && n1 * (1.0 - p1) < 1.5 && n2 * p2 < 8.0 {
         // Nearly certain trials beside rare ones make too lumpy a sum: count their failures.
-        let (mut weight, mut sum) = (f64::exp(n1 * f64::ln(p1)), 0.0);
+        let (mut weight, mut sum) = (libm::exp(n1 * libm::log(p1)), 0.0);
         for failures in (0..8).map(f64::from) {
             sum += weight * tail([(0.0, 0.5), (n2, p2)], room - n1 + failures);
             weight *= (n1 - failures).max(0.0) / (failures + 1.0) * (1.0 - p1) / p1;
@@ -71,17 +73,17 @@ pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
     } else if target >= n1 + n2 {
         return 0.0;
     } else if room >= n1 + n2 {
-        return f64::exp(n1 * f64::ln(p1) + n2 * f64::ln(p2)) * 2.0 * (n1 + n2 - target);
+        return libm::exp(n1 * libm::log(p1) + n2 * libm::log(p2)) * 2.0 * (n1 + n2 - target);
     }
     let tilt = tilt(trials, target);
-    let s = f64::ln(tilt);
+    let s = libm::log(tilt);
     let (mut cumulant, mut variance, mut skew) = (0.0, 0.0, 0.0);
     for (n, p) in trials {
         let (total, [_, own_variance, own_skew]) = (1.0 - p + p * tilt, tilted((n, p), tilt));
         cumulant += n * if total < 0.5 {
-            f64::ln(total)
+            libm::log(total)
         } else {
-            f64::ln_1p(p * (tilt - 1.0))
+            libm::log1p(p * (tilt - 1.0))
         };
         (variance, skew) = (variance + own_variance, skew + own_skew);
     }
@@ -91,6 +93,6 @@ pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
         true => -skew / (6.0 * variance * variance.sqrt()),
         false => tilt.sqrt() / ((tilt - 1.0) * variance.sqrt()) - 1.0 / w,
     };
-    (0.5 * erfc(w * FRAC_1_SQRT_2) + correction * f64::exp(-0.5 * w * w) / TAU.sqrt())
+    (0.5 * erfc(w * FRAC_1_SQRT_2) + correction * libm::exp(-0.5 * w * w) / TAU.sqrt())
         .clamp(0.0, 1.0)
 }

@@ -46,7 +46,7 @@ impl Wait {
         Self {
             p,
             odds: p / (1.0 - p),
-            log_stays: f64::ln_1p(-p),
+            log_stays: libm::log1p(-p),
         }
     }
 
@@ -59,8 +59,8 @@ impl Wait {
         }
         // The series is a binomial tail over a binomial term. Far past u, the tail is 1.
         if r * p > u + 40.0 + 9.0 * (r * p).sqrt() {
-            let ways = libm::lgamma(u + 1.0) - u * f64::ln(r - (u - 1.0) / 2.0);
-            return f64::exp(ways - u * odds.ln());
+            let ways = libm::lgamma(u + 1.0) - u * libm::log(r - (u - 1.0) / 2.0);
+            return libm::exp(ways - u * libm::log(odds));
         }
         let (mut sum, mut term, mut j, mut scale) = (1.0, 1.0, 0.0, r * log_stays);
         while term > 1e-13 * sum && j < r - u {
@@ -68,9 +68,9 @@ impl Wait {
             sum += term;
             j += 1.0;
             if sum > 1e100 {
-                (scale, term, sum) = (scale + f64::ln(sum), term / sum, 1.0);
+                (scale, term, sum) = (scale + libm::log(sum), term / sum, 1.0);
             }
         }
-        f64::exp(scale) * sum
+        libm::exp(scale) * sum
     }
 }

@@ -16,8 +16,8 @@ pub struct ExportFlags {
     /// text, latex, sympy, python, c, mathematica, json or prism
     #[arg(long, value_name = "TARGET", default_value = "text")]
     to: Target,
-    /// expanded, factored, collected, horner or recurrence [default: expanded; horner for c and
-    /// python]
+    /// expanded, factored, collected, horner, recurrence or series [default: expanded; horner for
+    /// c and python]
     #[arg(long)]
     form: Option<Form>,
     /// The symbol to collect by [default: hit]
@@ -26,9 +26,9 @@ pub struct ExportFlags {
     /// Keep the N terms of lowest degree, and say what is left out
     #[arg(long, value_name = "N")]
     terms: Option<usize>,
-    /// Rename symbols, as in hit=h,mig=\mu
-    #[arg(long, value_name = "SYMBOL=NAME", value_delimiter = ',', value_parser = renaming)]
-    rename: Vec<(String, String)>,
+    /// Rename symbols or left sides, as in hit=h,mig=\mu
+    #[arg(long, value_name = "SYMBOL=NAME")]
+    rename: Vec<String>,
     /// With --to latex: a whole document, with a table of the symbols
     #[arg(long)]
     standalone: bool,
@@ -37,26 +37,40 @@ pub struct ExportFlags {
     width: f64,
 }
 
-fn renaming(text: &str) -> Result<(String, String)> {
-    match text.split_once('=') {
-        Some((old, new)) if !new.trim().is_empty() => {
-            Ok((old.trim().to_owned(), new.trim().to_owned()))
+/// A comma divides renamings only outside braces and before a `SYMBOL=`, so a name may hold one.
+fn renamings(text: &str) -> Result<Vec<(String, String)>> {
+    let mut all: Vec<(String, String)> = Vec::new();
+    for piece in text.split(',') {
+        let is_open = |name: &str| name.matches('{').count() > name.matches('}').count();
+        let is_symbol = piece.parse::<Symbol>().is_ok();
+        match (all.last_mut(), piece.split_once('=')) {
+            (Some((_, name)), None) if is_open(name) || !is_symbol => *name += &format!(",{piece}"),
+            (Some((_, name)), Some(_)) if is_open(name) => *name += &format!(",{piece}"),
+            (_, Some((old, new))) if !new.trim().is_empty() => all.push((old.into(), new.into())),
+            _ => {
+                return bad_call(format!(
+                    "--rename `{piece}`: write SYMBOL=NAME, as in hit=h"
+                ));
+            }
         }
-        _ => bad_call("write SYMBOL=NAME, as in hit=h"),
     }
+    let trimmed = |(old, new): &(String, String)| (old.trim().into(), new.trim().into());
+    Ok(all.iter().map(trimmed).collect())
 }
 
 impl ExportFlags {
     pub fn style(&self) -> Result<Style> {
         let mut style = Style::default();
         style.target = self.to;
-        let is_code = matches!(self.to, Target::C | Target::Python);
-        style.form = self
-            .form
-            .or(self.by.filter(|_| !is_code).map(|_| Form::Collected));
+        style.form = self.form.or(self
+            .by
+            .filter(|_| !self.to.is_code())
+            .map(|_| Form::Collected));
         style.by = self.by;
         style.terms = self.terms;
-        style.renames.clone_from(&self.rename);
+        for text in &self.rename {
+            style.renames.extend(renamings(text)?);
+        }
         style.standalone = self.standalone;
         style.width = self.width;
         style.check().map(|()| style)

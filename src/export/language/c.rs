@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use super::functions::{Function, ROW, functions};
 use super::infix::Syntax;
-use super::program::{self, Program, cancellation, is_temporary};
+use super::program::{self, is_temporary};
 use super::spelling::{Vocabulary, is_among};
 use super::{Body, comments, quoted};
-use crate::export::system::{Constants, System};
-use crate::export::{Expression, Style, Transform};
+use crate::export::Style;
+use crate::export::polynomial::Polynomial;
+use crate::export::system::{Constants, Function::Leaves, System};
 
 const SYNTAX: Syntax = Syntax {
     call: |function, arguments| match function {
@@ -44,7 +45,7 @@ const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign co
 /// What else the headers that we include declare, and our own names.
 const OTHERS: &str = "abort abs atof atoi atol bsearch calloc div exit free getenv index labs \
     malloc math_errhandling qsort rand random realloc srand system CONSTANTS INFINITY MAXFLOAT NAN \
-    NULL constants label row";
+    NULL constants label leaves row";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| {
@@ -65,6 +66,35 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
     ..Vocabulary::OPEN
 };
 
+/// The series' coefficients, each over its binomial, so that all are chances and nothing cancels.
+const LEAVES: &str = r"/* With i unique accesses and j repeats to come, table[j][k] is the chance of k advances. */
+static double leaves(double r, double u, double dram_room, double nvm_room,
+                     double a_dram, double b_dram, double a_nvm, double b_nvm)
+{
+    if (!(0 < u && u <= r) || dram_room + nvm_room > r)
+        return 0.0;
+    size_t repeats = (size_t)(r - u), room = (size_t)(dram_room + nvm_room);
+    double *table = (double *)calloc(repeats + 1, (room + 1) * sizeof(double));
+    if (table == NULL)
+        return NAN;
+    for (double i = 1; i <= u; i++) {
+        for (size_t j = 0; j <= repeats; j++) {
+            double *row = table + j * (room + 1), *fewer = j > 0 ? row - (room + 1) : row;
+            row[0] = 1.0;
+            for (size_t k = room; k > 0; k--) {
+                double a = k > nvm_room ? a_dram : a_nvm, b = k > nvm_room ? b_dram : b_nvm;
+                double unique = a * row[k - 1] + (1 - a) * row[k];
+                double repeat = b * fewer[k - 1] + (1 - b) * fewer[k];
+                row[k] = (i * unique + j * repeat) / (i + j);
+            }
+        }
+    }
+    double value = table[repeats * (room + 1) + room];
+    free(table);
+    return value;
+}
+";
+
 fn signature(name: &str, parameters: &[String]) -> String {
     let declare = |name: &String| match name.as_str() {
         ROW => format!("const struct constants *{ROW}"),
@@ -79,12 +109,12 @@ fn signature(name: &str, parameters: &[String]) -> String {
 
 fn definition(function: &Function) -> String {
     let Function { name, result, .. } = function;
-    let meaning = [name.meaning.clone()];
-    let mut text = comments(
-        &meaning[usize::from(name.meaning.is_empty())..],
-        "/*",
-        " */",
-    );
+    let meaning = Some(name.meaning.clone()).filter(|meaning| !meaning.is_empty());
+    let remarks: Vec<String> = meaning
+        .into_iter()
+        .chain(function.remarks.clone())
+        .collect();
+    let mut text = comments(&remarks, "/*", " */");
     text += &(signature(&name.text, &function.parameters) + "\n{\n");
     let mut declared = BTreeSet::new();
     for (name, value) in &function.assignments {
@@ -122,40 +152,16 @@ pub(super) fn system(system: &System) -> String {
         comments(&heading, "/*", " */"),
         "#include <math.h>\n".to_owned(),
     ];
+    if system.calls(Leaves) {
+        parts[1] += "#include <stdlib.h>\n";
+        parts.push(LEAVES.to_owned());
+    }
     parts.extend(system.constants.iter().map(|all| table(system, all)));
     let functions = functions(system, &SYNTAX, |name| format!("{ROW}->{name}"));
     parts.extend(functions.iter().map(definition));
     parts.join("\n")
 }
 
-pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
-    let program = Program::new(expression, body, style, &SYNTAX);
-    let calls = expression
-        .variables
-        .iter()
-        .any(|v| v.transform != Transform::Identity);
-    let mut text = String::from(if calls { "#include <math.h>\n\n" } else { "" });
-    text += &format!(
-        "/* {} */\n{}",
-        expression.title,
-        comments(&expression.remarks, "/*", " */")
-    );
-    text.extend(cancellation(expression).map(|caution| format!("/* {caution} */\n")));
-    let parameters: Vec<String> = program
-        .parameters
-        .iter()
-        .map(|name| format!("double {name}"))
-        .collect();
-    let parameters = if parameters.is_empty() {
-        "void".to_owned()
-    } else {
-        parameters.join(", ")
-    };
-    text += &format!("double {}({parameters})\n{{\n", expression.name);
-    let mut declared = BTreeSet::new();
-    for (name, value) in &program.assignments {
-        let declaration = if declared.insert(name) { "double " } else { "" };
-        text += &format!("    {declaration}{name} = {value};\n");
-    }
-    text + &format!("    return {};\n}}\n", program.result)
+pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
+    definition(&program::function(polynomial, body, style))
 }

@@ -7,8 +7,9 @@ use crate::export::system::{Equation, Name, System};
 /// The parameter that holds a row of the constants.
 pub const ROW: &str = "row";
 
-pub struct Function<'a> {
-    pub name: &'a Name,
+pub struct Function {
+    pub name: Name,
+    pub remarks: Vec<String>,
     /// The symbols that it needs, and then [`ROW`] if it needs constants.
     pub parameters: Vec<String>,
     /// Each step that it needs, and its value.
@@ -29,11 +30,7 @@ fn parameters(system: &System, result: &Equation) -> Vec<String> {
 }
 
 /// `field` spells one constant of the row. A result that uses another calls it.
-pub fn functions<'a>(
-    system: &'a System,
-    syntax: &Syntax,
-    field: fn(&str) -> String,
-) -> Vec<Function<'a>> {
+pub fn functions(system: &System, syntax: &Syntax, field: fn(&str) -> String) -> Vec<Function> {
     let name = |id: &str| {
         let text = system.spelling(id).text;
         match system.results().find(|result| result.left.id == id) {
@@ -46,12 +43,13 @@ pub fn functions<'a>(
         syntax,
         name: &name,
     };
-    let function = |result: &'a Equation| {
+    let function = |result: &Equation| {
         let used = system.uses(result, |step| !step.is_result);
         let steps = system.equations.iter();
         let steps = steps.filter(|step| !step.is_result && used.contains(&*step.left.id));
         Function {
-            name: &result.left,
+            name: result.left.clone(),
+            remarks: Vec::new(),
             parameters: parameters(system, result),
             assignments: steps
                 .map(|step| (step.left.text.clone(), tree.print(&step.right)))

@@ -4,13 +4,14 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 
+use super::Body;
 use super::tree::Tree;
 use crate::chain::State;
 use crate::export::forms::summands;
-use crate::export::system::{Math, System};
+use crate::export::polynomial::Polynomial;
+use crate::export::system::{Math, Name, System};
 use crate::export::tokens::{Magnitude, Token};
-use crate::export::{Expression, Form, Style, Transform, Variable};
-use crate::poly::Poly;
+use crate::export::{Form, Style};
 
 /// The terms that one thread prints at a time.
 const STRETCH: usize = 2048;
@@ -24,10 +25,10 @@ pub struct Syntax {
     pub call: fn(&str, &[String]) -> String,
     /// Each condition with its value, and the value if none holds.
     pub cases: fn(&[(String, String)], &str) -> String,
-    pub equals: fn(&str, &str) -> String,
     pub both: fn(&str, &str) -> String,
     pub infinity: &'static str,
-    pub state: fn(&State) -> String,
+    /// A state's value, given the name of its chain.
+    pub state: fn(&Name, State) -> String,
     /// Bracket a sum after this many summands, for a parser that recurses on each.
     pub longest_sum: usize,
 }
@@ -50,10 +51,9 @@ impl Syntax {
             let case = |(test, value): &(String, String)| format!("{value} if {test} else ");
             cases.iter().map(case).collect::<String>() + otherwise
         },
-        equals: |left, right| format!("{left} == {right}"),
         both: |first, second| format!("{first} and {second}"),
         infinity: "inf",
-        state: State::to_string,
+        state: |chain, state| chain.applied_to(&state.arguments()).text,
         longest_sum: usize::MAX,
     };
 
@@ -63,36 +63,53 @@ impl Syntax {
         Tree { syntax: self, name }.print(math)
     }
 
-    /// A variable as a factor that needs no further brackets.
-    pub fn variable(&self, variable: &Variable) -> String {
-        let argument = variable.transform.argument(&(self.name)(&variable.name));
-        match variable.transform {
-            Transform::Identity => argument,
-            Transform::SquareRoot => (self.call)("sqrt", &[argument]),
-            Transform::Log(_) => (self.call)("log", &[argument]),
-            Transform::Reciprocal(0.0) => format!("(1/{argument})"),
-            Transform::Reciprocal(_) => format!("(1/({argument}))"),
+    /// The polynomial as one line, or a line for each state of its derivation.
+    pub(super) fn equations(
+        &self,
+        polynomial: &Polynomial,
+        body: &Body,
+        style: &Style,
+    ) -> Vec<String> {
+        let Polynomial {
+            variables, left, ..
+        } = polynomial;
+        let line = |(state, sum): &(State, Vec<Token>)| {
+            format!(
+                "{} = {}",
+                (self.state)(left, *state),
+                self.tokens(sum, variables, left)
+            )
+        };
+        match body {
+            Body::Expansion => vec![self.polynomial(polynomial, style)],
+            Body::Derivation(equations) => equations.iter().map(line).collect(),
         }
     }
 
-    /// The whole of a polynomial or a ratio.
-    pub fn expression(&self, expression: &Expression, style: &Style) -> String {
-        let mut parts = expression.polys().map(|poly| match style.form {
-            None | Some(Form::Expanded) if poly.len() > STRETCH => self.long_sum(poly, expression),
-            _ => self.tokens(&expression.arranged(poly, style), &expression.variables),
-        });
-        match (parts.next().unwrap_or_default(), parts.next()) {
-            (above, Some(below)) => format!("({above}) / ({below})"),
-            (whole, None) => whole,
+    pub fn polynomial(&self, polynomial: &Polynomial, style: &Style) -> String {
+        let Polynomial {
+            variables, left, ..
+        } = polynomial;
+        match style.form {
+            None | Some(Form::Expanded) if polynomial.poly.len() > STRETCH => {
+                self.long_sum(polynomial)
+            }
+            _ => self.tokens(&polynomial.arranged(style), variables, left),
         }
     }
 
     /// The expanded form, a few stretches at a time and those in parallel.
-    fn long_sum(&self, poly: &Poly, expression: &Expression) -> String {
+    fn long_sum(&self, polynomial: &Polynomial) -> String {
+        let Polynomial {
+            poly,
+            variables,
+            left,
+            ..
+        } = polynomial;
         let stretch = |&first: &usize| {
             let places = first..poly.len().min(first + STRETCH);
-            let tokens: Vec<Token> = summands(poly, expression.is_fitted, places, true).collect();
-            self.continued(&tokens, &expression.variables, first.saturating_sub(1))
+            let tokens: Vec<Token> = summands(poly, places, true).collect();
+            self.continued(&tokens, variables, left, first.saturating_sub(1))
                 .0
         };
         let firsts: Vec<usize> = (0..poly.len()).step_by(STRETCH).collect();
@@ -106,13 +123,19 @@ impl Syntax {
         if signs >= self.longest_sum { ")" } else { "" }
     }
 
-    pub fn tokens(&self, tokens: &[Token], variables: &[Variable]) -> String {
-        let (text, signs) = self.continued(tokens, variables, 0);
+    pub fn tokens(&self, tokens: &[Token], variables: &[Name], left: &Name) -> String {
+        let (text, signs) = self.continued(tokens, variables, left, 0);
         text + self.closing(signs)
     }
 
     /// Goes on with a sum that has had some signs. Returns the text, and the signs by its end.
-    fn continued(&self, tokens: &[Token], variables: &[Variable], signs: usize) -> (String, usize) {
+    fn continued(
+        &self,
+        tokens: &[Token],
+        variables: &[Name],
+        left: &Name,
+        signs: usize,
+    ) -> (String, usize) {
         // Each power is spelled once, by variable and exponent.
         let mut powers = vec![Vec::new(); variables.len()];
         let mut out = String::new();
@@ -138,7 +161,7 @@ impl Syntax {
                         out.push_str(&factor[usize::from(out.len() == start)..]);
                     }
                 }
-                Token::State(state) => out.push_str(&(self.state)(state)),
+                Token::State(state) => out.push_str(&(self.state)(left, *state)),
                 Token::Plus | Token::Minus => {
                     sums[depth].1 += 1;
                     let is_minus = *token == Token::Minus;
@@ -169,27 +192,11 @@ impl Syntax {
         (out, sums[0].1)
     }
 
-    /// `*x^exponent`. Two square roots make the quantity itself.
-    fn times_power(&self, variable: &Variable, exponent: u32) -> String {
-        let whole = if variable.transform == Transform::SquareRoot {
-            exponent / 2
-        } else {
-            0
-        };
-        let factors = [
-            ((self.name)(&variable.name), whole),
-            (self.variable(variable), exponent - 2 * whole),
-        ];
-        let spell = |(base, exponent)| {
-            let mut text = format!("*{base}");
-            self.raise(&mut text, 1, exponent);
-            text
-        };
-        factors
-            .into_iter()
-            .filter(|factor| factor.1 > 0)
-            .map(spell)
-            .collect()
+    /// `*x^exponent`.
+    fn times_power(&self, variable: &Name, exponent: u32) -> String {
+        let mut text = format!("*{}", (self.name)(&variable.text));
+        self.raise(&mut text, 1, exponent);
+        text
     }
 
     /// Raises the text from `base` on to a power.

@@ -3,9 +3,11 @@
 use serde_json::{Map, Value, json};
 
 use super::{Body, sympy, text};
+use crate::chain::State;
+use crate::export::polynomial::Polynomial;
 use crate::export::system::{Math, System};
-use crate::export::tokens::signed_terms;
-use crate::export::{Cell, Expression, Style};
+use crate::export::tokens::{Magnitude, signed_terms};
+use crate::export::{Cell, Style};
 use crate::poly::{Poly, Ring, VARIABLES, as_written};
 
 /// A list with one entry to a line. Entries are written as they come, since there can be many.
@@ -22,15 +24,18 @@ fn object(fields: &[(&str, String)]) -> String {
 
 /// `bases` are what the polynomial's variables stand for.
 fn terms(poly: &Poly, bases: &[String], is_decimal: bool) -> String {
-    list(
-        signed_terms(poly, is_decimal).map(|(is_negative, size, monomial)| {
-            let powers = monomial
-                .powers()
-                .map(|(v, exponent)| (bases[v].clone(), json!(exponent)));
-            let sign = if is_negative { "-" } else { "" };
-            json!({"coefficient": format!("{sign}{size}"), "powers": powers.collect::<Map<_, _>>()})
-        }),
-    )
+    list(signed_terms(poly).map(|(is_negative, size, monomial)| {
+        let size = if is_decimal {
+            Magnitude::Decimal(size.value())
+        } else {
+            size
+        };
+        let powers = monomial
+            .powers()
+            .map(|(v, exponent)| (bases[v].clone(), json!(exponent)));
+        let sign = if is_negative { "-" } else { "" };
+        json!({"coefficient": format!("{sign}{size}"), "powers": powers.collect::<Map<_, _>>()})
+    }))
 }
 
 /// An expression as one polynomial over another. Each part that is not rational joins `bases` as
@@ -110,46 +115,29 @@ pub(super) fn system(system: &System) -> String {
     object(&fields)
 }
 
-pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
-    let variables = &expression.variables;
-    let bases: Vec<String> = variables
-        .iter()
-        .map(|v| super::infix::Syntax::PLAIN.variable(v))
-        .collect();
-    let terms = |poly| terms(poly, &bases, expression.is_fitted);
-    let symbols: Vec<&str> = body
-        .used(expression)
-        .iter()
-        .map(|&v| &*variables[v].name)
-        .collect();
-    let mut fields = vec![("name", json!(expression.title).to_string())];
-    fields.extend(
-        expression
-            .facts
-            .iter()
-            .map(|(name, fact)| (&**name, fact.to_string())),
-    );
-    fields.push(("remarks", json!(expression.remarks).to_string()));
+pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
+    let Polynomial {
+        variables, left, ..
+    } = polynomial;
+    let name = |state: State| left.applied_to(&state.arguments()).text;
+    let bases: Vec<String> = variables.iter().map(|name| name.text.clone()).collect();
+    let symbols: Vec<&String> = body.used(polynomial).iter().map(|&v| &bases[v]).collect();
+    let title = polynomial.state().map_or(left.text.clone(), name);
+    let mut fields = vec![("name", json!(title).to_string())];
+    fields.extend((polynomial.facts.iter()).map(|(name, fact)| (&**name, fact.to_string())));
+    fields.push(("remarks", json!(polynomial.remarks).to_string()));
     fields.push(("symbols", json!(symbols).to_string()));
     match body {
         Body::Derivation(equations) => {
             let equations = equations.iter().map(|(state, sum)| {
-                json!({"state": state.to_string(), "value": text::inline(sum, variables)})
+                json!({"state": name(*state), "value": text::inline(sum, variables, left)})
             });
             fields.push(("equations", list(equations)));
         }
-        Body::Polynomial => {
-            fields.push((
-                "expression",
-                json!(sympy::SYNTAX.expression(expression, style)).to_string(),
-            ));
-            fields.push(("terms", terms(&expression.numerator)));
-            fields.extend(
-                expression
-                    .denominator
-                    .iter()
-                    .map(|below| ("denominator_terms", terms(below))),
-            );
+        Body::Expansion => {
+            let expression = sympy::SYNTAX.polynomial(polynomial, style);
+            fields.push(("expression", json!(expression).to_string()));
+            fields.push(("terms", terms(&polynomial.poly, &bases, false)));
         }
     }
     object(&fields)

@@ -3,8 +3,9 @@
 use super::infix::Syntax;
 use super::spelling::Vocabulary;
 use super::{Body, comments, quoted};
+use crate::export::Style;
+use crate::export::polynomial::Polynomial;
 use crate::export::system::{Equation, System};
-use crate::export::{Expression, Style};
 
 fn capitalised(word: &str) -> String {
     let mut letters = word.chars();
@@ -31,13 +32,7 @@ const SYNTAX: Syntax = Syntax {
     },
     both: |first, second| format!("{first} && {second}"),
     infinity: "Infinity",
-    state: |state| {
-        format!(
-            "{}[{}]",
-            state.chain_name().to_lowercase(),
-            state.arguments().join(", ")
-        )
-    },
+    state: |chain, state| format!("{}[{}]", chain.text, state.arguments().join(", ")),
     ..Syntax::PLAIN
 };
 
@@ -52,7 +47,10 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         let is_numbered = name[1..].parse::<u32>().is_ok();
         name == "constants" || (name.starts_with(char::is_uppercase) && !is_numbered)
     },
-    avoided: |name| format!("my{}", capitalised(name)),
+    avoided: |name| match name.starts_with(char::is_uppercase) {
+        true => name[..1].to_lowercase() + &name[1..],
+        false => format!("my{}", capitalised(name)),
+    },
 };
 
 /// A lone formula is an expression, and several are assignments. A row of constants is a list of
@@ -88,18 +86,7 @@ pub(super) fn system(system: &System) -> String {
     comments(&system.remarks, "(*", " *)") + &lines.join(";\n") + "\n"
 }
 
-pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
-    let lines: Vec<String> = match body {
-        Body::Polynomial => vec![SYNTAX.expression(expression, style)],
-        Body::Derivation(equations) => {
-            let sides = equations.iter().map(|(state, sum)| {
-                [
-                    (SYNTAX.state)(state),
-                    SYNTAX.tokens(sum, &expression.variables),
-                ]
-            });
-            sides.map(|sides| sides.join(" = ")).collect()
-        }
-    };
-    comments(&expression.remarks, "(*", " *)") + &lines.join(";\n") + "\n"
+pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
+    let text = SYNTAX.equations(polynomial, body, style).join(";\n");
+    comments(&polynomial.remarks, "(*", " *)") + &text + "\n"
 }

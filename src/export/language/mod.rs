@@ -6,7 +6,7 @@ mod infix;
 mod json;
 pub(super) mod latex;
 mod mathematica;
-mod prism;
+pub(super) mod prism;
 mod program;
 mod python;
 mod spelling;
@@ -16,60 +16,61 @@ mod tree;
 
 pub(super) use spelling::spell;
 
+use super::polynomial::Polynomial;
+use super::series::Series;
 use super::system::System;
 use super::tokens::Token;
-use super::{Expression, Form, Style, Target, derivation};
+use super::{Form, Style, Target, derivation};
 use crate::Result;
 use crate::chain::State;
 
 /// What there is to print.
 enum Body {
-    Polynomial,
+    Expansion,
     /// Each state and its right-hand side. The last is the one asked for.
     Derivation(Vec<(State, Vec<Token>)>),
 }
 
 impl Body {
     /// The numbers of the variables that occur.
-    fn used(&self, expression: &Expression) -> Vec<usize> {
+    fn used(&self, polynomial: &Polynomial) -> Vec<usize> {
         match self {
-            Self::Polynomial => expression.used(),
+            Self::Expansion => polynomial.used(),
             Self::Derivation(equations) => derivation::used(equations),
         }
     }
 }
 
-/// The text, and whether the expression's remarks are in it.
-pub(super) fn print(expression: &Expression, style: &Style) -> Result<(String, bool)> {
-    let body = match (expression.state_query(), style.target, style.form) {
-        (Some(query), Target::Prism, _) => return Ok((prism::print(expression, query), true)),
+pub(super) fn polynomial(polynomial: &Polynomial, style: &Style) -> Result<String> {
+    let body = match (&polynomial.query, style.target, style.form) {
+        (Some(query), Target::Prism, _) => {
+            return prism::model(&Series::at(query), query.unique, &polynomial.variables);
+        }
         (Some(query), _, Some(Form::Recurrence)) => Body::Derivation(derivation::equations(query)?),
-        _ => Body::Polynomial,
+        _ => Body::Expansion,
     };
     let print = match style.target {
-        Target::Sympy => return Ok((sympy::print(expression, style), false)),
-        Target::Text | Target::Prism => text::print,
-        Target::Latex => latex::print,
-        Target::Python => python::print,
-        Target::C => c::print,
-        Target::Mathematica => mathematica::print,
-        Target::Json => json::print,
+        Target::Sympy => sympy::polynomial,
+        Target::Text | Target::Prism => text::polynomial,
+        Target::Latex => latex::polynomial,
+        Target::Python => python::polynomial,
+        Target::C => c::polynomial,
+        Target::Mathematica => mathematica::polynomial,
+        Target::Json => json::polynomial,
     };
-    Ok((print(expression, &body, style), true))
+    Ok(print(polynomial, &body, style))
 }
 
-/// The same for a system.
-pub(super) fn print_system(system: &System, style: &Style) -> (String, bool) {
-    let text = match style.target {
-        Target::Sympy => return (sympy::system(system), false),
+pub(super) fn system(system: &System, style: &Style) -> String {
+    match style.target {
+        Target::Sympy => sympy::system(system),
         Target::Text | Target::Prism => text::system(system),
         Target::Latex => latex::system(system, style),
         Target::Python => python::system(system),
         Target::C => c::system(system),
         Target::Mathematica => mathematica::system(system),
         Target::Json => json::system(system),
-    };
-    (text, true)
+    }
 }
 
 /// Any text, without the characters that would end its line or reorder it.

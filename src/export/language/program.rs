@@ -3,26 +3,27 @@
 //! No statement grows with the formula, so no compiler meets a limit on nesting or on length.
 
 use super::Body;
+use super::functions::Function;
 use super::infix::Syntax;
+use crate::base::option::Opt;
 use crate::chain::State;
+use crate::export::Style;
+use crate::export::polynomial::Polynomial;
+use crate::export::system::Name;
 use crate::export::tokens::{Magnitude, signed_terms};
-use crate::export::{Expression, Style};
 use crate::poly::Poly;
 
-pub struct Program<'a> {
-    syntax: &'a Syntax,
-    expression: &'a Expression,
-    pub parameters: Vec<String>,
-    /// Each a temporary's name, and the value that it takes.
-    pub assignments: Vec<(String, String)>,
-    pub result: String,
+/// Assignments in Horner form, as they are being written.
+struct Horner<'a> {
+    variables: &'a [Name],
+    assignments: Vec<(String, String)>,
 }
 
 /// Floats throughout, and no operator for powers.
 pub const SYNTAX: Syntax = Syntax {
     power: None,
     number: |number: &Magnitude, out| out.push_str(&format!("{:?}", number.value())),
-    state: identifier,
+    state: |_, state| identifier(state),
     ..Syntax::PLAIN
 };
 
@@ -37,49 +38,48 @@ pub fn is_temporary(name: &str) -> bool {
 }
 
 /// A state's value as an identifier.
-fn identifier(state: &State) -> String {
+fn identifier(state: State) -> String {
     format!("m_{}", state.arguments().join("_").to_lowercase())
 }
 
-impl<'a> Program<'a> {
-    pub fn new(expression: &'a Expression, body: &Body, style: &Style, syntax: &'a Syntax) -> Self {
-        let variables = &expression.variables;
-        let mut program = Self {
-            syntax,
-            expression,
-            parameters: body
-                .used(expression)
-                .iter()
-                .map(|&v| variables[v].name.clone())
-                .collect(),
-            assignments: Vec::new(),
-            result: String::new(),
-        };
-        if let Body::Derivation(equations) = body {
-            for (state, sum) in equations {
-                program.result = identifier(state);
-                program
-                    .assignments
-                    .push((identifier(state), syntax.tokens(sum, variables)));
-            }
-            return program;
+/// The polynomial or its derivation, as the one function of a program.
+pub fn function(polynomial: &Polynomial, body: &Body, style: &Style) -> Function {
+    let Polynomial {
+        variables, left, ..
+    } = polynomial;
+    let assignments = match body {
+        Body::Derivation(equations) => equations
+            .iter()
+            .map(|(state, sum)| (identifier(*state), SYNTAX.tokens(sum, variables, left)))
+            .collect(),
+        Body::Expansion => {
+            let assignments = Vec::new();
+            let mut horner = Horner {
+                variables,
+                assignments,
+            };
+            horner.assign(&polynomial.poly, &polynomial.nesting(style), 0);
+            horner.assignments
         }
-        let order = expression.nesting(style);
-        program.result = program.horner(&expression.numerator, &order, 0);
-        if let Some(denominator) = &expression.denominator {
-            program.result = format!(
-                "{} / {}",
-                program.result.clone(),
-                program.horner(denominator, &order, 1)
-            );
-        }
-        program
+    };
+    let parameters = body.used(polynomial).into_iter();
+    let remarks = polynomial.remarks.iter().cloned();
+    Function {
+        name: left.clone().meaning(polynomial.title()),
+        remarks: remarks.chain(cancellation(polynomial)).collect(),
+        parameters: parameters.map(|at| variables[at].text.clone()).collect(),
+        result: assignments
+            .last()
+            .map(|last| last.0.clone())
+            .unwrap_or_default(),
+        assignments,
     }
+}
 
+impl Horner<'_> {
     /// A constant, alone or added to `lead`.
-    fn constant(&self, constant: &Poly, lead: &str) -> String {
-        let Some((is_negative, size, _)) = signed_terms(constant, self.expression.is_fitted).next()
-        else {
+    fn constant(constant: &Poly, lead: &str) -> String {
+        let Some((is_negative, size, _)) = signed_terms(constant).next() else {
             return "0.0".to_owned();
         };
         let mut text = lead.to_owned();
@@ -89,33 +89,30 @@ impl<'a> Program<'a> {
             (false, false) => " + ",
             (false, true) => " - ",
         };
-        (self.syntax.number)(&size, &mut text);
+        (SYNTAX.number)(&size, &mut text);
         text
     }
 
     /// Leaves the polynomial's value in the temporary of this number, and returns its name.
     /// Higher numbers are scratch.
-    fn horner(&mut self, poly: &Poly, order: &[usize], number: usize) -> String {
+    fn assign(&mut self, poly: &Poly, order: &[usize], number: usize) -> String {
         let name = format!("t_{number}");
         let Some(at) = order.iter().position(|&variable| poly.degree(variable) > 0) else {
             self.assignments
-                .push((name.clone(), self.constant(poly, "")));
+                .push((name.clone(), Self::constant(poly, "")));
             return name;
         };
-        let (later, x) = (
-            &order[at + 1..],
-            self.syntax.variable(&self.expression.variables[order[at]]),
-        );
+        let (later, x) = (&order[at + 1..], &self.variables[order[at]].text);
         let (mut groups, degree) = (poly.collect(order[at]), poly.degree(order[at]));
         for exponent in (0..=degree).rev() {
             let shifted = format!("{name} * {x}");
             let value = match groups.remove(&exponent) {
                 Some(top) if exponent == degree => {
-                    self.horner(&top, later, number);
+                    self.assign(&top, later, number);
                     continue;
                 }
-                Some(group) if group.as_constant().is_some() => self.constant(&group, &shifted),
-                Some(group) => format!("{shifted} + {}", self.horner(&group, later, number + 1)),
+                Some(group) if group.as_constant().is_some() => Self::constant(&group, &shifted),
+                Some(group) => format!("{shifted} + {}", self.assign(&group, later, number + 1)),
                 None => shifted,
             };
             self.assignments.push((name.clone(), value));
@@ -125,10 +122,9 @@ impl<'a> Program<'a> {
 }
 
 /// A caution for a formula whose terms are so large that floats may cancel.
-pub fn cancellation(expression: &Expression) -> Option<String> {
-    let terms = signed_terms(&expression.numerator, false);
-    let error = terms.map(|term| term.1.value()).sum::<f64>() * f64::EPSILON;
-    (!expression.is_fitted && error > 1e-9).then(|| {
-        format!("Near 1, cancellation may cost up to {error:.0e}; --form recurrence is stable everywhere.")
+fn cancellation(polynomial: &Polynomial) -> Option<String> {
+    let (error, form) = (polynomial.size() * f64::EPSILON, Opt("form"));
+    (error > 1e-9).then(|| {
+        format!("Near 1, cancellation may cost up to {error:.0e}; {form} recurrence is stable everywhere.")
     })
 }

@@ -1,10 +1,11 @@
 //! One expression for `sympy.sympify`, and nothing else.
 
 use super::infix::Syntax;
-use super::quoted;
+use super::{Body, quoted};
 use crate::chain::Symbol;
+use crate::export::Style;
+use crate::export::polynomial::Polynomial;
 use crate::export::system::{Math, System};
-use crate::export::{Expression, Style};
 
 pub const SYNTAX: Syntax = Syntax {
     power: Some("**"),
@@ -26,7 +27,6 @@ pub const SYNTAX: Syntax = Syntax {
         let cases: String = cases.iter().map(case).collect();
         format!("Piecewise({cases}({otherwise}, True))")
     },
-    equals: |left, right| format!("Eq({left}, {right})"),
     both: |first, second| format!("And({first}, {second})"),
     infinity: "oo",
     // Python's compiler recurses once for each summand, and gives up after a few thousand.
@@ -77,6 +77,6 @@ pub fn system(system: &System) -> String {
     dictionary(constants.keys().iter().enumerate().map(row).collect()) + "\n"
 }
 
-pub fn print(expression: &Expression, style: &Style) -> String {
-    SYNTAX.expression(expression, style) + "\n"
+pub(super) fn polynomial(polynomial: &Polynomial, _: &Body, style: &Style) -> String {
+    SYNTAX.polynomial(polynomial, style) + "\n"
 }

@@ -2,12 +2,13 @@
 
 use super::infix::Syntax;
 use super::{Body, one_line};
-use crate::export::system::{Constants, Equation, System};
+use crate::export::polynomial::Polynomial;
+use crate::export::system::{Constants, Equation, Name, System};
 use crate::export::tokens::Token;
-use crate::export::{Cell, Expression, Style, Table, TableFormat, Variable};
+use crate::export::{Cell, Style, Table, TableFormat};
 
-pub fn inline(tokens: &[Token], variables: &[Variable]) -> String {
-    Syntax::PLAIN.tokens(tokens, variables)
+pub fn inline(tokens: &[Token], variables: &[Name], left: &Name) -> String {
+    Syntax::PLAIN.tokens(tokens, variables, left)
 }
 
 fn table(system: &System, constants: &Constants) -> String {
@@ -37,7 +38,14 @@ fn table(system: &System, constants: &Constants) -> String {
 
 pub(super) fn system(system: &System) -> String {
     let line = |Equation { left, right, .. }: &Equation| {
-        format!("{} = {}\n", left.text, Syntax::PLAIN.math(system, right))
+        let right = Syntax::PLAIN.math(system, right);
+        // Many cases are easier to read one under another.
+        let gap = if right.len() > 100 {
+            "\n    else "
+        } else {
+            " else "
+        };
+        format!("{} = {}\n", left.text, right.replace(" else ", gap))
     };
     let equations = system.equations.iter().map(line);
     let tables = system.constants.iter().map(|all| table(system, all));
@@ -45,25 +53,12 @@ pub(super) fn system(system: &System) -> String {
     equations.chain(tables).chain(remarks).collect()
 }
 
-pub(super) fn print(expression: &Expression, body: &Body, style: &Style) -> String {
-    let mut text = match body {
-        Body::Derivation(equations) => {
-            let line = |(state, sum): &(_, Vec<_>)| {
-                format!("{state} = {}\n", inline(sum, &expression.variables))
-            };
-            return equations.iter().map(line).collect();
-        }
-        Body::Polynomial => Syntax::PLAIN.expression(expression, style),
-    };
-    if expression.is_fitted {
-        text = format!("{} = {text}", expression.title);
+pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
+    let mut lines = Syntax::PLAIN.equations(polynomial, body, style);
+    if polynomial.is_cut {
+        lines[0] += " + ...";
     }
-    text += if expression.is_cut { " + ...\n" } else { "\n" };
-    text.extend(
-        expression
-            .remarks
-            .iter()
-            .map(|remark| format!("{remark}\n")),
-    );
-    text
+    lines.extend(polynomial.remarks.clone());
+    lines.iter_mut().for_each(|line| line.push('\n'));
+    lines.concat()
 }

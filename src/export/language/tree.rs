@@ -44,7 +44,7 @@ impl Tree<'_> {
         use binding::{ATOM, CHOICE, POWER, PRODUCT, SUM};
         let syntax = self.syntax;
         match math {
-            Math::Exact(value) => self.number(&Magnitude::of(value, false)),
+            Math::Exact(value) => self.number(&Magnitude::of(value)),
             Math::Float(f64::INFINITY) => (syntax.infinity.to_owned(), ATOM),
             Math::Float(value) => self.number(&Magnitude::Decimal(*value)),
             Math::Name(id) => ((self.name)(id), ATOM),
@@ -97,7 +97,6 @@ impl Tree<'_> {
             match relation {
                 Relation::Below => format!("{left} < {right}"),
                 Relation::AtMost => format!("{left} <= {right}"),
-                Relation::Equals => (self.syntax.equals)(&left, &right),
             }
         };
         let tests = condition.0.iter().map(test);

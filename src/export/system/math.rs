@@ -38,13 +38,14 @@ pub(crate) enum Function {
     Binomial,
     /// Of G, x, i, y and j: the coefficient of x^i·y^j in the power series of G.
     Coefficient,
+    /// Of r, u, the two rooms and the four chances: the chain's value, as code computes it.
+    Leaves,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Relation {
     Below,
     AtMost,
-    Equals,
 }
 
 /// Comparisons that must all hold.
@@ -69,6 +70,7 @@ impl Function {
             Self::Max => "max",
             Self::Binomial => "binomial",
             Self::Coefficient => "coefficient",
+            Self::Leaves => "leaves",
         }
     }
 }
@@ -145,17 +147,12 @@ impl Math {
         Condition(vec![(self, Relation::AtMost, other.into())])
     }
 
-    pub fn equals(self, other: impl Into<Self>) -> Condition {
-        Condition(vec![(self, Relation::Equals, other.into())])
-    }
-
     /// The value in floats, computed in the order in which it prints.
     pub fn value(&self, of_name: &dyn Fn(&str) -> f64) -> f64 {
         let value = |part: &Self| part.value(of_name);
         let holds = |(left, relation, right): &(Self, Relation, Self)| match relation {
             Relation::Below => value(left) < value(right),
             Relation::AtMost => value(left) <= value(right),
-            Relation::Equals => value(left) == value(right),
         };
         match self {
             Self::Exact(number) => to_float(number),
@@ -173,7 +170,7 @@ impl Math {
                 (Function::Floor, x) => x.floor(),
                 (Function::Min, x) => x.min(value(&arguments[1])),
                 (Function::Max, x) => x.max(value(&arguments[1])),
-                (Function::Binomial | Function::Coefficient, _) => f64::NAN,
+                (Function::Binomial | Function::Coefficient | Function::Leaves, _) => f64::NAN,
             },
             Self::Cases(cases, otherwise) => {
                 let case = cases.iter().find(|case| case.0.0.iter().all(holds));

@@ -156,6 +156,11 @@ impl System {
         symbols.filter(|name| used.contains(&*name.id)).collect()
     }
 
+    pub(super) fn calls(&self, function: Function) -> bool {
+        let mut nodes = self.equations.iter().flat_map(|found| found.right.nodes());
+        nodes.any(|node| matches!(node, Math::Call(called, _) if *called == function))
+    }
+
     /// An expression in the symbols and the constants alone.
     pub(super) fn inlined(&self, math: &Math) -> Math {
         math.replaced(&|id| Some(self.inlined(&self.equation(id)?.right)))

@@ -59,12 +59,31 @@ impl Name {
         self
     }
 
+    /// The left side `Markov`, say, which a renaming calls `markov`.
+    pub(in crate::export) fn of_chain(word: &str) -> Self {
+        Self {
+            id: word.to_lowercase(),
+            ..Self::new(word)
+        }
+    }
+
+    /// The name with arguments after it.
+    pub(in crate::export) fn applied_to(&self, arguments: &[String]) -> Self {
+        let set: Vec<String> = arguments.iter().map(|word| upright(word)).collect();
+        Self {
+            text: format!("{}({})", self.text, arguments.join(",")),
+            latex: format!("{}({})", self.latex, set.join(",")),
+            ..self.clone()
+        }
+    }
+
     /// A symbol in the paper's notation, with its word set by `font`.
     pub(in crate::export) fn of_symbol(symbol: Symbol, font: fn(&str) -> String) -> Self {
         let subscript = |word| format!("P_{{{}}}", font(word));
         let latex = match symbol {
             Symbol::Mig => subscript("mig"),
             Symbol::InNvm => subscript("inNVM"),
+            Symbol::ToNvm => subscript("toNVM"),
             Symbol::EvictDram => subscript("evictD"),
             Symbol::EvictNvm => subscript("evictN"),
             _ => format!("P({})", font(symbol.name())),

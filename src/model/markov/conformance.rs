@@ -6,11 +6,12 @@ use crate::bank::{Build, Section};
 use crate::base::random::Random;
 use crate::chain::limit::{ordered::Sequence, uniform};
 use crate::chain::{Chances, Family, Query, Recursion, Room, State, Values, Weights};
-use crate::memory::{Metric, Model, PageSize};
-use crate::poly::{Bernstein, as_written};
+use crate::memory::{Metric, Model, PageSize, Policy, Scheme};
+use crate::poly::Bernstein;
 use crate::profile::{Profile, Profiler};
 use crate::trace::{Input, TraceOptions};
 
+/// By variable, so the fourth is `to_nvm`.
 type Symbols = [f64; 8];
 
 /// Symbols that some workload and memory could give, their extremes included.
@@ -18,7 +19,7 @@ fn symbols(random: &mut Random, [dram, nvm]: [u64; 2]) -> Symbols {
     let hit = if random.below(3) == 0 {
         random.unit()
     } else {
-        1.0 - (-8.0 * random.unit()).exp()
+        1.0 - libm::exp(-8.0 * random.unit())
     };
     let in_nvm = random.unit() * if random.below(3) == 0 { 0.1 } else { 1.0 };
     let mig = [0.0, 1.0, random.unit(), 0.2 * random.unit()][random.below(4) as usize];
@@ -36,7 +37,7 @@ fn symbols(random: &mut Random, [dram, nvm]: [u64; 2]) -> Symbols {
 }
 
 fn chances(family: Family, symbols: &Symbols) -> Chances<f64> {
-    Chances::new(family, |symbol| symbols[symbol.index()])
+    Chances::with_fills(family, |symbol| symbols[symbol.index()])
 }
 
 fn share_of_uniques(r: u32, u: u32) -> Weights<f64> {
@@ -44,12 +45,11 @@ fn share_of_uniques(r: u32, u: u32) -> Weights<f64> {
 }
 
 fn from_bank(bank: &Bank, state: State, symbols: &Symbols) -> f64 {
-    let mut values = Values(symbols.map(|value| Some(as_written(value))));
-    values.0[Symbol::Hit.index()] = None;
-    let query = Query {
-        values,
-        ..Query::new(state)
-    };
+    let mut query = Query::new(state);
+    query.has_fills = true;
+    for symbol in query.symbols().into_iter().filter(|s| *s != Symbol::Hit) {
+        query.values = query.values.with(symbol, symbols[symbol.index()]).unwrap();
+    }
     let poly = crate::bank::formula(&query, Some(bank)).unwrap().poly;
     Bernstein::new(&poly, Symbol::Hit.index()).value(symbols[Symbol::Hit.index()])
 }
@@ -84,10 +84,11 @@ fn the_bank_and_the_recursion_agree_to_a_billionth() {
     let (bank, mut random) = (Bank::built_in().unwrap(), Random::new(1));
     for family in [Family::Ordered, Family::Uniform].repeat(25) {
         let sizes = [(); 2].map(|()| 1 + random.below(5));
-        let (symbols, r) = (
+        let (mut symbols, r) = (
             symbols(&mut random, sizes),
             bank.max_r(family, Unique::Exact) - random.below(6) as u32,
         );
+        symbols[Symbol::ToNvm.index()] = [0.0, 1.0, random.unit()][random.below(3) as usize];
         for room in starts(family, sizes) {
             let state = State {
                 family,
@@ -128,7 +129,7 @@ fn a_bank_keeps_its_digits_at_every_corner_even_at_r_32() {
 
 /// The limit's largest gap from the recursion, over the states that it would be given in this
 /// many random memories of up to 100 + 100 pages.
-fn worst_gap_of_the_limit(memories: u32) -> f64 {
+fn worst_gap_of_the_limit(memories: u32, has_fills: bool) -> f64 {
     let mut random = Random::new(2019);
     let (mut worst, mut states) = ((0.0, String::new()), 0);
     for case in 0..memories {
@@ -137,8 +138,11 @@ fn worst_gap_of_the_limit(memories: u32) -> f64 {
         } else {
             Family::Ordered
         };
-        let sizes = [(); 2].map(|()| 100f64.powf(random.unit()) as u64);
-        let (symbols, total) = (symbols(&mut random, sizes), sizes[0] + sizes[1]);
+        let sizes = [(); 2].map(|()| libm::pow(100.0, random.unit()) as u64);
+        let (mut symbols, total) = (symbols(&mut random, sizes), sizes[0] + sizes[1]);
+        if has_fills {
+            symbols[Symbol::ToNvm.index()] = (1.5 * random.unit()).min(1.0);
+        }
         let [both, in_nvm, demoted] = starts(family, sizes);
         for rooms in [&[both, in_nvm][..], &[demoted]] {
             let mut recursion = Recursion::along(chances(family, &symbols), rooms[0]);
@@ -172,13 +176,14 @@ fn worst_gap_of_the_limit(memories: u32) -> f64 {
 
 #[test]
 fn the_limit_is_within_two_hundredths_on_every_state_that_it_is_given() {
-    assert!(worst_gap_of_the_limit(120) < 0.02);
+    assert!(worst_gap_of_the_limit(120, false) < 0.02);
+    assert!(worst_gap_of_the_limit(60, true) < 0.02);
 }
 
 #[test]
 #[ignore = "takes minutes; it gives the figure in docs/model.md"]
 fn the_limit_is_within_two_hundredths_in_thousands_of_memories() {
-    assert!(worst_gap_of_the_limit(3000) < 0.02);
+    assert!(worst_gap_of_the_limit(3000, false) < 0.02);
 }
 
 /// Loops of many lengths over a few pages, so that u is small and r is large.
@@ -225,8 +230,8 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
                 Memory::new(dram, nvm, policy).unwrap(),
                 workload.profile().accesses() as f64,
             );
-            let parameters = Parameters::new(workload.profile(), &memory);
-            let mig = parameters::mig(policy, workload.profile());
+            let parameters = Parameters::new(workload.profile(), &memory).unwrap();
+            let mig = exact_mig(&policy, &write_share(workload.profile())).unwrap();
             // The recursion takes every pair, and then the limit takes all that are not banked.
             let [exact, limit] = [u64::from(u32::MAX), 0].map(|budget| {
                 let starts = parameters.miss_starts(&parameters.in_dram(&mig, BigRational::clone));
@@ -236,7 +241,7 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
                 };
                 let plan = Plan::new(&workload, &memory, parameters.family, starts, reach);
                 assert_eq!(plan.limit.is_empty(), budget > RECURSION_BUDGET);
-                let [miss] = Sum::prepare([plan], &parameters.values(&mig), &bank).unwrap();
+                let [miss] = Sum::prepare([plan], &parameters.chain(&mig), &bank).unwrap();
                 1.0 - largest_hit_ratio(1.0 - miss.plan.certain as f64 / accesses, 1e-6, |hit| {
                     miss.at(hit) / accesses
                 })
@@ -259,7 +264,7 @@ fn of_several_roots_the_largest_is_chosen() {
     let workload = Workload::from_profile("cycle", profiler.finish().unwrap());
     let memory = Memory::new(4, 6, Policy::Random { mig: 0.0 }).unwrap();
     let miss = workload.miss_formula(&memory, 1 << 30).unwrap().poly;
-    let miss = miss.substitute(&Values::default().with(Symbol::Mig, 0.0).unwrap().0);
+    let miss = miss.substitute(&"mig=0".parse::<Values>().unwrap().point([Symbol::Mig]));
     let hit = Symbol::Hit.index();
     let gap = Poly::from_int(1).minus(&Poly::variable(hit)).minus(&miss);
     let roots = real_roots(&gap, hit, [&ratio(0, 1), &ratio(1, 1)], 60).unwrap();
@@ -269,4 +274,54 @@ fn of_several_roots_the_largest_is_chosen() {
         .unwrap();
     assert!(record.coverage.unwrap().exact_root);
     assert!((record.get(Metric::HitRatio).unwrap() - roots[roots.len() - 1].value()).abs() < 1e-12);
+}
+
+#[test]
+fn with_faults_to_nvm_the_walk_meets_the_exact_largest_root() {
+    let (mut random, bank) = (Random::new(5), Bank::built_in().unwrap());
+    let mut profiler = Profiler::new(PageSize::default());
+    for step in 0..400 {
+        let page = if step % 2 == 0 {
+            step / 2 % 5
+        } else {
+            5 + step / 6 % 2
+        };
+        profiler.access(page << 12, random.below(3) == 0).unwrap();
+    }
+    let workload = Workload::from_profile("short reuses", profiler.finish().unwrap());
+    for (faults, victims) in [
+        ("read", "lru"),
+        ("write", "random"),
+        ("write = 'nvm'\nread", "clock"),
+    ] {
+        let file = format!(
+            "[fault]\n{faults} = 'nvm'\n[victim]\ndram = '{victims}'\nnvm = '{victims}'\n\
+             [markov]\nmig = 0.3"
+        );
+        let policy = Scheme::parse("fills", &file).unwrap().policy(&[]).unwrap();
+        for (dram, nvm) in [(1, 2), (2, 3), (4, 4)] {
+            let memory = Memory::new(dram, nvm, policy).unwrap();
+            // Expanded directly with `to_nvm` in the chances, so no bank is involved.
+            let miss = workload.miss_formula(&memory, 1 << 30).unwrap().poly;
+            let mig = "mig=0.3".parse::<Values>().unwrap().point([Symbol::Mig]);
+            let exact = largest_root(&miss.substitute(&mig));
+            let record = workload.evaluate(Model::Markov, &memory, &Setup::default());
+            let found = record.unwrap().get(Metric::HitRatio).unwrap();
+            assert!((found - exact).abs() < 1e-9, "{file}: {found} {exact}");
+
+            let parameters = Parameters::new(workload.profile(), &memory).unwrap();
+            let starts =
+                parameters.miss_starts(&parameters.in_dram(&ratio(3, 10), BigRational::clone));
+            let plan = Plan::new(
+                &workload,
+                &memory,
+                parameters.family,
+                starts,
+                Reach::within_budget(0),
+            );
+            let [miss] = Sum::prepare([plan], &parameters.chain(&ratio(3, 10)), &bank).unwrap();
+            let walked = first_root_below(1.0, 1e-13, |hit| miss.at(hit) / 400.0);
+            assert!((walked - exact).abs() < 1e-9, "{file}: {walked} {exact}");
+        }
+    }
 }

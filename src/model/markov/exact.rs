@@ -1,10 +1,12 @@
-//! A workload's whole miss formula, as a polynomial in `hit` and `mig`.
+//! A workload's whole miss formula, as a polynomial in `hit` and `mig`: Equation 7, of which
+//! Equation 8 is an example.
 
 use num_rational::BigRational;
 
 use super::parameters::Parameters;
 use super::plan::{Plan, Reach, Share};
 use super::sum::by_recursion;
+use crate::base::option::Opt;
 use crate::chain::{Chances, Symbol, Weights};
 use crate::memory::Memory;
 use crate::model::Workload;
@@ -14,7 +16,7 @@ use crate::{Error, Result};
 
 pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Result<Poly> {
     let profile = workload.profile();
-    let parameters = Parameters::new(profile, memory);
+    let parameters = Parameters::new(profile, memory)?;
     let (mig, lift) = (Poly::variable(Symbol::Mig.index()), |c: &BigRational| {
         Poly::constant(c.clone())
     });
@@ -33,14 +35,15 @@ pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Re
     let mut plan = Plan::new(workload, memory, parameters.family, starts, reach);
     if !plan.is_all_in_bank() {
         let percent = 100.0 * plan.shares(profile.accesses() as f64)[2];
-        let digits = (1.0 - percent.log10()).clamp(1.0, 12.0).ceil() as usize;
+        let digits = (1.0 - libm::log10(percent)).clamp(1.0, 12.0).ceil() as usize;
         let problem = format!(
             "the trace is too large to expand exactly: {percent:.digits$}% of the accesses are out \
-             of reach, with r above {}; leave out --exact for a fitted formula, or raise \
-             --term-limit",
-            reach.bank
+             of reach, with r above {}; leave out {} for a fitted formula, or raise {}",
+            reach.bank,
+            Opt("exact"),
+            Opt("term_limit")
         );
-        return Err(Error::data(workload.name(), problem));
+        return Err(Error::too_large(problem).at(workload.name()));
     }
 
     plan.bank.sort_by_key(|pair| pair.r);
@@ -52,7 +55,7 @@ pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Re
     let sum = by_recursion(
         &plan.bank,
         &plan.starts,
-        Chances::new(plan.family, symbol),
+        Chances::with_fills(plan.family, symbol),
         |r, u| Weights::Chance(Poly::constant(ratio(u, r))),
         |pair: &Share| Poly::constant(ratio(pair.count as u64, 1)),
     );

@@ -1,7 +1,8 @@
-//! The paper's model. The step numbers are those of `docs/model.md`.
+//! The paper's model. Steps are numbered as in `docs/model.md`, and equations as in the paper.
 
 #[cfg(test)]
 mod conformance;
+mod conservation;
 mod exact;
 mod parameters;
 mod plan;
@@ -11,14 +12,15 @@ use num_rational::BigRational;
 
 pub(super) use exact::miss_formula;
 
-use super::fixed_point::largest_hit_ratio;
+use super::fixed_point::{largest_hit_ratio, root_between};
 use super::{Setup, Workload};
 use crate::Result;
 use crate::bank::Bank;
-use crate::chain::{Symbol, Unique};
-use crate::memory::{Counts, Coverage, Memory, Policy, ReadWrite};
+use crate::chain::{Symbol, Unique, exact_mig};
+use crate::memory::{Counts, Coverage, Landing, Mechanism, Memory, ReadWrite};
 use crate::poly::{Poly, Ring, ratio, real_roots, to_float};
-use parameters::Parameters;
+use crate::profile::Profile;
+use parameters::{Parameters, landing_share, write_share};
 use plan::{Plan, Reach};
 use sum::Sum;
 
@@ -29,9 +31,9 @@ pub(super) fn estimate(
 ) -> Result<(Counts, Coverage)> {
     let profile = workload.profile();
     let accesses = profile.accesses() as f64;
-    let parameters = Parameters::new(profile, memory);
-    let mig = parameters::mig(memory.policy, profile);
-    let (family, values) = (parameters.family, parameters.values(&mig));
+    let parameters = Parameters::new(profile, memory)?;
+    let mig = exact_mig(&memory.policy, &write_share(profile))?;
+    let (family, chain) = (parameters.family, parameters.chain(&mig));
     let in_dram = parameters.in_dram(&mig, BigRational::clone);
 
     let built_in = Bank::built_in()?;
@@ -55,7 +57,7 @@ pub(super) fn estimate(
         parameters.demotion_starts(),
     ]
     .map(plan);
-    let [miss, demoted] = Sum::prepare(plans, &values, bank)?;
+    let [miss, demoted] = Sum::prepare(plans, &chain, bank)?;
 
     // Steps 5 and 6.
     let exact_root = setup.hit.is_none() && miss.plan.is_all_in_bank();
@@ -71,11 +73,12 @@ pub(super) fn estimate(
             } else {
                 1e-6
             };
-            largest_hit_ratio(
-                1.0 - miss.plan.certain as f64 / accesses,
-                precision,
-                |hit| miss.at(hit) / accesses,
-            )
+            let highest = 1.0 - miss.plan.certain as f64 / accesses;
+            let miss_ratio = |hit| miss.at(hit) / accesses;
+            match chain.value(Symbol::ToNvm) == Poly::default() {
+                true => largest_hit_ratio(highest, precision, miss_ratio),
+                false => first_root_below(highest, precision, miss_ratio),
+            }
         }
     };
     let misses = miss.at(hit).min(accesses);
@@ -93,9 +96,12 @@ pub(super) fn estimate(
         demotions,
         nvm_fills: 0.0,
     };
-    if let Policy::ClockDwf { .. } = memory.policy {
-        counts.dram.write += std::mem::take(&mut counts.nvm.write);
-        counts.nvm_fills = by_kind(misses).read;
+    match memory.mechanism() {
+        Mechanism::Rules(_) => counts.nvm_fills = fills(profile, memory, misses),
+        Mechanism::ClockDwf { .. } => {
+            counts.dram.write += std::mem::take(&mut counts.nvm.write);
+            counts.nvm_fills = by_kind(misses).read;
+        }
     }
     let [bank, recursion, limit] = miss.plan.shares(accesses);
     let coverage = Coverage {
@@ -107,6 +113,38 @@ pub(super) fn estimate(
         mig,
     };
     Ok((counts, coverage))
+}
+
+/// The misses that land in NVM. Under `dram-if-free`, those that find a free frame do not.
+fn fills(profile: &Profile, memory: &Memory, misses: f64) -> f64 {
+    let [in_dram, if_free, in_nvm] = [Landing::Dram, Landing::DramIfFree, Landing::Nvm]
+        .map(|landing| misses * to_float(&landing_share(profile, memory, landing)));
+    let warm_pages = profile.pages() - profile.first_touches();
+    let free_frames = memory.dram_pages.saturating_sub(warm_pages) as f64;
+    match if_free + in_dram {
+        wanted if wanted > free_frames => in_nvm + if_free * (1.0 - free_frames / wanted),
+        _ => in_nvm,
+    }
+}
+
+/// The largest root of 1 − hit − Miss(hit) that a walk down from `highest` meets.
+///
+/// When faults land in NVM, it is hits that push pages out of DRAM. Miss can then rise with `hit`,
+/// so iterating could jump over a root.
+fn first_root_below(highest: f64, precision: f64, miss: impl Fn(f64) -> f64) -> f64 {
+    let tolerance = (precision * (1.0 - highest)).max(1e-14);
+    let gap = |hit: f64| 1.0 - hit - miss(hit);
+    let mut high = (highest, gap(highest));
+    while high.1 < -tolerance && high.0 > 0.0 {
+        // Each step adds a tenth to the miss ratio, and a little more, so there are at most 42.
+        let hit = (high.0 - 0.1 * (1.0 - high.0) - 0.002).max(0.0);
+        let low = (hit, gap(hit));
+        if low.1 > tolerance {
+            return root_between(low, high, tolerance, gap);
+        }
+        high = low;
+    }
+    high.0
 }
 
 /// The largest root in [0, 1] of 1 − hit − Miss(hit). There is one, because Miss is a chance.

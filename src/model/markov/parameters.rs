@@ -3,42 +3,31 @@
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::chain::{Family, Room, Symbol, Values};
-use crate::memory::{Limit, Mechanism, Memory, Policy, Tiers, Victim};
-use crate::poly::{Ring, as_written, ratio};
+use crate::Result;
+use crate::chain::{Chain, Family, Room, Symbol};
+use crate::memory::{Landing, Mechanism, Memory, ReadWrite};
+use crate::poly::{Ring, ratio};
 use crate::profile::Profile;
 
-/// The paper's measured P_mig for TwoLRU, by threshold.
-const MIG_BY_THRESHOLD: [(f64, f64); 4] = [(1.0, 0.16), (4.0, 0.13), (8.0, 0.08), (16.0, 0.05)];
-
-/// Linear in log K between the paper's values, 0.8/K above them, and 1 at K = 0.
-fn mig_of_threshold(threshold: Limit) -> BigRational {
-    let k = threshold.value();
-    let between = MIG_BY_THRESHOLD
-        .windows(2)
-        .find(|pair| (pair[0].0..pair[1].0).contains(&k));
-    as_written(match between {
-        Some(&[(k0, mig0), (k1, mig1)]) => {
-            mig0 + (mig1 - mig0) * libm::log(k / k0) / libm::log(k1 / k0)
-        }
-        _ => (0.8 / k).min(1.0),
-    })
+/// Where each kind of fault lands.
+pub fn landings(memory: &Memory) -> ReadWrite<Landing> {
+    match memory.mechanism() {
+        Mechanism::Rules(rules) => rules.fault,
+        Mechanism::ClockDwf { .. } => ReadWrite {
+            read: Landing::DramIfFree,
+            write: Landing::Dram,
+        },
+    }
 }
 
-/// The P_mig that stands for a policy.
-pub fn mig(policy: Policy, profile: &Profile) -> BigRational {
-    let write_share = ratio(profile.writes(), profile.accesses());
-    match (policy.stated_mig(profile.write_share()), policy.mechanism()) {
-        (Some(mig), _) => as_written(mig.clamp(0.0, 1.0)),
-        (None, Mechanism::ClockDwf { .. }) => write_share,
-        (None, Mechanism::Rules(rules)) => {
-            let [read, write] = [false, true].map(|is_write| {
-                let threshold = Limit::of(rules.threshold[is_write]);
-                as_written(rules.chance[is_write]) * mig_of_threshold(threshold)
-            });
-            read.toward(&write, &write_share)
-        }
-    }
+/// The share of the faults whose landing is this one, if they write as often as other accesses do.
+pub fn landing_share(profile: &Profile, memory: &Memory, landing: Landing) -> BigRational {
+    let ReadWrite { read, write } = landings(memory).map(|own| ratio(u8::from(own == landing), 1));
+    read.toward(&write, &write_share(profile))
+}
+
+pub fn write_share(profile: &Profile) -> BigRational {
+    ratio(profile.writes(), profile.accesses())
 }
 
 /// Where a page starts its sequence, and the chance of that.
@@ -47,16 +36,21 @@ pub type Starts<T> = Vec<(Room, T)>;
 pub struct Parameters {
     pub family: Family,
     memory: Memory,
-    /// d = P(hitDRAM given hit), at mig = 0 and at mig = 1. It is linear between.
-    in_dram: [BigRational; 2],
+    /// d = P(hitDRAM given hit), if no NVM hit promotes its page and if each does.
+    unmigrated: BigRational,
+    migrated: BigRational,
+    /// `None` if the policy's chain has no such symbol.
+    to_nvm: Option<BigRational>,
     /// The share of NVM hits that lie ahead of a target in NVM, over all its positions.
     ahead: BigRational,
 }
 
 impl Parameters {
-    pub fn new(profile: &Profile, memory: &Memory) -> Self {
+    pub fn new(profile: &Profile, memory: &Memory) -> Result<Self> {
+        let chain = Chain::of(memory.policy.scheme())?;
         let (distances, all) = (&profile.distances, profile.accesses());
         let (dram, total) = (memory.dram_pages, memory.total_pages());
+        // Equations 1 to 3: how one LRU stack would divide the accesses.
         let (dram_hits, hits) = (distances.below(dram), distances.below(total));
         let nvm_hits = hits - dram_hits;
         let share = |count: u64, of: u64| {
@@ -66,23 +60,24 @@ impl Parameters {
                 ratio(count, of)
             }
         };
-        // eq:phitdramnomig reduces to Pn′ = Pn / (Pm + Pn).
+        // Equations 4 and 5, the hits without migration, reduce to Pn′ = Pn / (Pm + Pn).
         let unmigrated = share(hits, all) - share(nvm_hits, all - dram_hits);
-        // A hit at depth u is ahead of the T − 1 − u positions behind it.
+        // Equation 11, the chance of a hit before the target, summed over NVM's positions: a hit
+        // at depth u is ahead of the T − 1 − u behind it.
         let moment = distances.moment_below(total) - distances.moment_below(dram);
         let positions = u128::from(total - 1) * u128::from(nvm_hits) - moment;
-        Self {
-            family: match memory.mechanism() {
-                Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Random) => {
-                    Family::Uniform
-                }
-                _ => Family::Ordered,
-            },
+        // No page is pushed out of DRAM until it is full, so `dram-if-free` counts as NVM.
+        let to_nvm = ratio(1, 1) - landing_share(profile, memory, Landing::Dram);
+        let [unmigrated, migrated] = match hits {
+            0 => [ratio(1, 1), ratio(1, 1)],
+            _ => [unmigrated / share(hits, all), share(dram_hits, hits)],
+        };
+        Ok(Self {
+            family: chain.family,
             memory: *memory,
-            in_dram: match hits {
-                0 => [ratio(1, 1), ratio(1, 1)],
-                _ => [unmigrated / share(hits, all), share(dram_hits, hits)],
-            },
+            unmigrated,
+            migrated,
+            to_nvm: chain.has_fills.then_some(to_nvm),
             ahead: match nvm_hits {
                 0 => ratio(1, 1),
                 _ => ratio(
@@ -90,12 +85,12 @@ impl Parameters {
                     u128::from(memory.nvm_pages) * u128::from(nvm_hits),
                 ),
             },
-        }
+        })
     }
 
-    /// d, as a number or as a polynomial in `mig`.
+    /// Equation 6, DRAM's share of the hits: d, as a number or as a polynomial in `mig`.
     pub fn in_dram<T: Ring>(&self, mig: &T, lift: impl Fn(&BigRational) -> T) -> T {
-        lift(&self.in_dram[0]).toward(&lift(&self.in_dram[1]), mig)
+        lift(&self.unmigrated).toward(&lift(&self.migrated), mig)
     }
 
     /// The value of each symbol that the workload and the memory decide.
@@ -112,14 +107,21 @@ impl Parameters {
             Symbol::Before => d().toward(&one, &lift(&self.ahead)),
             Symbol::EvictDram => lift(&ratio(1, self.memory.dram_pages)),
             Symbol::EvictNvm => lift(&ratio(1, self.memory.nvm_pages)),
+            Symbol::ToNvm => self.to_nvm.as_ref().map_or(T::from_int(0), &lift),
             Symbol::Hit | Symbol::Unique | Symbol::Eviction => return None,
         })
     }
 
-    pub fn values(&self, mig: &BigRational) -> Values {
-        Values(std::array::from_fn(|index| {
-            self.symbol(Symbol::ALL[index], mig, BigRational::clone)
-        }))
+    /// The chain with every symbol set but `hit`.
+    pub fn chain(&self, mig: &BigRational) -> Chain {
+        let mut chain = Chain::new(self.family);
+        chain.has_fills = self.to_nvm.is_some();
+        for symbol in chain.symbols() {
+            if let Some(value) = self.symbol(symbol, mig, BigRational::clone) {
+                chain.values = chain.values.with_exact(symbol, value);
+            }
+        }
+        chain
     }
 
     fn rooms(&self) -> Room {
@@ -140,26 +142,5 @@ impl Parameters {
 
     pub fn demotion_starts(&self) -> Starts<BigRational> {
         vec![(Room::new(self.rooms().dram, 0), ratio(1, 1))]
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn thresholds_map_to_the_papers_table_and_beyond() {
-        for (k, mig) in [
-            (0, 1.0),
-            (1, 0.16),
-            (2, 0.145),
-            (4, 0.13),
-            (8, 0.08),
-            (16, 0.05),
-            (80, 0.01),
-        ] {
-            assert!((crate::poly::to_float(&mig_of_threshold(k.into())) - mig).abs() < 1e-15);
-        }
-        assert!(mig_of_threshold(Limit::Infinite).is_zero());
     }
 }

@@ -4,6 +4,7 @@ use super::parameters::Starts;
 use crate::chain::{Family, Room};
 use crate::memory::Memory;
 use crate::model::Workload;
+use crate::poly::Ring;
 use crate::profile::{Distances, EXACT_R, Pair, PairBins};
 
 /// The states that one pass of the recursion may compute. Solving takes about ten passes.
@@ -67,7 +68,7 @@ pub struct Plan<T> {
     pub limit: Vec<Row>,
 }
 
-impl<T> Plan<T> {
+impl<T: Ring> Plan<T> {
     pub fn new(
         workload: &Workload,
         memory: &Memory,
@@ -82,6 +83,7 @@ impl<T> Plan<T> {
         };
         let least_room = starts
             .iter()
+            .filter(|start| start.1 != T::from_int(0))
             .map(|start| start.0.total())
             .min()
             .unwrap_or(0);
@@ -113,8 +115,9 @@ impl<T> Plan<T> {
                     PairBins::range(PairBins::bin(pair.r)).end - 1
                 };
                 match pair.r {
-                    r if r <= reach.bank.min(EXACT_R) => plan.bank.push(pair),
+                    // Too short to use up any room, so its formula is 0 and the pair is settled.
                     _ if longest < least_room => {}
+                    r if r <= reach.bank.min(EXACT_R) => plan.bank.push(pair),
                     r if r <= recursion_reach => plan.recursion.push(pair),
                     _ => beyond.push(pair),
                 }

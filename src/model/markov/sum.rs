@@ -1,4 +1,4 @@
-//! Σ count·Markov over a workload's pairs, as a function of `hit`.
+//! Equation 7, the miss ratio: Σ count·Markov over a workload's pairs, as a function of `hit`.
 
 use num_rational::BigRational;
 
@@ -7,25 +7,25 @@ use crate::Result;
 use crate::bank::Bank;
 use crate::chain::limit::ordered::Sequence;
 use crate::chain::{
-    Chances, Family, Recursion, Room, State, Symbol, Unique, Values, Weights, limit,
+    Chain, Chances, Family, Recursion, Room, State, Symbol, Unique, Weights, limit,
 };
-use crate::poly::{Bernstein, Poly, Ring, VARIABLES, ratio, to_float};
+use crate::poly::{Bernstein, Poly, Ring, ratio, to_float};
 
 /// Everything that does not depend on `hit` is prepared once.
 pub struct Sum {
     pub plan: Plan<BigRational>,
     starts: Vec<(Room, f64)>,
-    symbols: [f64; VARIABLES],
+    symbols: Vec<(Symbol, f64)>,
     /// The bank's part, a polynomial in `hit`.
     stored: Poly,
     stored_curve: Bernstein,
 }
 
 impl Sum {
-    /// `values` sets every symbol but `hit`. The plans share one reading of the bank.
+    /// `chain` has every symbol set but `hit`. The plans share one reading of the bank.
     pub fn prepare<const N: usize>(
         plans: [Plan<BigRational>; N],
-        values: &Values,
+        chain: &Chain,
         bank: &Bank,
     ) -> Result<[Self; N]> {
         let lists = plans.iter().flat_map(|plan| {
@@ -45,22 +45,17 @@ impl Sum {
         let mut sums = bank
             .sums(plans[0].family, Unique::Exact, &lists.collect::<Vec<_>>())?
             .into_iter();
-        Ok(plans.map(|plan| {
-            Self::new(
-                sums.by_ref().take(plan.starts.len()).collect(),
-                plan,
-                values,
-            )
-        }))
+        Ok(plans
+            .map(|plan| Self::new(sums.by_ref().take(plan.starts.len()).collect(), plan, chain)))
     }
 
     /// `sums` has the bank's pairs summed from each start.
-    fn new(sums: Vec<Poly>, plan: Plan<BigRational>, values: &Values) -> Self {
+    fn new(sums: Vec<Poly>, plan: Plan<BigRational>, chain: &Chain) -> Self {
         let stored = sums
-            .iter()
+            .into_iter()
             .zip(&plan.starts)
             .fold(Poly::default(), |all, (sum, (_, chance))| {
-                all.plus(&sum.substitute(&values.0).scaled(chance))
+                all.plus(&chain.specialised(sum).scaled(chance))
             });
         Self {
             starts: plan
@@ -68,10 +63,9 @@ impl Sum {
                 .iter()
                 .map(|(room, chance)| (*room, to_float(chance)))
                 .collect(),
-            symbols: values
-                .0
-                .each_ref()
-                .map(|value| value.as_ref().map_or(0.0, to_float)),
+            symbols: (chain.symbols())
+                .filter_map(|symbol| Some((symbol, to_float(chain.values.get(symbol)?))))
+                .collect(),
             stored_curve: Bernstein::new(&stored, Symbol::Hit.index()),
             stored,
             plan,
@@ -86,11 +80,12 @@ impl Sum {
 
     pub fn at(&self, hit: f64) -> f64 {
         let family = self.plan.family;
-        let chances = Chances::new(family, |s| {
-            if s == Symbol::Hit {
+        let chances = Chances::with_fills(family, |symbol| {
+            let set = self.symbols.iter().find(|set| set.0 == symbol);
+            if symbol == Symbol::Hit {
                 hit
             } else {
-                self.symbols[s.index()]
+                set.map_or(0.0, |set| set.1)
             }
         });
         let unique = |r, u| Weights::Chance(f64::from(u) / f64::from(r));

@@ -80,7 +80,7 @@ impl Setter<'_> {
             led_by("", Join::Factor, pieces.collect())
         };
         match math {
-            Math::Exact(value) => digits(Magnitude::of(value, false)),
+            Math::Exact(value) => digits(Magnitude::of(value)),
             Math::Float(f64::INFINITY) => atom("\\infty".into()),
             Math::Float(value) => digits(Magnitude::Decimal(*value)),
             Math::Name(id) => atom(self.system.spelling(id).latex),
@@ -135,6 +135,7 @@ impl Setter<'_> {
             Function::Exp => named("\\exp"),
             Function::Min => named("\\min"),
             Function::Max => named("\\max"),
+            Function::Leaves => named("\\mathrm{leaves}"),
             Function::Binomial => atom(format!("\\binom{{{}}}{{{}}}", parts[0], parts[1])),
             Function::Coefficient => atom(format!(
                 "[{}^{{{}}} {}^{{{}}}] \\, {}",
@@ -148,7 +149,6 @@ impl Setter<'_> {
             let relation = match relation {
                 Relation::Below => "<",
                 Relation::AtMost => "\\le",
-                Relation::Equals => "=",
             };
             format!("{} {relation} {}", self.inline(left), self.inline(right))
         };
