@@ -1,1 +1,540 @@
-//! Tests.
+//! `closed-form`: the threshold law, the general fit, and what their exports compute.
+
+use std::fmt::Write;
+use std::process::Command;
+
+use serde_json::Value;
+use tierform::explore::{Fit, Shape};
+use tierform::memory::{Memory, Metric, Model, Policy};
+use tierform::model::{Setup, Workload};
+use tierform::profile::Profile;
+use tierform::trace::Input;
+
+use crate::support::{Scratch, assert_close, number};
+
+/// The simulator's counts never change, so neither do the formulas that follow them.
+const RUNS: &str = "runs --dram 10% --nvm 60% --page-size 512 --model simulated";
+
+/// Runs of hits to 200 pages. Most are short, and every `long_every`th is long.
+fn runs(long_every: u64) -> String {
+    let (mut state, mut trace) = (1u64, String::new());
+    let mut below = |bound: u64| {
+        state = state.wrapping_mul(6364136223846793005).wrapping_add(1);
+        (state >> 33) % bound
+    };
+    for run in 0..4000 {
+        let (page, mean) = (below(200), if run % long_every == 0 { 40 } else { 2 });
+        loop {
+            let kind = if below(3) == 0 { 'W' } else { 'R' };
+            writeln!(trace, "{:#x} {kind}", 4096 * (page + 1)).unwrap();
+            if below(mean) == 0 {
+                break;
+            }
+        }
+    }
+    trace
+}
+
+fn with_runs() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("runs", runs(8));
+    scratch
+}
+
+fn facts(scratch: &Scratch, options: &str) -> Value {
+    serde_json::from_str(&scratch.text(&format!("closed-form {options} --to json"))).unwrap()
+}
+
+/// The values of some expressions in C, which call the exported functions.
+fn computed(scratch: &Scratch, options: &str, calls: impl IntoIterator<Item = String>) -> Vec<f64> {
+    let mut source = scratch.text(&format!("closed-form {options} --to c"));
+    source += "#include <math.h>\n#include <stdio.h>\nint main(void) {\n";
+    for call in calls {
+        writeln!(source, "printf(\"%.17g\\n\", {call});").unwrap();
+    }
+    scratch.write("form.c", source + "}\n");
+    let (source, program) = (scratch.path("form.c"), scratch.path("form"));
+    let mut compiler = Command::new("cc");
+    compiler.arg(source).arg("-o").arg(&program).arg("-lm");
+    assert!(compiler.status().unwrap().success(), "{options}");
+    let printed = String::from_utf8(Command::new(program).output().unwrap().stdout).unwrap();
+    printed.lines().map(|line| line.parse().unwrap()).collect()
+}
+
+/// The worst relative error of some values, against a field of as many records.
+fn worst(values: &[f64], records: &[Value], field: &str) -> f64 {
+    assert_eq!(values.len(), records.len());
+    let errors = (values.iter().zip(records))
+        .map(|(value, record)| (value / number(record, field) - 1.0).abs());
+    errors.max_by(f64::total_cmp).unwrap()
+}
+
+fn sample() -> (Workload, Memory) {
+    let scratch = Scratch::with_sample();
+    let profile = Profile::load(Input::open(scratch.path("sample")).unwrap()).unwrap();
+    let workload = Workload::from_profile("sample", profile);
+    let [dram, nvm] = ["10%", "20%"].map(|size| size.parse().unwrap());
+    let memory = workload.memory(dram, nvm, Policy::two_lru(4)).unwrap();
+    (workload, memory)
+}
+
+#[test]
+fn no_stated_error_is_exceeded_however_long_the_range() {
+    let ((workload, memory), setup) = (sample(), Setup::default());
+    let chancy = Memory::new(
+        memory.dram_pages,
+        memory.nvm_pages,
+        Policy::Probabilistic { mig: 1.0 },
+    )
+    .unwrap();
+    let doublings = |count: u32| (0..count).map(|i| libm::exp2(f64::from(i) / 8.0));
+    let thresholds: Vec<f64> = (0..200)
+        .map(f64::from)
+        .chain(doublings(256).map(f64::floor))
+        .chain([f64::INFINITY])
+        .collect();
+    let chances: Vec<f64> = (0..=200)
+        .map(|i| f64::from(i) / 200.0)
+        .chain(doublings(256).map(f64::recip))
+        .collect();
+    let ranges = [
+        (
+            memory,
+            "threshold",
+            thresholds,
+            &["0..32", "0..10000000", "0..inf"][..],
+        ),
+        (chancy, "mig", chances, &["0.01..1", "0..1"][..]),
+    ];
+    for (memory, variable, values, ranges) in ranges {
+        let truth = |&x: &f64| {
+            let policy = memory.policy.scheme().policy(&[(variable, x)]).unwrap();
+            let memory = Memory::new(memory.dram_pages, memory.nvm_pages, policy).unwrap();
+            let record = workload.evaluate(Model::Refined, &memory, &setup).unwrap();
+            (x, record.get(Metric::NvmTotalWrites).unwrap())
+        };
+        let truths: Vec<(f64, f64)> = values.iter().map(truth).collect();
+        for (range, &shape) in ranges
+            .iter()
+            .flat_map(|r| Shape::ALL.iter().map(move |s| (r, s)))
+        {
+            let mut fit = Fit::new(
+                Metric::NvmTotalWrites,
+                format!("{variable}={range}").parse().unwrap(),
+            );
+            fit.shape = Some(shape);
+            let form = fit.run(&workload, &memory, &setup).unwrap();
+            assert!(
+                form.worst_error() < 0.03 && form.coefficients() <= 8,
+                "{range}, {shape}"
+            );
+            let [low, high] = fit.over.range;
+            for &(x, truth) in truths.iter().filter(|(x, _)| (low..=high).contains(x)) {
+                let error = (form.value(x) / truth - 1.0).abs();
+                assert!(
+                    error <= form.worst_error(),
+                    "{range}, {shape}: {error} at {x}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_law_has_the_fewest_classes_and_gives_way_only_to_a_better_fit() {
+    let scratch = with_runs();
+    let fit = |options: &str| {
+        facts(
+            &scratch,
+            &format!("{RUNS} --metric memory_ns --over threshold=0..7 {options}"),
+        )
+    };
+    let law = fit("--tolerance 2%");
+    let classes = number(&law, "classes");
+    assert_eq!(
+        (&law["shape"], &law["tolerance_met"]),
+        (&"law".into(), &true.into())
+    );
+    assert_eq!(number(&law, "coefficients"), 2.0 * classes + 1.0);
+    let fewer = fit(&format!(
+        "--tolerance 2% --shape law --max-terms {}",
+        2.0 * classes
+    ));
+    assert!(number(&fewer, "classes") < classes && number(&fewer, "worst_error") > 0.02);
+
+    let (general, law) = (
+        fit("--tolerance 0.01%"),
+        fit("--tolerance 0.01% --shape law"),
+    );
+    assert_eq!(general["shape"], "general");
+    assert!(number(&general, "worst_error") < number(&law, "worst_error"));
+    assert!(
+        general["remarks"]
+            .to_string()
+            .contains("used because the threshold law errs by")
+    );
+}
+
+#[test]
+fn streamed_pages_get_a_term_of_their_own() {
+    let scratch = Scratch::new();
+    let line = |i: u32| format!("{:#x}\n", 4096 + 64 * (i % (64 * 30)));
+    scratch.write("stream", (0..64 * 30 * 8).map(line).collect::<String>());
+    let fit =
+        "stream --dram 4 --nvm 40 --model simulated --metric promotions --over threshold=0..100";
+    let (with, without) = (
+        facts(&scratch, &format!("{fit} --max-terms 2 --shape law")),
+        facts(&scratch, &format!("{fit} --max-terms 1")),
+    );
+    assert_eq!(
+        (&with["streamed"], &with["classes"]),
+        (&true.into(), &0.into())
+    );
+    assert!(number(&with, "worst_error") < number(&without, "worst_error") / 2.0);
+}
+
+#[test]
+fn kept_latencies_serve_other_devices_and_can_be_bound() {
+    let scratch = with_runs();
+    let fit = format!("{RUNS} --metric memory_ns --over threshold=0..32 --keep devices");
+    let stated = facts(&scratch, &fit);
+    let at_any = number(&stated["errors_at_any_latencies"], "memory_ns");
+    assert!(number(&stated, "worst_error") <= at_any && at_any < 0.1);
+    let devices = [
+        [80, 80, 170, 170],
+        [0, 0, 1, 0],
+        [1, 0, 0, 0],
+        [0, 7, 0, 9000],
+    ];
+    let calls = |[a, b, c, d]: [u32; 4]| {
+        (0..=32).map(move |k| format!("memory_ns({k}, {a}, {b}, {c}, {d})"))
+    };
+    let values = computed(&scratch, &fit, devices.into_iter().flat_map(calls));
+    for ([a, b, c, d], values) in devices.into_iter().zip(values.chunks(33)) {
+        let keys = format!("dram_read_ns={a},dram_write_ns={b},nvm_read_ns={c},nvm_write_ns={d}");
+        scratch.write("devices", keys.replace(',', "\n"));
+        let records = scratch.records(&format!("sweep {RUNS} --threshold 0..32 --devices devices"));
+        let (error, bound) = (
+            worst(values, &records, "memory_ns"),
+            facts(&scratch, &format!("{fit} --set {keys}")),
+        );
+        assert!(error <= at_any, "{keys}");
+        assert!(
+            (error..=1.01 * error).contains(&number(&bound, "worst_error")),
+            "{keys}"
+        );
+        assert_eq!(bound["symbols"], serde_json::json!(["threshold"]));
+    }
+}
+
+#[test]
+fn several_metrics_are_one_system_that_conserves_the_accesses() {
+    let scratch = with_runs();
+    let given =
+        format!("{RUNS} --access-rate 1e6 --define edp=amat_ns*sqrt(nvm_total_writes)/nvm_pages");
+    let fields = [
+        "hit_ratio",
+        "dram_share",
+        "amat_ns",
+        "memory_ns",
+        "nvm_total_writes",
+        "lifetime_years",
+        "edp",
+    ];
+    let fit = format!(
+        "{given} --metric {} --over threshold=0..32",
+        fields.join(",")
+    );
+    let stated = facts(&scratch, &fit);
+    let records = scratch.records(&format!("sweep {given} --threshold 0..32"));
+    let calls = fields
+        .iter()
+        .flat_map(|field| (0..=32).map(move |k| format!("{field}({k})")));
+    let sum = "dram_reads(5) + dram_writes(5) + nvm_reads(5) + nvm_writes(5) + misses(5)";
+    let values = computed(&scratch, &fit, calls.chain([sum.to_owned()]));
+    for (field, values) in fields.iter().zip(values.chunks(33)) {
+        let (error, stated) = (
+            worst(values, &records, field),
+            number(&stated["errors"], field),
+        );
+        assert!(
+            error <= stated && stated <= 1.01 * error && stated < 0.03,
+            "{field}: {error}, {stated}"
+        );
+    }
+    assert_close(values[values.len() - 1], number(&records[0], "accesses"));
+}
+
+#[test]
+fn a_lifetime_keeps_its_endurance_and_a_linear_definition_its_latencies() {
+    let scratch = with_runs();
+    let given = format!("{RUNS} --define cost=2*promotions+nvm_write_ns*nvm_writes/10");
+    scratch.write(
+        "devices",
+        "endurance = 1e6\nwear_levelling = 0.5\nnvm_write_ns = 900",
+    );
+    let records = scratch.records(&format!(
+        "sweep {given} --threshold 0..16 --devices devices"
+    ));
+    for (field, symbols) in [("lifetime_accesses", "1e6, 0.5"), ("cost", "900")] {
+        let fit = format!("{given} --metric {field} --over threshold=0..16 --keep devices");
+        let values = computed(
+            &scratch,
+            &fit,
+            (0..=16).map(|k| format!("{field}({k}, {symbols})")),
+        );
+        assert!(worst(&values, &records, field) < 0.02, "{field}");
+    }
+}
+
+#[test]
+fn a_table_has_a_row_of_constants_for_each_trace_and_size() {
+    let scratch = with_runs();
+    scratch.write("longer", runs(3));
+    let given = "runs longer --dram 5%,10% --nvm 60% --page-size 512 --model simulated";
+    let fit = format!("{given} --per-trace --metric lifetime_accesses --over threshold=0..16");
+    let (stated, records) = (
+        facts(&scratch, &fit),
+        scratch.records(&format!("sweep {given} --threshold 0..16")),
+    );
+    let calls = (0..4).flat_map(|row| {
+        (0..=16).map(move |k| format!("lifetime_accesses({k}, &CONSTANTS[{row}])"))
+    });
+    let values = computed(&scratch, &fit, calls);
+    for (row, (values, records)) in values.chunks(17).zip(records.chunks(17)).enumerate() {
+        let stated = &stated["rows"][row];
+        assert_eq!(
+            (&stated["trace"], &stated["dram_pages"]),
+            (&records[0]["trace"], &records[0]["dram_pages"])
+        );
+        assert!(worst(values, records, "lifetime_accesses") <= number(stated, "worst_error"));
+    }
+    insta::assert_snapshot!(scratch.text(&format!("closed-form {fit}")));
+}
+
+#[test]
+fn the_optimums_formula_is_where_the_law_is_least() {
+    let scratch = with_runs();
+    let latencies = [(0, 0), (100, 350), (400, 60), (900, 2000), (30_000, 60)];
+    for (variable, range, ends) in [
+        ("threshold", "1..40", [1.0, 40.0]),
+        ("mig", "0.02..1", [0.02, 1.0]),
+    ] {
+        let given =
+            "runs --dram 10% --nvm 60% --page-size 256 --model simulated --metric memory_ns";
+        let fit =
+            format!("{given} --over {variable}={range} --optimum --max-terms 5 --tolerance 0.01%");
+        let calls =
+            latencies.map(|(read, write)| format!("best_{variable}(50, 50, {read}, {write})"));
+        let bests = computed(&scratch, &fit, calls);
+        assert!(
+            ends.contains(&bests[0]) && !ends.contains(&bests[4]),
+            "{bests:?}"
+        );
+        // The setting in the facts is the best of the isolated roots and the ends.
+        for ((read, write), best) in latencies.into_iter().zip(bests) {
+            let bound = facts(
+                &scratch,
+                &format!("{fit} --set nvm_read_ns={read},nvm_write_ns={write}"),
+            );
+            let isolated = number(&bound["optimum"], "setting");
+            let step = if variable == "mig" { 1e-3 * best } else { 0.99 };
+            assert!((isolated - best).abs() <= step, "{isolated} and {best}");
+        }
+    }
+}
+
+#[test]
+fn the_optimum_of_any_law_is_near_the_simulators_and_is_plotted() {
+    let scratch = with_runs();
+    scratch.write("devices", "nvm_read_ns = 300");
+    let given = format!("{RUNS} --devices devices");
+    let records = scratch.records(&format!("sweep {given} --threshold 0..100"));
+    for (metric, sign) in [("memory_ns", 1.0), ("lifetime_accesses", -1.0)] {
+        let fit =
+            format!("{given} --metric {metric} --over threshold=0..100 --optimum --tolerance 0.1%");
+        let found = &facts(&scratch, &format!("{fit} --plot best.svg"))["optimum"];
+        let value = number(&records[number(found, "setting") as usize], metric);
+        let best = sign
+            * records
+                .iter()
+                .map(|r| sign * number(r, metric))
+                .fold(f64::MAX, f64::min);
+        assert_close(number(found, "shortfall"), (value / best - 1.0).abs());
+        assert!(number(found, "shortfall") < 0.015, "{found}");
+    }
+    assert!(
+        String::from_utf8(scratch.read("best.svg"))
+            .unwrap()
+            .contains(">NVM write latency (ns)<")
+    );
+}
+
+#[test]
+fn a_size_is_fitted_in_pieces_that_meet_at_the_cliff() {
+    let scratch = Scratch::new();
+    let page = |i: u32| format!("{:#x}\n", 4096 * (1 + i % 3000));
+    scratch.write("loop", (0..30_000).map(page).collect::<String>());
+    for (options, variable) in [
+        ("--nvm 1000 --over dram=1..5000", "dram"),
+        ("--dram 1000 --over nvm=1%..200%", "nvm"),
+    ] {
+        let fit = format!("loop {options} --metric misses --threshold 0 --model simulated");
+        let calls = [30, 1999, 2000, 5000].map(|pages| format!("misses({pages})"));
+        assert_eq!(
+            computed(&scratch, &fit, calls),
+            [30_000.0, 30_000.0, 3000.0, 3000.0],
+            "{variable}"
+        );
+        assert!(
+            facts(&scratch, &fit)["remarks"]
+                .to_string()
+                .contains("in 2 pieces")
+        );
+    }
+}
+
+#[test]
+fn any_parameter_of_a_policy_file_can_be_the_variable() {
+    let scratch = with_runs();
+    let file = "[parameters]\nhot = 2\nL_1 = 0.5\ngap = 50\n[promote]\nread_threshold = 'hot'\nwrite_chance = 'L_1'\nwithin = 'gap'";
+    scratch.write("own.toml", file);
+    for (variable, range, others, shape) in [
+        ("hot", "0..12", "--param gap=9", "law"),
+        ("gap", "0..12", "--param hot=3", "general"),
+    ] {
+        let given = format!("{RUNS} --policy own.toml --param L_1=1 {others}");
+        let fit = format!("{given} --metric memory_ns --over {variable}={range}");
+        let stated = facts(&scratch, &fit);
+        let records = scratch.records(&format!("sweep {given} --param {variable}={range}"));
+        let values = computed(&scratch, &fit, (0..=12).map(|x| format!("memory_ns({x})")));
+        assert!(worst(&values, &records, "memory_ns") <= number(&stated, "worst_error"));
+        assert!(
+            stated["shape"] == shape
+                && stated["policy"]
+                    .as_str()
+                    .unwrap()
+                    .contains(&others[8..].replace('=', " "))
+        );
+    }
+    // The variable has the name that a class's run would have had.
+    let text = scratch.text(&format!(
+        "closed-form {RUNS} --policy own.toml --metric memory_ns --over L_1=0..1 --per-trace"
+    ));
+    assert!(text.contains("L_1x*L_1/(1 - L_1 + L_1x*L_1)"), "{text}");
+}
+
+#[test]
+fn a_check_states_the_error_against_simulation() {
+    let scratch = with_runs();
+    let given = "runs --dram 10% --nvm 60% --page-size 512";
+    let fit = format!("{given} --metric nvm_total_writes --over threshold=0..16 --model markov");
+    let records = scratch.records(&format!("sweep {RUNS} --threshold 0..16"));
+    let values = computed(
+        &scratch,
+        &fit,
+        (0..=16).map(|k| format!("nvm_total_writes({k})")),
+    );
+    let (error, checked) = (
+        worst(&values, &records, "nvm_total_writes"),
+        facts(&scratch, &format!("{fit} --check")),
+    );
+    assert!((error..=1.01 * error).contains(&number(&checked, "worst_error")));
+    assert!(
+        checked["against"] == "simulated"
+            && number(&facts(&scratch, &fit), "worst_error") < error / 2.0
+    );
+}
+
+#[test]
+fn every_export_names_its_trace_sizes_policy_range_and_error() {
+    let scratch = with_runs();
+    let fit = format!("closed-form {RUNS} --metric nvm_total_writes --over threshold=0..7");
+    for target in [
+        "text",
+        "latex",
+        "sympy",
+        "python",
+        "c",
+        "mathematica",
+        "json",
+    ] {
+        let [out, err] = scratch.outputs(&format!("{fit} --to {target}"), 0);
+        assert!(target != "sympy" || (out.lines().count() == 1 && !out.contains('=')));
+        let said = if target == "sympy" { err } else { out };
+        for phrase in [
+            "For runs: two-lru; DRAM 20 pages, NVM 120 pages",
+            "threshold from 0 to 7",
+            "Worst error",
+        ] {
+            assert!(said.contains(phrase), "{target}: no `{phrase}` in {said}");
+        }
+    }
+    let shown = [
+        "",
+        "--to latex --rename nvm_total_writes=W",
+        "--max-terms 1",
+    ];
+    insta::assert_snapshot!(
+        shown
+            .map(|options| scratch.text(&format!("{fit} {options}")))
+            .join("\n")
+    );
+    let system = format!("closed-form {RUNS} --over threshold=0..7 --keep devices --metric");
+    let shown = [
+        "amat_ns,lifetime_accesses",
+        "memory_ns --optimum --max-terms 5 --tolerance 0.01%",
+    ];
+    insta::assert_snapshot!(
+        "systems",
+        shown
+            .map(|options| scratch.text(&format!("{system} {options}")))
+            .join("\n")
+    );
+}
+
+#[test]
+fn a_request_that_makes_no_sense_is_refused_with_its_fix() {
+    let scratch = Scratch::with_sample();
+    for (options, phrase) in [
+        ("--over treshold=0..4", "threshold"),
+        ("--over threshold=0.5..4", "whole number"),
+        ("--over threshold=inf..inf", "reversed"),
+        ("--over mig=0..2", "from 0 to 1"),
+        ("--over threshold", "NAME=A..B"),
+        ("--over mig=0..1 --policy two-lru", "has no mig"),
+        ("--over threshold=0..4 --threshold 2", "varies threshold"),
+        ("--over dram=1..4", "varies dram_pages"),
+        ("--over threshold=0..4 --set nvm_wrte_ns=1", "nvm_write_ns"),
+        ("--over threshold=0..4 --set endurance=0", "above 0"),
+        (
+            "--over threshold=0..4 --optimum --metric amat_ns",
+            "one metric",
+        ),
+        ("--over expiration=0..4 --optimum", "threshold or a chance"),
+        (
+            "--over threshold=0..4 --per-trace --shape general",
+            "--shape",
+        ),
+        ("--over threshold=0..4 --max-terms 0", "--max-terms"),
+    ] {
+        scratch.fails(
+            &format!("closed-form example --dram 2 --nvm 2 --metric misses {options}"),
+            2,
+            &[phrase],
+        );
+    }
+    let memory = "closed-form sample --dram 10% --nvm 20%";
+    scratch.fails(
+        &format!("{memory} --metric misses --over threshold=0..4 --check"),
+        1,
+        &["needs the trace"],
+    );
+    scratch.fails(
+        &format!("{memory} --exact"),
+        1,
+        &["% of the accesses are out of reach"],
+    );
+    let unworn = "closed-form example --dram 9 --nvm 2 --metric lifetime_accesses --over mig=0..1";
+    scratch.fails(unworn, 1, &["no finite value at mig = 0"]);
+}

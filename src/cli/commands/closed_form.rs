@@ -11,6 +11,7 @@ use tierform::export::{Expression, Style, Target};
 use tierform::memory::{Metric, Model, Scheme};
 use tierform::model::Workload;
 
+use crate::cli::advice;
 use crate::cli::flags::{
     ExportFlags, PlotFlags, SetupFlags, SpaceFlags, TraceFlags, bad_call, count, number,
 };
@@ -120,9 +121,15 @@ impl Arguments {
         }
 
         let workloads = self.read(&space)?;
+        if !over.is_size() {
+            advice::on_sizes(&space, &workloads);
+        }
         let form = while_busy("fitting".into(), || {
             fit.run_each(&workloads, &space, &setup)
         })?;
+        for workload in &workloads {
+            advice::on_records(workload, &form.records(workload.name()), &setup);
+        }
         let rendered = form.expression().render(style)?;
         // These two targets show the remark that says so.
         if !form.meets_tolerance() && !matches!(style.target, Target::Text | Target::Sympy) {

@@ -10,7 +10,7 @@ use super::law_fit::{Problem, Target};
 use super::pieces::Pieces;
 use super::recipe::Recipe;
 use super::survey::Survey;
-use super::{Fit, Shape, latencies};
+use super::{Fit, Shape, latencies, optimum};
 use crate::base::option::Opt;
 use crate::memory::Field;
 use crate::{Error, Result};
@@ -22,6 +22,9 @@ const FITTED_POINTS: usize = 140;
 /// in a field that was asked for. The values are empirical.
 const LATENCY_SLACK: f64 = 10.0;
 const QUANTITY_SLACK: f64 = 100.0;
+/// The same where an optimum's field is at its best, and the share off the best that doubles it.
+const SLACK_AT_BEST: f64 = 0.1;
+const NEAR_BEST: f64 = 0.02;
 /// Where the tolerance is out of reach, a longer law has to cut the error by this factor, and the
 /// general fit by the second.
 const LONGER_LAW_GAIN: f64 = 1.02;
@@ -90,6 +93,34 @@ impl<'a> Trial<'a> {
             (0..count).for_each(|quantity| trial.aim_at_quantity(quantity));
         }
         trial
+    }
+
+    /// By what share a law's best setting is worse than the survey's, as near as the survey says.
+    fn shortfall(&self, curves: &Curves) -> f64 {
+        let (Survey { points, domain }, Curves::Law(law)) = (self.survey, curves) else {
+            return 0.0;
+        };
+        let Gauge {
+            field, readings, ..
+        } = &self.gauges[0];
+        let devices = &points[0].record.devices;
+        let setting = optimum::best_setting(*field, self.recipe, law, domain, devices);
+        let there = readings[self.survey.place_of(setting)];
+        (there.value - optimum::best_point(*field, self.survey).1).abs() / there.scale
+    }
+
+    /// Adds the field again, to be followed the more closely the nearer it is to its best.
+    fn aim_at_best(&mut self) {
+        let (field, added) = (self.gauges[0].field, self.targets.len());
+        let (_, best) = optimum::best_point(field, self.survey);
+        self.aim_at(self.survey, field, SLACK_AT_BEST);
+        let scales = self.targets[added..]
+            .iter_mut()
+            .flat_map(|target| &mut target.scales);
+        for (scale, reading) in scales.zip(&self.gauges[0].readings) {
+            let distance = (reading.value - best).abs() / best.abs().max(0.01 * reading.scale);
+            *scale *= 1.0 + distance / NEAR_BEST;
+        }
     }
 
     /// Adds the weighted sum of the quantities that a field is, or is near.
@@ -204,7 +235,19 @@ impl<'a> Trial<'a> {
 }
 
 /// The curves of each row, and the law's error if the general fit beat it.
-pub fn best(fit: &Fit, trials: &[Trial]) -> Result<(Vec<Curves>, Option<f64>)> {
+pub fn best(fit: &Fit, trials: &mut [Trial]) -> Result<(Vec<Curves>, Option<f64>)> {
+    let chosen = closest(fit, trials)?;
+    // A field is flat near its best, so a law that is evenly close all over can misplace that.
+    let is_astray =
+        |(trial, curves): (&Trial, &Curves)| trial.shortfall(curves) > fit.tolerance / 2.0;
+    if fit.finds_optimum && trials.iter().zip(&chosen.0).any(is_astray) {
+        trials.iter_mut().for_each(Trial::aim_at_best);
+        return closest(fit, trials);
+    }
+    Ok(chosen)
+}
+
+fn closest(fit: &Fit, trials: &[Trial]) -> Result<(Vec<Curves>, Option<f64>)> {
     let first = &trials[0];
     // Rows share a formula, and general fits each have a shape of their own.
     let is_table = fit.is_table(trials.len());
@@ -237,7 +280,9 @@ pub fn best(fit: &Fit, trials: &[Trial]) -> Result<(Vec<Curves>, Option<f64>)> {
 /// A law for each row, all with the same terms, and their errors.
 fn shortest_laws(fit: &Fit, trials: &[Trial]) -> Option<(Vec<Curves>, Vec<Errors>)> {
     let problems: Vec<Problem> = trials.iter().map(|t| t.problem(&fit.given())).collect();
-    let may_stream = trials.iter().all(|trial| trial.streamed().is_some());
+    // Without the term for streamed pages, the optimum of so short a law is a formula.
+    let wants_formula = fit.finds_optimum && fit.max_terms <= optimum::FORMULA_COEFFICIENTS;
+    let may_stream = !wants_formula && trials.iter().all(|trial| trial.streamed().is_some());
     let shapes = (usize::from(fit.finds_optimum)..=MOST_CLASSES)
         .flat_map(|classes| [(classes, false), (classes, true)])
         .filter(|&(_, is_streamed)| may_stream || !is_streamed)
@@ -247,7 +292,7 @@ fn shortest_laws(fit: &Fit, trials: &[Trial]) -> Option<(Vec<Curves>, Vec<Errors
     for (classes, is_streamed) in shapes {
         let fitted = (trials.par_iter().zip(&problems)).map(|(trial, problem)| {
             let law = problem.fit(classes, trial.streamed().filter(|_| is_streamed))?;
-            let curves = Curves::Law(problem.rounded(law, 0.01 * fit.tolerance));
+            let curves = Curves::Law(problem.rounded(law, 0.02 * fit.tolerance));
             let errors = trial.errors(&curves);
             Some((curves, errors))
         });

@@ -206,11 +206,11 @@ impl Fit {
             .map(|subject| Survey::take(subject, self.model));
         let surveys = surveys.collect::<Result<Vec<_>>>()?;
         let recipe = Recipe::new(self, &surveys);
-        let trials: Vec<_> = surveys
+        let mut trials: Vec<_> = surveys
             .iter()
             .map(|s| Trial::new(self, &recipe, s))
             .collect();
-        let (curves, rival) = choice::best(self, &trials)?;
+        let (curves, rival) = choice::best(self, &mut trials)?;
 
         let devices = self.bound(&subjects[0].setup.devices)?;
         let rows: Vec<Result<Row>> = (subjects.par_iter().zip(&surveys).zip(curves))

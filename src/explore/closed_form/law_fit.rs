@@ -238,3 +238,35 @@ fn solve_positive_definite(mut matrix: Vec<f64>, mut right: Vec<f64>) -> Option<
     }
     Some(right)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_classes_of_an_exact_law_are_found_again() {
+        let classes = Classes {
+            runs: vec![1.5, 60.0],
+            streamed: Some(64.0),
+        };
+        let constants = [900.0, 4000.0, -500.0, 300.0];
+        let ks: Vec<f64> = (0..30).map(|i| f64::from(i * i)).collect();
+        let values: Vec<f64> = ks.iter().map(|&k| classes.value(&constants, k)).collect();
+        let target = Target {
+            weights: vec![1.0],
+            scales: values.clone(),
+            values,
+        };
+        let problem = Problem {
+            ks,
+            quantities: 1,
+            targets: vec![target],
+        };
+        let law = problem.fit(2, classes.streamed).unwrap();
+        assert!(problem.loss(&law) < 0.002, "{law:?}");
+        let found = law.classes.runs.iter().chain(&law.constants[0]);
+        for (found, truth) in found.zip(classes.runs.iter().chain(&constants)) {
+            assert!((found / truth - 1.0).abs() < 0.1, "{law:?}");
+        }
+    }
+}

@@ -39,6 +39,7 @@ mod facts;
 mod figure;
 mod fit;
 mod gauge;
+mod labels;
 mod latencies;
 mod law;
 mod law_fit;
@@ -62,7 +63,7 @@ use row::Row;
 
 use crate::base::names::named_enum;
 use crate::export::{Expression, Figure, System};
-use crate::memory::Devices;
+use crate::memory::{Devices, Record};
 
 named_enum! {
     /// What a closed form looks like.
@@ -146,6 +147,14 @@ impl ClosedForm {
     /// against NVM's write latency.
     pub fn figure(&self) -> Figure {
         figure::of(self)
+    }
+
+    /// The records of this workload that the error was measured on.
+    #[doc(hidden)]
+    pub fn records(&self, workload: &str) -> Vec<Record> {
+        let rows = self.rows.iter().filter(|row| row.trace == workload);
+        let points = rows.flat_map(|row| row.survey.evaluated());
+        points.map(|(_, point)| point.record.clone()).collect()
     }
 
     /// The first row's classes, if it is a law. Each row has as many.

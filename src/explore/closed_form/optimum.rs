@@ -13,6 +13,9 @@ use crate::poly::{Poly, Ring, as_written, real_roots};
 /// The steps of the term for streamed pages that are tried. Later ones are below a millionth of it.
 const STEPS: u32 = 1000;
 
+/// Those of a law with two classes, the most whose stationary point is a formula.
+pub const FORMULA_COEFFICIENTS: usize = 5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Optimum {
     /// The variable's best value by the law, on the survey's devices.
@@ -121,5 +124,5 @@ fn stationary(classes: &Classes, constants: &[f64], range: [f64; 2]) -> Vec<f64>
 
 /// Whether the best setting can be written in the latencies, rather than only found for some.
 pub fn has_formula(classes: &Classes) -> bool {
-    classes.runs.len() <= 2 && classes.streamed.is_none()
+    classes.coefficients() <= FORMULA_COEFFICIENTS && classes.streamed.is_none()
 }

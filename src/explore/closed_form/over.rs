@@ -127,7 +127,8 @@ impl Over {
         (policy.scheme()).map_or(self.is_size(), |scheme| self.parameter_of(scheme).is_ok())
     }
 
-    pub(super) fn is_size(&self) -> bool {
+    /// Whether the variable is a memory's size, rather than a policy's parameter.
+    pub fn is_size(&self) -> bool {
         self.field().role() == Role::Size
     }
 

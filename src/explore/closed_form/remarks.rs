@@ -1,6 +1,7 @@
 //! What a reader of a closed form must know, in sentences.
 
 use super::choice::Curves;
+use super::labels::Labels;
 use super::row::{Accuracy, Row};
 use super::{ClosedForm, latencies, optimum};
 use crate::base::option::Opt;
@@ -25,6 +26,14 @@ pub fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 3))
 }
 
+/// What a model is called in a sentence.
+pub fn source(model: Model) -> String {
+    match model {
+        Model::Simulated => "simulation".to_owned(),
+        Model::Markov | Model::Refined | Model::Calibrated => format!("the {model} model"),
+    }
+}
+
 fn subject(form: &ClosedForm, row: &Row) -> String {
     let (record, variable) = (row.record(), form.fit.over.field());
     let size = |name: &str, metric: Metric, asked: Size| {
@@ -43,7 +52,7 @@ fn subject(form: &ClosedForm, row: &Row) -> String {
 }
 
 fn shape(form: &ClosedForm) -> String {
-    let (row, model) = (&form.rows[0], form.fit.model);
+    let (row, model) = (&form.rows[0], source(form.fit.model));
     match &row.curves {
         Curves::Law(law) => {
             let classes = match law.classes.runs.len() {
@@ -55,9 +64,7 @@ fn shape(form: &ClosedForm) -> String {
                 true => "a derived shape",
                 false => "a shape borrowed for this variable",
             };
-            format!(
-                "The threshold law with {classes}{streamed}: {origin}, fitted to the {model} model."
-            )
+            format!("The threshold law with {classes}{streamed}: {origin}, fitted to {model}.")
         }
         Curves::General(quantities) => {
             let pieces = match quantities.iter().map(|all| all.curves().len()).max() {
@@ -70,15 +77,20 @@ fn shape(form: &ClosedForm) -> String {
                     percent(error)
                 )
             });
-            format!("A general fit{pieces} to the {model} model{rival}.")
+            format!("A general fit{pieces} to {model}{rival}.")
         }
     }
 }
 
 fn error(form: &ClosedForm) -> String {
     let (errors, survey) = (form.errors(), &form.rows[0].survey);
-    let (stated, points) = (percent(errors.stated), survey.evaluated().count());
-    let where_ = match form
+    let points: usize = form
+        .rows
+        .iter()
+        .map(|row| row.survey.evaluated().count())
+        .sum();
+    let stated = percent(errors.stated);
+    let coverage = match form
         .rows
         .iter()
         .flat_map(|row| &row.survey.points)
@@ -88,13 +100,15 @@ fn error(form: &ClosedForm) -> String {
         false => format!("from {points} points, with an allowance for the values between"),
     };
     match survey.points[0].record.model {
-        Model::Simulated => format!("Worst error against simulation: {stated}, {where_}."),
         Model::Calibrated => format!(
-            "Worst error with the calibrated model's 95% margin: {stated}, and without it {}, {where_}.",
+            "Worst error with the calibrated model's 95% margin: {stated}, and without it {}, {coverage}.",
             percent(errors.against_model)
         ),
-        model @ (Model::Markov | Model::Refined) => {
-            format!("Worst error against the {model} model: {stated}, {where_}.")
+        model @ (Model::Markov | Model::Refined | Model::Simulated) => {
+            format!(
+                "Worst error against {}: {stated}, {coverage}.",
+                source(model)
+            )
         }
     }
 }
@@ -164,28 +178,28 @@ fn floors(form: &ClosedForm) -> impl Iterator<Item = String> {
 
 fn best(form: &ClosedForm) -> Vec<String> {
     let (field, variable) = (form.fit.given()[0], form.fit.over.field());
-    let (_, labels) = super::equations::labels(&form.rows);
-    let of_row = |(row, label): (&Row, Vec<String>)| {
-        let (found, model) = (row.optimum?, row.record().model);
+    let labels = Labels::of(&form.fit, &form.rows);
+    let of_row = |(at, row): (usize, &Row)| {
+        let (found, model) = (row.optimum?, source(row.record().model));
         let place = match form.rows.len() {
             1 => String::new(),
-            _ => format!(" for {}", label.join(", ")),
+            _ => format!(" for {}", labels.caption(at)),
         };
         Some(format!(
-            "Best {variable}{place}: {}. There the {model} model's {field} is {}, within {} of its best point.",
+            "Best {variable}{place}: {}. There {model} gives {field} {}, within {} of its best point.",
             found.setting,
             significant(found.value, 4),
             percent(found.shortfall)
         ))
     };
-    let mut remarks: Vec<String> = form.rows.iter().zip(labels).filter_map(of_row).collect();
+    let mut remarks: Vec<String> = form.rows.iter().enumerate().filter_map(of_row).collect();
     let is_root = form
         .classes()
         .is_some_and(|classes| !optimum::has_formula(classes));
     if form.fit.finds_optimum && is_root && latencies::matter_to(field) {
         remarks.push(format!(
-            "That holds at these latencies. {} 5 gives two classes, and the best as a formula in them.",
-            Opt("max_terms")
+            "That holds at these latencies. {} {} gives two classes, and the best as a formula in them.",
+            Opt("max_terms"), optimum::FORMULA_COEFFICIENTS
         ));
     }
     remarks

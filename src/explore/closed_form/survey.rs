@@ -86,6 +86,12 @@ impl Survey {
         all.filter(|(_, point)| point.is_evaluated)
     }
 
+    /// The place of the first point from `x` on, or of the last.
+    pub fn place_of(&self, x: f64) -> usize {
+        let place = self.points.partition_point(|point| point.x < x);
+        place.min(self.points.len() - 1)
+    }
+
     /// The same counts on other devices.
     pub fn on(&self, devices: &Devices) -> Self {
         let mut survey = self.clone();

@@ -34,6 +34,8 @@ pub(crate) struct System {
 pub(crate) struct Equation {
     pub left: Name,
     pub right: Math,
+    /// A symbol that it is a function of, even if its right side happens to be constant.
+    argument: Option<String>,
     pub(super) is_result: bool,
     pub(super) is_approximate: bool,
 }
@@ -41,6 +43,8 @@ pub(crate) struct Equation {
 /// Constants that the equations use by name, with a row of values for each workload.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Constants {
+    /// What the rows have in common, as the rest of a caption that names the equations.
+    pub scope: String,
     /// The headings of the text that tells the rows apart.
     pub headings: Vec<String>,
     pub columns: Vec<Name>,
@@ -61,9 +65,15 @@ impl Equation {
         Self {
             left,
             right,
+            argument: None,
             is_result: false,
             is_approximate: false,
         }
+    }
+
+    pub fn of(mut self, symbol: &str) -> Self {
+        self.argument = Some(symbol.to_owned());
+        self
     }
 
     pub fn approximate(mut self) -> Self {
@@ -137,6 +147,7 @@ impl System {
     ) -> BTreeSet<&'a str> {
         let (mut used, mut pending) = (BTreeSet::new(), vec![equation]);
         while let Some(equation) = pending.pop() {
+            used.extend(equation.argument.as_deref());
             for node in equation.right.nodes() {
                 if let Math::Name(id) = node
                     && used.insert(id.as_str())

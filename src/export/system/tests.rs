@@ -35,6 +35,7 @@ fn law() -> System {
             Equation::result(Name::new("memory_ns"), time),
         ],
         constants: Some(Constants {
+            scope: String::new(),
             headings: vec!["trace".into()],
             columns: ["c_0", "c_1", "L_1", "c_2", "L_2"].map(Name::new).into(),
             rows: vec![

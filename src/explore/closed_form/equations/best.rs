@@ -89,9 +89,9 @@ fn write_amplitude(
 ) -> Math {
     let weighted = weights(sheet.fit.given()[0], recipe)
         .into_iter()
-        .zip(&written.constants);
-    let terms = weighted.map(|((sign, key), constants)| {
-        key.map_or(1.into(), |key| sheet.device(key)) * constants[class].clone() * sign
+        .zip(written.constants.iter().zip(&written.units));
+    let terms = weighted.map(|((sign, key), (constants, unit))| {
+        key.map_or(1.into(), |key| sheet.device(key)) * constants[class].clone() * (sign * unit)
     });
     let name = sheet.name(
         id,

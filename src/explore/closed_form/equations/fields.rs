@@ -48,7 +48,7 @@ pub fn write(sheet: &mut Sheet, field: Field) -> Math {
         None if is_asked => {
             let name = sheet.name(&format!("{field}_0"), field.label());
             let right = sheet.given(name, value);
-            sheet.push(equation(sheet, field, right))
+            sheet.push(equation(sheet, field, right).of(sheet.fit.over.field().name()))
         }
         None => sheet.given(names::field(field), value),
     }

@@ -8,11 +8,11 @@ mod sheet;
 
 use names::Quantity;
 use sheet::Sheet;
-pub use sheet::labels;
 
 use super::Fit;
 use super::choice::Curves;
 use super::curve::Curve;
+use super::digits::to_digits;
 use super::domain::Kind;
 use super::law::{Classes, Law};
 use super::pieces::Pieces;
@@ -24,7 +24,8 @@ use crate::memory::Metric;
 /// A law's constants, as numbers or as the names of a table's columns.
 struct Written {
     runs: Vec<Math>,
-    /// For each quantity.
+    /// For each quantity, a power of ten and its constants in that unit.
+    units: Vec<f64>,
     constants: Vec<Vec<Math>>,
 }
 
@@ -45,7 +46,7 @@ pub fn system(fit: &Fit, recipe: &Recipe, rows: &[Row]) -> System {
             Recipe::Counts { .. } => Equation::result(name, right),
             Recipe::Wear | Recipe::Loads(..) => Equation::step(name, right),
         };
-        lefts.push(sheet.push(equation.approximate()));
+        lefts.push(sheet.push(equation.of(fit.over.field().name()).approximate()));
     }
     match recipe {
         Recipe::Direct(_) | Recipe::Wear => {}
@@ -96,6 +97,7 @@ fn write_constants(sheet: &mut Sheet, classes: &Classes, quantities: &[Quantity]
         let name = sheet.name(&format!("L_{class}"), meaning);
         runs.push(sheet.constant(name, |row| of_law(row, &|law| law.classes.runs[class - 1])));
     }
+    let units: Vec<f64> = (0..quantities.len()).map(|at| unit(sheet, at)).collect();
     let mut constants = vec![Vec::new(); quantities.len()];
     for (at, Quantity { id, tag, .. }) in quantities.iter().enumerate() {
         for term in 0..classes.terms() {
@@ -110,11 +112,33 @@ fn write_constants(sheet: &mut Sheet, classes: &Classes, quantities: &[Quantity]
                 _ => (sheet.name(&format!("{id}_{index}"), meaning))
                     .latex(format!(r"c_{{{index}}}^{{\mathrm{{{tag}}}}}")),
             };
-            let constant = sheet.constant(name, |row| of_law(row, &|law| law.constants[at][term]));
+            let in_unit = |law: &Law| to_digits(law.constants[at][term] / units[at], 15);
+            let constant = sheet.constant(name, |row| of_law(row, &in_unit));
             constants[at].push(constant);
         }
     }
-    Written { runs, constants }
+    Written {
+        runs,
+        units,
+        constants,
+    }
+}
+
+/// The power of a thousand that keeps a quantity's columns of a table narrow.
+fn unit(sheet: &Sheet, quantity: usize) -> f64 {
+    let largest = |law: &Law| {
+        law.constants[quantity]
+            .iter()
+            .fold(0.0, |most, c| c.abs().max(most))
+    };
+    let laws = sheet.rows.iter().filter_map(Row::law);
+    match laws.map(largest).fold(f64::INFINITY, f64::min) {
+        least if sheet.is_table() && least >= 1e4 => to_digits(
+            libm::exp10(3.0 * (libm::log10(10.0 * least) / 3.0).floor()),
+            1,
+        ),
+        _ => 1.0,
+    }
 }
 
 /// Each quantity's right side. If there are several, the chances that they share get names.
@@ -144,11 +168,16 @@ fn write_law(sheet: &mut Sheet, classes: &Classes, written: &Written) -> Vec<Mat
             ));
         }
     }
-    let right = |constants: &Vec<Math>| {
+    let right = |(constants, &unit): (&Vec<Math>, &f64)| {
         let terms = constants.iter().cloned().zip(chances.iter().cloned());
-        Math::sum(terms.map(|(c, chance)| c * chance))
+        Math::from(unit) * Math::sum(terms.map(|(c, chance)| c * chance))
     };
-    written.constants.iter().map(right).collect()
+    written
+        .constants
+        .iter()
+        .zip(&written.units)
+        .map(right)
+        .collect()
 }
 
 fn chance_name(sheet: &Sheet, classes: &Classes, term: usize) -> Name {

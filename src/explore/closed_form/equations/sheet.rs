@@ -3,8 +3,8 @@
 use super::names;
 use crate::explore::Fit;
 use crate::explore::closed_form::digits::to_digits;
+use crate::explore::closed_form::labels::Labels;
 use crate::explore::closed_form::row::Row;
-use crate::export::plot::short_names;
 use crate::export::{Constants, Equation, Math, Name, System};
 use crate::memory::{Devices, Field};
 
@@ -136,35 +136,22 @@ impl<'a> Sheet<'a> {
             .name("error_percent", "the worst error (%)")
             .latex(r"\varepsilon\,(\%)");
         self.constant(error, |row| to_digits(100.0 * row.errors().stated, 3));
-        let (headings, labels) = labels(self.rows);
+        let labels = Labels::of(self.fit, self.rows);
+        let scope = [
+            labels.shared(),
+            vec![self.fit.over.to_string().replace('_', " ")],
+        ]
+        .concat();
         let values = |row: usize| self.columns.iter().map(|column| column.1[row]).collect();
         Constants {
-            headings: headings.into_iter().map(str::to_owned).collect(),
+            scope: format!(" for {}, with their worst errors", scope.join(", ")),
+            headings: labels.headings(),
             columns: self.columns.iter().map(|column| column.0.clone()).collect(),
-            rows: labels.into_iter().zip((0..).map(values)).collect(),
+            rows: (0..self.rows.len())
+                .map(|row| (labels.cells(row), values(row)))
+                .collect(),
         }
     }
-}
-
-/// What tells the rows apart: the headings, and each row's cells under them.
-pub fn labels(rows: &[Row]) -> (Vec<&'static str>, Vec<Vec<String>>) {
-    let each = |cell: fn(&Row) -> String| rows.iter().map(cell).collect::<Vec<_>>();
-    let traces = short_names(&each(|row| row.trace.clone()));
-    let mut columns = vec![
-        ("trace", traces.clone()),
-        ("policy", each(Row::policy)),
-        ("DRAM", each(|row| row.sizes.dram.to_string())),
-        ("NVM", each(|row| row.sizes.nvm.to_string())),
-    ];
-    columns.retain(|(_, cells)| cells.iter().any(|cell| *cell != cells[0]));
-    if columns.is_empty() {
-        columns.push(("trace", traces));
-    }
-    let cells = |row: usize| columns.iter().map(|column| column.1[row].clone()).collect();
-    (
-        columns.iter().map(|column| column.0).collect(),
-        (0..rows.len()).map(cells).collect(),
-    )
 }
 
 /// One number for an expression that has no names in it.

@@ -146,8 +146,9 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         [first, .., last] => format!("{}--{}", cite(first), cite(last)),
         lone => lone.iter().map(cite).collect(),
     };
+    let scope = escaped(&constants.scope);
     format!(
-        "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}.}}\\label{{tab:{}}}\n\
+        "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}{scope}.}}\\label{{tab:{}}}\n\
          \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\
          \\renewcommand{{\\arraystretch}}{{1.2}}\n{}\\end{{table}}\n",
         key(&system.name),
