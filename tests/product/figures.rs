@@ -70,7 +70,7 @@ fn each_kind_of_figure_is_worded_for_people() {
         "sweep runs/first.trace runs/second.trace --dram 1 --nvm 2 --policy two-lru,clock-dwf",
         "sweep example --dram 1 --nvm 2 --policy runs/lazy.toml --param hot_reads=0..3 \
          --model simulated --define page_moves=promotions+demotions --metric page_moves",
-        "tune runs/second.trace --dram 1..4 --nvm 4 --threshold 1 --pareto min:dram_pages,dram_share",
+        "tune runs/second.trace --dram 4KiB..16KiB:4KiB --nvm 4 --threshold 1 --pareto min:dram_pages,dram_share",
         "validate runs/first.trace runs/second.trace --dram 1 --nvm 2 --policy two-lru --threshold 1",
     ];
     let mut all = String::new();

@@ -211,7 +211,7 @@ impl Arguments {
             if let Some(against) = search.against.filter(|_| !own.is_empty()) {
                 let fields = [search.aim.field, against.field];
                 self.plot
-                    .save(|| Ok(pareto_figure(workload.name(), &own, fields)))?;
+                    .save(|| Ok(pareto_figure(workload.name(), &picks.winners, fields)))?;
             }
         }
         for winner in &picks.winners {

@@ -76,7 +76,7 @@ fn size_name(size: Size) -> String {
     }
 }
 
-fn size_phrase(memory: &str, size: Size) -> String {
+pub fn size_phrase(memory: &str, size: Size) -> String {
     match size.total() {
         Some(_) if size == Size::REST => format!("the rest in {memory}"),
         Some(total) => format!("{} in all", size_name(total)),
@@ -89,6 +89,7 @@ fn size_phrase(memory: &str, size: Size) -> String {
 fn sizes(memory: &str, sizes: &[Size]) -> (String, Vec<Value>) {
     let mut real: Vec<Size> = sizes.iter().copied().filter(|s| s.amount() > 0).collect();
     real.sort_by_key(|size| size.amount());
+    real.dedup();
     let least = real.first().copied().unwrap_or(1.into());
     let has_scale = real.iter().all(|s| s.with_amount(least.amount()) == least);
     // Even steps read best in one unit, and doubling sizes each in its own.
@@ -188,6 +189,14 @@ impl Dimension {
             numbers: values.iter().map(|v| v.key.clone()).zip(0..).collect(),
             phrases: values.into_iter().map(|value| value.phrase).collect(),
         }
+    }
+
+    /// An axis for some sizes of one memory, and where each of them stands on it.
+    pub fn size_axis(memory: &str, given: &[Size]) -> (Axis, Vec<f64>) {
+        let own = Self::new(Varied::Dram, &[], sizes(memory, given));
+        let place = |size: &Size| own.places[own.numbers[&size.to_string()]];
+        let places = given.iter().map(place).collect();
+        (own.axis, places)
     }
 
     /// The dimensions of a sweep, in the order in which a legend names them.

@@ -3,7 +3,7 @@
 use super::chart::{Mark, Series};
 use super::palette::{Colour, GRID, Look};
 use super::scale::Scale;
-use super::text::{FONT_SIZE, width};
+use super::tags::Tag;
 
 /// A rectangle on the page, where y grows downward.
 #[derive(Clone, Copy)]
@@ -22,17 +22,6 @@ impl Area {
     pub fn height(self) -> f64 {
         self.bottom - self.top
     }
-
-    fn holds(self, [x, y]: [f64; 2]) -> bool {
-        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
-    }
-
-    fn meets(self, other: Self) -> bool {
-        self.left < other.right
-            && other.left < self.right
-            && self.top < other.bottom
-            && other.top < self.bottom
-    }
 }
 
 /// A scale with its label, in lines.
@@ -50,6 +39,7 @@ pub struct Frame {
     /// False where the frame to its left names the same ticks.
     pub names_y_ticks: bool,
     pub strokes: Vec<Stroke>,
+    pub tags: Vec<Tag>,
     /// A heat map's cells, to be painted in this order.
     pub cells: Vec<Cell>,
     pub colour_bar: Option<Ruler>,
@@ -79,8 +69,6 @@ pub struct Stroke {
     pub dots: Vec<Dot>,
     /// In the units of x.
     pub bar_width: f64,
-    /// Words, each with the middle of its place on the page.
-    pub tags: Vec<([f64; 2], String)>,
 }
 
 impl Stroke {
@@ -130,14 +118,6 @@ impl Frame {
         ]
     }
 
-    pub fn lower_by(&mut self, distance: f64) {
-        self.area.top += distance;
-        self.area.bottom += distance;
-        for (place, _) in self.strokes.iter_mut().flat_map(|stroke| &mut stroke.tags) {
-            place[1] += distance;
-        }
-    }
-
     /// Adds the series, and returns how many of their points have no place on the scales.
     pub fn add_series(&mut self, all: &[Series]) -> usize {
         let (x, y) = (&self.x.scale, &self.y.scale);
@@ -175,66 +155,10 @@ impl Frame {
                 },
                 dots: thinned(dots),
                 bar_width,
-                tags: Vec::new(),
             });
         }
         self.place_tags(all);
         left_out
-    }
-
-    /// Puts each tag at the first corner of its point where it covers no data and no other tag.
-    fn place_tags(&mut self, all: &[Series]) {
-        const MOST_TAGS: usize = 8;
-        const CLEARANCE: f64 = 2.0;
-        if all.iter().all(|series| series.tags.is_empty()) {
-            return;
-        }
-        let ink: Vec<[f64; 2]> = self.strokes.iter().flat_map(|s| self.ink_of(s)).collect();
-        let mut taken: Vec<Area> = Vec::new();
-        for (number, series) in all.iter().enumerate() {
-            let count = series.tags.len();
-            let evenly = (0..MOST_TAGS).map(|k| k * count.saturating_sub(1) / (MOST_TAGS - 1));
-            let mut chosen: Vec<usize> = evenly.filter(|&index| index < count).collect();
-            chosen.dedup();
-            chosen.retain(|&index| !series.tags[index].is_empty());
-            for index in chosen {
-                let ([x, y], tag) = (self.place(series.points[index]), &series.tags[index]);
-                let [across, up] = [width(tag), FONT_SIZE].map(|side| side / 2.0 + CLEARANCE);
-                let corner = |[right, down]: [f64; 2]| {
-                    let middle = [x + right * (across + 0.5), y + down * (up + 0.5)];
-                    let area = Area {
-                        left: middle[0] - across,
-                        right: middle[0] + across,
-                        top: middle[1] - up,
-                        bottom: middle[1] + up,
-                    };
-                    (middle, area)
-                };
-                let is_free = |(_, area): &(_, Area)| {
-                    self.area.holds([area.left, area.top])
-                        && self.area.holds([area.right, area.bottom])
-                        && !ink.iter().any(|&point| area.holds(point))
-                        && !taken.iter().any(|other| other.meets(*area))
-                };
-                let corners = [[1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0]];
-                if let Some((middle, area)) = corners.into_iter().map(corner).find(is_free) {
-                    taken.push(area);
-                    self.strokes[number].tags.push((middle, tag.clone()));
-                }
-            }
-        }
-    }
-
-    /// Places on the page along a stroke, about two points apart.
-    fn ink_of(&self, stroke: &Stroke) -> Vec<[f64; 2]> {
-        let mut ink: Vec<[f64; 2]> = stroke.dots.iter().map(|d| self.place(d.at)).collect();
-        for at in (1..ink.len()).filter(|_| stroke.pen.has_line) {
-            let ([x, y], [to_x, to_y]) = (ink[at - 1], ink[at]);
-            let steps = ((to_x - x).abs() + (to_y - y).abs()) as u32 / 2;
-            let shares = (1..steps).map(|step| f64::from(step) / f64::from(steps));
-            ink.extend(shares.map(|share| [x + (to_x - x) * share, y + (to_y - y) * share]));
-        }
-        ink
     }
 
     /// Adds a heat map whose columns have `rows` values each.

@@ -206,6 +206,7 @@ impl<'a> Draft<'a> {
             is_slanted,
             names_y_ticks: true,
             strokes: Vec::new(),
+            tags: Vec::new(),
             cells: Vec::new(),
             colour_bar: None,
         }
@@ -288,7 +289,8 @@ impl<'a> Draft<'a> {
         // The name of the highest tick stands half above its frame.
         let top = page.height + FONT_SIZE / 2.0 + 0.5;
         for frame in &mut frames {
-            frame.lower_by(top);
+            frame.area.top += top;
+            frame.area.bottom += top;
             let label = LINE * frame.x.label.len() as f64;
             page.height = page
                 .height

@@ -15,6 +15,7 @@ mod pgf;
 mod scale;
 mod style;
 mod svg;
+mod tags;
 mod text;
 
 use std::path::Path;
@@ -76,7 +77,7 @@ impl Figure {
         let mut page = Page::of(self, style);
         let bytes = match format {
             FigureFormat::Svg => svg::document(&page).into_bytes(),
-            FigureFormat::Pgf => pgf::picture(&page)?.into_bytes(),
+            FigureFormat::Pgf => pgf::picture(&mut page)?.into_bytes(),
             FigureFormat::Pdf => convert::pdf(&mut page)?,
             FigureFormat::Png => convert::png(&mut page)?,
         };

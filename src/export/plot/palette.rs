@@ -22,6 +22,8 @@ const DASHES: [&[f64]; 4] = [&[], &[4.0, 1.6], &[1.2, 1.2], &[4.5, 1.4, 1.2, 1.4
 
 pub const LINE_WIDTH: f64 = 1.0;
 pub const MARKER_RADIUS: f64 = 1.8;
+/// Of the ring around a point that a tag speaks of.
+pub const RING_RADIUS: f64 = 3.2;
 pub const BAND_OPACITY: f64 = 0.22;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -3,7 +3,7 @@
 use super::frame::{Area, Frame, Pen, Ruler, Stroke};
 use super::layout::{COLOUR_BAR, Page, Storey, TICK};
 use super::legend::COLUMN_GAP;
-use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP};
+use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP, RING_RADIUS};
 use super::text::LINE;
 use crate::base::output::FIGURE_MARK;
 use crate::export::language::latex;
@@ -12,10 +12,11 @@ use crate::{Error, Result};
 /// pdflatex's memory holds a picture of about twice as many.
 const MOST_SHAPES: usize = 12_000;
 
-const BAR_SAMPLE: &str =
-    "legend image code/.code={\\draw[#1] (0bp,-2.8bp) rectangle (9bp,2.8bp);}, ";
+/// Signs that figures use, and the letters that papers do, by their names in LaTeX's mathematics.
+const SIGNS: &str = "∞infty ×times ±pm ≤leq ≥geq ≈approx ·cdot →to µmu αalpha βbeta γgamma δdelta \
+    εvarepsilon ηeta θtheta κkappa λlambda μmu πpi ρrho σsigma τtau φphi ωomega ΔDelta ΣSigma";
 
-pub fn picture(page: &Page) -> Result<String> {
+pub fn picture(page: &mut Page) -> Result<String> {
     let frames = || page.storeys.iter().flat_map(|storey| &storey.frames);
     let dots = frames().flat_map(|f| &f.strokes).map(|s| s.dots.len());
     let shapes: usize = dots.chain(frames().map(|frame| frame.cells.len())).sum();
@@ -47,6 +48,10 @@ pub fn picture(page: &Page) -> Result<String> {
         for (number, frame) in storey.frames.iter().enumerate() {
             lines.extend(axis(frame, (number == 0).then_some(storey)));
         }
+    }
+    if lines.iter().any(|line| line.contains("(U+")) {
+        let note = "letters that pdflatex lacks are written as their codes; .pdf has more of them";
+        page.notes.push(note.to_owned());
     }
     Ok(lines.join("\n") + "\n\\end{tikzpicture}%\n")
 }
@@ -83,16 +88,13 @@ fn text(plain: &str) -> String {
     const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
     let raised = |letter: char| RAISED.chars().position(|known| known == letter);
     let sign = |letter: char| match letter {
-        '∞' => Some("$\\infty$"),
-        '×' => Some("$\\times$"),
-        '−' => Some("$-$"),
-        '±' => Some("$\\pm$"),
-        'µ' | 'μ' => Some("$\\mu$"),
-        '≤' => Some("$\\leq$"),
-        '≥' => Some("$\\geq$"),
-        '…' => Some("\\dots{}"),
-        '–' => Some("--"),
-        _ => None,
+        '−' => Some("$-$".to_owned()),
+        '–' => Some("--".to_owned()),
+        '…' => Some("\\dots".to_owned()),
+        _ if letter.is_ascii() => None,
+        _ => SIGNS
+            .split(' ')
+            .find_map(|sign| Some(format!("$\\{}$", sign.strip_prefix(letter)?))),
     };
     let class = |letter: &char| (raised(*letter).is_some(), sign(*letter));
     let run = |run: &[char]| match class(&run[0]) {
@@ -141,7 +143,8 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
     let area = frame.area;
     let ticks = format!(
         "tick align=outside, major tick length={}, tick style={{black, thin}}, scaled ticks=false, \
-         tick label style={{inner sep=1.5bp, text height=1.5ex}}, label style={{align=center, inner sep=1bp}}",
+         tick label style={{inner sep=1.5bp, text height=1.5ex}}, \
+         label style={{align=center, inner sep=1bp}}",
         length(TICK)
     );
     let mut options = vec![
@@ -166,7 +169,11 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
     }
     options.push(match &frame.colour_bar {
         Some(bar) => colour_bar(bar, &ticks),
-        None => "axis lines*=left, ymajorgrids, grid style={black!13}, clip=false".into(),
+        // A bar on a logarithmic axis has no foot, and a line on the frame must keep its width.
+        None => format!(
+            "axis lines*=left, ymajorgrids, grid style={{black!13}}, clip={}",
+            frame.strokes.iter().any(|stroke| stroke.pen.is_bar)
+        ),
     });
     let legend = storey.filter(|storey| !storey.legend.entries.is_empty());
     options.extend(legend.map(|storey| legend_options(storey, area)));
@@ -176,8 +183,12 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
         lines.push("% Each x is 1 more than its value, so that 0 has a place.".into());
     }
     for (name, pen) in legend.iter().flat_map(|storey| &storey.legend.entries) {
-        let shape = if pen.is_bar { BAR_SAMPLE } else { "" };
-        lines.push(format!("\\addlegendimage{{{shape}{}}}", pen_options(*pen)));
+        let mut sample = pen_options(*pen);
+        if pen.is_bar {
+            let block = "(0bp,-2.8bp) rectangle (9bp,2.8bp)";
+            sample = format!("legend image code/.code={{\\draw[{sample}] {block};}}");
+        }
+        lines.push(format!("\\addlegendimage{{{sample}}}"));
         lines.push(format!("\\addlegendentry{{{}}}", text(name)));
     }
     if frame.colour_bar.is_some() {
@@ -200,8 +211,10 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
     );
     lines.extend(frame.strokes.iter().map(|stroke| plot(frame, stroke)));
     lines.push("\\end{axis}".into());
-    for (place, tag) in frame.strokes.iter().flat_map(|stroke| &stroke.tags) {
-        lines.push(format!("\\node at {} {{{}}};", spot(*place), text(tag)));
+    for tag in &frame.tags {
+        let ([point, middle], radius) = (frame.places_of(tag).map(spot), length(RING_RADIUS));
+        lines.push(format!("\\draw[thin] {point} circle ({radius});"));
+        lines.push(format!("\\node at {middle} {{{}}};", text(&tag.text)));
     }
     lines
 }

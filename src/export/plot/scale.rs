@@ -161,7 +161,7 @@ impl Scale {
             finest
         };
         let steps = (finest..finest + 3).flat_map(|decade| [1.0, 2.0, 5.0].map(|k| (k, decade)));
-        let most = (span.length() / 17.0).clamp(3.0, 8.0) as usize;
+        let most = (span.length() / 14.0).clamp(4.0, 8.0) as usize;
         let is_readable = |scale: &Self| scale.ticks.len() <= most && scale.has_room(span);
         let readable = steps.map(with_step).find(is_readable);
         readable.unwrap_or_else(|| with_step((1.0, finest + 2)))

@@ -5,7 +5,9 @@ use std::f64::consts::TAU;
 use super::frame::{Area, Frame, Pen, Ruler, Stroke};
 use super::layout::{COLOUR_BAR, Page, SLANT, Storey, TICK, TICK_ROOM};
 use super::legend::{KEY, KEY_GAP};
-use super::palette::{BAND_OPACITY, Colour, GRID, INK, LINE_WIDTH, MARKER_RADIUS, Marker, SHADES};
+use super::palette::{
+    BAND_OPACITY, Colour, GRID, INK, LINE_WIDTH, MARKER_RADIUS, Marker, RING_RADIUS, SHADES,
+};
 use super::text::{FONT_SIZE, LINE};
 
 /// From the top of a line of text to its baseline.
@@ -37,6 +39,15 @@ fn length(points: f64) -> f64 {
 fn listed(points: impl IntoIterator<Item = [f64; 2]>) -> String {
     let pair = |[x, y]: [f64; 2]| format!("{},{}", length(x), length(y));
     points.into_iter().map(pair).collect::<Vec<_>>().join(" ")
+}
+
+/// The corners of a regular polygon. The first is at the top, or `turn` of a side past it.
+fn polygon([x, y]: [f64; 2], radius: f64, corners: u32, turn: f64) -> Vec<[f64; 2]> {
+    let corner = |k: u32| {
+        let (sin, cos) = libm::sincos(TAU * (f64::from(k) + turn) / f64::from(corners));
+        [x + radius * sin, y - radius * cos]
+    };
+    (0..corners).map(corner).collect()
 }
 
 fn escaped(text: &str) -> String {
@@ -121,8 +132,8 @@ impl Svg {
         self.outline(from, to);
     }
 
-    /// A regular polygon of about the area of the circle.
-    fn marker(&mut self, [x, y]: [f64; 2], pen: Pen) {
+    /// Every shape has about the same area.
+    fn marker(&mut self, at: [f64; 2], pen: Pen) {
         let (corners, turn, size) = match pen.look.marker() {
             Marker::Circle => (16, 0.0, 1.0),
             Marker::Triangle => (3, 0.0, 1.35),
@@ -130,14 +141,8 @@ impl Svg {
             Marker::Diamond => (4, 0.0, 1.25),
             Marker::Pentagon => (5, 0.0, 1.15),
         };
-        let corner = |k: u32| {
-            let (sin, cos) = libm::sincos(TAU * (f64::from(k) + turn) / f64::from(corners));
-            [
-                x + size * MARKER_RADIUS * sin,
-                y - size * MARKER_RADIUS * cos,
-            ]
-        };
-        let (points, colour) = (listed((0..corners).map(corner)), pen.look.colour());
+        let points = listed(polygon(at, size * MARKER_RADIUS, corners, turn));
+        let colour = pen.look.colour();
         self.0 += &format!("<polygon points=\"{points}\" fill=\"{colour}\"/>\n");
     }
 
@@ -211,6 +216,12 @@ impl Svg {
         }
         self.hairline(&[[left, top], [left, bottom], [right, bottom]]);
         frame.strokes.iter().for_each(|s| self.stroke(frame, s));
+        for tag in &frame.tags {
+            let [point, [x, y]] = frame.places_of(tag);
+            let ring = polygon(point, RING_RADIUS, 24, 0.0);
+            self.hairline(&[&ring[..], &ring[..1]].concat());
+            self.text([x, y + HALF_DIGIT], "middle", LEVEL, &tag.text);
+        }
         if let Some(bar) = &frame.colour_bar {
             self.outline([left, top], [right, bottom]);
             self.colour_bar(frame.area, bar);
@@ -234,9 +245,6 @@ impl Svg {
         }
         let places: Vec<[f64; 2]> = stroke.dots.iter().map(|d| frame.place(d.at)).collect();
         self.trace(stroke.pen, &places, &places);
-        for ([x, y], tag) in &stroke.tags {
-            self.text([*x, y + HALF_DIGIT], "middle", LEVEL, tag);
-        }
     }
 
     fn colour_bar(&mut self, beside: Area, bar: &Ruler) {
