@@ -19,4 +19,19 @@ pub fn on_records(workload: &Workload, records: &[Record], setup: &Setup) {
     for doubt in workload.doubts(records, setup) {
         say("warning", &format_args!("{}: {doubt}", workload.name()));
     }
+    let mut laws: Vec<&str> = records
+        .iter()
+        .flat_map(|record| workload.broken_laws(record))
+        .collect();
+    laws.sort();
+    laws.dedup();
+    if !laws.is_empty() {
+        let warning = format!(
+            "{}: markov gives {}, which no memory can do. That follows from the paper's model; \
+             compare with --model calibrated",
+            workload.name(),
+            laws.join(", and ")
+        );
+        say("warning", &warning);
+    }
 }

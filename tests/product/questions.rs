@@ -147,7 +147,7 @@ fn tuning_a_defined_field_equals_brute_force_with_and_without_pruning() {
         let cautious = |row: &Value| {
             number(row, "amat_ns") * (1.0 + row["amat_ns_margin"].as_f64().unwrap_or(0.0))
         };
-        let budget = cautious(&rows[200]) * 1.001;
+        let budget = cautious(&rows[75]) * 1.001;
         let keeps = |row: &&Value| cautious(row) <= budget && number(row, "dram_pages") <= 128.0;
         let brute = least(rows.iter().filter(keeps).collect(), |row| {
             number(row, "cost")
@@ -222,6 +222,11 @@ fn tables_for_people_keep_their_look() {
         "suite_for_a_paper",
         scratch.text(&format!("{suite} --latex --relative-to all-nvm"))
     );
+    let policies = "sweep first.trace --dram 1 --nvm 2 --policy two-lru,random,clock-dwf --threshold 1,inf --mig 0.1,1";
+    insta::assert_snapshot!(
+        "policies_for_a_paper",
+        scratch.text(&format!("{policies} --model simulated --latex"))
+    );
     let eval = "eval first.trace --dram 1 --nvm 2 --define cost=dram_pages+nvm_pages/4";
     insta::assert_snapshot!(
         "one_memory",
@@ -250,4 +255,18 @@ fn a_table_too_wide_for_one_column_says_so_and_takes_two() {
         out.contains("\\begin{table*}") && err.contains("needs two columns"),
         "{out}{err}"
     );
+}
+
+#[test]
+fn a_result_that_cannot_be_trusted_says_so() {
+    let scratch = Scratch::new();
+    let line = |at: u32| format!("{:#x} {}\n", (at % 50) << 12, ["R", "W"][at as usize % 2]);
+    scratch.write("loop", String::from_iter((0..5000).map(line)));
+    let [_, err] = scratch.outputs("sweep loop --dram 10..40 --nvm rest --model markov", 0);
+    assert!(
+        err.contains("which no memory can do") && err.contains("use --model calibrated"),
+        "{err}"
+    );
+    let [_, err] = scratch.outputs("sweep loop --dram 10..40 --nvm rest --threshold 0", 0);
+    assert!(!err.contains("warning"), "{err}");
 }

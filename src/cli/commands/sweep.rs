@@ -8,6 +8,7 @@ use tierform::Result;
 use tierform::explore::{Point, SweepPlot, sweep};
 use tierform::export::Labels;
 use tierform::memory::{Model, Record};
+use tierform::model::Workload;
 use tierform::trace::Input;
 
 use crate::cli::advice;
@@ -47,7 +48,8 @@ pub struct Arguments {
     trace: TraceFlags,
 }
 
-/// A few of each workload's records, spread over the sweep from its first to its last.
+/// A few of each workload's records, spread over the sweep from its first to its last, and the
+/// first to break each conservation law.
 struct Witnesses {
     configurations: u64,
     seen: u64,
@@ -57,11 +59,21 @@ struct Witnesses {
 impl Witnesses {
     const COUNT: u64 = 17;
 
-    fn offer(&mut self, point: &Point) {
+    fn offer(&mut self, point: &Point, workload: &Workload) {
+        let kept = &mut self.records[point.workload];
+        let is_news = |law: &str| {
+            !kept
+                .iter()
+                .any(|known| workload.broken_laws(known).contains(&law))
+        };
+        let mut laws = point
+            .records
+            .iter()
+            .flat_map(|record| workload.broken_laws(record));
         let place = self.seen % self.configurations;
         let stride = self.configurations.div_ceil(Self::COUNT);
-        if place.is_multiple_of(stride) || place + 1 == self.configurations {
-            self.records[point.workload].extend(point.records.iter().cloned());
+        if place.is_multiple_of(stride) || place + 1 == self.configurations || laws.any(is_news) {
+            kept.extend(point.records.iter().cloned());
         }
         self.seen += 1;
     }
@@ -88,12 +100,13 @@ impl Arguments {
             true => vec![&joint],
             false => inputs.iter().map(Input::name).collect(),
         };
-        let field = field.map(|field| layout.scaled(field));
         let plot = self
             .plot
             .is_wanted()
             .then(|| SweepPlot::of(&names, &space, field));
-        let mut plot = plot.transpose()?;
+        let mut plot = plot
+            .transpose()?
+            .map(|plot| plot.scaled(|field| layout.scaled(field)));
         let (models, policies) = (&space.models, &space.policies);
         let workloads = match self.join {
             true => vec![self.trace.read(inputs, models, policies)?],
@@ -129,7 +142,7 @@ impl Arguments {
                 bar.finish_and_clear();
             }
             plot.iter_mut().for_each(|plot| plot.push(&point));
-            witnesses.offer(&point);
+            witnesses.offer(&point, &workloads[point.workload]);
             let mut labels = Labels::default();
             labels.trace = (workloads.len() > 1).then(|| workloads[point.workload].name());
             labels.devices = (space.devices.len() > 1).then(|| &*space.devices[point.devices].0);

@@ -53,6 +53,12 @@ pub struct RecordFlags {
     /// configuration by its number from 1
     #[arg(long, value_name = "BASELINE", value_parser = baseline)]
     relative_to: Option<Baseline>,
+    /// With --latex: the caption, as plain text [default: what the rows share]
+    #[arg(long, value_name = "TEXT", requires = "latex")]
+    caption: Option<String>,
+    /// With --latex: the label to refer to the table by [default: tab:results]
+    #[arg(long, value_name = "NAME", requires = "latex")]
+    label: Option<String>,
 }
 
 fn baseline(text: &str) -> Result<Baseline> {
@@ -87,6 +93,8 @@ impl RecordFlags {
         layout.shown = [&space.parameter_fields(), shown].concat();
         layout.per_access = self.per_access;
         layout.relative_to = space.describe_baseline()?;
+        layout.caption.clone_from(&self.caption);
+        layout.label.clone_from(&self.label);
         layout.choose(&self.columns)?;
         // A parameter that some policies lack is a gap in a table, and no fault.
         let parameters = space.parameter_fields();

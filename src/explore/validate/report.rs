@@ -94,6 +94,7 @@ impl Validation {
         }
         PaperTable {
             caption: caption + ".",
+            label: "tab:errors".to_owned(),
             columns,
             rules: Vec::new(),
         }

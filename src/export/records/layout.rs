@@ -22,6 +22,10 @@ pub struct Layout {
     pub relative_to: Option<String>,
     /// The trace, if there is only one, for a caption.
     pub trace: Option<String>,
+    /// A paper's caption as plain text, in place of one made from what the rows share.
+    pub caption: Option<String>,
+    /// Its label, in place of `tab:results`.
+    pub label: Option<String>,
     chosen: Vec<Column>,
 }
 

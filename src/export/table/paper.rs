@@ -35,6 +35,8 @@ pub(crate) struct PaperColumn {
 pub(crate) struct PaperTable {
     /// Plain text.
     pub caption: String,
+    /// For `\ref`. Letters that LaTeX would act on become hyphens.
+    pub label: String,
     pub columns: Vec<PaperColumn>,
     /// The rows that have a rule above them.
     pub rules: Vec<usize>,
@@ -188,7 +190,10 @@ impl SetColumn {
         let plus_minus = |set: &Set| Set::math("\\,\\pm\\,", "+i.").then(set.clone());
         let cell = |(row, cell): (usize, &Cell)| {
             let value = match cell {
-                Cell::Null => Set::math("\\textrm{--}", "0"),
+                Cell::Null => Set {
+                    latex: "--".to_owned(),
+                    ..Set::text("0")
+                },
                 Cell::Number(value) => number(value / unit, decimals),
                 Cell::Fixed(value, decimals) => number(*value, *decimals),
                 Cell::Math(like, math) => Set::math(math, like),
@@ -291,6 +296,11 @@ impl PaperTable {
         let alignment: String = columns.iter().map(|column| column.alignment).collect();
         writeln!(out, "\\begin{{{float}}}[t]\n\\centering")?;
         writeln!(out, "\\caption{{{}}}", escaped(&capitalised(&self.caption)))?;
+        let label = self.label.replace(
+            |c: char| !c.is_ascii_alphanumeric() && !":._".contains(c),
+            "-",
+        );
+        writeln!(out, "\\label{{{label}}}")?;
         writeln!(
             out,
             "\\footnotesize\n\\setlength{{\\tabcolsep}}{{{padding:.1}pt}}"
