@@ -11,3 +11,10 @@ use pulp::Arch;
 pub(crate) fn vectorized<T>(arch: Arch, work: impl FnOnce() -> T) -> T {
     arch.dispatch(work)
 }
+
+/// The same for work that names the instructions of AVX2 and its generation itself.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn with_avx2<T>(simd: pulp::x86::V3, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
+}

@@ -42,7 +42,7 @@ impl FromStr for CacheSpec {
         let (size, ways) = text.split_once(',').unwrap_or((text, "8"));
         match (parse_bytes(size), ways.trim().parse()) {
             (Some(bytes), Ok(ways)) => Self::new(bytes, ways),
-            _ => Err(Error::request(format!(
+            _ => Err(Error::malformed(format!(
                 "`{text}` is not a cache; write SIZE or SIZE,WAYS, such as 2MiB,8"
             ))),
         }
@@ -62,17 +62,22 @@ pub(super) struct Cache {
 }
 
 impl Cache {
-    pub fn new(spec: CacheSpec) -> Self {
+    pub fn new(spec: CacheSpec) -> Result<Self> {
         // No line starts at an odd address, so this one matches nothing.
         let vacant = Access {
             address: 1,
             device: 0,
             is_write: false,
         };
-        Self {
-            ways: spec.ways as usize,
-            lines: vec![vacant; (spec.bytes / LINE) as usize],
-        }
+        let (ways, count, mut lines) =
+            (spec.ways as usize, (spec.bytes / LINE) as usize, Vec::new());
+        lines.try_reserve_exact(count).map_err(|_| {
+            Error::too_large(format_args!(
+                "there is no memory for a cache filter of {spec}; use a smaller one"
+            ))
+        })?;
+        lines.resize(count, vacant);
+        Ok(Self { ways, lines })
     }
 
     pub fn access(&mut self, mut line: Access, memory: &mut Vec<Access>) {

@@ -1,137 +1,293 @@
-//! Which format a file is in, judged from its first lines.
+//! Which text format a file is in, judged from its first lines.
+//!
+//! Grammars are lenient, so that a line parses is little evidence. A format is chosen only if it
+//! fits about the most lines, has no [doubt](super::text::Grammar::doubt) about them, and no other
+//! such format reads them differently. Otherwise the file is refused, with the options that would
+//! read it.
 
-use super::fields::{after_0x, content, hex, mark, spreadsheet_damage};
-use super::formats::{Format, Parser, champsim, csv};
-use super::sink::{DeviceIds, Found};
-use super::{TraceOptions, fields};
+use super::formats::table::{self, Table};
+use super::formats::{self, ramulator2};
+use super::record::{Record, spelled};
+use super::text::numbers::spreadsheet_damage;
+use super::text::sample::{self, Line, MAX_TITLES};
+use super::text::{Evidence, Rows, Separator, TextSyntax};
+use super::{Format, TraceOptions};
+use crate::base::option::Opt;
 use crate::base::text::excerpt;
 
-/// Lines to judge before a clear leader may win. A tie is judged to the end of the sample.
-const ENOUGH_LINES: usize = 1000;
-/// The most titles and headers that may stand above the first record.
-pub(super) const MAX_TITLES: usize = 8;
+/// Lines to judge first. Only if they leave the matter open is the whole sample judged.
+pub(super) const ENOUGH_LINES: usize = 500;
 
-/// The lines of a sample that hold anything, numbered from 1.
-pub(super) fn lines(sample: &[u8]) -> impl Iterator<Item = (usize, &[u8])> + Clone {
-    let all = sample.split(|&byte| byte == b'\n').map(content);
-    (1..).zip(all).filter(|(_, line)| !line.is_empty())
+/// Why a file is not read.
+pub(super) struct Refusal {
+    /// Counted in the sample.
+    pub line: Option<usize>,
+    pub problem: String,
 }
 
-/// Whether a line that is no record reads as a title or a header rather than a broken record.
-pub(super) fn is_title(line: &[u8]) -> bool {
-    let split = line.split(|byte| b" \t,;|\"".contains(byte));
-    let words: Vec<&[u8]> = split.filter(|word| !word.is_empty()).collect();
-    let is_number = |word: &&[u8]| hex(word).is_ok() || fields::time(word).is_ok();
-    let is_mark = |word: &&[u8]| mark(word).is_ok();
-    let is_prose = |word: &&&[u8]| word.len() > 2 && !is_number(word) && !is_mark(word);
-    let numbers = words.iter().copied().filter(is_number).count();
-    let prose_needed = 1 + usize::from(words.first().is_some_and(is_number));
-    let prose_needed = prose_needed.max(numbers.saturating_sub(1));
-    let marked = words.iter().any(is_mark) && words.iter().any(is_number)
-        || words
-            .last()
-            .is_some_and(|last| last.len() == 1 && is_mark(last));
-    let has_address = |word: &&[u8]| after_0x(word).is_some();
-    words.iter().filter(is_prose).count() >= prose_needed
-        && !marked
-        && !words.iter().any(has_address)
+pub(super) enum Verdict {
+    Fixed(Format, Box<dyn TextSyntax>),
+    Table,
 }
 
-/// The text formats that fit the most lines, and whether that is most of the lines judged.
-pub(super) fn best_fits(sample: &[u8]) -> (Vec<Format>, bool) {
-    let mut scores: Vec<(Format, Parser, usize)> = Format::ALL
-        .iter()
-        .filter_map(|&format| Some((format, Parser::Fixed(format.grammar()?), 0)))
-        .collect();
-    let (mut fields, mut devices) = (Vec::new(), DeviceIds::default());
-    let (mut judged, mut best) = (0, 0);
-    for (_, line) in lines(sample) {
-        for (_, parser, score) in &mut scores {
-            let found = parser.parse(line, &mut fields, &mut devices);
-            let fits = !matches!(found, Err(_) | Ok(Found::Foreign));
-            *score += usize::from(fits && parser.is_typical(&fields));
-            best = best.max(*score);
-        }
-        judged += 1;
-        if judged >= ENOUGH_LINES {
-            scores.retain(|(.., score)| *score == best);
-            if scores.len() == 1 || best == 0 {
-                break;
-            }
-        }
+/// A spelling, and what it makes of a sample.
+struct Candidate<'a> {
+    format: Format,
+    syntax: Box<dyn TextSyntax>,
+    rows: Rows<'a>,
+}
+
+impl Candidate<'_> {
+    /// Whether it fits enough lines that the others are likelier broken than foreign to it.
+    fn fits(&self, titles: usize) -> bool {
+        let misfits = self.rows.misfits.saturating_sub(titles);
+        !self.rows.is_empty()
+            && (self.syntax.evidence() == Evidence::Log || self.rows.len() >= misfits)
     }
-    let leaders = scores
-        .iter()
-        .filter(|(.., score)| best > 0 && *score == best);
-    let mut formats: Vec<Format> = leaders.map(|(format, ..)| *format).collect();
-    // Every USIMM line is also an NVMain line with the same meaning.
-    if formats.contains(&Format::Usimm) {
-        formats.retain(|format| *format != Format::Nvmain);
+
+    fn doubt(&self) -> Option<&'static str> {
+        self.syntax.doubt(&self.rows)
     }
-    let convincing = best * 2 >= judged || formats == [Format::Lackey];
-    (formats, convincing)
+
+    /// Whether its lines mean the same under any header.
+    fn speaks_for_itself(&self) -> bool {
+        let is_marked_hex =
+            || self.rows.column(0).shows_hex() && self.rows.column(1).0.len() == self.rows.len();
+        self.syntax.evidence() != Evidence::Columns
+            || self.format == Format::Plain && is_marked_hex()
+    }
 }
 
-/// Whether a sample has more control bytes than text would.
-pub(super) fn is_binary(sample: &[u8]) -> bool {
-    let head = &sample[..sample.len().min(4096)];
-    head.iter().filter(|&&byte| byte < 9).count() * 50 > head.len()
+/// Whether two readings give the same requests. Devices may be named differently.
+fn agree(ours: &Rows<'_>, theirs: &Rows<'_>) -> bool {
+    let essence = |row: &sample::Row<'_>| match row.record {
+        Record::Request(op, extent) => (
+            Some(op),
+            extent.address,
+            extent.size,
+            extent.device.is_some(),
+        ),
+        Record::Eviction { read, written } => (None, read, written, false),
+        Record::Banner | Record::Foreign => (None, 0, 0, true),
+    };
+    ours.iter()
+        .zip(theirs.iter())
+        .all(|(a, b)| essence(a) == essence(b))
 }
 
-/// The format of a sample, or the line at fault and what is wrong.
-pub(super) fn detect(
-    sample: &[u8],
-    options: &TraceOptions,
-) -> Result<Format, (Option<usize>, String)> {
-    if is_binary(sample) {
-        return champsim::detect(sample).ok_or_else(|| {
-            let problem = "this is binary data in no known format; if it is a ChampSim trace, \
-                           pass --format champsim";
-            (None, problem.to_owned())
+fn candidates(sample: &[u8], most: usize, only: Option<Format>) -> Vec<Candidate<'_>> {
+    let spellings = formats::spellings().into_iter();
+    let wanted = spellings.filter(|(format, _)| only.is_none_or(|only| only == *format));
+    let judge = |(format, syntax): (Format, Box<dyn TextSyntax>)| {
+        // A grammar that fits none of the first lines need not see the rest, unless it is a log's.
+        let mut rows = syntax.rows(
+            sample,
+            if most > ENOUGH_LINES {
+                ENOUGH_LINES
+            } else {
+                4 * MAX_TITLES
+            },
+        );
+        if !rows.is_empty() || syntax.evidence() == Evidence::Log {
+            rows = syntax.rows(sample, most);
+        }
+        Candidate {
+            format,
+            syntax,
+            rows,
+        }
+    };
+    wanted.map(judge).collect()
+}
+
+/// Those that fit, and fit about as many lines as any does, the best first.
+fn leaders<'a>(mut candidates: Vec<Candidate<'a>>, sample: &[u8]) -> Vec<Candidate<'a>> {
+    let lines = sample::lines(sample).take(MAX_TITLES);
+    let titles = lines
+        .take_while(|line| sample::is_title(line.content))
+        .count();
+    candidates.retain(|candidate| candidate.fits(titles));
+    candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.rows.len()));
+    let best = candidates.first().map_or(0, |best| best.rows.len());
+    candidates.retain(|candidate| candidate.rows.len() + usize::from(best > 4) + best / 20 >= best);
+    candidates
+}
+
+/// The spelling of a format that the user has named, if it has fixed columns.
+pub(super) fn spelling(format: Format, sample: &[u8]) -> Option<Box<dyn TextSyntax>> {
+    let merit = |candidate: &Candidate<'_>| {
+        let rows = candidate.rows.len() + usize::from(candidate.rows.unreadable.is_some());
+        (
+            rows > 0 && candidate.doubt().is_none() && candidate.syntax.evidence() == Evidence::Log,
+            rows,
+        )
+    };
+    let best = |most| {
+        candidates(sample, most, Some(format))
+            .into_iter()
+            .rev()
+            .max_by_key(merit)
+    };
+    let early = best(ENOUGH_LINES).filter(|best| !best.rows.is_empty());
+    early.or_else(|| best(usize::MAX)).map(|best| best.syntax)
+}
+
+/// The format that some lines are in beyond doubt, for a hint.
+pub(super) fn evident(lines: &[u8]) -> Option<Format> {
+    let leaders = leaders(candidates(lines, ENOUGH_LINES, None), lines);
+    let sure = leaders.into_iter().find(|leader| leader.doubt().is_none());
+    sure.map(|leader| leader.format)
+        .or(table::has_known_header(lines).then_some(Format::Csv))
+}
+
+pub(super) fn detect(sample: &[u8], options: &TraceOptions) -> Result<Verdict, Refusal> {
+    judge(sample, ENOUGH_LINES, options).or_else(|_| judge(sample, usize::MAX, options))
+}
+
+fn judge(sample: &[u8], most: usize, options: &TraceOptions) -> Result<Verdict, Refusal> {
+    let candidates = candidates(sample, most, None);
+    let unreadable = candidates
+        .iter()
+        .find_map(|candidate| candidate.rows.unreadable);
+    let (mut sure, doubted): (Vec<_>, Vec<_>) = leaders(candidates, sample)
+        .into_iter()
+        .partition(|leader| leader.doubt().is_none());
+    let as_table = || {
+        let (table, header) = Table::new(sample, options, None).ok()?;
+        let rows = table.rows(&sample[header.map_or(0, |header| header.end)..], most);
+        Some((table, rows))
+    };
+
+    // A header says more than the rows' shape does, unless they have a format's own words.
+    if table::has_known_header(sample) {
+        sure.retain(|leader| leader.syntax.evidence() != Evidence::Columns);
+        let outranks_table = |leader: &Candidate<'_>| {
+            as_table().is_none_or(|(_, rows)| {
+                rows.len() + 1 < leader.rows.len() || rows.is_empty() || agree(&rows, &leader.rows)
+            })
+        };
+        let leader = sure.into_iter().next().filter(outranks_table);
+        return Ok(leader.map_or(Verdict::Table, |leader| {
+            Verdict::Fixed(leader.format, leader.syntax)
+        }));
+    }
+    if let Some((line, fault)) = unreadable {
+        let at = sample::lines(sample).find(|other| other.content == line.trim_ascii());
+        let problem = format!("`{}`: {fault}", excerpt(line));
+        return Err(Refusal {
+            line: at.map(|line| line.number),
+            problem,
         });
     }
-    let (fits, convincing) = best_fits(sample);
-    // A table's header says more than its rows' shape does, unless they have a format's own words.
-    let has_own_words = |format: &Format| {
-        use Format::{Dramsim, Lackey, Msr, Ramulator2};
-        matches!(format, Dramsim | Lackey | Msr | Ramulator2)
-    };
-    let yields = !convincing || !fits.iter().any(has_own_words);
-    match fits[..] {
-        _ if yields && csv::has_header(sample) => Ok(Format::Csv),
-        [format] if convincing || !options.skip_bad_lines => Ok(format),
-        [_, _, ..] if convincing => {
-            let names: Vec<&str> = fits.iter().map(|format| format.name()).collect();
-            let problem = format!(
-                "this fits both `{}`, which read it differently; choose with --format {}",
-                names.join("` and `"),
-                names.join(" or --format ")
-            );
-            Err((None, problem))
+    let header = sample::header(sample, None);
+    if header.is_some() {
+        sure.retain(Candidate::speaks_for_itself);
+    }
+    let most_rows = sure.first().map_or(0, |best| best.rows.len());
+    sure.retain(|leader| leader.rows.len() == most_rows);
+    if let [first, rest @ ..] = &sure[..] {
+        if let Some(rival) = rest.iter().find(|rival| !agree(&first.rows, &rival.rows)) {
+            return Err(tie(first.format, rival.format, sample));
         }
-        _ => Err(nothing_fits(sample)),
+        let first = sure.swap_remove(0);
+        return Ok(Verdict::Fixed(first.format, first.syntax));
+    }
+    let explains_itself = |(table, rows): (Table, Rows<'_>)| {
+        rows.len() > rows.misfits
+            && (table.is_mark_and_address(&rows) || table::commented_header(sample).is_some())
+    };
+    if as_table().is_some_and(explains_itself) {
+        return Ok(Verdict::Table);
+    }
+    Err(match header {
+        Some(header) => unknown_header(header, sample),
+        None => nothing_fits(sample, &doubted),
+    })
+}
+
+fn tie(one: Format, other: Format, sample: &[u8]) -> Refusal {
+    let problem = format!(
+        "this fits both `{one}` and `{other}`, which read it differently; choose with {0} {one} or \
+         {0} {other}\n  to read it as a table: {1}",
+        Opt("format"),
+        table::likely_options(sample, None)
+    );
+    Refusal {
+        line: None,
+        problem,
     }
 }
 
-fn nothing_fits(sample: &[u8]) -> (Option<usize>, String) {
-    let suspect = lines(sample).find(|(_, line)| !is_title(line));
-    let (number, line) = suspect.or(lines(sample).next()).unwrap_or_default();
-    let mut cells = Vec::new();
-    fields::Separator::of(line).split(line, &mut cells);
+fn unknown_header(header: Line<'_>, sample: &[u8]) -> Refusal {
+    let mut problem = format!(
+        "`{}`: this header names no known column of addresses; {}",
+        excerpt(header.content),
+        table::likely_options(sample, None)
+    );
+    if let Some(format) = evident(&sample[header.end..]) {
+        problem += &format!(
+            "\n  if the rows are `{format}` lines, pass {} {format}",
+            Opt("format")
+        );
+    }
+    Refusal {
+        line: Some(header.number),
+        problem,
+    }
+}
+
+fn nothing_fits(sample: &[u8], doubted: &[Candidate<'_>]) -> Refusal {
+    let suspect = sample::lines(sample).find(|line| !sample::is_title(line.content));
+    let line = suspect.or(sample::lines(sample).next()).unwrap_or_default();
+    let cells = Separator::of(line.content).cells(line.content);
+    // A fraction may be a time, but in scientific notation or alone on its line it was an address.
+    let is_telling = |cell: &&&[u8]| {
+        doubted.is_empty() && (cells.len() <= 3 || cell.iter().any(|byte| b"#eE".contains(byte)))
+    };
     let damaged = cells
         .iter()
+        .filter(is_telling)
         .find_map(|cell| Some(format!("`{}` {}", excerpt(cell), spreadsheet_damage(cell)?)));
-    let cause = match super::formats::ramulator2::coordinates(&cells) {
-        Err(fault) => fault.to_string(),
-        Ok(()) => damaged.unwrap_or_else(|| {
+    let as_table = format!(
+        "\n  to read it as a table: {}",
+        table::likely_options(sample, None)
+    );
+    let cause = match (
+        ramulator2::coordinates(cells.first().copied(), cells.get(1).copied()),
+        damaged,
+    ) {
+        (Err(fault), _) => fault.to_string(),
+        (_, Some(damage)) => damage + &as_table,
+        _ if doubted.is_empty() => {
             let names: Vec<&str> = Format::ALL.iter().map(|format| format.name()).collect();
             format!(
-                "this fits no known format; expected a line such as `0x1c40a0c0 R`. Name the \
-                 format with --format ({}), or a table's columns with --address-column and \
-                 --op-column",
+                "this fits no known format; expected a line such as `0x1c40a0c0 R`{as_table}\n  or \
+                 name the format with {} ({})",
+                Opt("format"),
                 names.join(", ")
             )
-        }),
+        }
+        _ => {
+            let mut doubts: Vec<(Format, &str)> = doubted
+                .iter()
+                .filter_map(|leader| Some((leader.format, leader.doubt()?)))
+                .collect();
+            doubts.dedup_by_key(|(format, _)| *format);
+            let word = |&(format, doubt): &(Format, &'static str)| {
+                format!(
+                    "\n  it could be `{format}`, but {}; if it is, pass {} {format}",
+                    spelled(doubt),
+                    Opt("format")
+                )
+            };
+            format!(
+                "the format is in doubt{as_table}{}",
+                doubts.iter().map(word).collect::<String>()
+            )
+        }
     };
-    (Some(number), format!("`{}`: {cause}", excerpt(line)))
+    Refusal {
+        line: Some(line.number),
+        problem: format!("`{}`: {cause}", excerpt(line.content)),
+    }
 }

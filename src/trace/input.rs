@@ -1,12 +1,16 @@
-//! Files and pipes: opening them, decompressing them, and naming what is not a trace.
+//! Files and pipes: opening them, and reading them twice if need be.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use crate::base::container::{BANK, PROFILE};
+use super::unpack::decompressed;
+use super::{archive, foreign};
+use crate::base::container::PROFILE;
 use crate::base::text::{self, Stream, peek};
 use crate::{Error, Result};
+
+const MAX_PROFILE_BYTES: u64 = 1 << 32;
 
 /// A named source of bytes: a file, standard input or any reader.
 pub struct Input {
@@ -63,15 +67,26 @@ impl Input {
             .join(" + ")
     }
 
+    /// Whether it is a saved profile, compressed or not.
     pub(crate) fn is_profile(&mut self) -> Result<bool> {
-        let head = match &mut self.origin {
-            Origin::Stream(stream) => peek(stream, 8),
-            _ => self
-                .duplicate()?
-                .raw()
-                .and_then(|mut raw| peek(&mut raw, 8)),
+        // bzip2 yields nothing before it has a whole block, of up to 900 kB.
+        let head = match self.head(8)? {
+            head if PROFILE.claims(&head) => return Ok(true),
+            head if head.starts_with(b"BZh") => self.head(1 << 20)?,
+            _ => self.head(1 << 18)?,
         };
-        Ok(PROFILE.claims(&head.map_err(|error| Error::io(&self.name, error))?))
+        let unpacked = decompressed(Box::new(io::Cursor::new(head)));
+        let head = unpacked.and_then(|mut stream| peek(&mut stream, 8));
+        Ok(head.is_ok_and(|head| PROFILE.claims(&head)))
+    }
+
+    /// The first bytes as they are, which are left to be read.
+    fn head(&mut self, count: usize) -> Result<Vec<u8>> {
+        let head = match &mut self.origin {
+            Origin::Stream(stream) => peek(stream, count),
+            _ => (self.duplicate()?.raw()).and_then(|mut raw| peek(&mut raw, count)),
+        };
+        head.map_err(|error| Error::io(&self.name, error))
     }
 
     /// A second input over the same bytes, to be read to its end before this one is started.
@@ -82,9 +97,7 @@ impl Input {
             Origin::Path(path) => Origin::Path(path.clone()),
             Origin::Spool(file) => Origin::Spool(file.try_clone().map_err(failed)?),
             Origin::Stream(stream) => {
-                let mut file = tempfile::tempfile().map_err(failed)?;
-                io::copy(stream, &mut file).map_err(failed)?;
-                self.origin = Origin::Spool(file);
+                self.origin = Origin::Spool(spool(stream).map_err(failed)?);
                 return self.duplicate();
             }
         };
@@ -92,97 +105,55 @@ impl Input {
     }
 
     /// The bytes of a saved profile, decompressed.
-    #[allow(dead_code)]
     pub(crate) fn profile_bytes(self) -> Result<Vec<u8>> {
         let (name, mut bytes) = (self.name.clone(), Vec::new());
         let stream = self.raw().and_then(decompressed);
-        let read = stream.and_then(|mut stream| stream.read_to_end(&mut bytes));
-        read.map(|_| bytes).map_err(|error| Error::io(name, error))
+        let read =
+            stream.and_then(|stream| stream.take(MAX_PROFILE_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| Error::io(&name, error))? as u64 > MAX_PROFILE_BYTES {
+            return Err(
+                Error::too_large("this is larger than any saved profile, at over 4 GiB").at(name),
+            );
+        }
+        Ok(bytes)
     }
 
-    /// The bytes as they are.
-    pub(crate) fn raw(self) -> io::Result<Stream> {
+    fn raw(self) -> io::Result<Stream> {
         Ok(match self.origin {
-            Origin::Path(path) => Box::new(File::open(path)?),
-            Origin::Spool(mut file) => Box::new(file.rewind().map(|()| file)?),
             Origin::Stream(stream) => stream,
+            _ => Box::new(self.file()?),
         })
     }
 
-    /// The bytes decompressed and, if they are text, as UTF-8.
-    pub(super) fn decoded(self) -> Result<Stream> {
+    /// A file at its start. A stream is copied to one.
+    fn file(self) -> io::Result<File> {
+        let mut file = match self.origin {
+            Origin::Path(path) => return File::open(path),
+            Origin::Spool(file) => file,
+            Origin::Stream(mut stream) => spool(&mut stream)?,
+        };
+        file.rewind().map(|()| file)
+    }
+
+    /// The bytes unpacked and, if they are text, as UTF-8.
+    pub(super) fn decoded(mut self) -> Result<Stream> {
         let name = self.name.clone();
         let failed = |error| Error::io(&name, error);
-        let mut stream = self.raw().and_then(decompressed).map_err(failed)?;
-        match not_a_trace(&peek(&mut stream, 512).map_err(failed)?) {
+        let stream = if self.head(archive::SIGNATURE.len())? == archive::SIGNATURE {
+            let contents = archive::contents(self.file().map_err(failed)?);
+            contents.map_err(|problem| Error::data(&name, problem))?
+        } else {
+            self.raw().map_err(failed)?
+        };
+        let mut stream = decompressed(stream).map_err(failed)?;
+        match foreign::by_signature(&peek(&mut stream, 512).map_err(failed)?) {
             Some(problem) => Err(Error::data(name, problem)),
             None => text::decoded(stream).map_err(failed),
         }
     }
 }
 
-fn decompressed(mut stream: Stream) -> io::Result<Stream> {
-    // A download can wrap a compressed file once more.
-    for _ in 0..2 {
-        let head = peek(&mut stream, 6)?;
-        let buffered = |stream| BufReader::with_capacity(1 << 16, stream);
-        let (name, inner): (_, Stream) = match head[..] {
-            [0x1f, 0x8b, 8, ..] | [0x1f, 0x8b] => {
-                let decoder = flate2::bufread::MultiGzDecoder::new(buffered(stream));
-                ("gzip", Box::new(decoder))
-            }
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                let mut decoder = zstd::Decoder::with_buffer(buffered(stream))?;
-                decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
-                ("zstd", Box::new(decoder))
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
-                let decoder = liblzma::bufread::XzDecoder::new_multi_decoder(buffered(stream));
-                ("xz", Box::new(decoder))
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-                let decoder = bzip2::bufread::MultiBzDecoder::new(buffered(stream));
-                ("bzip2", Box::new(decoder))
-            }
-            _ => break,
-        };
-        stream = Box::new(Decompressor { name, inner });
-    }
-    Ok(stream)
-}
-
-/// Words a decoder's errors so that they name the compression.
-struct Decompressor {
-    name: &'static str,
-    inner: Stream,
-}
-
-impl Read for Decompressor {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(out).map_err(|error| {
-            if error.raw_os_error().is_some() {
-                return error;
-            }
-            let name = self.name;
-            io::Error::other(format!(
-                "the {name} stream is truncated or damaged ({error}); copy or compress it again"
-            ))
-        })
-    }
-}
-
-fn not_a_trace(head: &[u8]) -> Option<&'static str> {
-    Some(if head.get(257..262) == Some(b"ustar") {
-        "this is a tar archive; unpack it, or pipe one member in with `tar -xOf ARCHIVE MEMBER`"
-    } else if head.starts_with(b"version https://git-lfs") {
-        "this is a Git LFS pointer, not the trace that it points to; run `git lfs pull`"
-    } else if PROFILE.claims(head) {
-        "this is a saved profile, and the trace itself is needed here"
-    } else if BANK.claims(head) {
-        "this is a formula bank, not a trace; pass it with --bank"
-    } else if head.starts_with(b"PK\x03\x04") {
-        "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"
-    } else {
-        return None;
-    })
+fn spool(stream: &mut Stream) -> io::Result<File> {
+    let mut file = tempfile::tempfile()?;
+    io::copy(stream, &mut file).map(|_| file)
 }

@@ -2,6 +2,8 @@
 //!
 //! An [`Input`] is decompressed, its [`Format`] is detected, its records are split at page
 //! boundaries or passed through a [`CacheSpec`], and a [`TraceReader`] yields the accesses.
+//! On the way a file is cut into chunks of whole records, which are decoded on any thread and joined
+//! in order.
 //!
 //! ```
 //! use tierform::trace::{Input, TraceOptions, TraceReader};
@@ -13,24 +15,34 @@
 //! # Ok::<(), tierform::Error>(())
 //! ```
 
+mod archive;
 mod cache;
-mod decoder;
+mod chunks;
 pub(crate) mod dense;
 mod detect;
-mod fields;
+mod foreign;
+mod format;
 mod formats;
 mod input;
+mod joiner;
 mod options;
 mod reader;
+mod reading;
+mod record;
 mod sink;
+mod source;
+mod text;
+mod unpack;
 
 pub use cache::CacheSpec;
 pub(crate) use dense::Touch;
 pub use dense::Trace;
-pub use formats::Format;
+pub use format::Format;
 pub use input::Input;
 pub use options::{Columns, Radix, TraceOptions, Unit, Warmup};
-pub use reader::{Reading, TraceReader};
+pub use reader::TraceReader;
+pub use reading::Reading;
+pub use text::Separator;
 
 /// One access that reaches memory. It lies within one page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

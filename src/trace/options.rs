@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{CacheSpec, Format};
+use super::{CacheSpec, Format, Separator};
 use crate::base::names::named_enum;
 use crate::memory::{PageSize, Share, parse_count};
 use crate::{Error, Result};
@@ -22,7 +22,8 @@ pub struct TraceOptions {
     pub warmup: Option<Warmup>,
     /// Stop after this many accesses have reached memory, the warm-up included.
     pub limit: Option<u64>,
-    /// Whether instruction fetches count as reads. If `None`, Dinero's do and Lackey's do not.
+    /// Whether instruction fetches count as reads. If `None`, Dinero's and gem5's do, and
+    /// Lackey's and DynamoRIO's do not.
     pub fetches: Option<bool>,
     /// Skip and count malformed lines, rather than fail on the first.
     pub skip_bad_lines: bool,
@@ -39,7 +40,8 @@ impl TraceOptions {
     pub const DEFAULT_MAX_PAGES: u64 = 1 << 28;
 }
 
-/// The layout of a delimited table. A column is a header name, or a number counted from 1.
+/// The layout of a delimited table. A column is a header name, a number counted from 1, or
+/// `none` to leave out one that would be found by its name.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Columns {
@@ -49,7 +51,7 @@ pub struct Columns {
     pub op: Option<String>,
     /// The size of the access.
     pub size: Option<String>,
-    /// A device, process or other address space.
+    /// A device, process or other address space. Several columns, joined by commas, name one together.
     pub device: Option<String>,
     /// The addresses' radix. If `None`, hex when an early address has `0x` or a letter.
     pub radix: Option<Radix>,
@@ -59,6 +61,8 @@ pub struct Columns {
     pub address_unit: Option<Unit>,
     /// What a size counts. If `None`, bytes, unless the header says `sectors` or `pages`.
     pub size_unit: Option<Unit>,
+    /// What separates the cells. If `None`, the first of tab, `;`, `,` and `|` that the header has.
+    pub separator: Option<Separator>,
 }
 
 named_enum! {
@@ -117,7 +121,7 @@ impl FromStr for Warmup {
         let share = Share::parse(text.trim()).map(Length::Share);
         let length = share.or_else(|| parse_count(text).map(Length::Accesses));
         length.map(Self).ok_or_else(|| {
-            Error::request(format!(
+            Error::malformed(format!(
                 "`{text}` is not a number of accesses (100000) or a share of the trace (10%)"
             ))
         })

@@ -1,72 +1,48 @@
-//! Several inputs read as one stream of accesses, and the account of what was read.
+//! Several inputs read as one stream of accesses.
 
 use std::collections::VecDeque;
 
-use super::decoder::Decoder;
-use super::sink::Sink;
-use super::{Access, CacheSpec, Columns, Format, Input, TraceOptions};
-use crate::memory::PageSize;
+use rayon::prelude::*;
+
+use super::chunks::{Chunk, Cutter};
+use super::joiner::Joiner;
+use super::record::spelled;
+use super::text::Marks;
+use super::{Access, Columns, Format, Input, Reading, TraceOptions};
+use crate::base::option::Opt;
 use crate::{Error, Result};
 
-const BATCH: u64 = 1 << 11;
-
-/// How a trace was read.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Reading {
-    /// The format, or `None` for accesses that came through the library.
-    pub format: Option<Format>,
-    /// The page size.
-    pub page_size: PageSize,
-    /// The cache filter, if any.
-    pub cache: Option<CacheSpec>,
-    /// The accesses that filled the memory without being counted.
-    pub warmup: u64,
-    /// The limit on accesses, if any.
-    pub limit: Option<u64>,
-    /// Whether instruction fetches counted as reads.
-    pub fetches: bool,
-    /// Records that asked for at least one byte.
-    pub records: u64,
-    /// Records left out: fetches, commands, empty requests, program output and bad lines.
-    pub skipped: u64,
-    /// The malformed lines among those.
-    pub bad_lines: u64,
-    /// Choices that the reader made, such as a title skipped. A saved profile drops them.
-    pub notes: Vec<String>,
-}
-
-impl Reading {
-    /// Reasons to doubt what was read, each with its fix.
-    pub(crate) fn cautions(&self) -> Vec<String> {
-        let unfiltered = self
-            .format
-            .filter(|f| f.is_taken_at_cpu() && self.cache.is_none());
-        let unfiltered = unfiltered.map(|format| {
-            format!(
-                "a {format} trace records what the CPU issues, and no cache filter was applied; \
-                 for what reaches memory, pass --cache, such as --cache 2MiB"
-            )
-        });
-        let bad =
-            (self.bad_lines > 0).then(|| format!("skipped {} malformed line(s)", self.bad_lines));
-        unfiltered.into_iter().chain(bad).collect()
-    }
-}
+/// The chunks that one round of [`TraceReader::read_some`] takes for each thread.
+const CHUNKS_A_THREAD: usize = 4;
+const MAX_CHUNKS_A_ROUND: usize = 128;
 
 /// The accesses of one or more inputs, in order. It streams, and ends after an error.
 pub struct TraceReader {
     name: String,
-    inputs: VecDeque<Input>,
-    options: TraceOptions,
-    decoder: Option<Decoder>,
-    sink: Sink,
-    reading: Reading,
-    /// Accesses handed out in batches.
-    total: u64,
-    /// How much of the batch the iterator has yielded.
+    max_pages: u64,
+    cutter: Cutter,
+    /// Chunks on their way, the decoded ones first.
+    decoded: VecDeque<Result<Chunk>>,
+    undecoded: Vec<Result<Chunk>>,
+    joiner: Joiner,
+    /// How many of the joiner's ready accesses the iterator has yielded.
     yielded: usize,
-    failed: bool,
+    has_ended: bool,
+}
+
+fn check(options: &mut TraceOptions) -> Result<()> {
+    let problem = if options.columns != Columns::default()
+        && *options.format.get_or_insert(Format::Csv) != Format::Csv
+    {
+        "the column, radix, mark, unit and separator options describe a table; pass {format} csv"
+    } else if options.limit == Some(0) {
+        "nothing to read: give a {limit} above 0"
+    } else if options.columns.write_marks.len() > Marks::MAX_WORDS {
+        "{write_marks} takes at most 128 marks"
+    } else {
+        return Ok(());
+    };
+    Err(Error::request(spelled(problem)))
 }
 
 impl TraceReader {
@@ -76,46 +52,27 @@ impl TraceReader {
     /// copied to a temporary file.
     pub fn open(mut inputs: Vec<Input>, options: &TraceOptions) -> Result<Self> {
         let mut options = options.clone();
-        if options.columns != Columns::default()
-            && *options.format.get_or_insert(Format::Csv) != Format::Csv
-        {
-            return Err(Error::request(
-                "the column, radix, mark and unit options describe a table; pass --format csv",
-            ));
-        }
-        if inputs.is_empty() || options.limit == Some(0) {
-            return Err(Error::request(
-                "nothing to read: give a trace, and a --limit above 0",
-            ));
+        check(&mut options)?;
+        if inputs.is_empty() {
+            return Err(Error::request("nothing to read: give a trace"));
         }
         let warmup = options.warmup.take().map_or(Ok(0), |warmup| {
             warmup.accesses(|| {
-                let copies = inputs
-                    .iter_mut()
-                    .map(Input::duplicate)
-                    .collect::<Result<_>>()?;
-                let mut counter = Self::open(copies, &options)?;
-                while !counter.next_batch()?.is_empty() {}
-                Ok(counter.total)
+                let copies = inputs.iter_mut().map(Input::duplicate);
+                let mut counter = Self::open(copies.collect::<Result<_>>()?, &options)?;
+                while counter.read_some(|_| {})? {}
+                Ok(counter.joiner.total)
             })
         })?;
-        let sink = Sink::new(&options);
         Ok(Self {
             name: Input::joint_name(&inputs),
-            inputs: inputs.into(),
-            reading: Reading {
-                page_size: sink.page_size,
-                cache: options.cache,
-                warmup,
-                limit: options.limit,
-                ..Reading::default()
-            },
-            options,
-            decoder: None,
-            sink,
-            total: 0,
+            max_pages: options.max_pages.unwrap_or(TraceOptions::DEFAULT_MAX_PAGES),
+            joiner: Joiner::new(&options, warmup)?,
+            cutter: Cutter::new(inputs, options),
+            decoded: VecDeque::new(),
+            undecoded: Vec::new(),
             yielded: 0,
-            failed: false,
+            has_ended: false,
         })
     }
 
@@ -126,83 +83,108 @@ impl TraceReader {
 
     /// What has been read so far.
     pub fn reading(&self) -> Reading {
-        let mut reading = Reading {
-            format: self.options.format,
-            fetches: self.sink.fetches,
-            records: self.sink.records,
-            skipped: self.sink.skipped,
-            bad_lines: self.sink.bad_lines,
-            ..self.reading.clone()
-        };
-        reading
-            .notes
-            .extend(self.decoder.iter().flat_map(|d| d.notes.clone()));
-        reading
+        self.joiner.reading()
     }
 
     pub(crate) fn max_pages(&self) -> u64 {
-        self.options
-            .max_pages
-            .unwrap_or(TraceOptions::DEFAULT_MAX_PAGES)
+        self.max_pages
     }
 
     /// Hands the next accesses to `take`. Returns false once the trace has ended.
+    ///
+    /// With threads to spare, later chunks are cut and decoded meanwhile. The threads are rayon's,
+    /// and none waits on another but to steal its work.
     pub(crate) fn read_some(&mut self, mut take: impl FnMut(&[Access]) + Send) -> Result<bool> {
-        for _ in 0..16 {
-            match self.next_batch()? {
-                [] => return Ok(false),
-                accesses => take(accesses),
+        let threads = rayon::current_num_threads();
+        // Reading ahead of a limit could wait on a pipe for bytes that are not wanted.
+        if threads > 1 && self.joiner.room() > 1 << 24 {
+            self.work_ahead(
+                (threads * CHUNKS_A_THREAD).min(MAX_CHUNKS_A_ROUND),
+                &mut take,
+            )?;
+            if !self.decoded.is_empty() || !self.undecoded.is_empty() {
+                return Ok(true);
             }
+        }
+        for _ in 0..CHUNKS_A_THREAD {
+            if !self.advance()? {
+                return Ok(false);
+            }
+            take(self.joiner.ready());
         }
         Ok(true)
     }
 
-    /// The next accesses. They are none at the end of the trace.
-    pub(super) fn next_batch(&mut self) -> Result<&[Access]> {
-        let left = self.options.limit.unwrap_or(u64::MAX) - self.total;
-        let want = left.min(BATCH) as usize;
-        self.sink.accesses.clear();
-        while self.sink.accesses.len() < want && self.decode(want)? {}
-        self.sink
-            .accesses
-            .truncate(left.try_into().unwrap_or(usize::MAX));
-        self.total += self.sink.accesses.len() as u64;
-        if self.sink.accesses.is_empty() {
-            self.check_not_empty()?;
-        }
-        Ok(&self.sink.accesses)
+    /// One round of three steps at once: joins the decoded chunks, decodes those that are cut, and
+    /// cuts more.
+    fn work_ahead(
+        &mut self,
+        chunks: usize,
+        take: &mut (impl FnMut(&[Access]) + Send),
+    ) -> Result<()> {
+        let Self {
+            cutter,
+            decoded,
+            undecoded,
+            joiner,
+            ..
+        } = self;
+        let wanted = if decoded.len() > chunks { 0 } else { chunks };
+        let mut join = || {
+            // A few records can make millions of accesses, and the taker must get a turn.
+            let enough = joiner.total + ((chunks as u64) << 16);
+            while joiner.total < enough && joiner.room() > 0 {
+                if joiner.advance()? {
+                    take(joiner.ready());
+                } else if let Some(chunk) = decoded.pop_front() {
+                    joiner.load(chunk?)?;
+                } else {
+                    break;
+                }
+            }
+            Ok(())
+        };
+        let decode = || undecoded.par_iter_mut().flatten().for_each(Chunk::decode);
+        let cut = || cutter.by_ref().take(wanted).collect();
+        let (joined, (cut, ())) = rayon::join(&mut join, || rayon::join(cut, decode));
+        self.decoded
+            .extend(std::mem::replace(&mut self.undecoded, cut));
+        self.cutter.spare.append(&mut self.joiner.spare);
+        joined
     }
 
-    /// Decodes some more or opens the next input. Returns false once all have ended.
-    fn decode(&mut self, want: usize) -> Result<bool> {
-        if let Some(decoder) = &mut self.decoder {
-            if !decoder.decode(&mut self.sink, want)? {
-                self.reading.notes.append(&mut decoder.notes);
-                self.decoder = None;
+    /// Makes some accesses ready, on this thread. Returns false once the trace has ended.
+    fn advance(&mut self) -> Result<bool> {
+        while !self.joiner.advance()? {
+            self.cutter.spare.append(&mut self.joiner.spare);
+            self.decoded.extend(self.undecoded.drain(..));
+            let next = (self.joiner.room() > 0)
+                .then(|| self.decoded.pop_front().or_else(|| self.cutter.next()));
+            match next.flatten() {
+                Some(chunk) => self.joiner.load(chunk?)?,
+                None => return self.check_not_empty().map(|()| false),
             }
-            return Ok(true);
-        }
-        let Some(input) = self.inputs.pop_front() else {
-            return Ok(false);
-        };
-        self.decoder = Decoder::open(input, &self.options)?;
-        if let Some(Decoder { format, .. }) = self.decoder {
-            self.options.format = Some(format);
-            self.sink.fetches = self.options.fetches.unwrap_or(format == Format::Dinero);
         }
         Ok(true)
     }
 
     fn check_not_empty(&self) -> Result<()> {
-        let (warmup, total, skipped) = (self.reading.warmup, self.total, self.sink.skipped);
+        let (
+            Reading {
+                warmup, skipped, ..
+            },
+            total,
+        ) = (self.reading(), self.joiner.total);
         let problem = match total {
             0 if skipped > 0 => format!(
-                "the trace is empty of accesses: all {skipped} records were skipped; check \
-                 --format and --fetches"
+                "the trace is empty of accesses: all {skipped} records were skipped; check {} and {}",
+                Opt("format"),
+                Opt("fetches")
             ),
             0 => "the trace is empty: it holds no accesses; check how it was captured".to_owned(),
             _ if warmup >= total => format!(
-                "a warm-up of {warmup} accesses covers the whole trace of {total}; lower --warmup"
+                "a warm-up of {warmup} accesses covers the whole trace of {total}; lower {}",
+                Opt("warmup")
             ),
             _ => return Ok(()),
         };
@@ -214,17 +196,17 @@ impl Iterator for TraceReader {
     type Item = Result<Access>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.failed {
-            return None;
-        }
-        if self.yielded >= self.sink.accesses.len() {
-            self.yielded = 0;
-            if let Err(error) = self.next_batch() {
-                self.failed = true;
+        while !self.has_ended {
+            if let Some(&access) = self.joiner.ready().get(self.yielded) {
+                self.yielded += 1;
+                return Some(Ok(access));
+            }
+            let advanced = self.advance();
+            (self.yielded, self.has_ended) = (0, !matches!(advanced, Ok(true)));
+            if let Err(error) = advanced {
                 return Some(Err(error));
             }
         }
-        self.yielded += 1;
-        self.sink.accesses.get(self.yielded - 1).copied().map(Ok)
+        None
     }
 }

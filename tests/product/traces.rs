@@ -6,6 +6,7 @@ use tierform::profile::Profile;
 use tierform::trace::{Format, Input, TraceOptions};
 
 use crate::support::{EXAMPLE, Scratch, number};
+use crate::trace_formats::writers::{Request, SPELLINGS, Spelling};
 
 /// Address, size and whether it writes. The fourth crosses a page boundary.
 const STREAM: [(u64, u64, bool); 8] = [
@@ -19,79 +20,16 @@ const STREAM: [(u64, u64, bool); 8] = [
     (0x7f00_0000_a000, 512, false),
 ];
 
-/// The stream as a tool writes it. A format without sizes gets a record for each page.
+fn stream() -> [Request; 8] {
+    STREAM.map(|(address, size, is_write)| Request {
+        address,
+        size,
+        is_write,
+    })
+}
+
 pub fn written_as(format: Format) -> Vec<u8> {
-    let has_sizes = matches!(
-        format,
-        Format::Lackey | Format::Pin | Format::Msr | Format::Disksim | Format::Csv
-    );
-    let split = STREAM.iter().flat_map(|&(address, size, w)| {
-        let second = (address + size - 1) & !4095;
-        [(address, size, w)]
-            .into_iter()
-            .chain((!has_sizes && second > address).then_some((second, size, w)))
-    });
-    let mut bytes = match format {
-        Format::Lackey => "==7== Lackey, an example Valgrind tool\nI  00108f20,4\nhello, world\n",
-        Format::Nvmain => "NVMV1\n",
-        Format::Pin => "#\n# Memory Access Trace\n#\n",
-        Format::Csv => "time,op,address,size\n",
-        _ => "",
-    }
-    .as_bytes()
-    .to_vec();
-    for (time, (address, size, w)) in (10..).zip(split) {
-        let pick = |read, write| if w { write } else { read };
-        let mark = pick("R", "W");
-        let record = |words: usize, store: usize, load: usize| {
-            let slot = |at| {
-                if at == 0 {
-                    0x40_1000
-                } else {
-                    address * u64::from(at == if w { store } else { load })
-                }
-            };
-            (0..words)
-                .flat_map(|at| slot(at).to_le_bytes())
-                .collect::<Vec<u8>>()
-        };
-        let line = match format {
-            Format::Plain => format!("{address:#x} {mark}"),
-            Format::Ramulator => format!("{time} {address} {mark}"),
-            Format::Ramulator2 => format!("{} {address}", pick("LD", "ST")),
-            Format::Dramsim => format!("{address:#X} {} {time}", pick("P_LOCK_WR", "P_MEM_WR")),
-            Format::Nvmain => format!("{time} {mark} {address:#x} 00ff00ff 0"),
-            Format::Usimm => format!("{time} {mark} {address:#x}{}", pick(" 0x40112c", "")),
-            Format::Lackey => format!(
-                "{} {} {address:08x},{size}",
-                if time == 12 { "50% # done" } else { "" },
-                pick("L", "S")
-            ),
-            Format::Pin => format!("0x55d0c2a01b37: {mark} {address:#x} {size} 0x1"),
-            Format::Dinero => format!("{} {address:x} text\n4 0", pick("0", "1")),
-            Format::Msr => format!(
-                "{time},web,0,{},{address},{size},410",
-                pick("Read", "Write")
-            ),
-            Format::Disksim => format!(
-                "{time}.5 3 {} {} {}",
-                address / 512,
-                size / 512,
-                pick("1", "0")
-            ),
-            Format::Csv => format!("{time},{},{address},{size}", pick("load", "store")),
-            binary => {
-                bytes.extend(if binary == Format::Champsim {
-                    record(8, 3, 5)
-                } else {
-                    record(12, 6, 7)
-                });
-                continue;
-            }
-        };
-        writeln!(bytes, "{line}").unwrap();
-    }
-    bytes
+    Spelling::usual(format).write(&stream())
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -129,8 +67,8 @@ fn one_stream_gives_one_profile_in_every_format_and_compression() {
         (expected.accesses(), expected.writes(), expected.pages()),
         (9, 2, 4)
     );
-    for &format in Format::ALL {
-        let bytes = written_as(format);
+    for spelling in SPELLINGS {
+        let (format, bytes) = (spelling.format, spelling.write(&stream()));
         let (front, back) = bytes.split_at(bytes.len() / 3);
         let members = COMPRESSIONS.map(|(_, compress)| [compress(front), compress(back)].concat());
         for found in members.into_iter().chain([bytes.clone()]).map(profile) {
@@ -143,15 +81,14 @@ fn one_stream_gives_one_profile_in_every_format_and_compression() {
 #[test]
 fn files_as_people_save_them_give_the_same_profile() {
     let expected = profile(written_as(Format::Plain));
-    for format in Format::ALL
+    for &format in Format::ALL
         .iter()
-        .filter(|format| !matches!(format, Format::Champsim | Format::Cloudsuite))
+        .filter(|format| Spelling::usual(**format).is_text())
     {
-        let clean = String::from_utf8(written_as(*format)).unwrap();
-        let separator = if clean.contains(",web") || *format == Format::Csv {
-            ","
-        } else {
-            " "
+        let clean = String::from_utf8(written_as(format)).unwrap();
+        let separator = match format {
+            Format::Msr | Format::Csv | Format::Spc | Format::Alibaba => ",",
+            _ => " ",
         };
         let each_record = |change: &dyn Fn(&str) -> String| {
             let kept = |line: &str| {
@@ -186,10 +123,15 @@ fn files_as_people_save_them_give_the_same_profile() {
         ];
         let utf16 = [u16::to_le_bytes, u16::to_be_bytes]
             .map(|unit| variants[2].encode_utf16().flat_map(unit).collect());
+        // Nobody edits these by hand, and without their separators the last two are any table.
+        let kept = match format {
+            Format::Dramsys | Format::Perf | Format::Blkparse | Format::Spc | Format::Alibaba => 8,
+            _ => variants.len(),
+        };
         for variant in variants
-            .clone()
-            .map(String::into_bytes)
             .into_iter()
+            .take(kept)
+            .map(String::into_bytes)
             .chain(utf16)
         {
             assert!(
@@ -317,5 +259,41 @@ fn a_warm_up_fills_the_memory_without_being_counted() {
             1,
             &["covers the whole trace"],
         );
+    }
+}
+
+#[test]
+fn the_reader_says_what_it_used_and_what_it_left_out() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "table",
+        "Run 7\nTime,Host,LBN,Op,Size,Queue\n1,a,8,2a,512,3\n",
+    );
+    scratch.write("unknown", "when,kind,where\n1,R,4096\n2,W,8256\n");
+    scratch.write("empty-requests", "s 0x1000 0\nl 0x2000 0\ns 0x3000 4\n");
+    scratch.write("marked", "7 4096 W\n");
+    scratch.write("samples", "cpu/mem-stores/P: 7ffc51e0\n");
+    let calls = [
+        ("table", 0),
+        ("unknown", 1),
+        ("empty-requests", 1),
+        ("empty-requests --format lackey --cache 64,1", 0),
+        ("marked", 0),
+        ("samples", 0),
+    ];
+    let said = calls.map(|(call, status)| {
+        let [_, said] = scratch.outputs(&format!("profile {call}"), status);
+        format!("$ {call}\n{said}")
+    });
+    insta::assert_snapshot!(said.concat());
+}
+
+#[test]
+fn a_compressed_profile_opens() {
+    let scratch = Scratch::new();
+    let summary = scratch.text("profile example -o saved");
+    for (_, compress) in COMPRESSIONS {
+        scratch.write("packed", compress(&scratch.read("saved")));
+        assert_eq!(scratch.text("profile packed"), summary);
     }
 }

@@ -8,7 +8,7 @@ use tierform::Result;
 use tierform::memory::{Model, PageSize, PolicyKind};
 use tierform::model::Workload;
 use tierform::profile::Profile;
-use tierform::trace::{CacheSpec, Format, Input, Radix, TraceOptions, Unit, Warmup};
+use tierform::trace::{CacheSpec, Format, Input, Radix, Separator, TraceOptions, Unit, Warmup};
 
 use super::{bad_call, count};
 use crate::cli::terminal::{say, while_busy};
@@ -17,7 +17,7 @@ use crate::cli::terminal::{say, while_busy};
 #[command(next_help_heading = "Reading the trace")]
 pub struct TraceFlags {
     /// plain, ramulator, ramulator2, dramsim, nvmain, usimm, lackey, pin, dinero, champsim,
-    /// cloudsuite, msr, disksim or csv [default: detected]
+    /// cloudsuite, gem5, drmemtrace, dramsys, perf, msr, disksim, spc, alibaba, blkparse or csv [default: detected]
     #[arg(long)]
     format: Option<Format>,
     /// The page size, a power of two [default: 4KiB]
@@ -33,10 +33,10 @@ pub struct TraceFlags {
     /// Stop once this many accesses have reached memory, the warm-up included
     #[arg(long, value_name = "COUNT", value_parser = count)]
     limit: Option<u64>,
-    /// Count Lackey's instruction fetches as reads
+    /// Count Lackey's or DynamoRIO's instruction fetches as reads
     #[arg(long)]
     fetches: bool,
-    /// Leave out Dinero's instruction fetches
+    /// Leave out Dinero's or gem5's instruction fetches
     #[arg(long, conflicts_with = "fetches")]
     no_fetches: bool,
     /// Skip and count malformed lines
@@ -53,7 +53,9 @@ pub struct TraceFlags {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Reading a table (a column is a header name, or a number from 1)")]
+#[command(
+    next_help_heading = "Reading a table (a column is a header name, a number from 1, or none)"
+)]
 struct ColumnFlags {
     /// The addresses
     #[arg(long, value_name = "COLUMN")]
@@ -64,7 +66,7 @@ struct ColumnFlags {
     /// The sizes of the accesses
     #[arg(long, value_name = "COLUMN")]
     size_column: Option<String>,
-    /// A device or process, each with an address space of its own
+    /// A device or process, each with an address space of its own; several, as host,disk, name one
     #[arg(long, value_name = "COLUMN")]
     device_column: Option<String>,
     /// hex or decimal [default: hex if an early address has 0x or a letter]
@@ -79,6 +81,9 @@ struct ColumnFlags {
     /// What a size counts: byte, sector or page [default: byte]
     #[arg(long, value_name = "UNIT")]
     size_unit: Option<Unit>,
+    /// What separates the cells: tab, blank, or a mark such as ';' [default: detected]
+    #[arg(long, value_name = "MARK")]
+    separator: Option<Separator>,
 }
 
 impl TraceFlags {
@@ -102,6 +107,7 @@ impl TraceFlags {
         columns.write_marks.clone_from(&table.write_marks);
         columns.address_unit = table.address_unit;
         columns.size_unit = table.size_unit;
+        columns.separator = table.separator;
         options
     }
 

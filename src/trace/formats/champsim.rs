@@ -1,76 +1,106 @@
-//! ChampSim's binary instruction records, which have no magic number.
+//! ChampSim's binary instruction records, which have no signature.
 
-use super::Format;
-use crate::trace::fields::{Parsed, refuse};
-use crate::trace::sink::{Request, Sink};
+use crate::trace::Format;
+use crate::trace::record::{Cause, Extent, Parsed};
+use crate::trace::sink::{Failure, Padded, Sink, Syntax};
 
-/// Where a record keeps its addresses, as indices of little-endian 64-bit words.
-pub struct Layout {
-    pub bytes: usize,
-    loads: std::ops::Range<usize>,
-    stores: std::ops::Range<usize>,
-}
+/// The address slots for loads, which follow those for stores.
+const LOADS: usize = 4;
 
-static STANDARD: Layout = Layout {
-    bytes: 64,
-    stores: 2..4,
-    loads: 4..8,
-};
+/// A record of so many bytes, whose slots for stores start at this 64-bit word.
+struct Layout<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>;
 
-static CLOUDSUITE: Layout = Layout {
-    bytes: 96,
-    stores: 3..7,
-    loads: 7..11,
-};
+type Standard = Layout<64, 2, 2>;
+type Cloudsuite = Layout<96, 3, 4>;
 
 /// After the instruction's address come `is_branch` and `branch_taken`, each 0 or 1.
+#[inline(always)]
 fn has_branch_flags(record: &[u8]) -> bool {
-    record.iter().skip(8).take(2).all(|&flag| flag <= 1)
+    record[8] | record[9] <= 1
 }
 
-impl Layout {
-    /// Read at the wrong stride, empty address slots turn up where an instruction should be.
-    fn fits(&self, sample: &[u8]) -> bool {
-        let has_instruction = |record: &[u8]| record.iter().take(8).any(|&byte| byte != 0);
-        let mut records = sample
-            .chunks(self.bytes)
-            .filter(|record| record.len() >= 10);
-        sample.len() >= 10 && records.all(|r| has_instruction(r) && has_branch_flags(r))
+impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
+    Layout<BYTES, FIRST_STORE, STORES>
+{
+    /// The loads' addresses and then the stores', each 0 if its slot is empty.
+    #[inline(always)]
+    fn slots(record: &[u8; BYTES]) -> [u64; 8] {
+        let (stores, loads) = record.as_chunks().0[FIRST_STORE..].split_at(STORES);
+        let mut slots = [0; 8];
+        for (slot, word) in slots.iter_mut().zip(loads[..LOADS].iter().chain(stores)) {
+            *slot = u64::from_le_bytes(*word);
+        }
+        slots
     }
 
-    pub fn decode<'a>(&self, record: &[u8], sink: &mut Sink) -> Parsed<'a, ()> {
+    fn fits(sample: &[u8]) -> bool {
+        // Read at the wrong stride, empty slots turn up where an instruction should be.
+        let has_instruction = |record: &[u8]| record[..8] != [0; 8] && has_branch_flags(record);
+        let starts = sample.chunks(BYTES).filter(|record| record.len() >= 10);
+        // Shorter records of another kind fill most slots, or put flags and sizes in them.
+        let (records, _) = sample.as_chunks::<BYTES>();
+        let count = |test: fn([u64; 8]) -> bool| {
+            records
+                .iter()
+                .filter(|record| test(Self::slots(record)))
+                .count()
+        };
+        let crowded = count(|slots| slots.iter().filter(|&&slot| slot != 0).count() >= 3);
+        let tiny = count(|slots| slots.iter().any(|slot| (1..16).contains(slot)));
+        let is_other =
+            records.len() >= 4 && crowded * 4 > records.len() * 3 || tiny * 4 > records.len();
+        sample.len() >= 10 && starts.into_iter().all(has_instruction) && !is_other
+    }
+
+    #[inline(always)]
+    fn take(sink: &mut Sink, record: &[u8; BYTES]) -> Parsed<'static, ()> {
         if !has_branch_flags(record) {
-            return refuse(
+            return Cause::Damage.record(
                 "its branch flags are not 0 or 1, so this is no ChampSim record of this layout; \
-                 check --format (champsim is 64 bytes, cloudsuite 96)",
+                 check {format} (champsim is 64 bytes, cloudsuite 96)",
             );
         }
-        let words = record.as_chunks().0;
-        for (slots, is_write) in [(&self.loads, false), (&self.stores, true)] {
-            for word in &words[slots.clone()] {
-                match u64::from_le_bytes(*word) {
-                    0 => {}
-                    address => sink.request(Request::at(address, is_write))?,
-                }
-            }
+        // Which slots are filled cannot be predicted, so they are not tested one by one.
+        let slots = Self::slots(record);
+        let mut filled = slots
+            .iter()
+            .rev()
+            .fold(0u8, |bits, &slot| bits << 1 | u8::from(slot != 0));
+        while filled != 0 {
+            let slot = filled.trailing_zeros() as usize;
+            sink.request(Extent::at(slots[slot]), slot >= LOADS)?;
+            filled &= filled - 1;
         }
-        sink.records += 1;
+        sink.tally.records += 1;
         Ok(())
     }
 }
 
-pub fn detect(sample: &[u8]) -> Option<Format> {
-    let layouts = [
-        (Format::Champsim, &STANDARD),
-        (Format::Cloudsuite, &CLOUDSUITE),
-    ];
-    let fitting = layouts.iter().find(|(_, layout)| layout.fits(sample));
-    fitting.map(|(format, _)| *format)
+impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize> Syntax
+    for Layout<BYTES, FIRST_STORE, STORES>
+{
+    fn whole(&self, bytes: &[u8]) -> usize {
+        bytes.len() - bytes.len() % BYTES
+    }
+
+    fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
+        sink.take_each(
+            chunk.bytes(),
+            "ChampSim",
+            #[inline(always)]
+            |sink, record| Self::take(sink, record),
+        )
+    }
 }
 
-pub fn layout(format: Format, sample: &[u8]) -> &'static Layout {
+pub fn detect(sample: &[u8]) -> Option<Format> {
+    let standard = Standard::fits(sample).then_some(Format::Champsim);
+    standard.or_else(|| Cloudsuite::fits(sample).then_some(Format::Cloudsuite))
+}
+
+pub fn syntax(format: Format, sample: &[u8]) -> Box<dyn Syntax> {
     match (format, detect(sample)) {
-        (Format::Cloudsuite, _) | (_, Some(Format::Cloudsuite)) => &CLOUDSUITE,
-        _ => &STANDARD,
+        (Format::Cloudsuite, _) | (_, Some(Format::Cloudsuite)) => Box::new(Cloudsuite {}),
+        _ => Box::new(Standard {}),
     }
 }

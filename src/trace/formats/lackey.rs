@@ -1,57 +1,80 @@
 //! Valgrind's Lackey, with Valgrind's banner and the traced program's output mixed in.
 
-use super::Grammar;
-use crate::trace::fields::{self, Parsed, decimal, hex, refuse};
-use crate::trace::sink::{Found, Request};
+use super::prelude::*;
+use crate::trace::text::{Careful, content};
+use numbers::{decimal, hex};
 
-pub static GRAMMAR: Grammar = Grammar {
-    // Output with no newline puts the next record on its own line, behind any `#` in it.
-    content: |line| match line.trim_ascii_start().first() {
-        Some(b'#' | b'/') if glued_record(line.trim_ascii()).is_none() => &[],
-        _ => glued_record(line.trim_ascii()).unwrap_or_else(|| fields::content(line)),
-    },
-    split: |line, fields| {
+static KINDS: Marks = Marks::new("is not I, L, S or M")
+    .with(Op::Fetch, &["I"])
+    .with(Op::Read, &["L"])
+    .with(Op::Write, &["S"])
+    .with(Op::Modify, &["M"]);
+
+pub struct Lackey;
+
+impl Grammar for Lackey {
+    const EVIDENCE: Evidence = Evidence::Log;
+
+    fn form(&self) -> &str {
+        "I|L|S|M HEX_ADDRESS,SIZE, as in ` L 04a2bffc,8`"
+    }
+
+    #[inline(always)]
+    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
+        let op = line.mark(&KINDS)?;
+        let extent = Extent::of(line.hex()?, line.decimal()?);
+        line.end(Record::Request(op, extent))
+    }
+
+    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
+        let addresses = rows.column(1);
+        let is_own = |row: &Row<'_>| {
+            let after_kind = row
+                .line
+                .iter()
+                .skip_while(|byte| !byte.is_ascii_alphabetic())
+                .nth(1);
+            let joined = [row.fields[1], b",", row.fields[2]].concat();
+            after_kind != Some(&b',') && memchr::memmem::find(row.line, &joined).is_some()
+        };
+        let has_sizes = rows.extents().all(|extent| extent.size.is_power_of_two());
+        if addresses.shows_decimal() {
+            Some(NOT_HEX)
+        } else if mostly(rows.iter(), is_own)
+            || has_sizes && addresses.shows_hex() && rows.misfits * 10 <= rows.len()
+        {
+            None
+        } else {
+            Some("Lackey writes `ADDRESS,SIZE`, and the third column may be no size")
+        }
+    }
+
+    fn stops(&self, _: &[u8]) -> Vec<u8> {
+        b" ,".to_vec()
+    }
+
+    fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {
+        // Output with no newline puts the next record on its own line, behind any `#` in it.
+        let line = glued_record(raw.trim_ascii()).unwrap_or_else(|| content(raw));
         fields.clear();
         let words = line.split(|byte| b" \t,;\"".contains(byte));
         fields.extend(words.filter(|word| !word.is_empty()));
-    },
-    ..Grammar::new(
-        "I|L|S|M HEX_ADDRESS,SIZE, as in ` L 04a2bffc,8`",
-        |fields, _| parse(fields),
-    )
-};
-
-fn parse<'a>(fields: &[&'a [u8]]) -> Parsed<'a, Found> {
-    let kind = match fields.first() {
-        Some([letter]) => letter.to_ascii_uppercase(),
-        Some([b'=', b'=', pid @ .., b'=', b'='] | [b'-', b'-', pid @ .., b'-', b'-'])
-            if decimal(pid).is_ok() =>
-        {
-            return Ok(Found::Banner);
-        }
-        _ => return Ok(Found::Foreign),
-    };
-    // Lackey pads an address to eight digits, so it starts with one; a sentence does not.
-    let is_address = |word: &[u8]| word[0].is_ascii_digit() || word.len() >= 8;
-    let read = match (kind, &fields[1..]) {
-        (b'I' | b'L' | b'S' | b'M', &[address, size]) if size[0].is_ascii_digit() => Request {
-            size: decimal(size)?,
-            ..Request::at(hex(address)?, false)
-        },
-        (b'I' | b'L' | b'S' | b'M', &[address] | &[address, _])
-            if is_address(address) && hex(address).is_ok() =>
-        {
-            return refuse("the record has no decimal size");
-        }
-        _ => return Ok(Found::Foreign),
-    };
-    let is_write = true;
-    Ok(match kind {
-        b'I' => Found::Fetch(read),
-        b'L' => Found::One(read),
-        b'S' => Found::One(Request { is_write, ..read }),
-        _ => Found::Two(read, Request { is_write, ..read }),
-    })
+        // Lackey pads an address to eight digits, so it starts with one; a sentence does not.
+        let is_address =
+            |word: &[u8]| (word[0].is_ascii_digit() || word.len() >= 8) && hex(word).is_ok();
+        Some(match fields[..] {
+            [] => return None,
+            [
+                [b'=', b'=', pid @ .., b'=', b'='] | [b'-', b'-', pid @ .., b'-', b'-'],
+                ..,
+            ] if decimal(pid).is_ok() => Ok(Record::Banner),
+            [kind, _, [b'0'..=b'9', ..]] if KINDS.has(kind) => self.parse(&mut Careful(fields)),
+            [kind, address] | [kind, address, _] if KINDS.has(kind) && is_address(address) => {
+                Cause::Damage.record("the record has no decimal size")
+            }
+            _ => Ok(Record::Foreign),
+        })
+    }
 }
 
 /// The record that ends a line, spelled exactly as Lackey writes it.

@@ -1,152 +1,107 @@
 //! The trace formats, a file each.
 
-pub(super) mod champsim;
-pub(super) mod csv;
+mod alibaba;
+mod blkparse;
+mod champsim;
 mod dinero;
 mod disksim;
 mod dramsim;
+mod dramsys;
+mod drmemtrace;
+mod gem5;
+mod gem5_text;
 mod lackey;
 mod msr;
 mod nvmain;
+mod perf;
 mod pin;
-pub(super) mod plain;
+mod plain;
 mod ramulator;
 pub(super) mod ramulator2;
+mod spc;
+pub(super) mod table;
 mod usimm;
 
-use super::fields::{Parsed, Separator, content};
-use super::sink::{DeviceIds, Found};
-use crate::base::names::named_enum;
+use super::Format;
+use super::sink::Syntax;
+use super::text::TextSyntax;
 
-named_enum! {
-    /// A trace format. `docs/traces.md` gives each one's grammar.
-    pub enum Format as "format" {
-        /// `0x1c40a0c0 R`
-        Plain = "plain",
-        /// Ramulator's CPU trace.
-        Ramulator = "ramulator",
-        /// Ramulator 2's load-store trace.
-        Ramulator2 = "ramulator2",
-        /// DRAMSim2 and DRAMsim3.
-        Dramsim = "dramsim",
-        /// NVMain.
-        Nvmain = "nvmain",
-        /// USIMM.
-        Usimm = "usimm",
-        /// Valgrind's Lackey.
-        Lackey = "lackey",
-        /// Pin's `pinatrace` examples.
-        Pin = "pin",
-        /// Dinero's `din`.
-        Dinero = "dinero",
-        /// ChampSim's binary records, in whichever of its two layouts fits.
-        Champsim = "champsim",
-        /// ChampSim's 96-byte CloudSuite records, whatever the bytes look like.
-        Cloudsuite = "cloudsuite",
-        /// The MSR Cambridge block traces.
-        Msr = "msr",
-        /// DiskSim and MQSim.
-        Disksim = "disksim",
-        /// Any delimited table.
-        Csv = "csv",
-    }
+/// What every grammar's file needs.
+mod prelude {
+    pub(super) use crate::trace::record::{
+        Cause, Device, Extent, Op, Parsed, Record, SECTOR_BYTES, in_bytes,
+    };
+    pub(super) use crate::trace::text::sample::{Row, Rows, is_one_of, mostly};
+    pub(super) use crate::trace::text::{
+        ANY_MARK, Evidence, Fields, Grammar, Marks, READ_OR_WRITE, Remark, Separator, numbers,
+    };
+
+    pub const NOT_HEX: &str = "so long a list of addresses without a letter is hardly hex";
+    pub const NOT_BLOCK_REQUESTS: &str = "its offsets and sizes are not whole sectors, in bytes";
 }
 
-impl Format {
-    /// Whether the format records what a CPU issues, before any cache.
-    pub fn is_taken_at_cpu(self) -> bool {
-        use Format::{Champsim, Cloudsuite, Dinero, Lackey, Pin};
-        matches!(self, Lackey | Pin | Dinero | Champsim | Cloudsuite)
-    }
-
-    /// The grammar, for a text format with fixed columns.
-    pub(super) fn grammar(self) -> Option<&'static Grammar> {
-        Some(match self {
-            Self::Plain => &plain::GRAMMAR,
-            Self::Ramulator => &ramulator::GRAMMAR,
-            Self::Ramulator2 => &ramulator2::GRAMMAR,
-            Self::Dramsim => &dramsim::GRAMMAR,
-            Self::Nvmain => &nvmain::GRAMMAR,
-            Self::Usimm => &usimm::GRAMMAR,
-            Self::Lackey => &lackey::GRAMMAR,
-            Self::Pin => &pin::GRAMMAR,
-            Self::Dinero => &dinero::GRAMMAR,
-            Self::Msr => &msr::GRAMMAR,
-            Self::Disksim => &disksim::GRAMMAR,
-            Self::Champsim | Self::Cloudsuite | Self::Csv => return None,
-        })
-    }
+/// Every spelling of the text formats with fixed columns. Of two that read a file alike, detection
+/// takes the earlier.
+pub(super) fn spellings() -> Vec<(Format, Box<dyn TextSyntax>)> {
+    vec![
+        (Format::Plain, Box::new(plain::Plain)),
+        (Format::Ramulator, Box::new(ramulator::Ramulator)),
+        (Format::Ramulator2, Box::new(ramulator2::LoadStore)),
+        (Format::Dramsim, Box::new(dramsim::Dramsim)),
+        (Format::Usimm, Box::new(usimm::Usimm)),
+        (Format::Nvmain, Box::new(nvmain::Nvmain)),
+        (Format::Lackey, Box::new(lackey::Lackey)),
+        (Format::Dramsys, Box::new(dramsys::Stl)),
+        (Format::Pin, Box::new(pin::Pinatrace)),
+        (Format::Dinero, Box::new(dinero::Traditional)),
+        (Format::Dinero, Box::new(dinero::Extended)),
+        (Format::Msr, Box::new(msr::Msr)),
+        (Format::Disksim, Box::new(disksim::Disksim)),
+        (Format::Spc, Box::new(spc::Spc)),
+        (Format::Alibaba, Box::new(alibaba::Alibaba)),
+        (Format::Gem5, Box::new(gem5_text::Decoded)),
+        (Format::Gem5, Box::new(gem5_text::MemCtrl)),
+        (Format::Gem5, Box::new(gem5_text::MemoryAccess)),
+        (Format::Drmemtrace, Box::new(drmemtrace::View)),
+        (Format::Perf, Box::new(perf::Report)),
+        (Format::Perf, Box::new(perf::Script)),
+        (Format::Blkparse, Box::new(blkparse::Blkparse::QUEUED)),
+        (Format::Blkparse, Box::new(blkparse::Blkparse::ISSUED)),
+        (Format::Blkparse, Box::new(blkparse::Blkparse::COMPLETED)),
+    ]
 }
 
-type Parse = for<'a> fn(&[&'a [u8]], &mut DeviceIds) -> Parsed<'a, Found>;
-
-/// A text format with fixed columns.
-pub(super) struct Grammar {
-    /// The line's form, as an error message gives it.
-    expected: &'static str,
-    parse: Parse,
-    /// The part of a raw line that counts.
-    content: fn(&[u8]) -> &[u8],
-    split: for<'a> fn(&'a [u8], &mut Vec<&'a [u8]>),
-    /// Whether a line that parses is also evidence for the format. A loose grammar accepts
-    /// lines of other formats, and detection must not count those.
-    is_typical: fn(&[&[u8]]) -> bool,
+/// A file that a binary format has accepted.
+pub(super) struct Binary {
+    pub syntax: Box<dyn Syntax>,
+    /// What comes before the first record.
+    pub header_bytes: usize,
 }
 
-impl Grammar {
-    const fn new(expected: &'static str, parse: Parse) -> Self {
-        Self {
-            expected,
-            parse,
-            content,
-            split: |line, fields| Separator::of(line).split(line, fields),
-            is_typical: |_| true,
-        }
-    }
+/// The binary format that a sample starts with the signature of.
+pub(super) fn signed(sample: &[u8]) -> Option<Format> {
+    let gem5 = gem5::has_signature(sample).then_some(Format::Gem5);
+    gem5.or(drmemtrace::has_signature(sample).then_some(Format::Drmemtrace))
 }
 
-/// Reads the lines of a text format.
-pub(super) enum Parser {
-    Fixed(&'static Grammar),
-    Table(csv::Table),
-}
+/// The binary format without a signature whose records a sample could be.
+pub(super) use champsim::detect as unsigned;
 
-impl Parser {
-    pub fn content<'a>(&self, line: &'a [u8]) -> &'a [u8] {
-        match self {
-            Self::Fixed(grammar) => (grammar.content)(line),
-            Self::Table(table) => table.content(line),
-        }
-    }
-
-    /// Leaves the line's fields in `fields`.
-    pub fn parse<'a>(
-        &self,
-        line: &'a [u8],
-        fields: &mut Vec<&'a [u8]>,
-        devices: &mut DeviceIds,
-    ) -> Parsed<'a, Found> {
-        match self {
-            Self::Fixed(grammar) => {
-                (grammar.split)(line, fields);
-                (grammar.parse)(fields, devices)
-            }
-            Self::Table(table) => table.parse(line, fields, devices),
-        }
-    }
-
-    pub fn is_typical(&self, fields: &[&[u8]]) -> bool {
-        matches!(self, Self::Fixed(grammar) if (grammar.is_typical)(fields))
-    }
-
-    pub fn is_above_header(&self, line: &[u8]) -> bool {
-        matches!(self, Self::Table(table) if table.is_above_header(line))
-    }
-
-    pub fn expected(&self) -> String {
-        match self {
-            Self::Fixed(grammar) => grammar.expected.to_owned(),
-            Self::Table(table) => table.describe(),
-        }
-    }
+/// `None` if the format is to be read as text.
+pub(super) fn binary(
+    format: Format,
+    sample: &[u8],
+    is_text: bool,
+) -> Result<Option<Binary>, &'static str> {
+    let (syntax, header_bytes): (Box<dyn Syntax>, _) = match format {
+        Format::Champsim | Format::Cloudsuite => (champsim::syntax(format, sample), 0),
+        _ if is_text => return Ok(None),
+        Format::Gem5 => (Box::new(gem5::Packets), gem5::header_bytes(sample)?),
+        Format::Drmemtrace => (Box::new(drmemtrace::Entries), 0),
+        _ => return Ok(None),
+    };
+    Ok(Some(Binary {
+        syntax,
+        header_bytes,
+    }))
 }

@@ -1,21 +1,34 @@
 //! The MSR Cambridge block traces. Host and disk are part of a page's identity.
 
-use super::Grammar;
-use crate::trace::fields::{WRONG_FIELD_COUNT, decimal, mark, refuse, time};
-use crate::trace::sink::{Found, Request};
+use super::prelude::*;
 
-pub static GRAMMAR: Grammar = Grammar::new(
-    "TIME,HOST,DISK,Read|Write,OFFSET,SIZE,LATENCY, as in `1281700,web,0,Read,1052672,8192,410`",
-    |fields, devices| {
-        let &[timestamp, host, disk, op, offset, size, latency] = fields else {
-            return refuse(WRONG_FIELD_COUNT);
-        };
-        time(timestamp).and(time(latency))?;
-        Ok(Found::One(Request {
-            is_write: mark(op)?,
-            address: decimal(offset)?,
-            size: decimal(size)?,
-            device: devices.id(&[host, decimal(disk)?.to_string().as_bytes()])?,
-        }))
-    },
-);
+pub struct Msr;
+
+impl Grammar for Msr {
+    const EVIDENCE: Evidence = Evidence::Words;
+
+    fn form(&self) -> &str {
+        "TIME,HOST,DISK,Read|Write,OFFSET,SIZE,LATENCY, as in `1281700,web,0,Read,1052672,8192,410`"
+    }
+
+    #[inline(always)]
+    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
+        line.time()?;
+        let device = Device::default()
+            .and_named(line.word()?)
+            .and(line.decimal()?);
+        let op = line.mark(&READ_OR_WRITE)?;
+        let extent = Extent::of(line.decimal()?, line.decimal()?);
+        line.time()?;
+        line.end(Record::Request(op, extent.on(device)))
+    }
+
+    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
+        let has_own_words = rows.column(3).all(|mark| mark.len() > 1)
+            && rows.column(1).all(|host| numbers::time(host).is_err());
+        let are_swapped = rows.len() > 2
+            && rows.column(4).could_be_sizes()
+            && rows.extents().all(|extent| extent.size > 1 << 24);
+        (are_swapped || !has_own_words && !rows.are_whole_sectors()).then_some(NOT_BLOCK_REQUESTS)
+    }
+}

@@ -1,28 +1,36 @@
 //! Pin's two `pinatrace` examples. The first field is the instruction's address.
 
-use super::Grammar;
-use crate::trace::fields::{WRONG_FIELD_COUNT, decimal, hex, mark, refuse, refuse_field};
-use crate::trace::sink::{Found, Request};
+use super::prelude::*;
 
-pub static GRAMMAR: Grammar = Grammar::new(
-    "HEX_PC: R|W HEX_ADDRESS [SIZE [VALUE]], as in `0x55d0c2a01b37: R 0x7ffd5a3c1e08`",
-    |fields, _| {
-        let &[instruction, op, address, ref rest @ ..] = fields else {
-            return refuse(WRONG_FIELD_COUNT);
+pub struct Pinatrace;
+
+impl Grammar for Pinatrace {
+    const EVIDENCE: Evidence = Evidence::Words;
+
+    fn form(&self) -> &str {
+        "HEX_PC: R|W HEX_ADDRESS [SIZE [VALUE]], as in `0x55d0c2a01b37: R 0x7ffd5a3c1e08`"
+    }
+
+    #[inline(always)]
+    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
+        line.label()?;
+        let op = line.mark(&READ_OR_WRITE)?;
+        let address = match line.peek() {
+            b'(' => match line.word()? {
+                // C's printf writes the null pointer so.
+                b"(nil)" => 0,
+                other => numbers::hex(other)?,
+            },
+            _ => line.hex()?,
         };
-        let Some(instruction) = instruction.strip_suffix(b":") else {
-            return refuse_field(instruction, "does not end in a colon");
-        };
-        hex(instruction)?;
-        // C's printf writes the null pointer so.
-        let address = if address == b"(nil)" {
-            0
-        } else {
-            hex(address)?
-        };
-        Ok(Found::One(Request {
-            size: rest.first().map_or(Ok(1), |size| decimal(size))?,
-            ..Request::at(address, mark(op)?)
-        }))
-    },
-);
+        let size = if line.is_done() { 1 } else { line.decimal()? };
+        Ok(Record::Request(op, Extent::of(address, size)))
+    }
+
+    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
+        let sizes = rows.column(3);
+        let are_sizes = mostly(sizes.numbers(), |size| (1..=1 << 16).contains(&size));
+        let not_hex = rows.column(2).shows_decimal().then_some(NOT_HEX);
+        not_hex.or((!are_sizes).then_some("its fourth column does not look like sizes"))
+    }
+}

@@ -1,33 +1,38 @@
 //! Ramulator 2's load-store trace.
 
-use super::Grammar;
-use crate::trace::fields::{Parsed, WRONG_FIELD_COUNT, is_one_of, prefixed, refuse, refuse_field};
-use crate::trace::sink::{Found, Request};
+use super::prelude::*;
 
-pub static GRAMMAR: Grammar = Grammar::new(
-    "LD|ST ADDRESS, hex after 0x and otherwise decimal, as in `LD 0x2f4c0`",
-    |fields, _| {
-        coordinates(fields)?;
-        let &[op, address] = fields else {
-            return refuse(WRONG_FIELD_COUNT);
+static MARKS: Marks = Marks::new("is not LD or ST")
+    .with(Op::Read, &["ld"])
+    .with(Op::Write, &["st"]);
+
+pub struct LoadStore;
+
+impl Grammar for LoadStore {
+    const EVIDENCE: Evidence = Evidence::Words;
+
+    fn form(&self) -> &str {
+        "LD|ST ADDRESS, hex after 0x and otherwise decimal, as in `LD 0x2f4c0`"
+    }
+
+    #[inline(always)]
+    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
+        let op = match line.mark(&MARKS) {
+            Ok(op) => op,
+            Err(fault) => return coordinates(fault.field, line.word().ok()).and(Err(fault)),
         };
-        if !is_one_of(op, &["ld", "st"]) {
-            return refuse_field(op, "is not LD or ST");
-        }
-        Ok(Found::One(Request::at(
-            prefixed(address)?,
-            is_one_of(op, &["st"]),
-        )))
-    },
-);
+        let address = line.prefixed()?;
+        line.end(Record::Request(op, Extent::at(address)))
+    }
+}
 
-/// Refuses a line of Ramulator 2's other trace, `R 0,1,3,...`.
-pub fn coordinates<'a>(fields: &[&'a [u8]]) -> Parsed<'a, ()> {
-    match *fields {
-        [op, place] if is_one_of(op, &["r", "w"]) && place.contains(&b',') => refuse_field(
+/// Refuses the first two fields of Ramulator 2's other trace, `R 0,1,3,...`.
+pub fn coordinates<'a>(op: Option<&[u8]>, place: Option<&'a [u8]>) -> Parsed<'a, ()> {
+    match op.zip(place) {
+        Some((op, place)) if READ_OR_WRITE.has(op) && place.contains(&b',') => Cause::Meaning.field(
             place,
-            "gives DRAM coordinates (channel, rank, bank, row, column), from which no address \
-             or page follows; use Ramulator 2's LD/ST trace",
+            "gives DRAM coordinates (channel, rank, bank, row, column), from which no address or \
+             page follows; use Ramulator 2's LD/ST trace",
         ),
         _ => Ok(()),
     }

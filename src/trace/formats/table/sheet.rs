@@ -1,0 +1,194 @@
+//! A sample as a table: its separator, its header and its cells.
+
+use super::names::{self, simplified};
+use crate::trace::text::numbers::after_0x;
+use crate::trace::text::sample::{self, Column, Line, MAX_TITLES};
+use crate::trace::text::{Separator, content};
+
+/// The rows on which a layout is judged. The radix alone is judged on the whole sample.
+const JUDGED_ROWS: usize = 1000;
+
+pub struct Sheet<'a> {
+    pub separator: Separator,
+    pub header: Option<Line<'a>>,
+    /// The header's cells, or none.
+    pub names: Vec<&'a [u8]>,
+    /// The header, or else the first row, for a message.
+    pub model: &'a [u8],
+    pub rows: Vec<Vec<&'a [u8]>>,
+    body: &'a [u8],
+}
+
+/// The last early line that has one of `names`, and that could head a table of the next line.
+fn named_header<'a>(
+    sample: &'a [u8],
+    names: &[&str],
+    separator: Option<Separator>,
+) -> Option<Line<'a>> {
+    let separator_of =
+        |line: &Line<'_>| separator.unwrap_or_else(|| Separator::of_row(&sample[line.start..]));
+    let early: Vec<Line<'_>> = sample::lines(sample).take(MAX_TITLES + 2).collect();
+    let heads_table = |&(at, line): &(usize, &Line<'_>)| {
+        let (separator, text) = (separator_of(line), &sample[line.start..]);
+        let end = line.start + separator.row_length(text).unwrap_or(text.len());
+        let cells = separator.cells(content(&sample[line.start..end]));
+        let matches_header = |row: &Line<'_>| match separator {
+            Separator::BLANKS => {
+                separator_of(row) == separator && separator.cells(row.content).len() == cells.len()
+            }
+            _ => separator.cells(&sample[row.start..row.end]).len() > 1 || cells.len() == 1,
+        };
+        cells
+            .iter()
+            .any(|cell| names.contains(&simplified(cell).as_str()))
+            && !early[..at]
+                .iter()
+                .any(|above| above.content == line.content)
+            && !cells.iter().any(|cell| after_0x(cell).is_some())
+            && early
+                .iter()
+                .find(|row| row.start >= end)
+                .is_none_or(matches_header)
+    };
+    early
+        .iter()
+        .enumerate()
+        .rfind(heads_table)
+        .map(|(_, line)| *line)
+}
+
+/// Whether the sample has a header that names an address.
+pub fn has_known_header(sample: &[u8]) -> bool {
+    named_header(sample, names::ADDRESS, None).is_some()
+}
+
+/// A header behind a comment's `#`, as NumPy and gnuplot write one, just above the first row.
+pub fn commented_header(sample: &[u8]) -> Option<Line<'_>> {
+    let first_row = sample::lines(sample).next()?;
+    let above = sample[..first_row.start].trim_ascii_end();
+    let start = memchr::memrchr(b'\n', above).map_or(0, |end| end + 1);
+    let names = above[start..]
+        .trim_ascii_start()
+        .strip_prefix(b"#")?
+        .trim_ascii_start();
+    let cells = Separator::of_table(names).cells(names);
+    let row = Separator::of_table(first_row.content).cells(first_row.content);
+    let names_address = cells
+        .iter()
+        .any(|cell| names::ADDRESS.contains(&simplified(cell).as_str()));
+    (names_address && cells.len() == row.len()).then_some(Line {
+        number: memchr::memchr_iter(b'\n', above).count() + 1,
+        content: names,
+        start,
+        end: first_row.start,
+    })
+}
+
+impl<'a> Sheet<'a> {
+    /// A header is known by an address's usual name, by one of `given`, or by having no number.
+    pub fn new(sample: &'a [u8], given: &[&str], separator: Option<Separator>) -> Self {
+        let known = [given, names::ADDRESS].concat();
+        let mut header =
+            named_header(sample, &known, separator).or_else(|| sample::header(sample, separator));
+        let below = sample::lines(sample)
+            .filter(|line| header.is_none_or(|header| line.start > header.start));
+        let first_row = below
+            .clone()
+            .find(|row| !sample::is_title(row.content))
+            .or(below.clone().next());
+        let model = header.or(first_row).unwrap_or_default();
+        let separator = separator.unwrap_or_else(|| Separator::of_row(&sample[model.start..]));
+        let (names, start) = match &mut header {
+            Some(header) => {
+                let length = separator.row_length(&sample[header.start..]);
+                header.end = length.map_or(header.end, |length| header.start + length);
+                (
+                    separator.cells(row_text(separator, &sample[header.start..header.end])),
+                    header.end,
+                )
+            }
+            None => {
+                header = commented_header(sample);
+                let cells =
+                    |header: Line<'a>| Separator::of_table(header.content).cells(header.content);
+                (header.map(cells).unwrap_or_default(), model.start)
+            }
+        };
+        let mut sheet = Self {
+            separator,
+            header,
+            names,
+            model: model.content,
+            rows: Vec::new(),
+            body: &sample[start..],
+        };
+        sheet.rows = sheet
+            .records()
+            .take(JUDGED_ROWS)
+            .map(|row| separator.cells(row))
+            .collect();
+        sheet
+    }
+
+    /// A `#` that would leave a row short of cells starts no comment.
+    fn records(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let (separator, width) = (self.separator, self.names.len());
+        let header = self.header.map(|header| header.content);
+        let text = move |raw: &'a [u8]| {
+            let row = row_text(separator, raw);
+            let is_whole = |text| separator.cells(text).len() == width;
+            let has_hash =
+                separator != Separator::BLANKS && raw.contains(&b'#') && !raw.starts_with(b"# ");
+            match has_hash && !is_whole(row) && is_whole(raw) {
+                true => Some(raw),
+                false => {
+                    Some(row).filter(|row| !row.is_empty() && Some(row.trim_ascii()) != header)
+                }
+            }
+        };
+        sample::records(self.body, move |text| separator.row_length(text)).filter_map(text)
+    }
+
+    pub fn width(&self) -> usize {
+        self.names.len().max(self.rows.first().map_or(0, Vec::len))
+    }
+
+    pub fn name(&self, at: usize) -> &'a [u8] {
+        self.names.get(at).copied().unwrap_or_default()
+    }
+
+    /// The columns that have one of these names, the likeliest first.
+    pub fn named(&self, names: &[&str]) -> Vec<usize> {
+        let simple: Vec<String> = self.names.iter().map(|cell| simplified(cell)).collect();
+        let find = |name: &&str| simple.iter().position(|cell| cell == name);
+        names.iter().filter_map(find).collect()
+    }
+
+    pub fn column(&self, at: usize) -> Column<'a> {
+        Column(
+            self.rows
+                .iter()
+                .filter_map(|row| row.get(at).copied())
+                .collect(),
+        )
+    }
+
+    /// A column over the whole sample.
+    pub fn long_column(&self, at: usize) -> Column<'a> {
+        let mut cells = Vec::new();
+        let cell = |row| {
+            self.separator.split(row, &mut cells);
+            cells.get(at).copied()
+        };
+        Column(self.records().filter_map(cell).collect())
+    }
+}
+
+/// A row without its comment. A tab at its start is an empty cell, not a blank to trim.
+pub fn row_text(separator: Separator, raw: &[u8]) -> &[u8] {
+    let content = content(raw);
+    match memchr::memmem::find(raw, content) {
+        Some(start) if separator == Separator::TAB => &raw[..start + content.len()],
+        _ => content,
+    }
+}

@@ -1,0 +1,326 @@
+//! One file of a trace: from its first bytes to the way that the rest is decoded.
+
+use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
+use super::formats::table::Table;
+use super::record::{Cause, spelled};
+use super::sink::{Failure, Padded, Rules, Sink, Syntax};
+use super::text::sample::{self, Line, MAX_TITLES};
+use super::text::{ANY_MARK, Remark, TextSyntax};
+use super::{Format, Input, TraceOptions, foreign, formats};
+use crate::base::option::Opt;
+use crate::base::text::{Stream, excerpt, peek};
+use crate::memory::PageSize;
+use crate::trace::record::Op;
+use crate::{Error, Result};
+
+pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
+/// Detection sees this much of a file.
+const SAMPLE_BYTES: usize = MAX_LINE_BYTES;
+
+/// A file whose first bytes have been seen.
+pub(super) struct Sampled {
+    name: String,
+    /// From the sample's start.
+    pub stream: Stream,
+    /// Of text, whole lines only.
+    sample: Vec<u8>,
+    is_text: bool,
+    /// The blank lines and comments that were dropped before the sample.
+    lines_above: u64,
+}
+
+/// Whether a sample has no more control bytes than text would.
+fn is_text(sample: &[u8]) -> bool {
+    let head = &sample[..sample.len().min(4096)];
+    head.iter().filter(|&&byte| byte < 9).count() * 50 <= head.len()
+        && formats::signed(sample).is_none()
+}
+
+pub(super) fn line_too_long(start: &[u8]) -> String {
+    format!(
+        "`{}`: the line is too long, over the limit of 1 MiB; check that this is a text trace with \
+         one record to a line",
+        excerpt(start)
+    )
+}
+
+fn drop_bytes(stream: &mut Stream, count: usize) -> std::io::Result<()> {
+    use std::io::Read;
+    std::io::copy(&mut stream.take(count as u64), &mut std::io::sink()).map(drop)
+}
+
+impl Sampled {
+    /// `None` if the file holds nothing but blanks and comments.
+    pub fn new(input: Input) -> Result<Option<Self>> {
+        let (name, mut lines_above) = (input.name().to_owned(), 0);
+        let mut stream = input.decoded()?;
+        let failed = |error| Error::io(&name, error);
+        loop {
+            let mut sample = peek(&mut stream, SAMPLE_BYTES).map_err(failed)?;
+            let (is_text, is_all) = (is_text(&sample), sample.len() < SAMPLE_BYTES);
+            let lines_end = memchr::memrchr(b'\n', &sample).map(|end| end + 1);
+            if !is_all
+                && lines_end.is_none()
+                && (is_text || sample.iter().all(|&byte| byte == sample[0]))
+            {
+                let place = format!("{name}, line {}", lines_above + 1);
+                return Err(Error::too_large(line_too_long(&sample)).at(place));
+            } else if is_text && !is_all {
+                sample.truncate(lines_end.unwrap_or(0));
+            }
+            if !is_text || sample::lines(&sample).next().is_some() {
+                return Ok(Some(Self {
+                    name,
+                    stream,
+                    sample,
+                    is_text,
+                    lines_above,
+                }));
+            } else if is_all {
+                return Ok(None);
+            }
+            lines_above += memchr::memchr_iter(b'\n', &sample).count() as u64;
+            drop_bytes(&mut stream, sample.len()).map_err(failed)?;
+        }
+    }
+
+    /// The table that it is, if it is one by itself.
+    pub fn table(&self, options: &TraceOptions) -> Option<Table> {
+        Table::new(&self.sample, options, None)
+            .ok()
+            .map(|(table, _)| table)
+    }
+
+    fn refusal(&self, Refusal { line, problem }: Refusal) -> Error {
+        match line {
+            Some(line) => Error::data(
+                format!("{}, line {}", self.name, self.lines_above + line as u64),
+                problem,
+            ),
+            None => Error::data(&self.name, problem),
+        }
+    }
+
+    /// Its format, and the spelling of it if detection chose one.
+    pub fn detect(&self, options: &TraceOptions) -> Result<(Format, Option<Box<dyn TextSyntax>>)> {
+        if self.is_text {
+            return match detect::detect(&self.sample, options)
+                .map_err(|refusal| self.refusal(refusal))?
+            {
+                Verdict::Fixed(format, syntax) => Ok((format, Some(syntax))),
+                Verdict::Table => Ok((Format::Csv, None)),
+            };
+        }
+        let format = match (formats::signed(&self.sample), foreign::by_content(&self.sample)) {
+            (None, Some(problem)) => Err(problem),
+            (signed, _) => signed.or_else(|| formats::unsigned(&self.sample)).ok_or(
+                "this is binary data in no known format; convert it to lines such as `0x1c40a0c0 R`",
+            ),
+        };
+        format
+            .map(|format| (format, None))
+            .map_err(|problem| Error::data(&self.name, problem))
+    }
+
+    /// Fails if it is evidently not in the format of the files before it.
+    pub fn check_follows(&self, format: Format, options: &TraceOptions) -> Result<()> {
+        let syntax = detect::spelling(format, &self.sample).filter(|_| self.is_text);
+        let is_doubtful = |syntax: Box<dyn TextSyntax>| {
+            let rows = syntax.rows(&self.sample, ENOUGH_LINES);
+            rows.is_empty() || syntax.doubt(&rows).is_some()
+        };
+        if format == Format::Csv && self.is_text
+            || syntax.is_some_and(|syntax| !is_doubtful(syntax))
+        {
+            return Ok(());
+        }
+        let is_long = || sample::lines(&self.sample).nth(ENOUGH_LINES / 10).is_some();
+        match self.detect(options) {
+            Ok((own, _)) if own != format => Err(Error::data(
+                &self.name,
+                format_args!(
+                    "this is `{own}`, but the files before it are `{format}`, and a trace has one format"
+                ),
+            )),
+            Err(error) if is_long() => Err(error),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// How one file's chunks are decoded, and what is to be said of it.
+pub(super) struct Source {
+    pub name: String,
+    pub format: Format,
+    pub syntax: Box<dyn Syntax>,
+    pub rules: Rules,
+    /// A line's form, or `None` for a binary format.
+    form: Option<String>,
+    /// The lines above the first chunk.
+    pub lines_above: u64,
+    pub notes: Vec<String>,
+    pub remark: Option<Remark>,
+}
+
+impl Source {
+    /// Leaves the file's stream at the first record. `table` is the layout of the trace's last
+    /// table, and becomes this one's.
+    pub fn new(
+        file: &mut Sampled,
+        (format, detected): (Format, Option<Box<dyn TextSyntax>>),
+        options: &TraceOptions,
+        table: &mut Option<Table>,
+    ) -> Result<Self> {
+        let (name, sample) = (&file.name, &file.sample[..]);
+        let rules = Rules {
+            piece_bytes: match options.cache {
+                Some(_) => PageSize::LINE_BYTES,
+                None => options.page_size.unwrap_or_default().bytes(),
+            },
+            fetches: options.fetches.unwrap_or(format.counts_fetches()),
+            skip_bad_lines: options.skip_bad_lines,
+        };
+        let (mut form, mut notes, mut remark, mut lines_above) = (None, Vec::new(), None, 0);
+        let binary = formats::binary(format, sample, file.is_text)
+            .map_err(|problem| Error::data(name, problem))?;
+        let (syntax, start) = if let Some(binary) = binary {
+            (binary.syntax, binary.header_bytes)
+        } else {
+            let is_named = options.format.is_some();
+            let (text, header) = match detected.or_else(|| detect::spelling(format, sample)) {
+                Some(text) => (text, sample::header(sample, None)),
+                None => {
+                    let (found, header) = Table::new(sample, options, table.as_ref())
+                        .map_err(|problem| Error::data(name, problem))?;
+                    notes.push(format!("{name}: {}", found.form()));
+                    (
+                        Box::new(table.insert(found).clone()) as Box<dyn TextSyntax>,
+                        header,
+                    )
+                }
+            };
+            let header = header.filter(|header| {
+                format == Format::Csv
+                    || text
+                        .read_line(header.content)
+                        .is_some_and(|record| record.is_err())
+            });
+            let titles = titles(sample, &*text, header);
+            for title in titles.iter().filter(|title| {
+                format != Format::Csv || header.is_none_or(|header| header.start != title.start)
+            }) {
+                let number = file.lines_above + title.number as u64;
+                notes.push(format!(
+                    "{name}, line {number}: skipped `{}` as a title",
+                    excerpt(title.content)
+                ));
+            }
+            let start = titles.last().map_or(0, |last| last.end);
+            let rows = text.rows(&sample[start..], ENOUGH_LINES);
+            // Who names `plain` knows that it is hex.
+            remark = text
+                .remark(&rows)
+                .filter(|_| !(is_named && format == Format::Plain));
+            form = Some(text.form().to_owned());
+            lines_above =
+                file.lines_above + memchr::memchr_iter(b'\n', &sample[..start]).count() as u64;
+            (
+                text.bind(
+                    &rows,
+                    titles.iter().map(|title| title.content.to_vec()).collect(),
+                ),
+                start,
+            )
+        };
+        drop_bytes(&mut file.stream, start).map_err(|error| Error::io(name, error))?;
+        let name = name.clone();
+        Ok(Self {
+            name,
+            format,
+            syntax,
+            rules,
+            form,
+            lines_above,
+            notes,
+            remark,
+        })
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.form.is_some()
+    }
+
+    /// The error for a failure in a chunk that has `above` lines or records above it in the file.
+    pub fn explain(&self, failure: Failure, above: u64, chunk: Padded<'_>) -> Error {
+        let unit = if self.is_text() { "line" } else { "record" };
+        let place = format!("{}, {unit} {}", self.name, above + failure.preceding + 1);
+        let mut problem = failure.problem;
+        if failure.cause == Cause::Limit {
+            return Error::too_large(problem).at(place);
+        }
+        if let Some((start, form)) = failure
+            .misfit_at
+            .zip(self.form.as_ref())
+            .filter(|_| failure.cause != Cause::Unreadable)
+        {
+            problem += &format!("\n  expected a `{}` line: {form}", self.format);
+            let onward = &chunk.bytes()[start..];
+            let line = sample::lines(onward).next().unwrap_or_default().content;
+            let other = detect::evident(line).map(|of_line| {
+                detect::evident(onward)
+                    .filter(|&format| format != self.format)
+                    .unwrap_or(of_line)
+            });
+            if let Some(other) = other.filter(|&other| other != self.format) {
+                problem += &format!("\n  the line would fit {} {other}", Opt("format"));
+            }
+            if failure.cause == Cause::Damage && self.may_skip(line, chunk) {
+                problem += &spelled("\n  to leave such lines out, pass {skip_bad_lines}");
+            }
+        }
+        Error::data(place, problem)
+    }
+
+    /// Whether skipping lines like this would leave the trace fair: they are few, and not its writes.
+    fn may_skip(&self, line: &[u8], chunk: Padded<'_>) -> bool {
+        let mut sink = Sink::default();
+        sink.reset(
+            Rules {
+                skip_bad_lines: true,
+                ..self.rules
+            },
+            usize::MAX,
+        );
+        let is_readable = self.syntax.decode(chunk, &mut sink).is_ok();
+        let (bad, good) = (sink.tally.bad_lines, sink.tally.records);
+        let writes = sink
+            .accesses
+            .iter()
+            .filter(|access| access.is_write)
+            .count() as u64;
+        let marks = || sample::words(line).filter_map(|word| ANY_MARK.get(word));
+        let is_read = marks().any(|op| op == Op::Read) && marks().all(|op| op == Op::Read);
+        let has_digit = line.iter().any(u8::is_ascii_digit);
+        let spares_writes = is_read || !has_digit && marks().next().is_none() || bad * 10 <= writes;
+        is_readable && spares_writes && (bad == 1 || bad * 10 <= good)
+    }
+}
+
+/// The titles above the first record, the header among them.
+fn titles<'a>(sample: &'a [u8], text: &dyn TextSyntax, header: Option<Line<'a>>) -> Vec<Line<'a>> {
+    let (header_start, body) = header.map_or((0, 0), |header| (header.start, header.end));
+    let above = sample::lines(sample).take_while(|line| line.start < header_start);
+    let below = sample::lines(sample)
+        .skip_while(|line| line.start < body)
+        .take(MAX_TITLES);
+    let is_title = |line: &Line<'_>| {
+        sample::is_title(line.content)
+            && text
+                .read_line(line.content)
+                .is_some_and(|record| record.is_err())
+    };
+    above
+        .chain(header)
+        .chain(below.take_while(is_title))
+        .collect()
+}
