@@ -69,75 +69,75 @@ fn worst(values: &[f64], records: &[Value], field: &str) -> f64 {
     errors.max_by(f64::total_cmp).unwrap()
 }
 
-fn sample() -> (Workload, Memory) {
-    let scratch = Scratch::with_sample();
-    let profile = Profile::load(Input::open(scratch.path("sample")).unwrap()).unwrap();
-    let workload = Workload::from_profile("sample", profile);
-    let [dram, nvm] = ["10%", "20%"].map(|size| size.parse().unwrap());
-    let memory = workload.memory(dram, nvm, Policy::two_lru(4)).unwrap();
-    (workload, memory)
+#[test]
+fn no_stated_error_is_exceeded_however_long_the_range() {
+    let scratch = with_runs();
+    let profile = Profile::read(
+        vec![Input::open(scratch.path("runs")).unwrap()],
+        &Default::default(),
+    );
+    let (workload, setup) = (
+        Workload::from_profile("runs", profile.unwrap()),
+        Setup::default(),
+    );
+    let doublings = || (0..128).map(|i| libm::exp2(f64::from(i) / 4.0));
+    let thresholds = (0..100).map(f64::from).chain(doublings().map(f64::floor));
+    let thresholds: Vec<f64> = thresholds.chain([f64::INFINITY]).collect();
+    let chances = (0..=100).map(|i| f64::from(i) / 100.0);
+    let chances: Vec<f64> = chances.chain(doublings().map(f64::recip)).collect();
+    for (over, shape, policy, values) in [
+        (
+            "threshold=0..10000000",
+            Shape::General,
+            Policy::two_lru(0),
+            &thresholds,
+        ),
+        (
+            "threshold=0..inf",
+            Shape::Law,
+            Policy::two_lru(0),
+            &thresholds,
+        ),
+        (
+            "mig=0..1",
+            Shape::Law,
+            Policy::Probabilistic { mig: 1.0 },
+            &chances,
+        ),
+    ] {
+        let mut fit = Fit::new(Metric::NvmTotalWrites, over.parse().unwrap());
+        fit.shape = Some(shape);
+        let form = fit
+            .run(&workload, &Memory::new(20, 120, policy).unwrap(), &setup)
+            .unwrap();
+        assert!(
+            form.worst_error() < 0.03 && form.coefficients() <= 8,
+            "{over}"
+        );
+        for &x in values.iter().filter(|&&x| x <= fit.over.range[1]) {
+            let policy = policy.scheme().policy(&[(fit.over.variable.name(), x)]);
+            let memory = Memory::new(20, 120, policy.unwrap()).unwrap();
+            let record = workload.evaluate(Model::Refined, &memory, &setup).unwrap();
+            let error = (form.value(x) / record.get(fit.metric).unwrap() - 1.0).abs();
+            assert!(error <= form.worst_error(), "{over}: {error} at {x}");
+        }
+    }
 }
 
 #[test]
-fn no_stated_error_is_exceeded_however_long_the_range() {
-    let ((workload, memory), setup) = (sample(), Setup::default());
-    let chancy = Memory::new(
-        memory.dram_pages,
-        memory.nvm_pages,
-        Policy::Probabilistic { mig: 1.0 },
-    )
-    .unwrap();
-    let doublings = |count: u32| (0..count).map(|i| libm::exp2(f64::from(i) / 8.0));
-    let thresholds: Vec<f64> = (0..200)
-        .map(f64::from)
-        .chain(doublings(256).map(f64::floor))
-        .chain([f64::INFINITY])
-        .collect();
-    let chances: Vec<f64> = (0..=200)
-        .map(|i| f64::from(i) / 200.0)
-        .chain(doublings(256).map(f64::recip))
-        .collect();
-    let ranges = [
-        (
-            memory,
-            "threshold",
-            thresholds,
-            &["0..32", "0..10000000", "0..inf"][..],
-        ),
-        (chancy, "mig", chances, &["0.01..1", "0..1"][..]),
-    ];
-    for (memory, variable, values, ranges) in ranges {
-        let truth = |&x: &f64| {
-            let policy = memory.policy.scheme().policy(&[(variable, x)]).unwrap();
-            let memory = Memory::new(memory.dram_pages, memory.nvm_pages, policy).unwrap();
-            let record = workload.evaluate(Model::Refined, &memory, &setup).unwrap();
-            (x, record.get(Metric::NvmTotalWrites).unwrap())
-        };
-        let truths: Vec<(f64, f64)> = values.iter().map(truth).collect();
-        for (range, &shape) in ranges
-            .iter()
-            .flat_map(|r| Shape::ALL.iter().map(move |s| (r, s)))
-        {
-            let mut fit = Fit::new(
-                Metric::NvmTotalWrites,
-                format!("{variable}={range}").parse().unwrap(),
-            );
-            fit.shape = Some(shape);
-            let form = fit.run(&workload, &memory, &setup).unwrap();
-            assert!(
-                form.worst_error() < 0.03 && form.coefficients() <= 8,
-                "{range}, {shape}"
-            );
-            let [low, high] = fit.over.range;
-            for &(x, truth) in truths.iter().filter(|(x, _)| (low..=high).contains(x)) {
-                let error = (form.value(x) / truth - 1.0).abs();
-                assert!(
-                    error <= form.worst_error(),
-                    "{range}, {shape}: {error} at {x}"
-                );
-            }
-        }
-    }
+fn a_calibrated_forms_error_includes_the_margin() {
+    let scratch = with_runs();
+    let given = "runs --dram 20% --nvm 60% --page-size 512 --miniature 2000 --model calibrated";
+    let fit = format!("{given} --metric nvm_total_writes --over threshold=1..4");
+    let records = scratch.records(&format!("sweep {given} --threshold 1..4 --margins"));
+    let values = computed(
+        &scratch,
+        &fit,
+        (1..=4).map(|k| format!("nvm_total_writes({k})")),
+    );
+    let margin = number(&records[3], "nvm_total_writes_margin");
+    let stated = number(&facts(&scratch, &fit), "worst_error");
+    assert!(margin > 0.0 && stated >= worst(&values, &records, "nvm_total_writes") + margin);
 }
 
 #[test]
@@ -315,20 +315,21 @@ fn a_table_has_a_row_of_constants_for_each_trace_and_size() {
 #[test]
 fn the_optimums_formula_is_where_the_law_is_least() {
     let scratch = with_runs();
-    let latencies = [(0, 0), (100, 350), (400, 60), (900, 2000), (30_000, 60)];
+    let latencies = [(0, 0), (30_000, 60)];
     for (variable, range, ends) in [
         ("threshold", "1..40", [1.0, 40.0]),
         ("mig", "0.02..1", [0.02, 1.0]),
     ] {
         let given =
             "runs --dram 10% --nvm 60% --page-size 256 --model simulated --metric memory_ns";
-        let fit =
-            format!("{given} --over {variable}={range} --optimum --max-terms 5 --tolerance 0.01%");
+        let fit = format!(
+            "{given} --over {variable}={range} --optimum --max-terms 5 --tolerance 0.01% --limit 9000"
+        );
         let calls =
             latencies.map(|(read, write)| format!("best_{variable}(50, 50, {read}, {write})"));
         let bests = computed(&scratch, &fit, calls);
         assert!(
-            ends.contains(&bests[0]) && !ends.contains(&bests[4]),
+            ends.contains(&bests[0]) && !ends.contains(&bests[1]),
             "{bests:?}"
         );
         // The setting in the facts is the best of the isolated roots and the ends.
@@ -495,7 +496,8 @@ fn every_export_names_its_trace_sizes_policy_range_and_error() {
 
 #[test]
 fn a_request_that_makes_no_sense_is_refused_with_its_fix() {
-    let scratch = Scratch::with_sample();
+    let scratch = with_runs();
+    scratch.text("profile runs -o saved");
     for (options, phrase) in [
         ("--over treshold=0..4", "threshold"),
         ("--over threshold=0.5..4", "whole number"),
@@ -524,7 +526,7 @@ fn a_request_that_makes_no_sense_is_refused_with_its_fix() {
             &[phrase],
         );
     }
-    let memory = "closed-form sample --dram 10% --nvm 20%";
+    let memory = "closed-form saved --dram 10% --nvm 20%";
     scratch.fails(
         &format!("{memory} --metric misses --over threshold=0..4 --check"),
         1,

@@ -185,7 +185,6 @@ impl Fit {
     /// What the constants are fitted under. Binding a symbol does not change them.
     fn assumed(&self, setup: &Setup) -> Result<Setup> {
         let mut setup = setup.clone();
-        setup.margins = true;
         if !self.has_symbols() {
             setup.devices = self.bound(&setup.devices)?;
         }

@@ -1,12 +1,15 @@
 //! A formula's worst error in one field, over the whole of a survey's range.
 
 use super::digits::rounded_up;
-use super::survey::{Point, Survey, bend};
+use super::survey::{Survey, bend};
 use crate::memory::Field;
 
 /// Between evaluated points, an error is taken to exceed theirs by this many times its roughness
 /// nearby. That is ample for a smooth curve, and covers the noise of a simulated random policy.
 const ROUGHNESS_ALLOWANCE: f64 = 2.0;
+
+/// Margins are known at a few points, and vary by about this factor between neighbours.
+const MARGIN_ALLOWANCE: f64 = 1.2;
 
 /// A field's value at one point.
 #[derive(Clone, Copy, Debug)]
@@ -14,8 +17,6 @@ pub struct Reading {
     pub value: f64,
     /// What an error here is relative to.
     pub scale: f64,
-    /// The half-width of the model's interval, relative to the scale. It is 0 if there is none.
-    margin: f64,
 }
 
 /// A field's values at each point of a survey.
@@ -25,6 +26,8 @@ pub struct Gauge {
     pub readings: Vec<Reading>,
     /// The least scale, if the field reaches 0, where a relative error has no meaning.
     pub floor: Option<f64>,
+    /// The widest half-width of the model's interval, relative to the scale, or else 0.
+    margin: f64,
 }
 
 /// Worst relative errors, rounded up.
@@ -51,18 +54,19 @@ impl Gauge {
         let largest = values.clone().fold(0.0, |most, y| y.abs().max(most));
         let is_always = |sign: f64| values.clone().all(|y| sign * y > 1e-12 * largest);
         let floor = (!is_always(1.0) && !is_always(-1.0)).then_some(0.01 * largest);
-        let read = |(value, point): (f64, &Point)| {
-            let scale = value.abs().max(floor.unwrap_or(0.0)).max(1e-100);
-            let margin = point.is_evaluated.then(|| point.record.margin(field));
-            Reading {
-                value,
-                scale,
-                margin: margin.flatten().unwrap_or(0.0) * value.abs() / scale,
-            }
+        let read = |value: f64| Reading {
+            value,
+            scale: value.abs().max(floor.unwrap_or(0.0)).max(1e-100),
         };
+        let readings: Vec<Reading> = values.clone().map(read).collect();
+        let margins = survey.evaluated().filter_map(|(place, point)| {
+            let Reading { value, scale } = readings[place];
+            Some(point.record.margin(field)? * value.abs() / scale)
+        });
         Self {
             field,
-            readings: values.clone().zip(&survey.points).map(read).collect(),
+            margin: MARGIN_ALLOWANCE * margins.fold(0.0, f64::max),
+            readings,
             floor: floor.filter(|&floor| floor > 0.0),
         }
     }
@@ -98,19 +102,19 @@ impl Gauge {
                 let inner = (left + 1..right).map(|place| bend_at([left, place, right]));
                 error += ROUGHNESS_ALLOWANCE * inner.fold(nearby, f64::max);
             }
-            // The truth may be as low as 1 − margin times the model's value.
-            let margin = self.readings[left].margin.max(self.readings[right].margin);
-            Errors {
-                against_model: error,
-                stated: (error + margin) / (1.0 - margin).max(0.01),
-            }
+            error
         };
-        let worst = Errors::worst(places.windows(2).enumerate().map(in_gap));
+        let worst = places
+            .windows(2)
+            .enumerate()
+            .map(in_gap)
+            .fold(0.0, f64::max);
         // A reader's own arithmetic rounds differently in the last place.
         let padded = |error: f64| rounded_up(if error > 0.0 { error + 1e-12 } else { 0.0 });
         Errors {
-            against_model: padded(worst.against_model),
-            stated: padded(worst.stated),
+            against_model: padded(worst),
+            // The truth may be as low as 1 − margin times the model's value.
+            stated: padded((worst + self.margin) / (1.0 - self.margin).max(0.01)),
         }
     }
 }

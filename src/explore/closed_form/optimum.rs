@@ -29,7 +29,7 @@ pub struct Optimum {
 pub fn find(subject: &Subject, survey: &Survey, recipe: &Recipe, law: &Law) -> Result<Optimum> {
     let (field, first) = (subject.fields[0], &survey.points[0].record);
     let setting = best_setting(field, recipe, law, &survey.domain, &first.devices);
-    let mut record = subject.record(first.model, setting)?;
+    let mut record = subject.record(first.model, setting, false)?;
     record.devices.clone_from(&first.devices);
     let value = record.value(field).unwrap_or(0.0);
     let (_, best) = best_point(field, survey);

@@ -69,10 +69,12 @@ impl<'a> Subject<'a> {
     }
 
     /// A model's record there. Each of the fields has a finite value in it.
-    pub fn record(&self, model: Model, x: f64) -> Result<Record> {
-        let record = self
-            .workload
-            .evaluate(model, &self.memory(x)?, self.setup)?;
+    pub fn record(&self, model: Model, x: f64, margins: bool) -> Result<Record> {
+        let setup = Setup {
+            margins,
+            ..self.setup.clone()
+        };
+        let record = self.workload.evaluate(model, &self.memory(x)?, &setup)?;
         let is_lacking = |field: &&Field| !record.value(**field).is_some_and(f64::is_finite);
         let Some(field) = self.fields.iter().find(is_lacking) else {
             return Ok(record);

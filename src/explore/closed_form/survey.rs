@@ -13,6 +13,8 @@ use crate::memory::{Devices, Field, Model, Record};
 const PASSES: u32 = 4;
 /// How many of the roughest points have the gaps beside them halved in a round.
 const ROUGHEST: usize = 4;
+/// A margin costs several evaluations, so it is asked for only at these shares of the range.
+const MARGINS_AT: [f64; 4] = [0.15, 0.45, 0.75, 1.0];
 
 /// How closely to look, which depends on what an evaluation costs.
 struct Effort {
@@ -27,8 +29,9 @@ struct Effort {
 impl Effort {
     fn of(model: Model, kind: Kind) -> Self {
         let (every_value, step, rounds) = match model {
-            Model::Markov | Model::Refined => (2049, 0.02, 16),
-            Model::Calibrated | Model::Simulated if kind.has_law() => (129, 0.12, 3),
+            Model::Markov | Model::Refined => (2049, 0.03, 16),
+            Model::Calibrated | Model::Simulated if kind == Kind::Threshold => (129, 0.12, 3),
+            Model::Calibrated | Model::Simulated if kind == Kind::Chance => (0, 0.12, 2),
             Model::Calibrated | Model::Simulated => (257, 0.06, 20),
         };
         Self {
@@ -72,10 +75,16 @@ impl Survey {
                 .filter(|x| (domain.range[0]..=domain.range[1]).contains(x));
             rising(domain.spread(effort.step).into_iter().chain(steps))
         });
-        survey.evaluate(subject, model, first)?;
+        let with_margins = MARGINS_AT.map(|share| {
+            let x = domain.between(domain.range, share);
+            first[first
+                .partition_point(|&other| other < x)
+                .min(first.len() - 1)]
+        });
+        survey.evaluate(subject, model, first, &with_margins)?;
         for _ in 0..effort.rounds {
             let closer = survey.closer(&subject.fields);
-            survey.evaluate(subject, model, closer)?;
+            survey.evaluate(subject, model, closer, &[])?;
         }
         survey.interpolate(subject).map(|()| survey)
     }
@@ -119,9 +128,16 @@ impl Survey {
         chosen.into_iter().map(|at| places[at]).collect()
     }
 
-    fn evaluate(&mut self, subject: &Subject, model: Model, xs: Vec<f64>) -> Result<()> {
+    fn evaluate(
+        &mut self,
+        subject: &Subject,
+        model: Model,
+        xs: Vec<f64>,
+        with_margins: &[f64],
+    ) -> Result<()> {
+        let record = |x: &f64| subject.record(model, *x, with_margins.contains(x));
         // All are collected first, so that the error is the same for any number of threads.
-        let records: Vec<_> = xs.par_iter().map(|&x| subject.record(model, x)).collect();
+        let records: Vec<_> = xs.par_iter().map(record).collect();
         for (x, record) in xs.into_iter().zip(records) {
             self.points.push(Point {
                 x,

@@ -94,6 +94,19 @@ fn cell(value: f64) -> String {
     }
 }
 
+/// Pads a column of plain decimals with zeros, so that their points line up.
+fn aligned(cells: Vec<String>) -> Vec<String> {
+    let values: Option<Vec<f64>> = cells.iter().map(|cell| cell.parse().ok()).collect();
+    let decimals = |cell: &String| cell.split_once('.').map_or(0, |parts| parts.1.len());
+    let most = cells.iter().map(decimals).max().unwrap_or(0);
+    values.map_or(cells, |values| {
+        values
+            .iter()
+            .map(|value| format!("{value:.most$}"))
+            .collect()
+    })
+}
+
 /// As many blocks of columns, one under another, as it takes to fit the width.
 fn table(system: &System, constants: &Constants, style: &Style) -> String {
     let measured = |cells: Vec<String>| {
@@ -118,7 +131,7 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
 
     let mut blocks: Vec<Vec<(f64, Vec<String>)>> = Vec::new();
     for (at, name) in constants.columns.iter().enumerate() {
-        let cells = constants.rows.iter().map(|row| cell(row.1[at]));
+        let cells = aligned(constants.rows.iter().map(|row| cell(row.1[at])).collect());
         let cells = [name.latex.clone()].into_iter().chain(cells);
         let column = measured(cells.map(|math| format!("${math}$")).collect());
         let room = style.width + GAP - texts_width - column.0;
