@@ -8,14 +8,14 @@ simulations are kept in the cache, so that only the first run is slow.
 
 import argparse
 import json
-import math
+import re
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, tierform
+from common import ROOT, records, tierform
 
 Record = dict[str, Any]
 Latencies = dict[str, float]
@@ -31,6 +31,13 @@ SEEDS = 8
 # Three classes, and room for the term for streamed pages.
 LAW = "--model calibrated --shape law --max-terms 8"
 LINES = 64
+DENSE_CHANCES = ",".join(f"{0.01 * 100 ** (i / 300):.6f}" for i in range(301))
+# For each range, the variable's field and the options of a dense sweep over it.
+DENSE = {
+    "threshold=0..1024": ("threshold", "--threshold 0..256,259..1024:5"),
+    "mig=0.01..1": ("mig", f"--policy probabilistic --mig {DENSE_CHANCES}"),
+    "dram=1%..50%": ("dram_pages", "--dram 1%..50%:0.2%"),
+}
 
 
 def memory_ns(record: Record, latencies: Latencies) -> float:
@@ -60,15 +67,15 @@ class Case:
         if not path.exists():
             command = f"sweep {self.memory()} --model simulated {options} --json"
             path.write_text(tierform(command, self.trace))
-        records: list[Record] = json.loads(path.read_text())
-        return records
+        cached: list[Record] = json.loads(path.read_text())
+        return cached
 
     def truth(self, over: str) -> dict[float, Record]:
         """The simulator's records by the variable's value. For `mig` they are means over seeds."""
         variable, _, ends = over.partition("=")
         if variable == "threshold":
-            records = self.simulated("thresholds", "--threshold 0..1024")
-            return dict(enumerate(records[: int(ends.split("..")[1]) + 1]))
+            every = self.simulated("thresholds", "--threshold 0..1024")
+            return dict(enumerate(every[: int(ends.split("..")[1]) + 1]))
         options = f"--policy probabilistic --mig {CHANCES} --seed"
         runs = [self.simulated(f"seed{seed}", f"{options} {seed}") for seed in range(1, SEEDS + 1)]
         fields = [field for field, value in runs[0][0].items() if isinstance(value, int | float)]
@@ -80,11 +87,12 @@ class Case:
     def export(self, options: str, target: str) -> str:
         return tierform(f"closed-form {self.memory()} {options} --to {target}", self.profile())
 
-    def function(self, name: str, options: str) -> Callable[..., float]:
-        module: dict[str, Any] = {}
-        exec(self.export(f"--metric {name} {options}", "python"), module)
-        function: Callable[..., float] = module[name]
-        return function
+
+def function(source: str, name: str) -> Callable[..., float]:
+    module: dict[str, Any] = {}
+    exec(source, module)
+    found: Callable[..., float] = module[name]
+    return found
 
 
 def worst(pairs: Iterator[tuple[float, float]]) -> float:
@@ -94,8 +102,10 @@ def worst(pairs: Iterator[tuple[float, float]]) -> float:
 def law_errors(case: Case, over: str) -> list[float]:
     """In NVM writes, and in one exported memory_ns at each set of latencies."""
     truth = case.truth(over).items()
-    writes = case.function("nvm_total_writes", f"--over {over} {LAW}")
-    time = case.function("memory_ns", f"--over {over} {LAW} --keep devices")
+    writes, time = (
+        function(case.export(f"--metric {metric} --over {over} {LAW} {more}", "python"), metric)
+        for metric, more in [("nvm_total_writes", ""), ("memory_ns", "--keep devices")]
+    )
     return [worst((writes(x), record["nvm_total_writes"]) for x, record in truth)] + [
         worst((time(x, **latencies), memory_ns(record, latencies)) for x, record in truth)
         for latencies in LATENCIES.values()
@@ -113,20 +123,18 @@ def regret(case: Case, latencies: Latencies) -> float:
 
 
 def stated_shares(case: Case, over: str, model: str) -> list[float]:
-    """The worst error in a dense sweep of the model, as a share of the error stated."""
-    variable = over.partition("=")[0]
-    chances = ",".join(f"{0.01 * math.pow(100, i / 500):.6f}" for i in range(501))
-    sweep = {
-        "threshold": "--threshold 0..1024",
-        "mig": f"--policy probabilistic --mig {chances}",
-    }[variable]
-    command = f"sweep {case.memory()} --model {model} {sweep} --json"
-    dense = json.loads(tierform(command, case.profile()))
+    """The worst error in a dense sweep of the model, as a share of the error stated against it."""
+    variable, sweep = DENSE[over]
+    memory = f"--nvm {case.nvm}" if variable == "dram_pages" else case.memory()
+    dense = records(f"sweep {memory} --model {model} {sweep}", case.profile())
     shares = []
     for metric in ["nvm_total_writes", "memory_ns"]:
-        options = f"--over {over} --model {model}"
-        stated = json.loads(case.export(f"--metric {metric} {options}", "json"))["worst_error"]
-        formula = case.function(metric, options)
+        command = f"closed-form {memory} --model {model} --metric {metric} --over {over}"
+        source = tierform(f"{command} --to python", case.profile())
+        # The last figure of this remark leaves out the margin, which the sweep does not have.
+        remark = next(line for line in source.splitlines() if "Worst error" in line)
+        stated = float(re.findall(r"([\d.e-]+)%", remark)[-1]) / 100
+        formula = function(source, metric)
         shares.append(worst((formula(r[variable]), r[metric]) for r in dense) / stated)
     return shares
 
@@ -167,8 +175,7 @@ def study_stated(cases: list[Case]) -> None:
         exceeded = f"{sum(share > 1 for share in shares)} of {len(shares)}"
         return [f"`{over}`", f"`{model}`", summary(shares), exceeded]
 
-    overs = ["threshold=0..1024", "mig=0.01..1"]
-    rows = (row(over, model) for over in overs for model in ["refined", "calibrated"])
+    rows = (row(over, model) for over in DENSE for model in ["refined", "calibrated"])
     table(["range", "model", "worst error, in % of that stated", "exceeded"], rows)
 
 

@@ -128,7 +128,10 @@ impl Arguments {
             fit.run_each(&workloads, &space, &setup)
         })?;
         for workload in &workloads {
-            advice::on_records(workload, &form.records(workload.name()), &setup);
+            let (records, mut setup) = (form.records(workload.name()), setup.clone());
+            // They are on the devices that --set leaves.
+            setup.devices.clone_from(&records[0].devices);
+            advice::on_records(workload, &records, &setup);
         }
         let rendered = form.expression().render(style)?;
         // These two targets show the remark that says so.

@@ -1,5 +1,7 @@
 //! The values that a closed form's variable takes, and how to spread points over them.
 
+use super::digits::to_digits;
+
 /// The largest threshold short of `inf`.
 pub const LARGEST_COUNT: f64 = u32::MAX as f64;
 
@@ -69,7 +71,12 @@ impl Domain {
     pub fn between(&self, [low, high]: [f64; 2], share: f64) -> f64 {
         let (from, to) = (self.position(low), self.position(high));
         let x = libm::exp(from + share * (to - from)) - self.grain();
-        let x = if self.kind.is_whole() { x.round() } else { x };
+        let x = match to_digits(x, 4) {
+            _ if self.kind.is_whole() => x.round(),
+            // A value that a message quotes should be one that a reader can type.
+            short if low < short && short < high => short,
+            _ => x,
+        };
         x.clamp(low, high)
     }
 

@@ -11,6 +11,9 @@ const ROUGHNESS_ALLOWANCE: f64 = 2.0;
 /// Margins are known at a few points, and vary by about this factor between neighbours.
 const MARGIN_ALLOWANCE: f64 = 1.2;
 
+/// What an error is relative to in a field that is 0 throughout.
+const LEAST_SCALE: f64 = 1e-100;
+
 /// A field's value at one point.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
@@ -56,7 +59,7 @@ impl Gauge {
         let floor = (!is_always(1.0) && !is_always(-1.0)).then_some(0.01 * largest);
         let read = |value: f64| Reading {
             value,
-            scale: value.abs().max(floor.unwrap_or(0.0)).max(1e-100),
+            scale: value.abs().max(floor.unwrap_or(0.0)).max(LEAST_SCALE),
         };
         let readings: Vec<Reading> = values.clone().map(read).collect();
         let margins = survey.evaluated().filter_map(|(place, point)| {
@@ -67,7 +70,7 @@ impl Gauge {
             field,
             margin: MARGIN_ALLOWANCE * margins.fold(0.0, f64::max),
             readings,
-            floor: floor.filter(|&floor| floor > 0.0),
+            floor: floor.filter(|&floor| floor > LEAST_SCALE),
         }
     }
 

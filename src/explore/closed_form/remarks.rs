@@ -41,6 +41,7 @@ fn subject(form: &ClosedForm, row: &Row) -> String {
         let is_varied = variable == metric.into();
         (!is_varied).then(|| match asked.total() {
             Some(total) if form.fit.over.is_size() => format!("{name} the rest of {total}"),
+            _ if pages == 1.0 => format!("{name} 1 page"),
             _ => format!("{name} {pages} pages"),
         })
     };
@@ -170,7 +171,7 @@ fn floors(form: &ClosedForm) -> impl Iterator<Item = String> {
             _ => "1% of a row's largest value".to_owned(),
         };
         Some(format!(
-            "{} reaches 0, so errors below {floor} are relative to that.",
+            "{} reaches 0, so where it is below {floor}, its error is relative to that.",
             all[0].field
         ))
     })

@@ -80,6 +80,8 @@ fn of_metric(sheet: &mut Sheet, metric: Metric) -> Option<Math> {
     }
     let lines = sheet.lines();
     let access_rate = sheet.rows[0].record().access_rate.unwrap_or(1.0);
+    let mut points = sheet.rows.iter().flat_map(|row| &row.survey.points);
+    let may_never_hit = points.any(|point| point.record.get(HitRatio) == Some(0.0));
     let mut of = |metric: Metric| write(sheet, metric.into());
     let time_of_hits = |of: &mut dyn FnMut(Metric) -> Math| {
         dram_read.clone() * of(DramReads)
@@ -89,7 +91,11 @@ fn of_metric(sheet: &mut Sheet, metric: Metric) -> Option<Math> {
     };
     Some(match metric {
         HitRatio => Math::from(1) - of(Misses) / of(Accesses),
-        DramShare => (of(DramReads) + of(DramWrites)) / (of(Accesses) - of(Misses)),
+        DramShare => {
+            let (in_dram, hits) = (of(DramReads) + of(DramWrites), of(Accesses) - of(Misses));
+            let unless_none = may_never_hit.then(|| (hits.clone().at_most(0), 1.into()));
+            Math::cases(unless_none.into_iter().collect(), in_dram / hits)
+        }
         // The paper's equation for AMAT, with counts in place of its chances.
         AmatNs => (time_of_hits(&mut of) + disk * of(Misses)) / of(Accesses),
         MemoryNs => {
