@@ -25,6 +25,8 @@ pub(crate) struct Kind {
     magic: [u8; 8],
     /// The format version written, and the newest one read.
     pub version: u32,
+    /// How many times its stored length a block may unpack to, beyond a small allowance.
+    most_growth: u64,
     noun: &'static str,
     remedy: &'static str,
 }
@@ -32,6 +34,8 @@ pub(crate) struct Kind {
 pub(crate) const PROFILE: Kind = Kind {
     magic: *b"\x89TFPROF\n",
     version: 2,
+    // A histogram may be nearly all zeros. The lists in a profile have limits of their own.
+    most_growth: u64::MAX,
     noun: "profile",
     remedy: "make it again with `tierform profile`",
 };
@@ -39,6 +43,8 @@ pub(crate) const PROFILE: Kind = Kind {
 pub(crate) const BANK: Kind = Kind {
     magic: *b"\x89TFBANK\n",
     version: 1,
+    // A bank to r = 64 reaches 37.
+    most_growth: 512,
     noun: "formula bank",
     remedy: "make it again with `tierform bank build`",
 };
@@ -256,9 +262,11 @@ impl Reader {
     /// states. That holds for sequences but not for `String`, so stored types use none.
     pub fn decode<T: DeserializeOwned>(&self, extent: Extent) -> Result<T> {
         let Block(stored) = self.block(extent)?;
+        let grown = extent.length.saturating_mul(self.kind.most_growth);
+        let most = grown.saturating_add(1 << 16).min(MAX_BLOCK_BYTES as u64);
         let mut plain = Vec::new();
         let decoded = zstd::Decoder::with_buffer(&stored[..])
-            .and_then(|zstd| zstd.take(MAX_BLOCK_BYTES as u64).read_to_end(&mut plain))
+            .and_then(|zstd| zstd.take(most).read_to_end(&mut plain))
             .ok()
             .and_then(|_| bincode::serde::decode_from_slice(&plain, encoding()).ok());
         match decoded {

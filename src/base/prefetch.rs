@@ -9,17 +9,31 @@ pub(crate) const AHEAD: usize = 24;
 /// A hint that changes no result. It does nothing on other processors than x86-64.
 #[inline(always)]
 pub(crate) fn prefetch<T>(item: Option<&T>) {
+    if let Some(item) = item {
+        prefetch_at(std::slice::from_ref(item), 0);
+    }
+}
+
+/// The same for an item of a list. The place may lie past its end, so it need not be checked.
+#[inline(always)]
+pub(crate) fn prefetch_at<T>(items: &[T], place: usize) {
+    fetch(items.as_ptr().wrapping_add(place).cast());
+}
+
+/// The same for an item that often straddles two cache lines.
+#[inline(always)]
+pub(crate) fn prefetch_across<T>(items: &[T], place: usize) {
+    let start = items.as_ptr().wrapping_add(place).cast::<i8>();
+    fetch(start);
+    fetch(start.wrapping_add(size_of::<T>() - 1));
+}
+
+#[inline(always)]
+fn fetch(address: *const i8) {
     #[cfg(target_arch = "x86_64")]
-    if let (Some(item), Some(sse)) = (item, pulp::core_arch::x86::Sse::try_new()) {
-        let start = std::ptr::from_ref(item).cast::<i8>();
-        let fetch =
-            |at| sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(start.wrapping_add(at));
-        (0..size_of::<T>()).step_by(64).for_each(fetch);
-        // A large item that is not aligned to a cache line reaches into one more.
-        if size_of::<T>() > 64 {
-            fetch(size_of::<T>() - 1);
-        }
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
+    let _ = address;
 }

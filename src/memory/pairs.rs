@@ -1,6 +1,6 @@
 //! Pairs of values with names: one for each kind of access, or one for each memory.
 
-use std::ops::{Add, Index, IndexMut};
+use std::ops::{Add, AddAssign, Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +54,13 @@ impl<T: Add<Output = T>> Add for ReadWrite<T> {
             read: self.read + other.read,
             write: self.write + other.write,
         }
+    }
+}
+
+impl<T: Add<Output = T> + Copy> AddAssign for ReadWrite<T> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
     }
 }
 

@@ -2,6 +2,9 @@
 
 use crate::trace::dense::Chunk;
 
+use super::bursts::Burst;
+use super::picker::Head;
+
 /// The u of a first touch.
 pub(super) const FIRST_TOUCH: u32 = u32::MAX;
 
@@ -9,13 +12,17 @@ pub(super) const FIRST_TOUCH: u32 = u32::MAX;
 #[derive(Default)]
 pub(super) struct Batch {
     pub chunk: Chunk,
-    /// Each access's u. That of a page's first access in the chunk comes only with the merge.
+    /// Each access's u. A page's first access in the chunk is a first touch until the merge.
     pub distances: Vec<u32>,
     /// For each of the chunk's pages, in order of first touch.
     pub stays: Vec<Stay>,
+    /// The accesses again, as the run and write tables see them.
+    pub bursts: Vec<Burst>,
+    /// One for each burst, after the merge.
+    pub heads: Vec<Head>,
     /// The pages that the trace has touched by the end of the chunk. The merge sets it.
     pub footprint: usize,
-    pub phase: Phase,
+    pub role: Role,
 }
 
 /// A page's part in a chunk: all that the chunks before and after need to know.
@@ -29,12 +36,48 @@ pub(super) struct Stay {
     pub depth: u16,
 }
 
-/// No batch straddles the end of the warm-up.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Phase {
-    Warmup,
-    /// The warm-up ends with this batch.
-    EndOfWarmup,
-    #[default]
-    Counted,
+/// What a batch is for, by where it lies in the trace. None straddles the end of the warm-up.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Role {
+    pub is_counted: bool,
+    pub ends_warmup: bool,
+    /// Whether each of its accesses enters the run and write tables on its own.
+    pub is_thorough: bool,
+}
+
+/// Cuts the trace into batches, at places that depend on nothing but the warm-up.
+pub(super) struct Cutter {
+    warmup: u64,
+    /// The accesses cut off so far.
+    position: u64,
+}
+
+impl Cutter {
+    /// The chunks from the start, and from the end of the warm-up, that are tabled in full.
+    /// That is plenty to learn the shapes at the shallowest depths, which later ones leave out.
+    const THOROUGH: u64 = 4 * Chunk::LENGTH as u64;
+
+    pub fn new(warmup: u64) -> Self {
+        Self {
+            warmup,
+            position: 0,
+        }
+    }
+
+    /// Takes the next batch's items off the front, if any are left.
+    pub fn cut<'a, T>(&mut self, items: &mut &'a [T]) -> Option<(&'a [T], Role)> {
+        let (start, chunk) = (self.position, Chunk::LENGTH as u64);
+        let counted = start.checked_sub(self.warmup);
+        let mut length = (chunk - start % chunk).min(items.len() as u64);
+        if counted.is_none() {
+            length = length.min(self.warmup - start);
+        }
+        self.position += length;
+        let role = Role {
+            is_counted: counted.is_some(),
+            ends_warmup: self.position == self.warmup,
+            is_thorough: counted.unwrap_or(start) < Self::THOROUGH,
+        };
+        (length > 0).then_some((items.split_off(..length as usize)?, role))
+    }
 }

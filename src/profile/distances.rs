@@ -21,7 +21,7 @@ pub(crate) struct Distances {
     integrals: Vec<Integrals>,
     pub(super) first_touches: ReadWrite<u64>,
     /// Reads and writes, first touches included.
-    pub totals: [u64; 2],
+    pub totals: ReadWrite<u64>,
 }
 
 impl Distances {
@@ -32,12 +32,11 @@ impl Distances {
             (*counts, sum) = (sum, sum + *counts);
         }
         below.push(sum);
-        let totals = sum + first_touches;
         let mut distances = Self {
             integrals: Vec::with_capacity(below.len().div_ceil(SPACING)),
             below,
             first_touches,
-            totals: [totals.read, totals.write],
+            totals: sum + first_touches,
         };
         let mut sums = Integrals::default();
         for depth in (0..=distances.pages()).step_by(SPACING) {
@@ -67,7 +66,7 @@ impl Distances {
     }
 
     fn dwell_of(&self, u: usize) -> f64 {
-        let deeper = self.totals[0] + self.totals[1] - self.below[u + 1].total();
+        let deeper = self.totals.total() - self.below[u + 1].total();
         1.0 / deeper.max(1) as i64 as f64
     }
 
@@ -90,8 +89,8 @@ impl Distances {
     }
 
     /// The same as reads and writes, at a depth that need not be whole.
-    pub fn kinds_below(&self, depth: f64) -> [f64; 2] {
-        [false, true].map(|is_write| {
+    pub fn kinds_below(&self, depth: f64) -> ReadWrite<f64> {
+        ReadWrite::from_fn(|is_write| {
             between(depth, |depth| {
                 self.below[self.clamp(depth)][is_write] as f64
             })

@@ -5,6 +5,7 @@
 //! the trace.
 
 mod batch;
+mod bursts;
 mod contents;
 mod distances;
 mod file;
@@ -24,6 +25,7 @@ mod writes;
 
 use pulp::Arch;
 
+pub(crate) use bursts::SHALLOW;
 pub(crate) use contents::Contents;
 pub(crate) use distances::Distances;
 pub use profiler::Profiler;
@@ -31,7 +33,7 @@ pub(crate) use reuse::EXACT_R;
 pub use reuse::Pair;
 pub(crate) use runs::{LENGTHS, SHAPES};
 pub(crate) use scale::{BOTTOM, LEVELS, Levels, PairBins};
-pub(crate) use writes::{History, SHALLOW, WriteCell};
+pub(crate) use writes::{History, WriteCell};
 
 use crate::Result;
 use crate::trace::dense::{Chunk, PageIds};
@@ -138,12 +140,12 @@ impl Profile {
 
     /// The accesses counted, which leaves out a warm-up.
     pub fn accesses(&self) -> u64 {
-        self.distances.totals.iter().sum()
+        self.distances.totals.total()
     }
 
     /// The writes among them.
     pub fn writes(&self) -> u64 {
-        self.distances.totals[1]
+        self.distances.totals.write
     }
 
     /// Writes over accesses.

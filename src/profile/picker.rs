@@ -1,94 +1,96 @@
-//! Which accesses enter the run and write tables, and how many accesses each stands for.
+//! Which bursts enter the sampled tables, and how many bursts each stands for.
 //!
 //! Those tables give shapes, so a sample will do. It is stratified by the level of u and by kind,
-//! which the exact histogram fixes anyway. Accesses are sampled and not pages, because the accesses
-//! of one page are alike, and a few hot pages can outweigh all the rest.
+//! which the exact histogram fixes anyway. Bursts are sampled and not pages, because the bursts of
+//! one page are alike, and a few hot pages can outweigh all the rest.
 
-use super::scale::level;
+use super::batch::Batch;
+use super::bursts::SHALLOW;
+use super::scale::{BOTTOM, level};
 use crate::base::random::Random;
+use crate::trace::Touch;
 
-/// After n accesses of a stratum, one in √(n / THINNING) is picked. So the first 4·THINNING all
-/// are, and both the work per access and the error fall as the trace goes on.
-const THINNING: u64 = 2048;
+/// After n bursts of a stratum, one in √(n / THINNING) is picked. So both the work per access and
+/// the error fall as the trace goes on.
+const THINNING: u64 = 128;
+/// A stratum whose u is below the footprint over this matters only to a tiny DRAM.
+const TINY: usize = 256;
+/// Such a stratum gets this many times fewer picks.
+const TINY_STRIDE: u64 = 4;
 
-/// A level of u, and a kind.
-#[derive(Clone, Copy)]
-pub(super) struct Stratum(u8);
+/// A stratum is a level of u and a kind.
+const STRATA: usize = 256;
 
-impl Stratum {
-    pub const COUNT: usize = 256;
-
-    #[inline(always)]
-    pub fn of(u: u32, is_write: bool) -> Self {
-        Self((level(u) as u8) << 1 | u8::from(is_write))
-    }
-
-    #[inline(always)]
-    pub fn level(self) -> u8 {
-        self.0 >> 1
-    }
-
-    #[inline(always)]
-    pub fn is_write(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0.into()
-    }
+/// A burst's first access, and its part in the sample.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Head {
+    pub touch: Touch,
+    /// The level of its u.
+    pub level: u8,
+    /// How many bursts it stands for, or 0.
+    pub weight: u16,
 }
 
 pub(super) struct Picker {
-    /// By stratum, the accesses to pass over before the next pick.
-    ahead: [u64; Stratum::COUNT],
-    /// By stratum, the accesses that the picks so far stand for.
-    covered: [u64; Stratum::COUNT],
+    /// By stratum, the bursts to pass over before the next pick.
+    ahead: [u64; STRATA],
+    /// By stratum, the bursts that the picks so far stand for.
+    covered: [u64; STRATA],
     random: Random,
 }
 
 impl Picker {
     pub fn new() -> Self {
+        let mut ahead = [0; STRATA];
+        // The levels below `SHALLOW` are those very depths.
+        ahead[..2 * SHALLOW as usize].fill(u64::MAX);
         Self {
-            ahead: [0; _],
+            ahead,
             covered: [0; _],
             random: Random::new(0),
         }
     }
 
-    /// Never picks an access with this u.
-    pub fn without(mut self, u: u32) -> Self {
-        for is_write in [false, true] {
-            self.ahead[Stratum::of(u, is_write).index()] = u64::MAX;
+    /// Finds the heads in a batch that has been merged.
+    #[inline(always)]
+    pub fn take(&mut self, batch: &mut Batch) {
+        let (touches, distances) = (&batch.chunk.touches[..], &batch.distances[..]);
+        let tiny = level((batch.footprint / TINY) as u32);
+        batch.heads.resize(batch.bursts.len(), Head::default());
+        for (head, burst) in batch.heads.iter_mut().zip(&batch.bursts) {
+            let (touch, level) = (touches[burst.place()], level(distances[burst.place()]));
+            let stratum = 2 * level + usize::from(touch.is_write());
+            let weight = match self.ahead[stratum].checked_sub(1) {
+                _ if batch.role.is_thorough => u16::from(level > 0),
+                Some(ahead) => {
+                    self.ahead[stratum] = ahead;
+                    0
+                }
+                None if level == BOTTOM => 1,
+                None => self.pick(stratum, level < tiny),
+            };
+            let level = level as u8;
+            *head = Head {
+                touch,
+                level,
+                weight,
+            };
         }
-        self
+        if batch.role.ends_warmup {
+            *self = Self::new();
+        }
     }
 
-    /// How many accesses this one stands for: none, or itself and those up to the next pick.
+    /// A pick stands for itself and for the bursts up to the next.
     #[inline(always)]
-    pub fn weigh(&mut self, stratum: Stratum) -> u32 {
-        match self.ahead[stratum.index()].checked_sub(1) {
-            Some(ahead) => {
-                self.ahead[stratum.index()] = ahead;
-                0
-            }
-            None => self.pick(stratum),
-        }
-    }
-
-    #[inline(always)]
-    fn pick(&mut self, stratum: Stratum) -> u32 {
-        let covered = &mut self.covered[stratum.index()];
-        let stride = (((*covered / THINNING) as f64).sqrt() as u64).max(1);
+    fn pick(&mut self, stratum: usize, is_tiny: bool) -> u16 {
+        let stride = ((self.covered[stratum] / THINNING) as u32 as f32).sqrt() as u16;
+        let stride = u64::from(stride) * if is_tiny { TINY_STRIDE } else { 1 };
+        let stride = stride.clamp(1, 1 << 15);
         // A fixed stride could fall in step with a loop.
         let weight = stride - stride / 2 + self.random.below(stride | 1);
-        *covered += weight;
-        self.ahead[stratum.index()] = weight - 1;
-        weight as u32
-    }
-
-    /// By stratum, the accesses that its last pick stands for and that have not come.
-    pub fn owed(&self) -> &[u64; Stratum::COUNT] {
-        &self.ahead
+        self.covered[stratum] += weight;
+        self.ahead[stratum] = weight - 1;
+        weight as u16
     }
 }

@@ -5,7 +5,9 @@
 //! the void moments in the siblings after it. A query reads one number per tier, and an update is
 //! one vector addition per tier. Neither branches on the data.
 
-/// A cache line of counts, one for each child.
+use crate::base::prefetch::prefetch_at;
+
+/// A count for each child.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Node<Count, const FAN: usize>([Count; FAN]);
@@ -17,14 +19,15 @@ macro_rules! node {
         impl $name {
             const FAN: usize = $fan;
             const EMPTY: Self = Self([0; $fan]);
-            /// For each child, a one in the places of the siblings before it.
-            const BEFORE: &[Self; $fan] = &{
-                let (mut rows, mut at) = ([Self::EMPTY; $fan], 0);
-                while at < $fan * $fan {
-                    rows[at / $fan].0[at % $fan] = (at % $fan < at / $fan) as $count;
+            /// Ones and then zeros. A window on it has ones for the siblings before a child.
+            const STEP: &[$count; 2 * $fan] = &{
+                let mut step = [0; 2 * $fan];
+                let mut at = 0;
+                while at < $fan {
+                    step[at] = 1;
                     at += 1;
                 }
-                rows
+                step
             };
 
             #[inline(always)]
@@ -34,15 +37,19 @@ macro_rules! node {
 
             #[inline(always)]
             fn count(&mut self, child: usize) {
-                let before = &Self::BEFORE[child % $fan].0;
-                self.0 = std::array::from_fn(|i| self.0[i].wrapping_add(before[i]));
+                let before = &Self::STEP[$fan - child % $fan..][..$fan];
+                let mut counts = self.0;
+                for at in 0..$fan {
+                    counts[at] = counts[at].wrapping_add(before[at]);
+                }
+                self.0 = counts;
             }
         }
     };
 }
 
 node!(Lower, u16, 32);
-node!(Upper, u32, 16);
+node!(Upper, u32, 32);
 
 /// The void ones among 65,536 moments, in 10 KiB.
 #[derive(Clone)]
@@ -69,12 +76,12 @@ impl Span {
 
     /// No moment may be voided twice but 0, which comes after none.
     #[inline(always)]
-    pub fn void(&mut self, moment: u16) {
+    pub fn void_if(&mut self, voids: bool, moment: u16) {
         let word = usize::from(moment / 64);
         let node = word / Lower::FAN;
-        self.void[word] |= 1 << (moment % 64);
-        self.nodes[node].count(word);
-        self.top.count(node);
+        self.void[word] |= u64::from(voids) << (moment % 64);
+        self.nodes[node].count(word * usize::from(voids));
+        self.top.count(node * usize::from(voids));
     }
 }
 
@@ -125,6 +132,16 @@ impl Recency {
         self.now += moments;
     }
 
+    /// Asks for the memory that a query of this moment will need.
+    #[inline(always)]
+    pub fn expect(&self, moment: Moment) {
+        if let Some(span) = self.spans.get(moment as usize >> 16) {
+            let word = usize::from(moment as u16 / 64);
+            prefetch_at(&span.void, word);
+            prefetch_at(&span.nodes, word / Lower::FAN);
+        }
+    }
+
     /// The live moments after `moment`.
     #[inline(always)]
     pub fn since(&self, moment: Moment) -> u32 {
@@ -137,17 +154,17 @@ impl Recency {
         self.now - moment - void
     }
 
-    /// Voids a live moment, and returns the live moments after it.
+    /// Returns the live moments after a live moment, and may void it.
     #[inline(always)]
-    pub fn retire(&mut self, moment: Moment) -> u32 {
+    pub fn retire_if(&mut self, voids: bool, moment: Moment) -> u32 {
         let mut child = moment as usize >> 16;
         let span = &mut self.spans[child];
         let mut void = span.void_after(moment as u16);
-        span.void(moment as u16);
+        span.void_if(voids, moment as u16);
         for tier in &mut self.tiers {
             let node = &mut tier[child / Upper::FAN];
             void += node.after(child);
-            node.count(child);
+            node.count(child * usize::from(voids));
             child /= Upper::FAN;
         }
         self.now - moment - void

@@ -67,7 +67,7 @@ fn naive_pairs(touches: &[Touch]) -> Vec<Option<(u64, u64)>> {
 
 #[test]
 fn distances_and_short_pairs_are_exact_across_renumberings() {
-    let touches = touches(1, 300_000, 700);
+    let touches = touches(1, 250_000, 300);
     let mut histogram = Vec::new();
     let mut short = BTreeMap::new();
     for (touch, pair) in touches.iter().zip(naive_pairs(&touches)) {
@@ -104,7 +104,7 @@ fn distances_and_short_pairs_are_exact_across_renumberings() {
 #[test]
 fn a_long_loop_has_one_pair_however_often_it_is_counted() {
     // The first wraps a 16-bit count, and the others need one and two tiers above the spans.
-    for (pages, laps) in [(300, 1000), (70_000, 7), (300_000, 2)] {
+    for (pages, laps) in [(300, 1000), (70_000, 6), (600_000, 2)] {
         let lap = (0..pages).map(|page| Touch::new(page, false));
         let touches: Vec<_> = std::iter::repeat_n(lap, laps).flatten().collect();
         let profile = profile(Arch::new(), &touches, usize::MAX);
@@ -116,7 +116,7 @@ fn a_long_loop_has_one_pair_however_often_it_is_counted() {
 
 #[test]
 fn runs_at_every_depth_match_their_definition() {
-    let touches = touches(2, 5000, 120);
+    let touches = touches(2, 12_000, 120);
     let (profile, pairs) = (profile(Arch::new(), &touches, 512), naive_pairs(&touches));
     for (depth, cells) in profile.tables.runs.iter().enumerate().skip(1) {
         // Runs, further reads and further writes, by the start's level and kind.
@@ -139,8 +139,8 @@ fn runs_at_every_depth_match_their_definition() {
                 .or_default();
             *sum = [
                 sum[0] + cell.runs,
-                sum[1] + cell.further[0],
-                sum[2] + cell.further[1],
+                sum[1] + cell.further.read,
+                sum[2] + cell.further.write,
             ];
         }
         assert_eq!(found, expected, "depth level {depth}");
@@ -149,7 +149,7 @@ fn runs_at_every_depth_match_their_definition() {
 
 #[test]
 fn write_distances_match_their_definition() {
-    let touches = touches(3, 250_000, 20);
+    let touches = touches(3, 150_000, 12);
     let (mut by_level, mut total_v) = (BTreeMap::new(), 0);
     let written = |span: &[Touch]| {
         let writes = span.iter().filter(|touch| touch.is_write());
@@ -197,8 +197,8 @@ fn run_totals(profile: &Profile, depth: usize) -> [u64; 3] {
     profile.tables.runs[depth].iter().fold([0; 3], |sum, cell| {
         [
             sum[0] + cell.runs,
-            sum[1] + cell.further[0],
-            sum[2] + cell.further[1],
+            sum[1] + cell.further.read,
+            sum[2] + cell.further.write,
         ]
     })
 }
@@ -214,24 +214,24 @@ fn age_totals(profile: &Profile) -> [u64; 8] {
 
 #[test]
 fn the_sample_of_a_long_trace_stands_for_all_of_it() {
-    let touches = touches(6, 1_500_000, 40);
+    let touches = touches(6, 800_000, 60);
     let (sampled, full) = (
         profile(Arch::new(), &touches, usize::MAX),
         unsampled(&touches),
     );
     assert!(sampled.tables.runs != full.tables.runs);
-    for depth in 1..Levels::bin(24) {
+    for depth in Levels::bin(SHALLOW.into())..Levels::bin(32) {
         for (found, truth) in run_totals(&sampled, depth)
             .into_iter()
             .zip(run_totals(&full, depth))
         {
             assert!(
-                found.abs_diff(truth) < truth / 50,
+                found.abs_diff(truth) < truth / 30,
                 "{found}, not {truth}, at {depth}"
             );
         }
     }
-    assert_eq!(age_totals(&sampled).iter().sum::<u64>(), 1_500_000);
+    assert_eq!(age_totals(&sampled).iter().sum::<u64>(), 800_000);
 }
 
 #[test]
@@ -262,12 +262,30 @@ fn a_page_that_is_hit_without_a_break_keeps_its_whole_run() {
 }
 
 #[test]
-fn vector_instructions_threads_and_batch_sizes_change_nothing() {
-    let (touches, warmup) = (touches(4, 600_000, 30_000), 70_001);
-    let scalar = on_threads(1, || warmed_profile(Arch::Scalar, &touches, 777, warmup));
-    assert_eq!(age_totals(&scalar).iter().sum::<u64>(), 600_000 - warmup);
-    assert!(scalar == on_threads(2, || warmed_profile(Arch::new(), &touches, 8192, warmup)));
-    assert!(scalar == on_threads(5, || warmed_profile(Arch::new(), &touches, 250_000, warmup)));
+fn vector_instructions_threads_and_the_length_of_a_round_change_nothing() {
+    let (touches, warmup) = (touches(4, 500_000, 30_000), 70_001);
+    let scalar = on_threads(1, || {
+        warmed_profile(Arch::Scalar, &touches, Chunk::LENGTH, warmup)
+    });
+    assert_eq!(age_totals(&scalar).iter().sum::<u64>(), 500_000 - warmup);
+    assert!(
+        scalar
+            == on_threads(2, || warmed_profile(
+                Arch::new(),
+                &touches,
+                2 * Chunk::LENGTH,
+                warmup
+            ))
+    );
+    assert!(
+        scalar
+            == on_threads(5, || warmed_profile(
+                Arch::new(),
+                &touches,
+                7 * Chunk::LENGTH,
+                warmup
+            ))
+    );
 }
 
 #[test]

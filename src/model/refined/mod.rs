@@ -116,7 +116,7 @@ impl Refined<'_> {
 
     /// The reuses with u below a depth, which need not be whole.
     pub fn hits_above(self, depth: f64) -> ReadWrite<f64> {
-        self.profile.distances.kinds_below(depth).into()
+        self.profile.distances.kinds_below(depth)
     }
 }
 

@@ -47,9 +47,8 @@ impl Shapes {
             let is_last = usize::from(cell.start) == last;
             let share = if is_last { kept } else { 1.0 };
             let (runs, sum) = &mut sums[usize::from(cell.shape)];
-            let further: ReadWrite<u64> = cell.further.into();
             *runs += share * cell.runs as f64;
-            *sum = ReadWrite::from_fn(|kind| sum[kind] + share * further[kind] as f64);
+            *sum = ReadWrite::from_fn(|kind| sum[kind] + share * cell.further[kind] as f64);
         }
         let all: f64 = sums.iter().map(|sum| sum.0).sum();
         let by_first = ReadWrite::from_fn(|is_write| {

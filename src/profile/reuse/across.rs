@@ -1,9 +1,10 @@
 //! The reuses that reach back into an earlier chunk.
 
-use super::{EXACT_R, PairCounts};
-use crate::base::prefetch::{AHEAD, prefetch};
+use super::PairCounts;
+use super::counts::Reuse;
+use crate::base::prefetch::{AHEAD, prefetch_across};
 use crate::memory::ReadWrite;
-use crate::profile::batch::{Batch, FIRST_TOUCH, Phase};
+use crate::profile::batch::Batch;
 use crate::profile::recency::{Moment, Recency};
 use crate::trace::dense::room::{self, Exhausted};
 
@@ -15,19 +16,14 @@ struct Page {
     moment: Moment,
 }
 
-/// A reuse that waits to be counted.
-struct Reuse {
-    r: u64,
-    u: u32,
-    is_write: bool,
-}
-
 /// The LRU stack as it stands between two chunks.
 #[derive(Default)]
 pub(in crate::profile) struct Across {
     recency: Recency,
     pages: Vec<Page>,
     accesses: u64,
+    /// A chunk's pages as it found them.
+    befores: Vec<Page>,
     reuses: Vec<Reuse>,
     first_touches: ReadWrite<u64>,
     pub counts: PairCounts,
@@ -54,7 +50,7 @@ impl Across {
     #[cfg(test)]
     pub fn skip(&mut self, repeats: ReadWrite<u64>) {
         self.accesses += repeats.total();
-        self.counts.count_repeats(repeats);
+        self.counts.count_many(0, 0, repeats);
     }
 
     /// Completes the distances of a batch that has been renumbered. Batches must come in order.
@@ -78,46 +74,34 @@ impl Across {
         // The chunk's pages go on top of the stack, in the order of their last accesses.
         let (pages, top) = (&mut self.pages[..], self.recency.now() + ids.len() as u32);
         let (start, mut first_touches) = (self.accesses, ReadWrite::both(0));
-        self.reuses.clear();
-        for (seen, (&id, stay)) in ids.iter().zip(&batch.stays).enumerate() {
-            prefetch(ids.get(seen + AHEAD).and_then(|&id| pages.get(id as usize)));
+        self.befores.resize(ids.len(), Page::default());
+        for (at, (stay, before)) in batch.stays.iter().zip(&mut self.befores).enumerate() {
+            prefetch_across(pages, ids.get(at + AHEAD).map_or(0, |&id| id as usize));
             let latest = Page {
                 access: start + u64::from(stay.last) + 1,
                 moment: top - u32::from(stay.depth),
             };
-            let before = std::mem::replace(&mut pages[id as usize], latest);
+            *before = std::mem::replace(&mut pages[ids[at] as usize], latest);
+            self.recency.expect(before.moment);
+        }
+        self.reuses.clear();
+        for (seen, (stay, before)) in batch.stays.iter().zip(&self.befores).enumerate() {
             let is_write = batch.chunk.touches[usize::from(stay.first)].is_write();
-            batch.distances[usize::from(stay.first)] = if before.access == 0 {
+            if before.access == 0 {
                 first_touches[is_write] += 1;
-                FIRST_TOUCH
             } else {
                 // The pages that the chunk has seen so far are void in the stack, so none counts twice.
-                let u = seen as u32 + self.recency.retire(before.moment);
+                let u = seen as u32 + self.recency.retire_if(true, before.moment);
                 let r = start + u64::from(stay.first) - before.access;
-                self.reuses.push(Reuse { r, u, is_write });
-                u
-            };
+                self.reuses.push(Reuse::new(r, u, is_write));
+                batch.distances[usize::from(stay.first)] = u;
+            }
         }
         self.recency.advance(ids.len() as u32);
         self.accesses += batch.distances.len() as u64;
-        if batch.phase == Phase::Counted {
-            self.first_touches = self.first_touches + first_touches;
-            self.count();
-        }
-    }
-
-    #[inline(always)]
-    fn count(&mut self) {
-        self.counts.cover(self.accesses, self.pages.len());
-        for (at, &Reuse { r, u, is_write }) in self.reuses.iter().enumerate() {
-            if let Some(coming) = self.reuses.get(at + AHEAD) {
-                self.counts.expect_long(coming.u);
-            }
-            if r <= EXACT_R {
-                self.counts.count_if_short(r as u16, u as u16, is_write);
-            } else {
-                self.counts.count_long(r, u, is_write);
-            }
+        if batch.role.is_counted {
+            self.first_touches += first_touches;
+            (self.counts).count(&self.reuses, self.accesses, self.pages.len());
         }
     }
 }

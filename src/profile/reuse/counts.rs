@@ -4,25 +4,27 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::prefetch::prefetch;
+use crate::base::prefetch::{AHEAD, prefetch_across, prefetch_at};
 use crate::memory::ReadWrite;
 use crate::profile::scale::PairBins;
-use crate::trace::dense::boxed;
 use crate::trace::dense::room::{self, Exhausted};
 
 /// Pairs are exact up to this r.
 pub(crate) const EXACT_R: u64 = 256;
 
-/// The exact pairs, and after them a place whose counts are never read.
-const SHORT_PAIRS: usize = triangle(EXACT_R as u32 + 1, 0) + 1;
 const FIRST_LONG_BIN: usize = PairBins::bin(EXACT_R + 1);
-const U_BINS: usize = PairBins::bin(u32::MAX as u64) + 1;
-pub(in crate::profile) const MOST_PAIRS: usize = SHORT_PAIRS + PairBins::bin(u64::MAX) * U_BINS;
+/// The cells of one exact r, or of one bin of the longer ones.
+const ROW: usize = PairBins::bin(u32::MAX as u64) + 1;
+pub(in crate::profile) const MOST_PAIRS: usize = cell(u64::MAX, u32::MAX) + 1;
 
-/// The place of an exact pair, among those with u ≤ r.
+/// Where a pair is counted. It does not branch.
 #[inline(always)]
-const fn triangle(r: u32, u: u32) -> usize {
-    (r.wrapping_mul(r + 1) / 2 + u) as usize
+const fn cell(r: u64, u: u32) -> usize {
+    let long = (PairBins::bin(r) + EXACT_R as usize + 1 - FIRST_LONG_BIN) * ROW;
+    let long = long + PairBins::bin(u as u64);
+    let exact = (r as usize).wrapping_mul(ROW).wrapping_add(u as usize);
+    let is_exact = ((r <= EXACT_R) as usize).wrapping_neg();
+    exact & is_exact | long & !is_exact
 }
 
 /// Reuses with `r` accesses to `u` distinct pages between them and the page's previous access.
@@ -39,35 +41,34 @@ pub struct Pair {
     pub count: u64,
 }
 
-/// The sums over the pairs in one bin.
+/// A reuse that waits to be counted.
 #[derive(Clone, Copy, Default)]
-struct Merged {
-    count: u64,
+pub(super) struct Reuse {
     r: u64,
-    u: u64,
+    u: u32,
+    /// Its cell, above a bit that is set for a write.
+    place: u32,
+}
+
+impl Reuse {
+    #[inline(always)]
+    pub fn new(r: u64, u: u32, is_write: bool) -> Self {
+        let place = (cell(r, u) as u32) << 1 | u32::from(is_write);
+        Self { r, u, place }
+    }
 }
 
 /// Each thread has its own, and they are added up at the end.
+#[derive(Default)]
 pub(in crate::profile) struct PairCounts {
-    /// Reads and writes, by exact pair.
-    short: Box<[ReadWrite<u64>; SHORT_PAIRS]>,
-    /// The other pairs, by the bin of r and then of u.
-    long: Vec<[Merged; U_BINS]>,
-    /// Their reads and writes by u, modulo 2^16. There is an entry for each page, so it is small.
+    /// The count, Σr and Σu in each cell.
+    cells: Vec<(u64, u64, u64)>,
+    /// Reads and writes by u, modulo 2^16. There is an entry for each page, so it is small.
     distances: Vec<ReadWrite<u16>>,
-    /// How often each of those counts has wrapped, by u and whether it is that of the writes.
-    wraps: BTreeMap<(u32, bool), u64>,
-}
-
-impl Default for PairCounts {
-    fn default() -> Self {
-        Self {
-            short: boxed(ReadWrite::both(0)),
-            long: Vec::new(),
-            distances: Vec::new(),
-            wraps: BTreeMap::new(),
-        }
-    }
+    /// What those counts have no room for.
+    carries: BTreeMap<u32, ReadWrite<u64>>,
+    /// Reads and writes by u that were counted in bulk.
+    shallow: Vec<ReadWrite<u64>>,
 }
 
 impl PairCounts {
@@ -75,85 +76,63 @@ impl PairCounts {
         room::reserve(&mut self.distances, pages)
     }
 
-    /// Makes places for the pairs of this many accesses to this many pages.
-    pub(super) fn cover(&mut self, accesses: u64, pages: usize) {
-        let bins = (PairBins::bin(accesses) + 1).saturating_sub(FIRST_LONG_BIN);
-        let (bins, pages) = (bins.max(self.long.len()), pages.max(self.distances.len()));
-        self.long.resize(bins, [Merged::default(); U_BINS]);
-        self.distances.resize(pages, ReadWrite::both(0));
-    }
-
-    /// Counts a pair if its r is at most [`EXACT_R`], without a branch.
+    /// Counts reuses from a trace of this many accesses to this many pages.
     #[inline(always)]
-    pub(super) fn count_if_short(&mut self, r: u16, u: u16, is_write: bool) {
-        let place = triangle(r.into(), u.into()).min(SHORT_PAIRS - 1);
-        self.short[place][is_write] += 1;
-    }
-
-    #[inline(always)]
-    pub(super) fn expect_long(&self, u: u32) {
-        prefetch(self.distances.get(u as usize));
-    }
-
-    #[inline(always)]
-    pub(super) fn count_long(&mut self, r: u64, u: u32, is_write: bool) {
-        let sums = &mut self.long[PairBins::bin(r) - FIRST_LONG_BIN][PairBins::bin(u.into())];
-        sums.count += 1;
-        sums.r += r;
-        sums.u += u64::from(u);
-        let count = &mut self.distances[u as usize][is_write];
-        *count = count.wrapping_add(1);
-        if *count == 0 {
-            self.wrap(u, is_write);
+    pub(super) fn count(&mut self, reuses: &[Reuse], accesses: u64, pages: usize) {
+        let cells = (cell(accesses.max(64), 0) + ROW).max(self.cells.len());
+        self.cells.resize(cells, (0, 0, 0));
+        (self.distances).resize(pages.max(self.distances.len()), ReadWrite::both(0));
+        let (cells, distances) = (&mut self.cells[..], &mut self.distances[..]);
+        for (at, &Reuse { r, u, place }) in reuses.iter().enumerate() {
+            if let Some(coming) = reuses.get(at + AHEAD) {
+                prefetch_at(distances, coming.u as usize);
+                prefetch_across(cells, coming.place as usize / 2);
+            }
+            let (sums, is_write) = (&mut cells[place as usize / 2], place % 2 == 1);
+            *sums = (sums.0 + 1, sums.1 + r, sums.2 + u64::from(u));
+            let count = &mut distances[u as usize][is_write];
+            *count = count.wrapping_add(1);
+            if *count == 0 {
+                self.carries.entry(u).or_default()[is_write] += 1 << 16;
+            }
         }
     }
 
-    #[cold]
-    fn wrap(&mut self, u: u32, is_write: bool) {
-        *self.wraps.entry((u, is_write)).or_default() += 1;
-    }
-
-    /// Counts reads and writes that follow an access to their page at once.
-    pub fn count_repeats(&mut self, repeats: ReadWrite<u64>) {
-        self.short[0] = self.short[0] + repeats;
+    /// Counts reuses that share a pair with r below 64, after any [`PairCounts::count`].
+    #[inline(always)]
+    pub fn count_many(&mut self, r: u64, u: u64, reuses: ReadWrite<u64>) {
+        let (sums, count) = (&mut self.cells[cell(r, u as u32)], reuses.total());
+        *sums = (sums.0 + count, sums.1 + count * r, sums.2 + count * u);
+        self.shallow.resize(64, ReadWrite::both(0));
+        self.shallow[u as usize] += reuses;
     }
 
     /// The reads and writes by u, with an entry for each page, and the pairs, by r and then u.
     pub fn total(all: &[Self], pages: usize) -> (Vec<ReadWrite<u64>>, Vec<Pair>) {
         // One more entry lets the histogram become its own running sums.
-        let mut distances = Vec::with_capacity(pages + 1);
-        distances.resize(pages, ReadWrite::both(0));
-        for counts in all {
-            for (sum, &counts) in distances.iter_mut().zip(&counts.distances) {
-                *sum = *sum + counts.map(u64::from);
+        let mut histogram = Vec::with_capacity(pages + 1);
+        histogram.resize(pages, ReadWrite::both(0));
+        for own in all {
+            for (sum, counts) in histogram.iter_mut().zip(&own.distances) {
+                *sum += counts.map(u64::from);
             }
-            for (&(u, is_write), wraps) in &counts.wraps {
-                distances[u as usize][is_write] += wraps << 16;
+            for (sum, &counts) in histogram.iter_mut().zip(&own.shallow) {
+                *sum += counts;
             }
-        }
-        let mut pairs = Vec::new();
-        for (r, u) in (0..=EXACT_R).flat_map(|r| (0..=r).map(move |u| (r, u))) {
-            let place = triangle(r as u32, u as u32);
-            let own = (all.iter()).fold(ReadWrite::both(0), |sum, own| sum + own.short[place]);
-            if let count @ 1.. = own.total() {
-                distances[u as usize] = distances[u as usize] + own;
-                pairs.push(Pair { r, u, count });
+            for (&u, &counts) in &own.carries {
+                histogram[u as usize] += counts;
             }
         }
-        let r_bins = all.iter().map(|counts| counts.long.len()).max();
-        for (r_bin, u_bin) in
-            (0..r_bins.unwrap_or(0)).flat_map(|r| (0..U_BINS).map(move |u| (r, u)))
-        {
-            let cells = all.iter().filter_map(|c| Some(c.long.get(r_bin)?[u_bin]));
-            let (count, r, u) = cells.fold((0, 0, 0), |(count, r, u), cell| {
-                (count + cell.count, r + cell.r, u + cell.u)
-            });
-            if count > 0 {
-                let (r, u) = ((r + count / 2) / count, (u + count / 2) / count);
-                pairs.push(Pair { r, u, count });
-            }
-        }
+        let pair = |cell: usize| {
+            let sums = all.iter().filter_map(|own| own.cells.get(cell));
+            let (count, r, u) = sums.fold((0, 0, 0), |a, b| (a.0 + b.0, a.1 + b.1, a.2 + b.2));
+            let mean = |sum: u64| (sum + count / 2).checked_div(count);
+            let (r, u) = (mean(r)?, mean(u)?);
+            Some(Pair { r, u, count })
+        };
+        let cells = all.iter().map(|own| own.cells.len()).max().unwrap_or(0);
+        let mut pairs: Vec<_> = (0..cells).filter_map(pair).collect();
         pairs.sort_unstable_by_key(|pair| (pair.r, pair.u));
-        (distances, pairs)
+        (histogram, pairs)
     }
 }

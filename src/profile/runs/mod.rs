@@ -8,58 +8,47 @@
 mod open;
 mod table;
 
-use super::batch::{Batch, FIRST_TOUCH, Phase};
-use super::miniature::Visit;
-use super::picker::{Picker, Stratum};
+use super::batch::Batch;
+use super::bursts::SHALLOW;
 use super::scale::{BOTTOM, level};
-use crate::base::prefetch::{AHEAD, prefetch};
+use crate::base::prefetch::{AHEAD, prefetch_at};
 use crate::memory::ReadWrite;
 use crate::trace::dense::room::{self, Exhausted};
 use open::{Event, OpenRuns};
 use table::RunTable;
 pub(crate) use table::{LENGTHS, RunCell, SHAPES};
 
-/// What a page has done since its last event, in one word: 12 bits of reads, 12 of writes, and the
-/// deepest level that it has reached since a run of its was picked.
+/// What a page has done since its last event.
 #[derive(Clone, Copy)]
-struct Watch(u32);
+struct Watch {
+    passed: ReadWrite<u16>,
+    /// The deepest level that it has reached since a run of its was picked. An access that is no
+    /// deeper ends no run.
+    reached: u8,
+}
 
 impl Watch {
-    /// No run of the page has been picked, so no access can end one.
-    const IDLE: Self = Self::at(BOTTOM as u8);
+    const IDLE: Self = Self {
+        passed: ReadWrite::both(0),
+        reached: BOTTOM as u8,
+    };
 
+    /// The event that hands on what has passed, at an access of this level.
     #[inline(always)]
-    const fn at(level: u8) -> Self {
-        Self((level as u32) << 24)
-    }
-
-    #[inline(always)]
-    fn level(self) -> u8 {
-        (self.0 >> 24) as u8
-    }
-
-    #[inline(always)]
-    fn passed(self) -> ReadWrite<u64> {
-        ReadWrite {
-            read: (self.0 & 0xfff).into(),
-            write: (self.0 >> 12 & 0xfff).into(),
+    fn report(&mut self, page: usize, level: u8) -> Event {
+        self.reached = self.reached.max(level);
+        Event {
+            page: page as u32,
+            level,
+            is_write: false,
+            weight: 0,
+            passed: std::mem::take(&mut self.passed).map(u32::from),
         }
-    }
-
-    #[inline(always)]
-    fn is_full(self) -> bool {
-        self.0 & 0x80_0800 != 0
-    }
-
-    #[inline(always)]
-    fn pass(&mut self, is_write: bool) {
-        self.0 += 1 + 0xfff * u32::from(is_write);
     }
 }
 
 pub(super) struct RunStage {
     watches: Vec<Watch>,
-    picker: Picker,
     events: Vec<Event>,
     open: OpenRuns,
 }
@@ -68,15 +57,9 @@ impl RunStage {
     pub fn new() -> Self {
         Self {
             watches: Vec::new(),
-            picker: Self::picker(),
             events: Vec::new(),
             open: OpenRuns::new(),
         }
-    }
-
-    /// An access with u = 0 starts no run. One from a first touch is a miss, and needs no shape.
-    fn picker() -> Picker {
-        Picker::new().without(0).without(FIRST_TOUCH)
     }
 
     pub fn reserve(&mut self, pages: usize, accesses: usize) -> Result<(), Exhausted> {
@@ -87,62 +70,47 @@ impl RunStage {
     #[inline(always)]
     pub fn take(&mut self, batch: &Batch) {
         self.watches.resize(batch.footprint, Watch::IDLE);
-        let (watches, touches) = (&mut self.watches[..], &batch.chunk.touches[..]);
-        for (at, (touch, &u)) in touches.iter().zip(&batch.distances).enumerate() {
-            prefetch(touches.get(at + AHEAD).and_then(|t| watches.get(t.page())));
-            let (watch, stratum) = (&mut watches[touch.page()], Stratum::of(u, touch.is_write()));
-            let weight = self.picker.weigh(stratum);
-            if weight > 0 || stratum.level() > watch.level() || watch.is_full() {
+        let (watches, heads) = (&mut self.watches[..], &batch.heads[..]);
+        // Depths this shallow are their own levels.
+        let floor = if batch.role.is_thorough { 1 } else { SHALLOW };
+        for (at, (head, burst)) in heads.iter().zip(&batch.bursts).enumerate() {
+            prefetch_at(watches, heads.get(at + AHEAD).map_or(0, |h| h.touch.page()));
+            let (page, is_write, level) = (head.touch.page(), head.touch.is_write(), head.level);
+            let (watch, mut accesses) = (&mut watches[page], burst.accesses());
+            // A run from a first touch is a miss, and needs no shape.
+            if head.weight > 0 && usize::from(level) != BOTTOM {
                 self.events.push(Event {
-                    page: touch.page() as u32,
-                    stratum,
-                    weight,
-                    passed: watch.passed(),
+                    is_write,
+                    weight: head.weight,
+                    ..watch.report(page, level)
                 });
-                let reached = watch.level().max(stratum.level());
-                *watch = Watch::at(if weight > 0 { 0 } else { reached });
+                accesses.read -= u16::from(!is_write);
+                accesses.write -= u16::from(is_write);
+                watch.reached = floor as u8 - 1;
+            } else if level > watch.reached {
+                self.events.push(watch.report(page, level));
+            }
+            let passed = watch.passed.map(u32::from) + accesses.map(u32::from);
+            if passed.read | passed.write <= u16::MAX.into() {
+                watch.passed = passed.map(|count| count as u16);
             } else {
-                watch.pass(touch.is_write());
+                self.events.push(Event {
+                    passed,
+                    ..watch.report(page, 0)
+                });
             }
         }
-        self.end(batch);
-    }
-
-    /// Follows every run of a batch, whose accesses are the first ones of these visits.
-    #[inline(always)]
-    pub fn take_visits(&mut self, batch: &Batch, visits: &[Visit]) {
-        self.watches.resize(batch.footprint, Watch::IDLE);
-        for (visit, &u) in visits.iter().zip(&batch.distances) {
-            let event = |u, is_write, passed| Event {
-                page: visit.touch.page() as u32,
-                stratum: Stratum::of(u, is_write),
-                weight: u32::from(u != 0 && u != FIRST_TOUCH),
-                passed,
-            };
-            (self.events).push(event(u, visit.touch.is_write(), ReadWrite::both(0)));
-            if visit.repeats() > 0 {
-                // One of the further accesses brings the news of the others.
-                let (mut others, is_write) =
-                    (visit.further.map(u64::from), visit.further.write > 0);
-                others[is_write] -= 1;
-                self.events.push(event(0, is_write, others));
-            }
-        }
-        self.end(batch);
-    }
-
-    #[inline(always)]
-    fn end(&mut self, batch: &Batch) {
-        self.open.take(&self.events, batch.footprint);
+        self.open.take(&self.events, batch.footprint, floor as u8);
         self.events.clear();
-        if batch.phase == Phase::EndOfWarmup {
-            (self.picker, self.open.table) = (Self::picker(), RunTable::new());
+        if batch.role.ends_warmup {
+            self.open.table = RunTable::new();
         }
     }
 
     /// The cells at each depth level, by start and then shape. Level 0 has none.
     pub fn finish(self) -> Vec<Vec<RunCell>> {
-        let table = self.open.finish(self.watches.iter().map(|w| w.passed()));
-        table.finish(level(self.watches.len() as u32) + 1)
+        let passed = self.watches.iter().map(|watch| watch.passed.map(u64::from));
+        let levels = level(self.watches.len() as u32) + 1;
+        self.open.finish(passed).finish(levels)
     }
 }

@@ -1,9 +1,8 @@
 //! Runs that have not ended at every depth.
 
 use super::table::{Run, RunTable};
-use crate::base::prefetch::{AHEAD, prefetch};
+use crate::base::prefetch::{AHEAD, prefetch_across, prefetch_at};
 use crate::memory::ReadWrite;
-use crate::profile::picker::Stratum;
 use crate::profile::scale::BOTTOM;
 use crate::trace::dense::room::{self, Exhausted};
 
@@ -11,11 +10,13 @@ use crate::trace::dense::room::{self, Exhausted};
 #[derive(Clone, Copy)]
 pub(super) struct Event {
     pub page: u32,
-    pub stratum: Stratum,
+    /// The level of its u.
+    pub level: u8,
+    pub is_write: bool,
     /// The runs that it stands for, or 0 if it opens none.
-    pub weight: u32,
-    /// The page's reads and writes since its last event.
-    pub passed: ReadWrite<u64>,
+    pub weight: u16,
+    /// The page's reads and writes before it, that no event or open run has told of.
+    pub passed: ReadWrite<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -34,6 +35,8 @@ pub(super) struct OpenRuns {
     tops: Vec<u32>,
     runs: Vec<OpenRun>,
     free: u32,
+    /// The shallowest depth level that is being tabled.
+    floor: u8,
     pub table: RunTable,
 }
 
@@ -43,6 +46,7 @@ impl OpenRuns {
             tops: Vec::new(),
             runs: vec![OpenRun::default()],
             free: 0,
+            floor: 1,
             table: RunTable::new(),
         }
     }
@@ -54,17 +58,19 @@ impl OpenRuns {
     }
 
     #[inline(always)]
-    pub fn take(&mut self, events: &[Event], footprint: usize) {
+    pub fn take(&mut self, events: &[Event], footprint: usize, floor: u8) {
         self.tops.resize(footprint, 0);
+        self.floor = floor;
         for (at, event) in events.iter().enumerate() {
             if let Some(far) = events.get(at + AHEAD) {
-                prefetch(self.tops.get(far.page as usize));
+                prefetch_at(&self.tops, far.page as usize);
                 let near = self.tops[events[at + AHEAD / 2].page as usize];
-                prefetch(self.runs.get(near as usize));
+                prefetch_across(&self.runs, near as usize);
+                let top = self.tops[events[at + AHEAD / 4].page as usize];
+                prefetch_across(&self.runs, self.runs[top as usize].below as usize);
             }
-            let (page, level) = (event.page as usize, event.stratum.level());
-            let mut top = self.end(self.tops[page], event.passed, level);
-            self.runs[top as usize].run.further[event.stratum.is_write()] += 1;
+            let page = event.page as usize;
+            let mut top = self.end(self.tops[page], event.passed.map(u64::from), event.level);
             if event.weight > 0 {
                 top = self.open(top, event);
             }
@@ -77,15 +83,17 @@ impl OpenRuns {
     fn end(&mut self, mut top: u32, mut passed: ReadWrite<u64>, level: u8) -> u32 {
         while top != 0 {
             let open = &mut self.runs[top as usize];
-            passed = passed + open.run.further;
-            open.run.further = passed;
-            if open.ended < level {
-                self.table.count(&open.run, open.ended + 1, level);
+            open.run.further += passed;
+            let shallowest = self.floor.max(open.ended + 1);
+            if shallowest <= level.min(open.run.start) {
+                self.table.count(&open.run, shallowest, level);
                 open.ended = level;
             }
             if level < open.run.start {
                 break;
             }
+            passed = open.run.further;
+            passed[open.run.starts_with_write] += 1;
             let below = std::mem::replace(&mut open.below, self.free);
             (self.free, top) = (top, below);
         }
@@ -102,12 +110,12 @@ impl OpenRuns {
         self.free = run.below;
         *run = OpenRun {
             run: Run {
-                start: first.stratum.level(),
-                starts_with_write: first.stratum.is_write(),
+                start: first.level,
+                starts_with_write: first.is_write,
                 weight: first.weight,
                 further: ReadWrite::both(0),
             },
-            ended: 0,
+            ended: self.floor - 1,
             below,
         };
         place
@@ -117,8 +125,10 @@ impl OpenRuns {
     pub fn finish(mut self, passed: impl Iterator<Item = ReadWrite<u64>>) -> RunTable {
         let tops = std::mem::take(&mut self.tops);
         for (page, passed) in passed.enumerate() {
-            let coming = tops.get(page + AHEAD);
-            prefetch(coming.and_then(|&top| self.runs.get(top as usize)));
+            prefetch_at(
+                &self.runs,
+                tops.get(page + AHEAD).map_or(0, |&top| top as usize),
+            );
             self.end(tops[page], passed, BOTTOM as u8);
         }
         self.table

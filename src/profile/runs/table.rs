@@ -32,7 +32,7 @@ pub(crate) struct RunCell {
     pub shape: u16,
     pub runs: u64,
     /// The reads and the writes after the first access, summed over the runs.
-    pub further: [u64; 2],
+    pub further: ReadWrite<u64>,
 }
 
 /// A run of the sample.
@@ -42,7 +42,7 @@ pub(super) struct Run {
     pub start: u8,
     pub starts_with_write: bool,
     /// How many runs it stands for.
-    pub weight: u32,
+    pub weight: u16,
     /// The reads and the writes after the first access.
     pub further: ReadWrite<u64>,
 }
@@ -98,7 +98,7 @@ impl RunTable {
                     start: start as u8,
                     shape,
                     runs,
-                    further: [reads, writes],
+                    further: [reads, writes].into(),
                 }));
             }
         }

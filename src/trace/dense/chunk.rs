@@ -5,21 +5,14 @@ use crate::Result;
 
 const SLOT_BITS: u32 = 17;
 const SLOTS: usize = 1 << SLOT_BITS;
+const VACANT: u16 = u16::MAX;
 
-/// A thread's table for numbering the pages of one chunk after another.
-pub(crate) struct LocalIds {
-    /// Linear probing. A slot holds a page's number plus one, or 0.
-    slots: Box<[u16; SLOTS]>,
-    /// The pages' names, by that same number.
-    names: Box<[u64; 1 << 16]>,
-}
+/// A thread's table for numbering the pages of one chunk after another, with linear probing.
+pub(crate) struct LocalIds(Box<[u16; SLOTS]>);
 
 impl Default for LocalIds {
     fn default() -> Self {
-        Self {
-            slots: boxed(0),
-            names: boxed(0),
-        }
+        Self(boxed(0))
     }
 }
 
@@ -29,20 +22,20 @@ pub(crate) struct Chunk {
     pub touches: Vec<Touch>,
     /// The distinct pages, in order of first touch.
     names: Vec<u64>,
+    /// The places of their first accesses.
+    pub firsts: Vec<u16>,
     /// Their numbers in the trace, once renumbered.
     pub ids: Vec<u32>,
 }
 
 impl Chunk {
-    /// The most accesses in a chunk. Counted from 1, they fit 16 bits.
-    pub const LENGTH: usize = u16::MAX as usize;
+    /// The most accesses in a chunk. They fit 16 bits with a little to spare.
+    pub const LENGTH: usize = (1 << 16) - 64;
 
-    /// The accesses to hand on at once: enough chunks for the threads to share them evenly.
+    /// The accesses to hand on at once. That is enough chunks for the threads to share evenly, and
+    /// for a stage to find its tables still in the cache.
     pub fn round() -> usize {
-        match rayon::current_num_threads() {
-            1 => Self::LENGTH,
-            threads => Self::LENGTH * (3 * threads).min(48),
-        }
+        Self::LENGTH * (3 * rayon::current_num_threads()).clamp(8, 48)
     }
 
     /// The distinct pages.
@@ -53,28 +46,30 @@ impl Chunk {
     /// Takes at most [`Chunk::LENGTH`] accesses, in place of those it held.
     #[inline(always)]
     pub fn fill(&mut self, keys: &[impl Copy + Into<Key>], table: &mut LocalIds) {
-        let (slots, names) = (&mut *table.slots, &mut *table.names);
-        slots.fill(0);
+        let (slots, mut names) = (&mut *table.0, std::mem::take(&mut self.names));
+        slots.fill(VACANT);
+        names.clear();
+        self.firsts.clear();
         self.touches.resize(keys.len(), Touch::default());
-        let mut pages = 0u16;
-        for (touch, &key) in self.touches.iter_mut().zip(keys) {
-            let (key, fresh) = (key.into(), pages + 1);
+        for (place, (touch, &key)) in self.touches.iter_mut().zip(keys).enumerate() {
+            let key: Key = key.into();
             let mut at = (PageIds::hash(key.page()) >> (64 - SLOT_BITS)) as usize;
-            // Whether a page is new cannot be predicted, so each is entered as if it were.
-            names[usize::from(fresh)] = key.page();
             let id = loop {
-                let id = std::hint::select_unpredictable(slots[at] == 0, fresh, slots[at]);
-                if names[usize::from(id)] == key.page() {
-                    break id;
+                let id = slots[at];
+                match names.get(usize::from(id)) {
+                    Some(&name) if name == key.page() => break id,
+                    Some(_) => at = (at + 1) % SLOTS,
+                    None => {
+                        slots[at] = names.len() as u16;
+                        names.push(key.page());
+                        self.firsts.push(place as u16);
+                        break slots[at];
+                    }
                 }
-                at = (at + 1) % SLOTS;
             };
-            slots[at] = id;
-            pages = pages.max(id);
-            *touch = Touch::new(u32::from(id) - 1, key.is_write());
+            *touch = Touch::new(id.into(), key.is_write());
         }
-        self.names.clear();
-        self.names.extend(&names[1..=pages.into()]);
+        self.names = names;
     }
 
     /// Gives the pages their numbers in the trace. Chunks must come in order.
@@ -86,9 +81,12 @@ impl Chunk {
             Some(table) => table.number(&self.names, &mut self.ids)?,
             None => self.ids.extend(self.names.iter().map(|&name| name as u32)),
         }
-        let ids = &self.ids[..];
+        // Clamping in place of a check of bounds lets this be vector code.
+        let (ids, Some(last)) = (&self.ids[..], self.ids.len().checked_sub(1)) else {
+            return Ok(());
+        };
         for touch in &mut self.touches {
-            *touch = Touch::new(ids[touch.page()], touch.is_write());
+            *touch = Touch::new(ids[touch.page().min(last)], touch.is_write());
         }
         Ok(())
     }
