@@ -1,7 +1,7 @@
-//! In-process timings for each trace named on the command line, or else for the sample.
+//! In-process timings on one trace: the one named on the command line, or else the sample.
 //!
-//! It prints a JSON object for each trace. `tools/benchmark.py` turns them into ratios, beside
-//! the timings of whole processes and of outside yardsticks.
+//! By itself it times each task once. With `--serve` it times the task on each line of standard
+//! input, which lets `tools/benchmark.py` pair these timings with those of whole processes.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -10,19 +10,30 @@ use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use tierform::Result;
 use tierform::explore::standard_grid;
-use tierform::memory::{Model, Policy, PolicyKind};
+use tierform::memory::{Memory, Model, Policy, PolicyKind};
 use tierform::model::{Setup, Workload};
 use tierform::profile::Profile;
 use tierform::trace::{Input, Trace, TraceOptions};
 
-/// The least of a few runs, in seconds. A noisy machine only ever adds time.
-fn seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
-    let timed = |_| {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..runs).map(timed).fold(f64::INFINITY, f64::min)
+const TASKS: [&str; 6] = [
+    "size",
+    "fenwick",
+    "profile 1",
+    "simulate 1 0",
+    "estimates",
+    "check",
+];
+
+/// The seconds that it takes to make the result, but not to drop it.
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    let _result = black_box(work());
+    start.elapsed().as_secs_f64()
+}
+
+fn on_threads<T: Send>(threads: &str, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.parse().expect("a count"));
+    pool.build().expect("threads").install(work)
 }
 
 /// The textbook way to (r, u): a Fenwick tree with a mark at each page's latest access time.
@@ -56,86 +67,110 @@ fn fenwick(trace: &Trace, pages: usize) -> (u64, u64) {
     sums
 }
 
-/// The slowest single estimate over the standard grid, for each model and policy, in seconds.
-fn slowest_estimates(workload: &Workload) -> Result<Map<String, Value>> {
-    let mut slowest = Map::new();
-    for space in standard_grid()? {
-        for (dram, nvm, policy) in space.memories() {
-            let memory = workload.memory(dram, nvm, policy)?;
-            for model in [Model::Markov, Model::Refined] {
-                let time = seconds(3, || workload.evaluate(model, &memory, &Setup::default()));
-                let entry = slowest
-                    .entry(format!("{model} {}", policy.kind()))
-                    .or_insert(json!(0.0));
-                *entry = json!(entry.as_f64().unwrap_or(0.0).max(time));
-            }
-        }
-    }
-    Ok(slowest)
+/// One of ten configurations of the benchmark's sweep, which are spread over all three of its axes.
+fn configuration(workload: &Workload, nth: u32) -> Result<Memory> {
+    let (percent, nth) = (|share: u32| format!("{share}%").parse(), nth % 10);
+    let (dram, nvm) = (percent(2 + 2 * nth)?, percent(5 + 5 * (3 * nth % 10))?);
+    workload.memory(dram, nvm, Policy::two_lru(1 + 7 * nth % 10))
 }
 
-fn measure(path: &str) -> Result<Value> {
-    let trace = Trace::read(vec![Input::open(path)?], &TraceOptions::default())?;
-    let (accesses, pages) = (trace.accesses().len(), Profile::of(&trace).pages());
-    let runs = if accesses > 100_000_000 { 2 } else { 3 };
-    let one_thread = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()
-        .expect("a thread");
-    let fenwick = seconds(runs, || fenwick(&trace, pages as usize));
-    // A workload takes its trace, so each run gets a copy that is made before the clock starts.
-    let profiler = |policies: &[PolicyKind]| {
-        let (mut copies, mut done) = (vec![trace.clone(); runs], Vec::new());
-        let profile = |copy| Workload::from_trace(path, copy, &[Model::Refined], policies);
-        seconds(runs, || done.extend(copies.pop().map(profile)))
-    };
-    let both = |policies| {
-        json!([
-            profiler(policies),
-            one_thread.install(|| profiler(policies))
-        ])
-    };
-    let (with_runs, with_all) = (both(&[PolicyKind::TwoLru]), both(PolicyKind::ALL));
+struct Subject {
+    path: String,
+    trace: Trace,
+    workload: Workload,
+}
 
-    // Ten of the thousand configurations of the sweep, spread over all three of its axes.
-    let workload = Workload::from_trace(path, trace, Model::ALL, PolicyKind::ALL);
-    let percent = |share: u32| format!("{share}%").parse();
-    let memory = |i: u32| {
-        workload.memory(
-            percent(2 + 2 * i)?,
-            percent(5 + 5 * (3 * i % 10))?,
-            Policy::two_lru(1 + 7 * i % 10),
-        )
-    };
-    let memories = (0..10).map(memory).collect::<Result<Vec<_>>>()?;
-    let simulate = |memory| workload.evaluate(Model::Simulated, memory, &Setup::default());
-    let ten_simulations = seconds(runs, || {
-        memories.par_iter().map(simulate).collect::<Vec<_>>()
-    });
-    let typical = workload.memory(percent(10)?, percent(20)?, Policy::two_lru(4))?;
-    Ok(json!({
-        "trace": path,
-        "accesses": accesses,
-        "pages": pages,
-        "fenwick": fenwick,
-        "profiler_with_runs": with_runs,
-        "profiler_with_all": with_all,
-        "ten_simulations": ten_simulations,
-        "one_simulation": seconds(runs, || simulate(&typical)),
-        "estimates": slowest_estimates(&workload)?,
-    }))
+impl Subject {
+    fn read(path: String) -> Result<Self> {
+        let trace = Trace::read(vec![Input::open(&path)?], &TraceOptions::default())?;
+        let workload = Workload::from_trace(&path, trace.clone(), Model::ALL, PolicyKind::ALL);
+        Ok(Self {
+            path,
+            trace,
+            workload,
+        })
+    }
+
+    fn run(&self, task: &str) -> Result<Value> {
+        let (trace, pages) = (&self.trace, self.workload.profile().pages());
+        Ok(match task.split(' ').collect::<Vec<_>>()[..] {
+            ["size"] => json!([trace.accesses().len(), pages]),
+            ["fenwick"] => json!(seconds(|| fenwick(trace, pages as usize))),
+            ["profile", threads] => json!(on_threads(threads, || seconds(|| Profile::of(trace)))),
+            ["simulate", threads, run] => {
+                let run = run.parse().expect("a number");
+                json!(on_threads(threads, || self.one_simulation(run))?)
+            }
+            ["decode", format, ref path @ ..] => {
+                let (input, mut options) = (Input::open(path.join(" "))?, TraceOptions::default());
+                options.format = Some(format.parse()?);
+                json!(on_threads("1", || seconds(|| Trace::read(
+                    vec![input],
+                    &options
+                )
+                .expect("a trace"))))
+            }
+            ["estimates"] => on_threads("1", || self.slowest_estimates())?.into(),
+            ["check"] => json!(on_threads("1", || self.spot_check())?),
+            _ => panic!("`{task}` is not one of {TASKS:?}"),
+        })
+    }
+
+    /// The seconds for each configuration when every thread is busy. Five runs take in all ten.
+    fn one_simulation(&self, run: u32) -> Result<f64> {
+        let count = rayon::current_num_threads().max(2) as u32;
+        let memories = (0..count).map(|nth| configuration(&self.workload, run + 5 * nth + nth / 2));
+        let memories = memories.collect::<Result<Vec<_>>>()?;
+        let simulate =
+            |memory| (self.workload).evaluate(Model::Simulated, memory, &Setup::default());
+        let all = seconds(|| memories.par_iter().map(simulate).collect::<Vec<_>>());
+        Ok(all / f64::from(count))
+    }
+
+    /// For each model and policy, the slowest estimate on the standard grid: the least of three.
+    fn slowest_estimates(&self) -> Result<Map<String, Value>> {
+        let (workload, mut slowest) = (&self.workload, Map::new());
+        for space in standard_grid()? {
+            for (dram, nvm, policy) in space.memories() {
+                let memory = workload.memory(dram, nvm, policy)?;
+                for model in [Model::Markov, Model::Refined, Model::Calibrated] {
+                    let once = |_| seconds(|| workload.evaluate(model, &memory, &Setup::default()));
+                    let time = (0..3).map(once).fold(f64::INFINITY, f64::min);
+                    let name = format!("{model} {}", policy.kind());
+                    let entry = slowest.entry(name).or_insert(json!(0.0));
+                    *entry = json!(entry.as_f64().unwrap_or(0.0).max(time));
+                }
+            }
+        }
+        Ok(slowest)
+    }
+
+    /// The seconds to check a `refined` sweep on its miniature, which has not been used before.
+    fn spot_check(&self) -> Result<f64> {
+        let (inputs, options) = (vec![Input::open(&self.path)?], TraceOptions::default());
+        let workload = Workload::read(inputs, &options, &[Model::Refined], &[PolicyKind::TwoLru])?;
+        let setup = Setup::default();
+        let estimate =
+            |nth| workload.evaluate(Model::Refined, &configuration(&workload, nth)?, &setup);
+        let records = (0..10).map(estimate).collect::<Result<Vec<_>>>()?;
+        Ok(seconds(|| workload.doubts(&records, &setup)))
+    }
 }
 
 fn main() -> Result<()> {
-    let mut paths: Vec<String> = std::env::args()
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/python.trace.xz");
+    let path = std::env::args()
         .skip(1)
-        .filter(|word| !word.starts_with("--"))
-        .collect();
-    if paths.is_empty() {
-        paths.push(concat!(env!("CARGO_MANIFEST_DIR"), "/samples/python.trace.xz").to_owned());
-    }
-    for path in paths {
-        println!("{}", measure(&path)?);
+        .find(|word| !word.starts_with("--"));
+    let subject = Subject::read(path.unwrap_or_else(|| sample.to_owned()))?;
+    if std::env::args().any(|word| word == "--serve") {
+        for task in std::io::stdin().lines() {
+            println!("{}", subject.run(&task?)?);
+        }
+    } else {
+        for task in TASKS {
+            println!("{task}: {}", subject.run(task)?);
+        }
     }
     Ok(())
 }

@@ -1,42 +1,84 @@
-"""Reruns every benchmark, and prints the tables of docs/performance.md.
+"""Reruns the benchmarks, and prints the tables of docs/performance.md as it goes.
 
-    benchmark.py [--work FOLDER] [REAL_TRACE...]
+    benchmark.py [--work FOLDER] [--only SECTION,...] [--release-1 BINARY] [REAL_TRACE...]
 
-The real traces, by default the sample, are mixed and also timed one by one. The generated traces
-stay in FOLDER for the next run, and take about 7 GB. It needs GNU time.
+The real traces, by default the sample, make up `mix`. The generated traces stay in FOLDER for the
+next run, and take about 8 GB. It needs GNU time.
 """
 
 import argparse
 import json
-import subprocess
+import os
+import statistics
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from common import BINARY, ROOT, SAMPLE, Word, records, run, tierform
+from timing import (
+    Cells,
+    build,
+    duration,
+    in_process,
+    merely_reading,
+    per_access,
+    process,
+    ratio,
+    table,
+)
 
 TOOLS = ROOT / "tools"
-THOUSAND = "--dram 2%..20%:2% --nvm 5%..50%:5% --policy two-lru --threshold 1..10 --csv"
+THOUSAND = "--dram 2%..20%:2% --nvm 5%..50%:5% --threshold 1..10 --csv"
+TWELVE = "--dram 4%,10%,16% --nvm 10%,40% --threshold 2,8"
+FORMATS = ["plain", "ramulator", "csv", "lackey", "champsim", "cloudsuite", "drmemtrace", "gem5"]
+DEFAULT_BUDGET = 1 << 18
 
 
-def process(options: str, *more: Word, runs: int = 3) -> tuple[float, float]:
-    """The least seconds and the most megabytes of a whole tierform process."""
-    command = ["/usr/bin/time", "-f", "%M", str(BINARY), *options.split(), *map(str, more)]
-    seconds, kilobytes = [], []
-    for _ in range(runs):
-        start = time.perf_counter()
-        done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-        seconds.append(time.perf_counter() - start)
-        done.check_returncode()
-        kilobytes.append(int(done.stderr.split()[-1]))
-    return min(seconds), max(kilobytes) * 1024 / 1e6
+@dataclass
+class Bench:
+    work: Path
+    real: list[Path]
+    runs: int
+    shrink: int
+    release_1: Path | None
+
+    def generated(self, name: str, *arguments: Word) -> Path:
+        path = self.work / name
+        if not path.exists():
+            generator = TOOLS / "generate_trace.py"
+            run(sys.executable, generator, *arguments, "--tierform", BINARY, "-o", path)
+        return path
+
+    def synthetic(self, name: str, accesses: int, pages: int) -> Path:
+        sizes = f"--accesses={accesses // self.shrink}", f"--pages={pages // self.shrink}"
+        return self.generated(f"{name}.trace", "synthetic", *sizes)
+
+    def large(self) -> dict[str, Path]:
+        copies = max(1, 10 // self.shrink)
+        return {
+            "wide": self.synthetic("wide", 25_000_000, 500_000),
+            "long": self.synthetic("long", 170_000_000, 15_000),
+            "mix": self.generated("mix.trace", "mix", f"--copies={copies}", *self.real),
+        }
+
+    def saved(self, trace: Path, budget: int = DEFAULT_BUDGET) -> Path:
+        path = trace.with_suffix(".profile")
+        tierform(f"profile --miniature {budget} -o", path, trace)
+        return path
+
+    def paired(self, *timers: Callable[[int], float]) -> list[list[float]]:
+        """Each timer's seconds. They take turns, so that a slow spell hits all of a pair."""
+        turns = [[timer(turn) for timer in timers] for turn in range(self.runs)]
+        return [list(column) for column in zip(*turns, strict=True)]
+
+    def for_each_trace(self, title: str, measure: Callable[["Bench", Path], Cells]) -> None:
+        table(title, {name: measure(self, trace) for name, trace in self.large().items()})
 
 
-def in_process(trace: Path) -> dict[str, Any]:
-    output = run("cargo", "bench", "--quiet", "--bench", "speed", "--", trace, cwd=ROOT)
-    timings: dict[str, Any] = json.loads(output)
-    return timings
+def whole(options: str, *more: Word, binary: Path = BINARY) -> Callable[[int], float]:
+    return lambda _: process(options, *more, binary=binary).seconds
 
 
 def yardstick(*arguments: Word) -> tuple[float, int]:
@@ -44,105 +86,220 @@ def yardstick(*arguments: Word) -> tuple[float, int]:
     return float(seconds), int(count)
 
 
-def table(title: str, columns: dict[str, dict[str, str]]) -> None:
-    print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for row in next(iter(columns.values())):
-        print(f"| {row} | {' | '.join(cells[row] for cells in columns.values())} |", flush=True)
+def sweeps(bench: Bench, trace: Path) -> Cells:
+    with in_process(trace) as task:
+        accesses, pages = task("size")
+        cells = {"accesses": f"{accesses:,}", "pages": f"{pages:,}"}
+        cells["merely reading the file"] = duration(*bench.paired(lambda _: merely_reading(trace)))
+
+        def on(threads: int, label: str) -> list[float]:
+            sweep = f"sweep {THOUSAND} --threads {threads} --model"
+            simulated, refined, calibrated = bench.paired(
+                lambda turn: 1000 * float(task(f"simulate {threads} {turn}")),
+                whole(f"{sweep} refined", trace),
+                whole(f"{sweep} calibrated", trace),
+            )
+            cells[f"1,000 simulations, {label}"] = duration(simulated)
+            for model, own in [("refined", refined), ("calibrated", calibrated)]:
+                cells[f"`{model}`, {label}"] = f"{duration(own)}, {ratio(simulated, own)}"
+            return refined
+
+        alone = statistics.median(on(1, "one thread"))
+        on(2, "two threads")
+        check = task("check")
+        cells["`refined`'s spot check, one thread"] = f"{duration([check])}, {check / alone:.1%}"
+    return cells
 
 
-def generated(path: Path, *arguments: Word) -> Path:
-    if not path.exists():
-        generator = TOOLS / "generate_trace.py"
-        run(sys.executable, generator, *arguments, "--tierform", BINARY, "-o", path)
-    return path
-
-
-def large_trace(trace: Path) -> dict[str, str]:
-    own = in_process(trace)
-    simulations, saved = 100 * own["ten_simulations"], trace.with_suffix(".profile")
-    cells = {
-        "accesses": f"{own['accesses']:,}",
-        "pages": f"{own['pages']:,}",
-        "1,000 simulations": f"{simulations:.0f} s",
-    }
-    for model in ["refined", "markov"]:
-        seconds = process(f"sweep {THOUSAND} --model {model}", trace)[0]
-        cells[f"1,000 `{model}`, from text"] = f"{seconds:.2f} s, **{simulations / seconds:.0f}×**"
-    cells["Fenwick tree, ns per access"] = f"{own['fenwick'] / own['accesses'] * 1e9:.0f}"
-    for key, tables in [("profiler_with_all", "every table"), ("profiler_with_runs", "run tables")]:
-        both, one = (own["fenwick"] / seconds for seconds in own[key])
-        cells[f"profiler with {tables} (on one thread)"] = f"**{both:.1f}×** ({one:.1f}×)"
-    seconds, megabytes = process("profile -o", saved, trace, runs=1)
-    cells["`profile`, whole process"] = f"{seconds:.1f} s, {megabytes:.0f} MB"
-    cells["saved profile"] = f"{saved.stat().st_size / 1e6:.1f} MB"
-    stack = records("eval --dram 10% --nvm 20% --threshold 0 --model refined", saved)[0]
-    seconds, misses = yardstick("lru", trace, stack["dram_pages"] + stack["nvm_pages"])
-    assert abs(misses - stack["misses"]) <= 1, "libCacheSim's LRU disagrees with the profile"
-    cells["libCacheSim's LRU, ns per access"] = f"{seconds / own['accesses'] * 1e9:.0f}"
-    cells["`two-lru` simulator"] = f"**{seconds / own['one_simulation']:.1f}×**"
-    return cells | estimates(own)
-
-
-def estimates(own: dict[str, Any]) -> dict[str, str]:
-    def slowest(model: str) -> str:
-        times = [t for name, t in own["estimates"].items() if name.startswith(model)]
-        return f"{1e3 * max(times):.2f} ms"
-
-    return {f"slowest `{model}` estimate": slowest(model) for model in ["refined", "markov"]}
-
-
-def bank(work: Path) -> dict[str, str]:
-    path = work / "uniform.bank"
-    flint, terms = min(yardstick("flint", 32) for _ in range(3))
-    build = "bank build --family uniform --max-r 32 -o"
-    alone, both = process(build, path, "--threads", 1), process(build, path)
-    info = json.loads(tierform("bank info --json", path))
-    assert info["terms"] == terms, "FLINT counts other terms"
-    lookup = process("formula --state 32,20,dram,0 --bank", path, runs=10)
+def profiler(bench: Bench, trace: Path) -> Cells:
+    with in_process(trace) as task:
+        accesses = task("size")[0]
+        fenwick, one, two = bench.paired(
+            lambda _: task("fenwick"), lambda _: task("profile 1"), lambda _: task("profile 2")
+        )
+    text_one, text_two = bench.paired(*(whole(f"profile --threads {n}", trace) for n in (1, 2)))
     return {
-        "FLINT, in memory": f"{flint:.2f} s",
-        "`bank build`": f"{both[0]:.2f} s, {both[1]:.0f} MB, **{flint / both[0]:.1f}×**",
-        "`bank build --threads 1`": f"{alone[0]:.2f} s, {flint / alone[0]:.1f}×",
-        "file": f"{info['bytes']:,} bytes, **{info['bytes_per_term']:.3f} a term**",
-        "printing Markov(32,20,DRAM)": f"{1e3 * lookup[0]:.0f} ms, {lookup[1]:.0f} MB",
+        "Fenwick tree": per_access(fenwick, accesses),
+        "profiler, one thread": f"{per_access(one, accesses)}, {ratio(fenwick, one)}",
+        "profiler, two threads against one": f"{per_access(two, accesses)}, {ratio(one, two)}",
+        "`profile` from text, one thread": per_access(text_one, accesses),
+        "the same, two threads against one": ratio(text_one, text_two),
     }
 
 
-def whole_processes(work: Path) -> dict[str, str]:
-    small, saved = work / "small.trace", work / "sample.profile"
-    small.write_text(tierform("profile --head 1000", SAMPLE))
-    tierform("profile -o", saved, SAMPLE)
-    shorter = generated(work / "tenth.trace", "synthetic", "--accesses=17000000", "--pages=15000")
-    sweep = "sweep --dram 1..100 --nvm 101..200 --threshold 1..10 --csv"
-    measured = {
-        "`eval` of 1,000 accesses, `random`, from the built-in bank": process(
-            "eval --dram 10% --nvm 20% --policy random --mig 0.1", small, runs=10
-        ),
-        "`eval` of the sample's profile": process("eval --dram 10% --nvm 20%", saved, runs=10),
-        "`sweep` of 100,000 configurations": process(sweep, saved, runs=1),
-        "`profile` of a tenth of streamcluster": process("profile", shorter),
+def formats(bench: Bench) -> None:
+    mix, count = bench.large()["mix"], 10_000_000 // bench.shrink
+    files = {
+        name: bench.generated(f"part.{name}", "convert", mix, f"--to={name}", f"--accesses={count}")
+        for name in FORMATS
     }
-    return {name: f"{1e3 * s:,.0f} ms, {mb:.0f} MB" for name, (s, mb) in measured.items()}
+    pairs = {tierform(f"profile --pairs --format {name}", path) for name, path in files.items()}
+    assert len(pairs) == 1, "the formats do not hold the same accesses"
+    count = json.loads(tierform("profile --json", files["plain"]))["accesses"]
+    with in_process(SAMPLE) as task:
+
+        def decoding(name: str) -> Callable[[int], float]:
+            return lambda _: task(f"decode {name} {files[name]}")
+
+        decoded = bench.paired(*map(decoding, FORMATS))
+    sweep = f"sweep {THOUSAND} --threads 1 --format"
+    swept = bench.paired(*(whole(f"{sweep} {name}", path) for name, path in files.items()))
+
+    def against_plain(times: list[list[float]]) -> Cells:
+        cells = (f"{per_access(own, count)}, {ratio(own, times[0])}" for own in times)
+        return {f"`{name}`": cell for name, cell in zip(FORMATS, cells, strict=True)}
+
+    reading = {name: [merely_reading(path) for _ in range(3)] for name, path in files.items()}
+    columns = {
+        "bytes": {
+            f"`{name}`": f"{path.stat().st_size / count:.0f}" for name, path in files.items()
+        },
+        "merely reading": {f"`{name}`": per_access(own, count) for name, own in reading.items()},
+        "decoding": against_plain(decoded),
+        "`refined` sweep": against_plain(swept),
+    }
+    table("for each access", columns)
+
+
+def growth(bench: Bench) -> None:
+    pages, long = (1 << 24) // bench.shrink, bench.large()["long"]
+    scattered = bench.generated("scattered.trace", "scattered", f"--pages={pages}")
+    tenth = 17_000_000 // bench.shrink
+    costs = {
+        "a tenth of long": process(f"profile --limit {tenth} -o", bench.work / "x.profile", long),
+        "long": process("profile -o", bench.work / "x.profile", long),
+        f"{pages:,} scattered pages": process("profile -o", bench.work / "x.profile", scattered),
+    }
+    columns = {
+        "time": {name: duration([cost.seconds]) for name, cost in costs.items()},
+        "peak memory": {name: f"{cost.peak_bytes / 1e6:.0f} MB" for name, cost in costs.items()},
+        "bytes a page": {n: f"**{c.peak_bytes / pages:.1f}**" for n, c in list(costs.items())[-1:]},
+    }
+    table("`profile -o`", columns)
+
+
+def answers(bench: Bench, trace: Path) -> Cells:
+    saved = bench.saved(trace)
+    cells = {
+        "file": f"{saved.stat().st_size / 1e6:.1f} MB",
+        "pages in the miniature": f"{json.loads(tierform('profile --json', saved))['miniature_share']:.1%}",
+    }
+    with in_process(trace) as task:
+        slowest = task("estimates")
+    for model in ["markov", "refined"]:
+        own = max(seconds for name, seconds in slowest.items() if name.startswith(model))
+        cells[f"slowest `{model}` estimate"] = duration([own])
+    for name, seconds in slowest.items():
+        if name.startswith("calibrated"):
+            cells[f"slowest `calibrated` estimate, `{name.split()[1]}`"] = duration([seconds])
+    law = "closed-form --dram 10% --nvm 20% --metric nvm_total_writes --over threshold=0..32"
+    for model in ["refined", "calibrated"]:
+        (seconds,) = bench.paired(whole(f"{law} --model {model}", saved))
+        cells[f"a law from `{model}`, whole process"] = duration(seconds)
+    return cells
+
+
+def miniatures(bench: Bench, trace: Path) -> Cells:
+    truth = [row["nvm_total_writes"] for row in records(f"sweep {TWELVE} --model simulated", trace)]
+
+    def measure(budget: int, how: str) -> tuple[float, float]:
+        """The mean error, and the seconds for 1,000 configurations from the saved profile."""
+        saved, sweep = bench.saved(trace, budget), f"sweep --model calibrated {how}"
+        found = [row["nvm_total_writes"] for row in records(f"{sweep} {TWELVE}", saved)]
+        error = statistics.mean(abs(own / true - 1) for own, true in zip(found, truth, strict=True))
+        if budget <= DEFAULT_BUDGET:
+            return error, process(f"{sweep} {THOUSAND}", saved).seconds
+        one = process(f"{sweep} --dram 10% --nvm 25%", saved).seconds
+        some = process(f"{sweep} --dram 6%,16% --nvm 15%,40% --threshold 1..10", saved).seconds
+        return error, one + (some - one) * 999 / 39
+
+    budget = DEFAULT_BUDGET // bench.shrink
+    target, seconds = measure(budget, "")
+    cells = {"`calibrated`": f"{target:.2%}, {duration([seconds])}"}
+    for factor in [1, 4, 16, 64]:
+        error, alone = measure(factor * budget, "--miniature-alone")
+        cell = f"{error:.2%}, {duration([alone])}"
+        name = f"the miniature alone, {factor * budget:,} records"
+        cells[name] = f"{cell}, **{alone / seconds:.1f}×**" if error <= target else cell
+        if error <= target:
+            break
+    return cells
+
+
+def simulator(bench: Bench, trace: Path) -> Cells:
+    limit = json.loads(tierform("profile --json --limit 10000000", trace))["accesses"]
+    sweep = f"sweep --model simulated --threads 1 --limit {limit}"
+
+    def simulating(binary: Path) -> Callable[[int], float]:
+        """The time to read the trace cancels."""
+        many, one = (f"{sweep} {space}" for space in [TWELVE, "--dram 10% --nvm 25%"])
+        return lambda n: (
+            (whole(many, trace, binary=binary)(n) - whole(one, trace, binary=binary)(n)) / 11
+        )
+
+    own, *earlier = bench.paired(*(simulating(b) for b in [BINARY, bench.release_1] if b))
+    cells = {"`two-lru` simulator": per_access(own, limit)}
+    for seconds in earlier:
+        cells["its time over release 1's"] = ratio(own, seconds)
+    stack = records(
+        f"eval --dram 10% --nvm 20% --threshold 0 --model refined --limit {limit}", trace
+    )
+    lru, misses = yardstick("lru", trace, stack[0]["dram_pages"] + stack[0]["nvm_pages"], limit)
+    assert abs(misses - stack[0]["misses"]) <= 1, "libCacheSim's LRU disagrees with the profile"
+    return cells | {"libCacheSim's LRU": per_access([lru], limit)}
+
+
+def bank(bench: Bench) -> None:
+    path, max_r = bench.work / "uniform.bank", 32 if bench.shrink == 1 else 22
+    command = f"bank build --family uniform --max-r {max_r} --threads 1 -o"
+    flint, own = bench.paired(lambda _: yardstick("flint", max_r)[0], whole(command, path))
+    info = json.loads(tierform("bank info --json", path))
+    assert info["terms"] == yardstick("flint", max_r)[1], "FLINT counts other terms"
+    (lookup,) = bench.paired(whole(f"formula --state {max_r},20,dram,0 --bank", path))
+    cells = {
+        "FLINT, in memory": duration(flint),
+        "`bank build --threads 1`": f"{duration(own)}, {ratio(flint, own)}",
+        "file": f"{info['bytes']:,} bytes, {info['bytes_per_term']:.3f} a term",
+        f"printing Markov({max_r},20,DRAM)": duration(lookup),
+    }
+    table(f"`uniform` to r = {max_r}", {"measured": cells})
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "sweeps": lambda bench: bench.for_each_trace("1,000 configurations", sweeps),
+    "profiler": lambda bench: bench.for_each_trace("for each access", profiler),
+    "formats": formats,
+    "growth": growth,
+    "bank": bank,
+    "answers": lambda bench: bench.for_each_trace("a saved profile", answers),
+    "simulator": lambda bench: bench.for_each_trace("for each access", simulator),
+    "miniatures": lambda bench: bench.for_each_trace("error, and time", miniatures),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.add_argument("traces", nargs="*", type=Path, default=[SAMPLE])
     parser.add_argument("--work", type=Path, default=ROOT / "target/benchmark")
+    parser.add_argument("--only", default=",".join(SECTIONS), help="default: %(default)s")
+    parser.add_argument("--runs", type=int, default=5, help="the pairs behind each ratio")
+    parser.add_argument("--shrink", type=int, default=1, help="divides the sizes, for a trial")
+    parser.add_argument("--release-1", type=Path, help="a binary to compare the simulator with")
     args = parser.parse_args()
-    work, real = args.work.resolve(), [trace.resolve() for trace in args.traces]
+    if unknown := set(args.only.split(",")) - set(SECTIONS):
+        parser.error(f"no section is called {unknown.pop()}; choose from {', '.join(SECTIONS)}")
+    work = args.work.resolve() / ("" if args.shrink == 1 else f"shrunk-{args.shrink}")
     work.mkdir(parents=True, exist_ok=True)
-    run("cargo", "build", "--release", "--bins", "--bench", "speed", cwd=ROOT)
-    recipes: dict[str, list[Word]] = {
-        "dedup": ["synthetic", "--accesses=25000000", "--pages=500000"],
-        "streamcluster": ["synthetic", "--accesses=170000000", "--pages=15000"],
-        "mix": ["mix", "--copies=10", *real],
-    }
-    traces = {name: generated(work / f"{name}.trace", *how) for name, how in recipes.items()}
-    table("`uniform` to r = 32", {"measured": bank(work)})
-    table("whole process", {"measured": whole_processes(work)})
-    table("trace", {trace.name.split(".t")[0]: estimates(in_process(trace)) for trace in real})
-    table("trace", {name: large_trace(trace) for name, trace in traces.items()})
+    real, earlier = [t.resolve() for t in args.traces], args.release_1 and args.release_1.resolve()
+    bench = Bench(work, real, args.runs, args.shrink, earlier)
+    build()
+    print(f"{os.cpu_count()} cores, {args.runs} runs")
+    for name in args.only.split(","):
+        start = time.perf_counter()
+        print(f"\n## {name}", flush=True)
+        SECTIONS[name](bench)
+        print(f"{name} took {time.perf_counter() - start:.0f} s", file=sys.stderr)
 
 
 if __name__ == "__main__":

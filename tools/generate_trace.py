@@ -1,11 +1,14 @@
-"""Writes seeded `plain` traces at the paper's scale, and interleaved mixes of real ones.
+"""Writes seeded traces at the paper's scale, and interleaved mixes of real ones.
 
-    generate_trace.py synthetic --accesses 25000000 --pages 500000 -o dedup.trace
+    generate_trace.py synthetic --accesses 25000000 --pages 500000 -o wide.trace
     generate_trace.py mix --copies 10 -o mix.trace TRACE...
+    generate_trace.py scattered --pages 16777216 -o scattered.trace
+    generate_trace.py convert --to lackey --accesses 10000000 -o part.lackey TRACE
 
 A synthetic trace is a series of phases. Each has a Zipf-skewed hot set of its own, and scans
 part of the footprint, so that every page is touched. A visit to a page is a burst over
 consecutive lines, and two streams of visits are interleaved, as two arrays in a loop would be.
+A scattered trace touches each page twice, in random order, and no two pages are neighbours.
 """
 
 import argparse
@@ -14,10 +17,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Accesses = tuple[Ints, NDArray[np.bool_]]
+from trace_writers import HEADERS, WRITERS, Ints, Marks
+
+Accesses = tuple[Ints, Marks]
 
 PHASES = 20
 CHUNK = 1 << 20
@@ -26,18 +29,6 @@ SCAN_SHARE = 0.2
 HOT_SHARE = 0.25
 ZIPF_EXPONENT = 1.1
 BASE_ADDRESS = 0x7F00_0000_0000
-
-
-def lines(accesses: Accesses) -> bytes:
-    addresses, writes = accesses
-    digits = max(1, (int(addresses.max()).bit_length() + 3) // 4)
-    text = np.empty((len(addresses), digits + 5), dtype=np.uint8)
-    text[:] = np.frombuffer(b"0x" + b"0" * digits + b" R\n", dtype=np.uint8)
-    alphabet = np.frombuffer(b"0123456789abcdef", dtype=np.uint8)
-    for place in range(digits):
-        text[:, 1 + digits - place] = alphabet[addresses >> 4 * place & 15]
-    text[writes, -2] = ord("W")
-    return text.tobytes()
 
 
 def bursts(rng: np.random.Generator, visits: Ints, count: int) -> Ints:
@@ -81,14 +72,32 @@ def synthetic(accesses: int, pages: int, seed: int) -> Iterator[Accesses]:
             yield addresses, rng.random(count) < write_share[page]
 
 
-def decode(tierform: str, trace: Path) -> Accesses:
-    """Any trace that tierform reads, with its pages packed from 0."""
-    command = [tierform, "profile", str(trace), "--head", str(2**62)]
+def scattered(pages: int, seed: int) -> Iterator[Accesses]:
+    rng = np.random.default_rng(seed)
+    addresses = BASE_ADDRESS + np.cumsum(rng.integers(2, 30, size=pages)) * 4096
+    for _ in range(2):
+        yield from in_chunks(rng.permutation(addresses), rng.random(pages) < 0.3)
+
+
+def in_chunks(addresses: Ints, writes: Marks) -> Iterator[Accesses]:
+    for start in range(0, len(addresses), CHUNK):
+        yield addresses[start : start + CHUNK], writes[start : start + CHUNK]
+
+
+def decode(tierform: str, trace: Path, most: int = 2**62) -> Accesses:
+    """Any trace that tierform reads."""
+    command = [tierform, "profile", str(trace), "--head", str(most)]
     words = subprocess.run(command, check=True, capture_output=True).stdout.split()
     addresses = np.array([int(word, 16) for word in words[0::2]], dtype=np.uint64)
+    return addresses.view(np.int64), np.array(words[1::2]) == b"W"
+
+
+def packed(accesses: Accesses) -> Accesses:
+    """With the pages numbered from 0."""
+    addresses, writes = accesses[0].view(np.uint64), accesses[1]
     pages = np.unique(addresses >> np.uint64(12), return_inverse=True)[1].astype(np.int64)
     offsets = (addresses & np.uint64(4095)).astype(np.int64)
-    return pages << 12 | offsets, np.array(words[1::2]) == b"W"
+    return pages << 12 | offsets, writes
 
 
 def mix(traces: list[Accesses], copies: int, seed: int) -> Iterator[Accesses]:
@@ -101,18 +110,16 @@ def mix(traces: list[Accesses], copies: int, seed: int) -> Iterator[Accesses]:
         addresses.append(own + BASE_ADDRESS + (number << 32))
         writes.append(marks)
     order = np.argsort(np.concatenate(times), kind="stable")
-    all_addresses, all_writes = np.concatenate(addresses), np.concatenate(writes)
-    for start in range(0, len(order), CHUNK):
-        part = order[start : start + CHUNK]
-        yield all_addresses[part], all_writes[part]
+    return in_chunks(np.concatenate(addresses)[order], np.concatenate(writes)[order])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("kind", choices=["synthetic", "mix"])
-    parser.add_argument("traces", nargs="*", type=Path, help="the traces to mix")
+    parser.add_argument("kind", choices=["synthetic", "scattered", "mix", "convert"])
+    parser.add_argument("traces", nargs="*", type=Path, help="the traces to mix or to convert")
     parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--to", choices=WRITERS, default="plain", help="the format to write")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--accesses", type=int, default=25_000_000)
     parser.add_argument("--pages", type=int, default=500_000)
@@ -121,14 +128,20 @@ def main() -> None:
     args = parser.parse_intermixed_args()
     if args.kind == "synthetic":
         chunks = synthetic(args.accesses, args.pages, args.seed)
-    elif args.traces:
-        chunks = mix([decode(args.tierform, t) for t in args.traces], args.copies, args.seed)
+    elif args.kind == "scattered":
+        chunks = scattered(args.pages, args.seed)
+    elif not args.traces:
+        parser.error(f"{args.kind} needs a trace")
+    elif args.kind == "convert":
+        chunks = in_chunks(*decode(args.tierform, args.traces[0], args.accesses))
     else:
-        parser.error("a mix needs at least one trace")
+        traces = [packed(decode(args.tierform, trace)) for trace in args.traces]
+        chunks = mix(traces, args.copies, args.seed)
     partial = args.output.with_name(args.output.name + ".partial")
     with partial.open("wb") as out:
+        out.write(HEADERS.get(args.to, b""))
         for chunk in chunks:
-            out.write(lines(chunk))
+            out.write(WRITERS[args.to](*chunk))
     partial.replace(args.output)
 
 

@@ -1,7 +1,7 @@
 """Other people's programs doing tierform's work. Each prints its seconds and a count.
 
 yardsticks.py flint MAX_R            the `uniform` recursion on FLINT's fmpz_mpoly
-yardsticks.py lru TRACE PAGES        libCacheSim's plain LRU, on a generated `plain` trace
+yardsticks.py lru TRACE PAGES LIMIT  libCacheSim's plain LRU, on the start of a generated trace
 """
 
 import sys
@@ -16,7 +16,7 @@ import numpy as np
 
 
 def flint_recursion(max_r: int) -> tuple[float, int]:
-    """C(r,u)·Markov and C(r,u)·Demoted, with the same shortcuts as tierform's generator."""
+    """C(r,u)·Markov and C(r,u)·Demoted, each expanded in full, which tierform avoids."""
     names = ("evict_dram", "evict_nvm", "hit", "in_nvm", "mig")
     ring = flint.fmpz_mpoly_ctx.get(names, "lex")
     evict_dram, evict_nvm, hit, in_nvm, mig = ring.gens()
@@ -34,11 +34,11 @@ def flint_recursion(max_r: int) -> tuple[float, int]:
     return time.perf_counter() - start, terms
 
 
-def libcachesim_lru(trace: Path, pages: int) -> tuple[float, int]:
+def libcachesim_lru(trace: Path, pages: int, limit: int) -> tuple[float, int]:
     """Its own binary format spares it any parsing. Returns the misses."""
     with trace.open("rb") as file:
         width = len(file.readline())
-    text = np.memmap(trace, dtype=np.uint8, mode="r").reshape(-1, width)
+    text = np.memmap(trace, dtype=np.uint8, mode="r").reshape(-1, width)[:limit]
     layout = [("time", "<u4"), ("page", "<u8"), ("size", "<u4"), ("next", "<i8")]
     with tempfile.NamedTemporaryFile(dir=trace.parent, suffix=".bin") as binary:
         for first in range(0, len(text), 1 << 22):
@@ -61,7 +61,7 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["flint", max_r]:
             print(*flint_recursion(int(max_r)))
-        case ["lru", path, size]:
-            print(*libcachesim_lru(Path(path), int(size)))
+        case ["lru", path, size, limit]:
+            print(*libcachesim_lru(Path(path), int(size), int(limit)))
         case _:
             sys.exit(__doc__)

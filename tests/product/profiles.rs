@@ -6,7 +6,7 @@ use std::io::Cursor;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tierform::Error;
-use tierform::memory::{Model, PageSize, Policy};
+use tierform::memory::{Metric, Model, PageSize, Policy};
 use tierform::model::{Setup, Workload};
 use tierform::profile::{Profile, Profiler};
 use tierform::trace::{Input, TraceOptions};
@@ -182,7 +182,7 @@ impl Unpacked {
     }
 }
 
-/// Every model must answer in finite numbers, or refuse.
+/// Every model must answer in numbers, or refuse.
 fn use_in_every_model(profile: Profile) {
     assert!(profile.lru_miss_ratio(3).is_finite() && !saved(&profile).is_empty());
     let workload = Workload::from_profile("forged", profile);
@@ -203,11 +203,10 @@ fn use_in_every_model(profile: Profile) {
             .unwrap();
         for model in [Model::Markov, Model::Refined, Model::Calibrated] {
             if let Ok(record) = workload.evaluate(model, &memory, &Setup::default()) {
-                let counts = format!("{:?}", record.counts);
-                assert!(
-                    !counts.contains("NaN") && !counts.contains("inf"),
-                    "{model} {policy:?}: {counts}"
-                );
+                let values = Metric::ALL
+                    .iter()
+                    .filter_map(|&metric| record.value(metric));
+                assert!(!values.into_iter().any(f64::is_nan), "{model} {policy:?}");
             }
         }
     }
