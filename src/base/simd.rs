@@ -18,3 +18,12 @@ pub(crate) fn vectorized<T>(arch: Arch, work: impl FnOnce() -> T) -> T {
 pub(crate) fn with_avx2<T>(simd: pulp::x86::V3, work: impl FnOnce() -> T) -> T {
     simd.vectorize(work)
 }
+
+/// Up to 64 flags of 0 or 1, in whole groups of 8, as the bits of a number. The first is the lowest.
+#[inline(always)]
+pub(crate) fn gather_bits(flags: &[u8]) -> u64 {
+    // The product moves the lowest bit of each byte into the highest byte.
+    let gathered = |group| u64::from_le_bytes(group).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    let groups = flags.as_chunks().0.iter();
+    groups.rfold(0, |bits, &group| bits << 8 | gathered(group))
+}

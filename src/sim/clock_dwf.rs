@@ -169,7 +169,7 @@ impl Simulator for ClockDwf {
         let mut left = visit.further.map(u64::from);
         if self.pages[page].place == Place::Nvm {
             // NVM serves the reads before the first write, and that promotes the page.
-            let reads = (2 * left.read + left.write + 1) / (2 * left.write + 2);
+            let reads = u64::from(visit.reads_before_a_write());
             self.pages[page].bit |= reads > 0;
             counts.nvm.read += reads;
             left.read -= reads;

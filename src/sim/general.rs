@@ -99,9 +99,6 @@ impl<const LRU: bool> Simulator for General<LRU> {
     fn visit(&mut self, visit: Visit, span: Span, counts: &mut Counts<u64>) {
         let page = visit.touch.page();
         self.access(page, visit.touch.is_write(), span.start, counts);
-        if visit.repeats() == 0 {
-            return;
-        }
         let mut left = visit.further.map(u64::from);
         if self.places[page] == Place::Nvm {
             let Some(served) = self
@@ -109,7 +106,7 @@ impl<const LRU: bool> Simulator for General<LRU> {
                 .promotes_during(visit, span, &mut self.random)
             else {
                 counts.nvm = ReadWrite::from_fn(|kind| counts.nvm[kind] + left[kind]);
-                return self.nvm.touch(&mut self.pages, page);
+                return self.nvm.touch_again(&mut self.pages, page, left.total());
             };
             counts.nvm = ReadWrite::from_fn(|kind| counts.nvm[kind] + served[kind]);
             left = ReadWrite::from_fn(|kind| left[kind] - served[kind]);
@@ -118,8 +115,19 @@ impl<const LRU: bool> Simulator for General<LRU> {
             self.enter_dram(page, counts);
         }
         counts.dram = ReadWrite::from_fn(|kind| counts.dram[kind] + left[kind]);
-        if left.total() > 0 {
-            self.dram.touch(&mut self.pages, page);
-        }
+        self.dram.touch_again(&mut self.pages, page, left.total());
+    }
+
+    /// A period's promotions go to the first pages that ask, and a page in the midst of a visit asks
+    /// early. Whole visits would rob the hottest pages of that advantage.
+    #[inline(always)]
+    fn interruption(&mut self, visit: Visit, span: Span) -> Option<u64> {
+        let time = self.promotion.next_period(span.start)?;
+        let is_cut = time <= span.start + u64::from(span.length) && visit.repeats() > 0;
+        (is_cut && self.places[visit.touch.page()] != Place::Dram).then_some(time)
+    }
+
+    fn interrupts(&self) -> bool {
+        self.promotion.has_rate_limit()
     }
 }

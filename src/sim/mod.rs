@@ -6,6 +6,9 @@
 mod clock_dwf;
 mod general;
 mod promotion;
+#[cfg(test)]
+mod tests;
+mod two_queues;
 mod victims;
 
 use crate::memory::{Counts, Limit, Mechanism, Tiers, Victim};
@@ -27,6 +30,16 @@ trait Simulator {
 
     /// A miniature's record. One with no further accesses does just what `access` does.
     fn visit(&mut self, visit: Visit, span: Span, counts: &mut Counts<u64>);
+
+    /// A time within a visit from which the rest of it has to wait its turn among the others.
+    fn interruption(&mut self, _visit: Visit, _span: Span) -> Option<u64> {
+        None
+    }
+
+    /// Whether there can be such a time.
+    fn interrupts(&self) -> bool {
+        false
+    }
 }
 
 /// What a simulator can be run on.
@@ -51,6 +64,13 @@ pub(crate) fn simulate(
         footprint as usize,
         sizes.map(|size| size.min(footprint) as usize),
     );
+    // A whole trace draws its chances as the trace's own simulation does.
+    if let (Accesses::Miniature(miniature), Mechanism::Rules(rules)) = (accesses, mechanism)
+        && !miniature.is_whole()
+        && two_queues::takes(&rules)
+    {
+        return two_queues::simulate(miniature, &rules, frames, seed);
+    }
     let counts = match mechanism {
         Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Lru) => replay(
             accesses,
@@ -91,16 +111,48 @@ fn replay(accesses: Accesses, mut simulator: impl Simulator) -> Counts<u64> {
             }
         }
         Accesses::Miniature(miniature) => {
-            for phase in [0..miniature.warmup, miniature.warmup..miniature.len()] {
+            for phase in miniature.phases() {
                 counts = Counts::default();
-                for (&visit, &span) in miniature.visits[phase.clone()]
-                    .iter()
-                    .zip(&miniature.spans[phase])
-                {
-                    simulator.visit(visit, span, &mut counts);
-                }
+                let (visits, spans) = (&miniature.visits[phase.clone()], &miniature.spans[phase]);
+                replay_visits(&mut simulator, visits, spans, &mut counts);
             }
         }
     }
     counts
+}
+
+#[inline(always)]
+fn replay_visits(
+    simulator: &mut impl Simulator,
+    visits: &[Visit],
+    spans: &[Span],
+    counts: &mut Counts<u64>,
+) {
+    let records = std::iter::zip(visits, spans);
+    if !simulator.interrupts() {
+        for (&visit, &span) in records {
+            simulator.visit(visit, span, counts);
+        }
+        return;
+    }
+    let mut records = records.peekable();
+    // The latest first. They are few, for a visit spans only a few records.
+    let mut interrupted: Vec<(Visit, Span)> = Vec::new();
+    loop {
+        let resumes = interrupted.last().map_or(u64::MAX, |rest| rest.1.start);
+        let (mut visit, mut span) = match records.next_if(|record| record.1.start < resumes) {
+            Some((&visit, &span)) => (visit, span),
+            None => match interrupted.pop() {
+                Some(rest) => rest,
+                None => return,
+            },
+        };
+        if let Some(time) = simulator.interruption(visit, span) {
+            let rest;
+            [(visit, span), rest] = visit.split(span, time);
+            let place = interrupted.partition_point(|other| other.1.start > rest.1.start);
+            interrupted.insert(place, rest);
+        }
+        simulator.visit(visit, span, counts);
+    }
 }

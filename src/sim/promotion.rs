@@ -56,7 +56,7 @@ struct RateLimit {
 
 impl RateLimit {
     /// Empirical: the promotions that a vanishingly small sample may carry over.
-    const CARRIED_OVER: f64 = 2.0;
+    const CARRIED_OVER: f64 = 4.0;
 
     fn new(rules: &Rules, share: f64) -> Self {
         Self {
@@ -131,6 +131,17 @@ impl Promotion {
         random: &mut Random,
     ) -> bool {
         self.qualifies(page, is_write, time, random) && self.admits(time)
+    }
+
+    pub fn has_rate_limit(&self) -> bool {
+        self.rate.is_some()
+    }
+
+    /// When a rate limit's next period starts, if it will be needed by then.
+    #[inline(always)]
+    pub fn next_period(&mut self, time: u64) -> Option<u64> {
+        let rate = self.rate.as_mut()?;
+        (!rate.is_open(time)).then_some(rate.ends)
     }
 
     /// If one of a visit's further accesses promotes its page, those up to and including it.

@@ -85,6 +85,14 @@ impl<const LRU: bool> Tier<LRU> {
         }
     }
 
+    /// Some more hits, perhaps none, on the page that was last touched or inserted.
+    #[inline(always)]
+    pub fn touch_again(&self, pages: &mut Pages, page: usize, hits: u64) {
+        if self.victim() == Victim::Clock {
+            pages.bits[page] |= hits > 0;
+        }
+    }
+
     /// There must be a free frame.
     #[inline(always)]
     pub fn insert(&mut self, pages: &mut Pages, page: usize) {

@@ -1,10 +1,10 @@
-//! Properties of the three models, through the library.
+//! Properties of the models, through the library.
 
 use std::io::Cursor;
 
 use proptest::prelude::*;
 use tierform::explore::{standard_grid, validate};
-use tierform::memory::{Limit, Memory, Metric, Model, Policy, PolicyKind, Record};
+use tierform::memory::{Limit, Memory, Metric, Model, Policy, PolicyKind, Record, Scheme};
 use tierform::model::{Setup, Workload};
 use tierform::trace::{Input, TraceOptions};
 
@@ -127,7 +127,7 @@ proptest! {
     fn promoting_at_once_is_the_lru_stack((accesses, warmup) in traces(), sizes in sizes()) {
         let (workload, expected) = (workload(&accesses, warmup), lru_stack(&accesses, warmup, sizes));
         for policy in [Policy::two_lru(0), Policy::Probabilistic { mig: 1.0 }] {
-            for model in [Model::Refined, Model::Simulated] {
+            for model in [Model::Refined, Model::Simulated, Model::Calibrated] {
                 let record = evaluate(&workload, model, sizes, policy);
                 let metrics = FIVE_COUNTS.into_iter().chain([Metric::Promotions, Metric::Demotions]);
                 prop_assert_eq!(metrics.map(|metric| record.get(metric).unwrap()).collect::<Vec<_>>(), expected);
@@ -173,6 +173,72 @@ fn each_kind_of_access_has_its_own_threshold() {
 }
 
 #[test]
+fn clock_dwf_gives_the_counts_that_were_worked_out_step_by_step() {
+    // Two frames in each memory. A page is a letter, and a capital writes it.
+    let steps = [
+        ("ab", "read faults take DRAM's free frames"),
+        ("cd", "and then fill NVM"),
+        ("Ac", "a DRAM write and an NVM read set the bits of a and c"),
+        ("e", "NVM's hand spares c, and e replaces d"),
+        (
+            "E",
+            "e is promoted: a's frequency becomes 1, and b is demoted into e's frame",
+        ),
+        ("b", "an NVM read sets b's bit"),
+        (
+            "F",
+            "hot is 0.5, so a is overlooked, or with no expiration demoted; else e is. c leaves",
+        ),
+        ("a", "in DRAM if it was overlooked, and else in NVM"),
+        ("c", "a miss, and a fill"),
+    ];
+    let letters = steps.iter().flat_map(|step| step.0.bytes());
+    let accesses: Vec<_> = letters
+        .map(|letter| {
+            (
+                letter.to_ascii_lowercase().into(),
+                letter.is_ascii_uppercase(),
+            )
+        })
+        .collect();
+    let moves = [Metric::Promotions, Metric::Demotions, Metric::NvmFills];
+    for (expiration, expected) in [
+        (1u32, [1, 2, 2, 0, 7, 1, 2, 4]),
+        (0, [0, 2, 3, 0, 7, 1, 2, 4]),
+    ] {
+        let policy = Policy::ClockDwf {
+            expiration: expiration.into(),
+        };
+        let record = evaluate(&workload(&accesses, 0), Model::Simulated, [2, 2], policy);
+        let counts = FIVE_COUNTS
+            .iter()
+            .chain(&moves)
+            .map(|&metric| record.get(metric).unwrap());
+        assert!(counts.eq(expected.map(f64::from)), "{record:?}");
+    }
+}
+
+#[test]
+fn refined_takes_a_chance_for_each_kind_of_access() {
+    let accesses: Vec<_> = (0..30_000u64)
+        .map(|time| ((time / 4).pow(2) % 1009 % 120, time.pow(3) % 1013 % 3 == 0))
+        .collect();
+    let scheme = Scheme::parse(
+        "writes",
+        "[promote]\nread_chance = 0.02\nwrite_chance = 0.7",
+    );
+    let (workload, policy) = (workload(&accesses, 0), scheme.unwrap().policy(&[]).unwrap());
+    let [refined, truth] = [Model::Refined, Model::Simulated]
+        .map(|model| evaluate(&workload, model, [10, 60], policy));
+    for metric in [Metric::Promotions, Metric::NvmReads, Metric::NvmWrites] {
+        assert!(
+            refined.error(&truth, metric).unwrap().abs() < 0.08,
+            "{metric}"
+        );
+    }
+}
+
+#[test]
 fn the_clock_ends_its_sweep_when_no_page_expires_and_all_are_equally_hot() {
     let twice_each = (0..3).flat_map(|page| [(page, true); 2]);
     let accesses: Vec<_> = twice_each.chain([(3, true)]).collect();
@@ -201,16 +267,15 @@ fn refined_beats_markov_and_stays_close_to_simulation_on_the_sample() {
         .unwrap()
         .accuracy(false);
     let (markov, refined) = rows.split_at(rows.len() / 2);
-    for (markov, refined) in markov
-        .iter()
-        .zip(refined)
-        .filter(|pair| pair.0.policy != PolicyKind::Random)
-    {
+    assert_eq!(refined.len(), PolicyKind::ALL.len() * Metric::JUDGED.len());
+    for (markov, refined) in markov.iter().zip(refined) {
+        let is_random = refined.policy == PolicyKind::Random;
         assert!(
-            refined.mean < 0.05 && refined.mean <= refined.p95 && refined.p95 <= refined.worst,
+            refined.mean < if is_random { 0.15 } else { 0.05 },
             "{refined:?}"
         );
-        assert!(refined.metric != Metric::DramShare || refined.mean < markov.mean);
+        assert!(refined.mean <= refined.p95 && refined.p95 <= refined.worst);
+        assert!(refined.mean < markov.mean, "{refined:?} {markov:?}");
     }
 }
 

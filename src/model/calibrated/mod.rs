@@ -20,7 +20,6 @@ pub(super) use stand_in::stand_in;
 /// What is worked out from a miniature once, when it is first needed.
 #[derive(Default)]
 pub(super) struct Prepared {
-    is_whole: OnceLock<bool>,
     sample: OnceLock<Sample>,
     halves: [OnceLock<(Miniature, Sample)>; margins::HALVES],
 }
@@ -34,14 +33,6 @@ pub(super) struct Calibrated<'a> {
 }
 
 impl Calibrated<'_> {
-    /// Whether the miniature is the trace, and the model its simulation.
-    pub fn is_exact(self) -> bool {
-        *self
-            .prepared
-            .is_whole
-            .get_or_init(|| self.miniature.is_whole())
-    }
-
     /// The counts, and their spread if the setup asks for margins.
     pub fn estimate(
         self,
@@ -54,7 +45,7 @@ impl Calibrated<'_> {
                 baseline::counts(self.refined, sizes),
                 setup.margins.then(Spread::default),
             );
-        } else if self.is_exact() {
+        } else if self.miniature.is_whole() {
             let counts = simulate(
                 Accesses::Miniature(self.miniature),
                 mechanism,

@@ -2,54 +2,151 @@
 
 use super::events::Events;
 use super::{Question, stand_in};
-use crate::memory::Tiers;
-use crate::model::refined::{Refined, ShapeCache};
+use crate::memory::{Mechanism, ReadWrite, Tiers};
+use crate::model::refined::{Refined, ShapeCache, accesses};
 use crate::profile::Profile;
 use crate::profile::miniature::Miniature;
 use crate::sim::{Accesses, simulate};
 
-/// A miniature as `refined` sees it. There is nothing to see if it counts no access.
-pub struct Sample(pub Option<(Profile, ShapeCache)>);
+/// Empirical: `refined` may move a count by this many times the sample's visible error.
+const TRUST: f64 = 2.0;
+/// Empirical: a count from the histogram has to be well above this to show an error.
+const FEW: f64 = 30.0;
 
-/// The sizes in a miniature. Each memory has a page, and together they hold every page only if the
-/// real ones do.
-pub fn scaled(sizes: Tiers<u64>, miniature: &Miniature) -> Tiers<u64> {
+/// A miniature as `refined` sees it. There is nothing to see if it counts no access.
+pub struct Sample {
+    profile: Option<Profile>,
+    shapes: ShapeCache,
+    hottest_share: f64,
+}
+
+/// The sizes in a miniature, in whole pages. T is scaled as one, so that a memory that holds the
+/// whole trace holds the whole miniature. Both halves of each ratio see the same rounding.
+fn scaled(sizes: Tiers<u64>, miniature: &Miniature) -> Tiers<u64> {
     let scale = |pages: u64| (pages as f64 * miniature.share()).round() as u64;
     let dram = scale(sizes.dram).max(1);
     let nvm = scale(sizes.dram + sizes.nvm).saturating_sub(dram).max(1);
     Tiers { dram, nvm }
 }
 
+/// What one LRU stack would make of the accesses. It is exact for a trace and for its miniature.
+struct Stack {
+    accesses: ReadWrite<f64>,
+    /// Those that it would not serve from DRAM.
+    deep: ReadWrite<f64>,
+    misses: f64,
+}
+
+impl Stack {
+    fn new(model: Refined, sizes: Tiers<u64>) -> Self {
+        let (accesses, shallow) = (accesses(model.profile), model.hits_above(sizes.dram as f64));
+        Self {
+            accesses,
+            deep: ReadWrite::from_fn(|kind| accesses[kind] - shallow[kind]),
+            misses: accesses.total() - model.hits_above((sizes.dram + sizes.nvm) as f64).total(),
+        }
+    }
+
+    fn figures(&self) -> [f64; 6] {
+        let nvm_hits = self.deep.total() - self.misses;
+        [
+            self.accesses.read,
+            self.accesses.write,
+            self.deep.read,
+            self.deep.write,
+            self.misses,
+            nvm_hits,
+        ]
+    }
+}
+
+/// How a miniature stands to its trace, at one pair of sizes.
+struct Likeness {
+    /// The trace's accesses past DRAM for each of the miniature's.
+    scale: f64,
+    /// The most by which that scale is off for another known figure, as a logarithm, plus what
+    /// one hot page could do unseen.
+    error: f64,
+}
+
+impl Likeness {
+    fn new(whole: &Stack, part: &Stack, miniature: &Miniature, hottest_share: f64) -> Self {
+        let (by_pages, deep) = (1.0 / miniature.share(), part.deep.total());
+        let scale = (whole.deep.total() + by_pages) / (deep + 1.0);
+        let figures = std::iter::zip(whole.figures(), part.figures());
+        let ratios = figures.map(|(whole, part)| (whole + scale * FEW) / (part + FEW));
+        let ratios = ratios.chain((!miniature.has_gaps()).then_some(by_pages));
+        let errors = ratios.map(|ratio| libm::log(ratio / scale).abs());
+        Self {
+            scale,
+            error: errors.fold(0.0, f64::max) + hottest_share,
+        }
+    }
+
+    /// One count on the trace: `refined`'s there, times `simulated` / `modelled` on the miniature.
+    ///
+    /// That ratio holds for as much of the count as `refined` explains. What the simulation has
+    /// beyond it is scaled up instead, so a model that is near 0 is never multiplied.
+    fn corrected(&self, [whole, modelled, simulated]: [f64; 3]) -> f64 {
+        let explained = (simulated.min(modelled) + (1.0 - modelled).max(0.0)) / modelled.max(1.0);
+        whole * explained + self.scale * (simulated - modelled).max(0.0)
+    }
+
+    /// Keeps a count near the scaled simulation if the sample is plainly a good one. Beside a cliff,
+    /// `refined` can differ between trace and miniature for no reason that lies in the sample.
+    fn restrained(&self, [corrected, simulated]: [f64; 2]) -> f64 {
+        let leeway = libm::exp(TRUST * self.error + 1.0 / (simulated + 1.0).sqrt());
+        let bound = |factor: f64| self.scale * ((simulated + 1.0) * factor - 1.0);
+        corrected.max(bound(1.0 / leeway)).min(bound(leeway))
+    }
+}
+
 impl Sample {
     /// It has the tables that the whole trace's profile has.
     pub fn of(miniature: &Miniature, whole: &Profile) -> Self {
         let profile = || Profile::of_visits(&miniature.visits, miniature.warmup, whole.contents);
-        Self((miniature.warmup < miniature.len()).then(|| (profile(), ShapeCache::default())))
+        Self {
+            profile: (miniature.warmup < miniature.len()).then(profile),
+            shapes: ShapeCache::default(),
+            hottest_share: miniature.hottest_share(),
+        }
     }
 
     /// The events on the whole trace, by the evidence of the miniature that this was made of.
     pub fn answer(&self, miniature: &Miniature, question: &Question) -> Events {
-        let Some((profile, shapes)) = &self.0 else {
+        let (Some(profile), shapes) = (&self.profile, &self.shapes) else {
             return question.modelled.unwrap_or_default();
         };
         let (refined, sizes) = (
             Refined { profile, shapes },
             scaled(question.sizes, miniature),
         );
-        let (mechanism, setup) = (question.mechanism, question.setup);
-        let simulated = simulate(Accesses::Miniature(miniature), mechanism, sizes, setup.seed);
+        let (mechanism, seed) = (question.mechanism, question.setup.seed);
+        let simulated = simulate(Accesses::Miniature(miniature), mechanism, sizes, seed);
         let simulated = Events::of(&simulated, refined);
-        let scale = 1.0 / miniature.share();
         let Some(whole) = question.modelled else {
+            let scale = 1.0 / miniature.fraction_of(question.refined.profile);
             return Events::combine([simulated], |[count]| scale * count);
         };
         let modelled = Events::of(&refined.estimate(stand_in(mechanism), sizes), refined);
-        Events::combine(
-            [whole, modelled, simulated],
-            |[whole, modelled, simulated]| {
-                whole * (simulated.min(modelled) + (1.0 - modelled).max(0.0)) / modelled.max(1.0)
-                    + scale * (simulated - modelled).max(0.0)
-            },
-        )
+        let stack = Stack::new(question.refined, question.sizes);
+        let likeness = Likeness::new(
+            &stack,
+            &Stack::new(refined, sizes),
+            miniature,
+            self.hottest_share,
+        );
+        let corrected = Events::combine([whole, modelled, simulated], |counts| {
+            likeness.corrected(counts)
+        });
+        if let Mechanism::ClockDwf { .. } = mechanism {
+            // Its NVM hits go to pages that are never written, of which a stack says nothing.
+            return corrected;
+        }
+        // `refined`'s misses follow the exact histogram, and are as steep beside a cliff as the truth.
+        Events {
+            repeat_misses: corrected.repeat_misses,
+            ..Events::combine([corrected, simulated], |counts| likeness.restrained(counts))
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The miniature as bytes: columns of LEB128 numbers, which compress well.
 //! `docs/file-formats.md` specifies them.
 
-use super::{Miniature, Span, Visit};
+use super::{Coverage, Miniature, Span, Visit};
 use crate::memory::ReadWrite;
 use crate::trace::Touch;
 
@@ -43,14 +43,19 @@ impl Miniature {
         let gaps = starts.scan(0, |before, start| {
             Some(start - std::mem::replace(before, start))
         });
-        [self.budget, self.len() as u64]
-            .into_iter()
-            .chain(touches)
-            .chain(visits().map(|visit| visit.further.read.into()))
-            .chain(visits().map(|visit| visit.further.write.into()))
-            .chain(gaps)
-            .chain(self.spans.iter().map(|span| span.length.into()))
-            .for_each(|number| put(&mut bytes, number));
+        [
+            self.budget,
+            self.share().to_bits(),
+            self.has_gaps().into(),
+            self.len() as u64,
+        ]
+        .into_iter()
+        .chain(touches)
+        .chain(visits().map(|visit| visit.further.read.into()))
+        .chain(visits().map(|visit| visit.further.write.into()))
+        .chain(gaps)
+        .chain(self.spans.iter().map(|span| span.length.into()))
+        .for_each(|number| put(&mut bytes, number));
         bytes
     }
 
@@ -58,7 +63,9 @@ impl Miniature {
     /// this many accesses after it.
     pub fn decode(mut bytes: &[u8], footprint: u64, warmup: u64, accesses: u64) -> Option<Self> {
         let bytes = &mut bytes;
-        let (budget, length): (u64, usize) = (next(bytes)?, next(bytes)?);
+        let (budget, share) = (next(bytes)?, f64::from_bits(next(bytes)?));
+        let has_gaps = *[false, true].get(next::<usize>(bytes)?)?;
+        let length: usize = next(bytes)?;
         if budget > Self::MAX_BUDGET || length as u64 > budget || length > bytes.len() / COLUMNS {
             return None;
         }
@@ -93,16 +100,21 @@ impl Miniature {
             *free_from = last + 1;
             sampled += 1 + u64::from(visit.repeats());
         }
-        let pages = free_from.len() as u64;
-        let is_complete = sampled == end && spans.is_sorted_by(|a, b| a.start < b.start);
-        let is_sample = pages < footprint && sampled < end;
-        (bytes.is_empty() && (is_sample || pages == footprint && is_complete)).then(|| Self {
-            budget,
-            footprint,
-            pages,
-            warmup: spans.partition_point(|span| span.start < warmup),
-            visits,
-            spans,
-        })
+        let (pages, in_sample) = (free_from.len() as f64, (share * footprint as f64).round());
+        let is_possible = bytes.is_empty()
+            && spans.is_sorted_by(|a, b| a.start < b.start)
+            && (0.0..=1.0).contains(&share)
+            && if has_gaps {
+                pages <= in_sample
+            } else {
+                pages == in_sample
+            }
+            && if has_gaps || share < 1.0 {
+                sampled < end
+            } else {
+                sampled == end
+            };
+        let coverage = Coverage { share, has_gaps };
+        is_possible.then(|| Self::assemble(budget, coverage, warmup, visits, spans))
     }
 }

@@ -1,169 +1,126 @@
 //! Keeps a miniature within its budget as the trace streams by.
+//!
+//! The miniature is every access to some pages. The longer the trace, the fewer those are, so once
+//! they are few a second sample sets out, which keeps the pages that are left and gives up stretches
+//! of time. It is biased where the first is only noisy, and is chosen only if the first ends up tiny.
 
-use super::{Miniature, Span, Visit};
-use crate::memory::ReadWrite;
+use super::records::Records;
+use super::stretches::Stretches;
+use super::{Coverage, Miniature, hash};
+use crate::base::simd::gather_bits;
 use crate::trace::Touch;
 
-/// An access may join a record among this many of the latest.
-const WIDEST_WINDOW: usize = 32;
-/// The window has at most one record for this many sampled pages. A memory of 2% of the footprint
-/// then seldom loses a page in the course of a visit.
-const PAGES_PER_WINDOW_RECORD: u64 = 200;
-/// Enough that two pages in a window seldom share a slot, which only costs a merge.
-const SLOTS: usize = 1 << 12;
-const HASHES: u64 = 1 << 32;
+/// Empirical: the second sample sets out when the first has this many records to a page.
+const RECORDS_PER_PAGE: u64 = 384;
+/// Empirical: it is chosen if it has this many times the pages of the first, and that is tiny.
+const ADVANTAGE: u64 = 3;
+const TINY_SHARE: f64 = 1.0 / 64.0;
+const TINY_PAGES: u64 = 16;
 /// The accesses that are tested against the threshold at once.
 const LANES: usize = 32;
 
-/// Multiples of the golden ratio fall evenly, so each stretch of pages that were first touched
-/// together, such as an array, gives the sample its due share to within a page or two.
-#[inline(always)]
-fn hash(touch: Touch) -> u32 {
-    (touch.page() as u32 + 1).wrapping_mul(0x9e37_79b9)
-}
-
-#[inline(always)]
-fn slot(touch: Touch) -> usize {
-    ((touch.page() as u32).wrapping_mul(0x85eb_ca6b) >> (32 - SLOTS.ilog2())) as usize
-}
-
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
 pub(crate) struct Sampler {
-    budget: usize,
+    budget: u64,
     warmup: u64,
     /// The accesses taken, and the pages among them.
     time: u64,
-    footprint: u64,
-    /// A page is sampled if its hash is below this.
-    threshold: u64,
-    /// The widest window that the budget has called for so far.
-    allowed_window: usize,
-    /// The highest page sampled so far, which tells how many there are.
-    highest: usize,
-    records: Vec<(Visit, Span)>,
-    /// The latest record of a page in each slot.
-    latest: Box<[u32; SLOTS]>,
+    footprint: u32,
+    unbroken: Records,
+    stretched: Option<Records>,
 }
 
 impl Sampler {
     pub fn new(budget: u64, warmup: u64) -> Self {
         Self {
-            budget: budget.min(Miniature::MAX_BUDGET) as usize,
+            budget,
             warmup,
             time: 0,
             footprint: 0,
-            threshold: HASHES,
-            allowed_window: 0,
-            highest: 0,
-            records: Vec::new(),
-            latest: Box::new([0; SLOTS]),
+            unbroken: Records::new(budget as usize, warmup),
+            stretched: None,
         }
     }
 
     /// Takes the next accesses, whose pages are numbered by first touch.
     #[inline(always)]
     pub fn take(&mut self, touches: &[Touch]) {
-        for touches in touches.chunks(LANES) {
-            // A loop without a branch, which the compiler turns into vector code.
-            let (mut candidates, mut highest) = (0u32, 0);
-            let most = self.threshold.saturating_sub(1) as u32;
-            for (lane, &touch) in touches.iter().enumerate() {
-                candidates |= u32::from(hash(touch) <= most) << lane;
-                highest = highest.max(touch.page() as u32);
-            }
-            self.footprint = self.footprint.max(u64::from(highest) + 1);
+        let pages = touches.iter().map(|touch| touch.page() as u32 + 1);
+        self.footprint = pages.fold(self.footprint, u32::max);
+        let (blocks, rest) = touches.as_chunks::<LANES>();
+        for block in blocks {
+            let widest = self.stretched.as_ref().unwrap_or(&self.unbroken);
+            let mut candidates = candidates(block, widest.threshold.saturating_sub(1) as u32);
             while candidates != 0 {
-                let lane = candidates.trailing_zeros() as usize;
+                let lane = candidates.trailing_zeros();
                 candidates &= candidates - 1;
-                self.sample(touches[lane], self.time + lane as u64);
+                self.add(block[lane as usize], self.time + u64::from(lane));
             }
-            self.time += touches.len() as u64;
+            self.time += LANES as u64;
         }
+        for &touch in rest {
+            self.add(touch, self.time);
+            self.time += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, touch: Touch, time: u64) {
+        if let Some(stretched) = &mut self.stretched {
+            stretched.add(touch, time);
+            if stretched.is_over_budget() {
+                stretched.shrink();
+            }
+            // Stretches that suited a small footprint are too short for one that has grown.
+            if stretched.pages() > 2 * self.few_pages() {
+                self.stretched = None;
+            }
+        }
+        self.unbroken.add(touch, time);
+        if self.unbroken.is_over_budget() {
+            self.make_room(time);
+        }
+    }
+
+    #[inline(always)]
+    fn few_pages(&self) -> u64 {
+        self.budget / RECORDS_PER_PAGE
+    }
+
+    #[cold]
+    fn make_room(&mut self, time: u64) {
+        if self.stretched.is_none() && self.unbroken.pages() <= self.few_pages() {
+            let stretched = self.stretched.insert(self.unbroken.clone());
+            stretched.stretches = Some(Stretches::new(time, self.warmup));
+            stretched.shrink();
+        }
+        self.unbroken.shrink();
     }
 
     pub fn finish(self) -> Miniature {
-        let records = self.records.into_iter();
-        Miniature::new(self.budget as u64, self.footprint, self.warmup, records)
+        let pages = |records: &Records| {
+            let is_sampled = |&page: &u32| u64::from(hash(page)) < records.threshold;
+            (0..self.footprint).filter(is_sampled).count() as u64
+        };
+        let share = |pages: u64| pages as f64 / f64::from(self.footprint.max(1));
+        let few = pages(&self.unbroken);
+        let is_tiny = few < TINY_PAGES || share(few) < TINY_SHARE;
+        let stretched = self
+            .stretched
+            .filter(|other| is_tiny && pages(other) > ADVANTAGE * few);
+        let records = stretched.unwrap_or(self.unbroken);
+        let coverage = Coverage {
+            share: share(pages(&records)),
+            has_gaps: records.stretches.as_ref().is_some_and(Stretches::has_gaps),
+        };
+        Miniature::new(self.budget, coverage, self.warmup, records.list.into_iter())
     }
+}
 
-    #[inline(always)]
-    fn is_sampled(&self, touch: Touch) -> bool {
-        u64::from(hash(touch)) < self.threshold
-    }
-
-    #[inline(always)]
-    fn window(&self) -> usize {
-        let pages = (self.highest as u64 + 1) * self.threshold / HASHES;
-        let fitting = (pages / PAGES_PER_WINDOW_RECORD).max(1);
-        self.allowed_window.min(fitting as usize)
-    }
-
-    #[inline(always)]
-    fn sample(&mut self, touch: Touch, start: u64) {
-        // The threshold may have fallen since the access was picked out.
-        if !self.is_sampled(touch) {
-            return;
-        }
-        self.highest = self.highest.max(touch.page());
-        let further = ReadWrite::default();
-        let record = (Visit { touch, further }, Span { start, length: 0 });
-        if !self.merges(record, self.records.len(), self.window()) {
-            self.records.push(record);
-            if self.records.len() > self.budget {
-                self.shrink();
-            }
-        }
-    }
-
-    /// Adds a record to its page's, if that is among the `window` before `end`. If not, the caller
-    /// puts it at `end`. The window counts records and not pages, so that a hot page is renewed.
-    #[inline(always)]
-    fn merges(&mut self, (visit, span): (Visit, Span), end: usize, window: usize) -> bool {
-        let latest = &mut self.latest[slot(visit.touch)];
-        let at = *latest as usize;
-        if at < end && end - at <= window {
-            let (earlier, since) = &mut self.records[at];
-            let writes = u32::from(visit.touch.is_write());
-            let read = u32::from(earlier.further.read) + u32::from(visit.further.read) + 1 - writes;
-            let write = u32::from(earlier.further.write) + u32::from(visit.further.write) + writes;
-            let length = span.start.saturating_sub(since.start) + u64::from(span.length);
-            if earlier.touch.page() == visit.touch.page()
-                && (since.start < self.warmup) == (span.start < self.warmup)
-                && let (Ok(read), Ok(write)) = (read.try_into(), write.try_into())
-                && let Ok(length) = length.try_into()
-            {
-                (earlier.further, since.length) = (ReadWrite { read, write }, length);
-                return true;
-            }
-        }
-        *latest = end as u32;
-        false
-    }
-
-    /// Makes room: by a wider window while one is to be had, and then by fewer pages.
-    #[cold]
-    fn shrink(&mut self) {
-        // Freeing less would have the next few accesses call for another pass.
-        while self.records.len() > self.budget - self.budget / 16 {
-            let window = self.window();
-            self.allowed_window = (2 * self.allowed_window).clamp(1, WIDEST_WINDOW);
-            if self.window() == window {
-                self.threshold -= self.threshold.div_ceil(8);
-            }
-            self.compact();
-        }
-    }
-
-    fn compact(&mut self) {
-        let (mut kept, window) = (0, self.window());
-        self.latest.fill(u32::MAX);
-        for at in 0..self.records.len() {
-            let record = self.records[at];
-            if self.is_sampled(record.0.touch) && !self.merges(record, kept, window) {
-                self.records[kept] = record;
-                kept += 1;
-            }
-        }
-        self.records.truncate(kept);
-    }
+/// A bit for each access whose hash is at most `most`. The compiler turns it into vector code.
+#[inline(always)]
+fn candidates(block: &[Touch; LANES], most: u32) -> u32 {
+    let flags: [u8; LANES] =
+        std::array::from_fn(|lane| u8::from(hash(block[lane].page() as u32) <= most));
+    gather_bits(&flags) as u32
 }

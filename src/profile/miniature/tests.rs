@@ -39,12 +39,47 @@ fn a_burst_too_long_for_one_record_takes_several() {
     assert_eq!((miniature.len(), accesses.count()), (4, 200_000));
 }
 
+#[test]
+fn a_long_trace_of_few_pages_keeps_them_all_for_stretches_of_its_time() {
+    let (touches, footprint) = trace(2, 300_000, 10);
+    let miniature = sampled(&touches, 4000, 0, 4096);
+    assert!(miniature.has_gaps() && !miniature.is_whole());
+    assert_eq!((miniature.pages(), miniature.share()), (footprint, 1.0));
+    let thirds: Vec<u64> = miniature
+        .spans
+        .iter()
+        .map(|span| span.start / 100_000)
+        .collect();
+    assert!((0..3).all(|third| thirds.contains(&third)));
+
+    // A footprint that then grows is sampled by page again.
+    let later = (0..100_000).map(|time| Touch::new(10 + time % 5000, false));
+    let touches: Vec<Touch> = touches[..6000].iter().copied().chain(later).collect();
+    assert!(!sampled(&touches, 4000, 0, 4096).has_gaps());
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
+    fn a_split_visit_has_the_same_accesses_on_the_right_sides(
+        read in 0..50u16, write in 1..50u16, slack in 0..500u32, place: u64,
+    ) {
+        let (touch, further) = (Touch::new(3, false), ReadWrite { read, write });
+        let visit = Visit { touch, further };
+        let span = Span { start: 1000, length: visit.repeats() + slack };
+        let time = 1001 + place % u64::from(span.length);
+        let [(before, early), (rest, late)] = visit.split(span, time);
+        prop_assert_eq!(before.repeats() + 1 + rest.repeats(), visit.repeats());
+        let writes = before.touches().chain(rest.touches()).filter(|touch| touch.is_write());
+        prop_assert_eq!(writes.count(), usize::from(write));
+        prop_assert!(early.start + u64::from(early.length) < time && time <= late.start);
+        prop_assert_eq!(late.start + u64::from(late.length), 1000 + u64::from(span.length));
+    }
+
+    #[test]
     fn a_sampled_page_keeps_every_access_on_its_side_of_the_warmup(
-        seed: u64, pages in 1..4000u64, budget in 1..9000u64, warmup in 0..9000u64,
+        seed: u64, pages in prop_oneof![1..20u64, 1..4000u64], budget in 1..9000u64, warmup in 0..9000u64,
     ) {
         let (touches, footprint) = trace(seed, 20_000, pages);
         let miniature = sampled(&touches, budget, warmup, 20_000);
@@ -64,7 +99,8 @@ proptest! {
                 left[original(span)][usize::from(at >= miniature.warmup)][usize::from(touch.is_write())] -= 1;
             }
         }
-        prop_assert!(miniature.spans.iter().all(|span| left[original(span)] == [[0; 2]; 2]));
+        let is_right = |left: &i32| *left == 0 || (*left > 0 && miniature.has_gaps());
+        prop_assert!(miniature.spans.iter().all(|span| left[original(span)].as_flattened().iter().all(is_right)));
     }
 
     #[test]
