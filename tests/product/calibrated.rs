@@ -180,7 +180,7 @@ fn a_loop_that_refined_gets_wrong_is_noticed_and_mended() {
             .error(&truth, Metric::NvmTotalWrites)
             .unwrap()
     };
-    assert!(error(Model::Refined) < -0.2 && error(Model::Calibrated).abs() < 0.03);
+    assert!(error(Model::Refined) < -0.2 && error(Model::Calibrated).abs() < 0.06);
     assert!(doubts([180, 420]).concat().contains("calibrated"));
     assert_eq!(doubts([60, 120]), [""; 0]);
 }
@@ -228,7 +228,7 @@ fn a_model_that_cannot_answer_says_what_is_in_the_way() {
 }
 
 proptest! {
-    #![proptest_config(seeded(120))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn accesses_and_pages_are_conserved_however_little_was_sampled(

@@ -1,7 +1,6 @@
 //! Runs under promotion by chance.
 //!
 //! A run of L accesses has Σ_{k<L} (1 − mig)^k NVM hits, each of which promotes with chance `mig`.
-//! If reads and writes differ in their chance, a run's further accesses have the mean of the two.
 
 use super::runs::{Fate, Shapes};
 use crate::memory::ReadWrite;
@@ -16,18 +15,35 @@ fn hits_until_promotion(length: f64, chance: f64) -> f64 {
     promoted / chance + length.fract() * (1.0 - promoted)
 }
 
+/// The NVM hits among some accesses, which come in any order.
+fn hits(accesses: ReadWrite<f64>, chance: ReadWrite<f64>) -> ReadWrite<f64> {
+    let length = accesses.total();
+    let shares = accesses.map(|accesses| accesses / length);
+    let expected = chance.read * accesses.read + chance.write * accesses.write;
+    // Tinier chances would be lost to rounding below.
+    if chance.read == chance.write || expected < 1e-6 * length {
+        let all = hits_until_promotion(length, chance.read.min(chance.write));
+        return shares.map(|share| share * all);
+    }
+    // One chance for both kinds that promotes as many runs.
+    let mean = 1.0
+        - libm::pow(1.0 - chance.read, shares.read) * libm::pow(1.0 - chance.write, shares.write);
+    let promoted = mean * hits_until_promotion(length, mean);
+    // An access is reached unless another has promoted the page, so it escapes its own chance. That
+    // is weighed at about the mean place, from 0 to 1, of the accesses that are reached.
+    let place = 1.0 / (2.0 + expected);
+    let reach = ReadWrite::from_fn(|kind| shares[kind] / (1.0 - chance[kind] * place));
+    reach.map(|own| own * promoted / (chance.read * reach.read + chance.write * reach.write))
+}
+
 /// By the kind of a run's first access.
 pub fn fates(shapes: &Shapes, chance: ReadWrite<f64>) -> ReadWrite<Fate> {
     ReadWrite::from_fn(|first| {
         let (mut weight, mut reached) = (0.0, ReadWrite::both(0.0));
         for runs in &shapes.by_first[first] {
             weight += runs.weight;
-            let length = runs.further.total();
-            if length > 0.0 {
-                let shares = runs.further.map(|accesses| accesses / length);
-                let mean = chance.read + shares.write * (chance.write - chance.read);
-                let hits = runs.weight * hits_until_promotion(length, mean.min(1.0));
-                reached = ReadWrite::from_fn(|kind| reached[kind] + hits * shares[kind]);
+            if runs.further.total() > 0.0 {
+                reached = reached + hits(runs.further, chance).map(|hits| runs.weight * hits);
             }
         }
         let served = reached.map(|hits| (1.0 - chance[first]) * hits / weight);
