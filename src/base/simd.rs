@@ -12,13 +12,6 @@ pub(crate) fn vectorized<T>(arch: Arch, work: impl FnOnce() -> T) -> T {
     arch.dispatch(work)
 }
 
-/// The same for work that names the instructions of AVX2 and its generation itself.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(crate) fn with_avx2<T>(simd: pulp::x86::V3, work: impl FnOnce() -> T) -> T {
-    simd.vectorize(work)
-}
-
 /// Up to 64 flags of 0 or 1, in whole groups of 8, as the bits of a number. The first is the lowest.
 #[inline(always)]
 pub(crate) fn gather_bits(flags: &[u8]) -> u64 {

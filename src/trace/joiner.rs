@@ -29,13 +29,13 @@ struct Cursor {
 
 impl Cursor {
     fn is_done(&self) -> bool {
-        self.requests == self.chunk.buffers.sink.accesses.len() && self.rest.is_none()
+        self.requests == self.chunk.buffers.sink.accesses().len() && self.rest.is_none()
     }
 
     fn next_piece(&mut self) -> Option<Access> {
         let sink = &self.chunk.buffers.sink;
         let (piece, last_byte) = self.rest.take().or_else(|| {
-            let first = *sink.accesses.get(self.requests)?;
+            let first = *sink.accesses().get(self.requests)?;
             let span = sink
                 .spans
                 .get(self.spans)
@@ -167,7 +167,7 @@ impl Joiner {
             );
             return Err(Error::too_large(problem).at(&chunk.source.name));
         } else if ids.iter().zip(0..).any(|(&id, local)| id != local) {
-            sink.accesses
+            sink.accesses_mut()
                 .iter_mut()
                 .for_each(|access| access.device = ids[access.device as usize]);
         }
@@ -195,7 +195,7 @@ impl Joiner {
         let sink = &cursor.chunk.buffers.sink;
         if self.cache.is_none() && sink.spans.is_empty() {
             let end = sink
-                .accesses
+                .accesses()
                 .len()
                 .min(cursor.requests.saturating_add(room));
             self.unchanged = Some(std::mem::replace(&mut cursor.requests, end)..end);
@@ -221,7 +221,7 @@ impl Joiner {
 
     pub fn ready(&self) -> &[Access] {
         match (&self.unchanged, &self.cursor) {
-            (Some(range), Some(cursor)) => &cursor.chunk.buffers.sink.accesses[range.clone()],
+            (Some(range), Some(cursor)) => &cursor.chunk.buffers.sink.accesses()[range.clone()],
             _ => &self.staged,
         }
     }

@@ -32,7 +32,7 @@ pub(super) struct Padded<'a> {
 }
 
 impl<'a> Padded<'a> {
-    pub const PADDING: usize = 512;
+    pub const PADDING: usize = 256;
 
     pub fn bytes(self) -> &'a [u8] {
         &self.buffer[..self.length]
@@ -68,6 +68,14 @@ pub(super) struct Rules {
     pub piece_bytes: u64,
     pub fetches: bool,
     pub skip_bad_lines: bool,
+}
+
+impl Rules {
+    /// Not so if it is empty.
+    #[inline(always)]
+    fn is_one_piece(self, extent: Extent) -> bool {
+        extent.size.wrapping_sub(1) <= !extent.address & (self.piece_bytes - 1)
+    }
 }
 
 /// Counts of records.
@@ -128,12 +136,72 @@ pub(super) struct Span {
     pub last_byte: u64,
 }
 
+const UNUSED: Access = Access {
+    address: 0,
+    device: 0,
+    is_write: false,
+};
+
+/// Takes the simplest records for a [`Sink`], which are nearly all of a memory trace. It calls
+/// nothing and fits in registers, so a loop around it runs at full speed.
+pub(super) struct Run<'a> {
+    slots: &'a mut [Access],
+    count: usize,
+    /// Accesses that are the second of their record.
+    seconds: u64,
+    /// A bit for each [`Op`] that is one access. Reads and writes mix too freely for a branch to be
+    /// predicted, and a `match` would be compiled to one.
+    plain_ops: u8,
+    routine: u64,
+    rules: Rules,
+    totals: (&'a mut usize, &'a mut Tally),
+}
+
+impl Run<'_> {
+    /// Returns false, and leaves no trace, if the record is for [`Sink::take`].
+    #[inline(always)]
+    pub fn take(&mut self, record: Record) -> bool {
+        let access = |address, is_write| Access {
+            address,
+            device: 0,
+            is_write,
+        };
+        match (record, self.slots.get_mut(self.count..)) {
+            (Record::Request(op, extent), Some([slot, ..]))
+                if self.plain_ops >> op as u8 & 1 == 1
+                    && extent.device.is_none()
+                    && self.rules.is_one_piece(extent) =>
+            {
+                *slot = access(extent.address, op == Op::Write);
+                self.count += 1;
+            }
+            (Record::Eviction { read, written }, Some([first, second, ..])) => {
+                (*first, *second) = (access(read, false), access(written, true));
+                self.count += 2;
+                self.seconds += 1;
+            }
+            (Record::Request(Op::Fetch, _), _) if !self.rules.fetches => self.routine += 1,
+            _ => return false,
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub fn finish(self) {
+        let (count, tally) = self.totals;
+        tally.records += (self.count - *count) as u64 - self.seconds;
+        tally.routine += self.routine;
+        *count = self.count;
+    }
+}
+
 /// The requests of one chunk.
 #[derive(Default)]
 pub(super) struct Sink {
     pub rules: Rules,
-    /// Each request's first piece. Devices are numbered within the chunk.
-    pub accesses: Vec<Access>,
+    /// The first `count` are in use. The rest spare a [`Run`] the checks of a growing vector.
+    slots: Vec<Access>,
+    count: usize,
     pub spans: Vec<Span>,
     pub devices: DeviceIds,
     pub tally: Tally,
@@ -145,22 +213,56 @@ impl Sink {
     /// Empties it, and keeps its memory.
     pub fn reset(&mut self, rules: Rules, room: usize) {
         (self.rules, self.room) = (rules, room);
-        self.accesses.clear();
+        self.count = 0;
         self.spans.clear();
         self.devices = DeviceIds::default();
         self.tally = Tally::default();
     }
 
+    /// Each request's first piece. Devices are numbered within the chunk.
+    pub fn accesses(&self) -> &[Access] {
+        &self.slots[..self.count]
+    }
+
+    pub fn accesses_mut(&mut self) -> &mut [Access] {
+        &mut self.slots[..self.count]
+    }
+
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.accesses.len() >= self.room
+        self.count >= self.room
+    }
+
+    #[inline(always)]
+    fn reserve(&mut self, requests: usize) {
+        if self.slots.len() < self.count + requests {
+            self.slots
+                .resize(self.count + requests.max(1 << 10), UNUSED);
+        }
+    }
+
+    /// Starts a run of up to so many requests. It stops short of filling the sink.
+    #[inline(always)]
+    pub fn run(&mut self, requests: usize) -> Run<'_> {
+        self.reserve(requests);
+        let end = (self.count + requests).min(self.room.saturating_sub(1));
+        Run {
+            slots: &mut self.slots[..end],
+            count: self.count,
+            seconds: 0,
+            plain_ops: 1 << Op::Read as u8
+                | 1 << Op::Write as u8
+                | u8::from(self.rules.fetches) << Op::Fetch as u8,
+            routine: 0,
+            rules: self.rules,
+            totals: (&mut self.count, &mut self.tally),
+        }
     }
 
     /// A record that it refuses leaves no trace.
     #[inline(always)]
     pub fn take<'a>(&mut self, record: Record) -> Parsed<'a, ()> {
         match record {
-            // One arm for both, since reads and writes mix too freely for a branch to be predicted.
             Record::Request(op @ (Op::Read | Op::Write), extent) if extent.size > 0 => {
                 self.request(extent, op == Op::Write)?;
             }
@@ -190,23 +292,34 @@ impl Sink {
         Ok(())
     }
 
-    /// Takes binary records of one size, and counts them.
+    /// Takes binary records of one size, and counts them. `simple` gives a record that is one
+    /// request, and `take` takes any other.
     #[inline(always)]
     pub fn take_each<const BYTES: usize>(
         &mut self,
         bytes: &[u8],
         format: &str,
+        simple: impl Fn(&[u8; BYTES]) -> Option<Record>,
         take: impl Fn(&mut Self, &[u8; BYTES]) -> Parsed<'static, ()>,
     ) -> Result<u64, Failure> {
         let (records, rest) = bytes.as_chunks();
-        for (at, record) in records.iter().enumerate() {
-            take(self, record).map_err(|fault| Failure::new(at, fault))?;
-            if self.is_full() {
-                return Ok(at as u64 + 1);
+        let mut at = 0;
+        while at < records.len() && !self.is_full() {
+            let mut run = self.run(records.len() - at);
+            while let Some(record) = records.get(at)
+                && let Some(record) = simple(record)
+                && run.take(record)
+            {
+                at += 1;
+            }
+            run.finish();
+            if let Some(record) = records.get(at) {
+                take(self, record).map_err(|fault| Failure::new(at, fault))?;
+                at += 1;
             }
         }
-        if rest.is_empty() {
-            return Ok(records.len() as u64);
+        if rest.is_empty() || self.is_full() {
+            return Ok(at as u64);
         }
         Err(Failure {
             preceding: records.len() as u64,
@@ -223,16 +336,17 @@ impl Sink {
     /// Takes a request of at least one byte.
     #[inline(always)]
     pub fn request<'a>(&mut self, extent: Extent, is_write: bool) -> Parsed<'a, ()> {
-        let left_in_piece = !extent.address & (self.rules.piece_bytes - 1);
-        if extent.size - 1 > left_in_piece {
+        if !self.rules.is_one_piece(extent) {
             self.span(extent.address, extent.size)?;
         }
         let device = extent.device.map_or(0, |device| self.devices.id(device));
-        self.accesses.push(Access {
+        self.reserve(1);
+        self.slots[self.count] = Access {
             address: extent.address,
             device,
             is_write,
-        });
+        };
+        self.count += 1;
         Ok(())
     }
 
@@ -249,7 +363,7 @@ impl Sink {
                  lines, with {cache}); check which field is the size, and its unit",
             );
         }
-        let index = self.accesses.len();
+        let index = self.count;
         self.spans.push(Span { index, last_byte });
         Ok(())
     }

@@ -294,7 +294,7 @@ impl Source {
         let is_readable = self.syntax.decode(chunk, &mut sink).is_ok();
         let (bad, good) = (sink.tally.bad_lines, sink.tally.records);
         let writes = sink
-            .accesses
+            .accesses()
             .iter()
             .filter(|access| access.is_write)
             .count() as u64;

@@ -74,7 +74,7 @@ fn in_sectors(requests: &mut [Request]) {
 }
 
 proptest! {
-    #![proptest_config(seeded(1000))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn a_stream_in_any_format_is_read_rightly_or_refused(

@@ -135,7 +135,7 @@ impl TraceFlags {
 
     /// Reads each input as a workload of its own, as many at once as there are threads. They come
     /// back, and are spoken of, in the order given.
-    #[allow(dead_code)]
+
     pub fn read_suite(
         &self,
         inputs: Vec<Input>,

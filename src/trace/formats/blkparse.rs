@@ -67,11 +67,11 @@ impl Grammar for Blkparse {
             _ => return Ok(Record::NO_ACCESS),
         };
         // A flush, or a command that is passed through, has no range.
-        if line.is_done() || !line.peek().is_ascii_digit() {
+        if line.is_done() || !line.peek()?.is_ascii_digit() {
             return Ok(Record::NO_ACCESS);
         }
         let sector = line.decimal()?;
-        if line.is_done() || line.peek() != b'+' {
+        if line.is_done() || line.peek()? != b'+' {
             return Ok(Record::NO_ACCESS);
         }
         line.skip()?;

@@ -1,7 +1,10 @@
 //! ChampSim's binary instruction records, which have no signature.
 
+use pulp::Arch;
+
+use crate::base::simd::vectorized;
 use crate::trace::Format;
-use crate::trace::record::{Cause, Extent, Parsed};
+use crate::trace::record::{Cause, Extent, Op, Parsed, Record};
 use crate::trace::sink::{Failure, Padded, Sink, Syntax};
 
 /// The address slots for loads, which follow those for stores.
@@ -52,6 +55,26 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
         sample.len() >= 10 && starts.into_iter().all(has_instruction) && !is_other
     }
 
+    /// A bit for each slot that is filled. Which are cannot be predicted, so none gets a branch.
+    #[inline(always)]
+    fn filled(record: &[u8; BYTES]) -> u32 {
+        let words = &record.as_chunks::<8>().0[FIRST_STORE..][..STORES + LOADS];
+        words
+            .iter()
+            .rev()
+            .fold(0, |bits, word| bits << 1 | u32::from(*word != [0; 8]))
+    }
+
+    /// The record, if it has one access.
+    #[inline(always)]
+    fn lone_access(record: &[u8; BYTES]) -> Option<Record> {
+        let filled = Self::filled(record);
+        let slot = filled.trailing_zeros() as usize;
+        let address = u64::from_le_bytes(*record.as_chunks().0.get(FIRST_STORE + slot)?);
+        let request = Record::Request(Op::write_if(slot < STORES), Extent::at(address));
+        (filled.is_power_of_two() && has_branch_flags(record)).then_some(request)
+    }
+
     #[inline(always)]
     fn take(sink: &mut Sink, record: &[u8; BYTES]) -> Parsed<'static, ()> {
         if !has_branch_flags(record) {
@@ -60,16 +83,12 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
                  check {format} (champsim is 64 bytes, cloudsuite 96)",
             );
         }
-        // Which slots are filled cannot be predicted, so they are not tested one by one.
-        let slots = Self::slots(record);
-        let mut filled = slots
-            .iter()
-            .rev()
-            .fold(0u8, |bits, &slot| bits << 1 | u8::from(slot != 0));
-        while filled != 0 {
-            let slot = filled.trailing_zeros() as usize;
+        let (slots, filled) = (Self::slots(record), Self::filled(record));
+        let mut loads_first = filled >> STORES | (filled % (1 << STORES)) << LOADS;
+        while loads_first != 0 {
+            let slot = loads_first.trailing_zeros() as usize;
             sink.request(Extent::at(slots[slot]), slot >= LOADS)?;
-            filled &= filled - 1;
+            loads_first &= loads_first - 1;
         }
         sink.tally.records += 1;
         Ok(())
@@ -84,11 +103,18 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize> Syntax
     }
 
     fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
-        sink.take_each(
-            chunk.bytes(),
-            "ChampSim",
+        vectorized(
+            Arch::new(),
             #[inline(always)]
-            |sink, record| Self::take(sink, record),
+            || {
+                sink.take_each(
+                    chunk.bytes(),
+                    "ChampSim",
+                    #[inline(always)]
+                    |record| Self::lone_access(record),
+                    Self::take,
+                )
+            },
         )
     }
 }

@@ -14,7 +14,7 @@ impl Grammar for Stl {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         line.label()?;
-        let size = match line.peek() {
+        let size = match line.peek()? {
             b'(' => match line.word()? {
                 [b'(', bytes @ .., b')'] => numbers::decimal(bytes)?,
                 other => return Cause::Damage.field(other, "is not a length in brackets"),

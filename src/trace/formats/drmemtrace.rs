@@ -46,6 +46,8 @@ impl Syntax for Entries {
             chunk.bytes(),
             "drmemtrace",
             #[inline(always)]
+            |entry| Self::parse(entry).ok(),
+            #[inline(always)]
             |sink, entry| sink.take(Self::parse(entry)?),
         )
     }
@@ -72,7 +74,7 @@ impl Grammar for View {
             if !line.is_done()
                 && let Some(op) = KINDS.get(line.word()?)
                 && !line.is_done()
-                && line.peek().is_ascii_digit()
+                && line.peek()?.is_ascii_digit()
             {
                 let size = line.decimal()?;
                 if line.word()? != b"byte(s)" || line.word()? != b"@" {

@@ -1,6 +1,9 @@
 //! gem5's packet trace: the bytes `gem5`, then protobuf messages, each behind its length.
 
-use crate::trace::record::{Cause, Extent, Op, Parsed, Record};
+use pulp::Arch;
+
+use crate::base::simd::vectorized;
+use crate::trace::record::{Cause, Extent, Op, Record};
 use crate::trace::sink::{Failure, Padded, Sink, Syntax};
 
 const MAGIC: &[u8] = b"gem5";
@@ -8,6 +11,9 @@ const MAGIC: &[u8] = b"gem5";
 const MAX_PACKET_BYTES: u64 = 1 << 10;
 /// The flag of a request for an instruction.
 const INST_FETCH: u64 = 0x100;
+
+/// Set in each byte of a number but its last.
+const TOP_BITS: u64 = u64::from_le_bytes([0x80; 8]);
 
 /// The requests that a port can see, by their place in gem5's `MemCmd` since 2020.
 pub const COMMANDS: [(usize, &str, Op); 19] = [
@@ -44,19 +50,22 @@ static OPS: [Option<Op>; 64] = {
 /// The number that some bytes start with, seven bits to a byte, and its length.
 #[inline(always)]
 fn varint(bytes: &[u8]) -> Option<(u64, usize)> {
-    const LAST_BYTE_BITS: u64 = u64::from_le_bytes([0x80; 8]);
-    let word = bytes
-        .first_chunk()
-        .map_or(u64::MAX, |word| u64::from_le_bytes(*word));
-    let ends = !word & LAST_BYTE_BITS;
-    if ends == 0 {
-        let length = bytes.iter().take(10).position(|&byte| byte < 0x80)? + 1;
-        let groups = bytes[..length].iter().rev();
-        return Some((
-            groups.fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f)),
-            length,
-        ));
+    if let Some(short) = bytes.first_chunk().and_then(short_varint) {
+        return Some(short);
     }
+    let length = bytes.iter().take(10).position(|&byte| byte < 0x80)? + 1;
+    let groups = bytes[..length].iter().rev();
+    Some((
+        groups.fold(0, |value, &byte| value << 7 | u64::from(byte & 0x7f)),
+        length,
+    ))
+}
+
+/// The same without a loop, if the number ends within these bytes.
+#[inline(always)]
+fn short_varint(bytes: &[u8; 8]) -> Option<(u64, usize)> {
+    let word = u64::from_le_bytes(*bytes);
+    let ends = Some(!word & TOP_BITS).filter(|&ends| ends != 0)?;
     // Each step closes the gaps between neighbours: bytes, then pairs, then fours.
     let bits = word & (ends ^ (ends - 1));
     let bits = bits & 0x007f_007f_007f_007f | (bits & 0x7f00_7f00_7f00_7f00) >> 1;
@@ -127,91 +136,122 @@ pub fn header_bytes(sample: &[u8]) -> Result<usize, &'static str> {
     }
 }
 
-/// Command, address, size and flags.
-type Packet = [u64; 4];
-
-/// A packet whose fields come in gem5's own order. `bytes` go on past its end.
+/// The command and the request of a packet that starts as gem5 writes one, with its tick, command,
+/// address and size behind the keys 0x08, 0x10, 0x18 and 0x20. `bytes` start with its length, and go on past its end.
 #[inline(always)]
-fn usual_packet(bytes: &[u8; 128], length: usize) -> Option<Packet> {
-    let (mut fields, mut at) = ([0; 8], 0);
-    for number in 1..8 {
-        if at < length && usize::from(bytes[at % 64]) == number << 3 {
-            let (value, length) = varint(&bytes[at % 64 + 1..][..10])?;
-            fields[number] = value;
-            at += 1 + length;
-        } else if number <= 4 {
-            return None;
-        }
-    }
-    let [_, _tick, command, address, size, flags, ..] = fields;
-    (at == length && length < 64).then_some([command, address, size, flags])
+fn usual_packet(bytes: &[u8; 80]) -> Option<(usize, Record)> {
+    let [length, 0x08, rest @ ..] = bytes else {
+        return None;
+    };
+    let (_tick, tick_bytes) = short_varint(rest.first_chunk()?)?;
+    let &[0x10, command, 0x18, ..] = &rest[tick_bytes..] else {
+        return None;
+    };
+    let (address, address_bytes) = varint(&rest[tick_bytes + 3..][..10])?;
+    let (size, size_bytes) = match rest[tick_bytes + 3 + address_bytes..] {
+        [0x20, low @ ..0x80, ..] => (u64::from(low), 1),
+        [0x20, low, high @ ..0x80, ..] => (u64::from(high) << 7 | u64::from(low & 0x7f), 2),
+        _ => return None,
+    };
+    let is_inside =
+        (5 + tick_bytes + address_bytes + size_bytes..0x80).contains(&usize::from(*length));
+    let op = OPS
+        .get(usize::from(command))
+        .copied()
+        .flatten()
+        .filter(|_| is_inside)?;
+    Some((
+        command.into(),
+        Record::Request(op, Extent::of(address, size)),
+    ))
 }
 
-#[cold]
-fn any_packet(message: &[u8]) -> Parsed<'static, Packet> {
-    match numbers(message) {
-        Some(
-            [
-                _,
-                Some(_),
-                Some(command),
-                Some(address),
-                Some(size),
-                flags,
-                ..,
-            ],
-        ) => Ok([command, address, size, flags.unwrap_or(0)]),
-        _ => Cause::Damage.record(
-            "this is no packet, with a tick, a command, an address and a size; the file is \
-             damaged, or is another of gem5's traces",
-        ),
-    }
+/// The command and the request of the packet that some bytes start with, and where it ends.
+fn any_packet(bytes: &[u8]) -> Result<(usize, Record, usize), (Cause, String)> {
+    let damaged = |problem: &str| Err((Cause::Damage, problem.to_owned()));
+    let fits = |&(_, end): &(usize, u64)| end <= MAX_PACKET_BYTES.min(bytes.len() as u64);
+    let Some((start, end)) = message(bytes).filter(fits) else {
+        return damaged(
+            "the packet is cut short or has an absurd length; the file is truncated or damaged, so \
+             copy it again",
+        );
+    };
+    let fields = numbers(&bytes[start..end as usize]).unwrap_or_default();
+    let [_, Some(_), Some(command), Some(address), Some(size), ..] = fields else {
+        return damaged(
+            "this is no packet, with a tick, a command, an address and a size; the file is damaged, \
+             or is another of gem5's traces",
+        );
+    };
+    let op = match usize::try_from(command)
+        .ok()
+        .and_then(|number| *OPS.get(number)?)
+    {
+        Some(Op::Read) if fields[5].is_some_and(|flags| flags & INST_FETCH != 0) => Op::Fetch,
+        Some(op) => op,
+        None => {
+            let problem = format!(
+                "command {command} is no known request. gem5 renumbered its commands from 6 up in \
+                 2020, and only the present numbers are read; trace again with a current gem5"
+            );
+            return Err((Cause::Meaning, problem));
+        }
+    };
+    Ok((
+        command as usize,
+        Record::Request(op, Extent::of(address, size)),
+        end as usize,
+    ))
 }
 
 pub struct Packets;
 
 impl Packets {
-    /// Takes the packet at the start of some bytes, and returns where it ends.
     #[inline(always)]
-    fn take(padded: &[u8], left: usize, sink: &mut Sink) -> Result<usize, (Cause, String)> {
-        let worded = |fault: crate::trace::record::Fault<'_>| (fault.cause, fault.to_string());
-        let fits = |&(_, end): &(usize, u64)| end <= MAX_PACKET_BYTES.min(left as u64);
-        let Some((start, end)) = message(padded).filter(fits) else {
-            return Err((Cause::Damage, "the packet is cut short or has an absurd length; the file is truncated or damaged, so copy it again".into()));
-        };
-        let end = end as usize;
-        let usual = padded[start..].first_chunk().and_then(
-            #[inline(always)]
-            |bytes| usual_packet(bytes, end - start),
-        );
-        let [command, address, size, flags] = match usual {
-            Some(packet) => packet,
-            None => any_packet(&padded[start..end]).map_err(worded)?,
-        };
-        let Some(&Some(op)) = usize::try_from(command)
-            .ok()
-            .and_then(|number| OPS.get(number))
-        else {
-            return Err((Cause::Meaning, unknown_command(command)));
-        };
-        let op = if flags & INST_FETCH != 0 && op == Op::Read && !sink.rules.fetches {
-            Op::Fetch
-        } else {
-            op
-        };
-        sink.take(Record::Request(op, Extent::of(address, size)))
-            .map_err(worded)?;
-        sink.tally.commands[command as usize] += 1;
-        Ok(end)
+    fn take_all(
+        chunk: Padded<'_>,
+        sink: &mut Sink,
+        commands: &mut [u64; OPS.len()],
+    ) -> Result<u64, Failure> {
+        // Only the flags, which come later, tell a fetch from another read.
+        let flags_matter = !sink.rules.fetches;
+        let mut at = 0;
+        while at < chunk.length && !sink.is_full() {
+            let mut run = sink.run(if flags_matter { 0 } else { 1 << 10 });
+            let mut declined = None;
+            while let Some(bytes) = chunk.buffer[at..].first_chunk()
+                && let end = at + 1 + usize::from(bytes[0])
+                && end <= chunk.length
+                && !flags_matter
+                && let Some((command, record)) = usual_packet(bytes)
+            {
+                if !run.take(record) {
+                    declined = Some((command, record, end - at));
+                    break;
+                }
+                commands[command] += 1;
+                at = end;
+            }
+            run.finish();
+            if at == chunk.length {
+                break;
+            }
+            let packet = declined.map_or_else(|| any_packet(&chunk.bytes()[at..]), Ok);
+            let taken = packet.and_then(|(command, record, length)| {
+                sink.take(record)
+                    .map_err(|fault| (fault.cause, fault.to_string()))?;
+                commands[command] += 1;
+                Ok(length)
+            });
+            at += taken.map_err(|(cause, problem)| Failure {
+                preceding: commands.iter().sum(),
+                misfit_at: None,
+                cause,
+                problem,
+            })?;
+        }
+        Ok(commands.iter().sum())
     }
-}
-
-#[cold]
-fn unknown_command(command: u64) -> String {
-    format!(
-        "command {command} is no known request. gem5 renumbered its commands from 6 up in 2020, and \
-         only the present numbers are read; trace again with a current gem5"
-    )
 }
 
 impl Syntax for Packets {
@@ -229,19 +269,14 @@ impl Syntax for Packets {
     }
 
     fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
-        sink.tally.commands.resize(OPS.len(), 0);
-        let (mut at, mut packets) = (0, 0);
-        while at < chunk.length && !sink.is_full() {
-            let taken = Self::take(&chunk.buffer[at..], chunk.length - at, sink);
-            at += taken.map_err(|(cause, problem)| Failure {
-                preceding: packets,
-                misfit_at: None,
-                cause,
-                problem,
-            })?;
-            packets += 1;
-        }
-        Ok(packets)
+        let mut commands = [0; OPS.len()];
+        let packets = vectorized(
+            Arch::new(),
+            #[inline(always)]
+            || Self::take_all(chunk, sink, &mut commands),
+        );
+        sink.tally.commands = commands.to_vec();
+        packets
     }
 
     fn mix(&self, commands: &[u64]) -> Option<String> {

@@ -13,7 +13,7 @@ impl Grammar for Decoded {
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        if line.peek().is_ascii_digit() {
+        if line.peek()?.is_ascii_digit() {
             line.whole_number()?;
         }
         let op = match line.mark(&READ_OR_WRITE) {

@@ -49,8 +49,8 @@ impl Grammar for Lackey {
         }
     }
 
-    fn stops(&self, _: &[u8]) -> Vec<u8> {
-        b" ,".to_vec()
+    fn stops(&self, _: &[u8]) -> [u8; 2] {
+        *b" ,"
     }
 
     fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {

@@ -11,7 +11,7 @@ impl Grammar for Nvmain {
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        if line.peek().eq_ignore_ascii_case(&b'N') {
+        if line.peek()?.eq_ignore_ascii_case(&b'N') {
             let version = line.word()?;
             return match is_one_of(version, &["NVMV0", "NVMV1"]) {
                 true => line.end(Record::Banner),

@@ -32,7 +32,7 @@ impl Grammar for Report {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         // A sample that belongs to no process has -1.
-        let process = match line.peek() {
+        let process = match line.peek()? {
             b'-' => line.skip().map(|()| u64::MAX)?,
             _ => line.decimal()?,
         };

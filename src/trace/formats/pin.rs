@@ -15,7 +15,7 @@ impl Grammar for Pinatrace {
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         line.label()?;
         let op = line.mark(&READ_OR_WRITE)?;
-        let address = match line.peek() {
+        let address = match line.peek()? {
             b'(' => match line.word()? {
                 // C's printf writes the null pointer so.
                 b"(nil)" => 0,

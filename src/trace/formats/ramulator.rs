@@ -15,7 +15,7 @@ impl Grammar for Ramulator {
         let address = line.prefixed()?;
         let record = if line.is_done() {
             Record::Request(Op::Read, Extent::at(address))
-        } else if line.peek().is_ascii_alphabetic() {
+        } else if line.peek()?.is_ascii_alphabetic() {
             Record::Request(line.mark(&READ_OR_WRITE)?, Extent::at(address))
         } else {
             let (read, written) = (address, line.prefixed()?);

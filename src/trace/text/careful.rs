@@ -44,13 +44,25 @@ impl<'a> Fields<'a> for Careful<'_, 'a> {
         self.word().map(drop)
     }
 
-    fn peek(&mut self) -> u8 {
-        let first = self.0.first().and_then(|field| field.first());
-        first.copied().unwrap_or(0)
+    fn peek(&mut self) -> Parsed<'a, u8> {
+        let field = Careful(self.0).word()?;
+        Ok(field.first().copied().unwrap_or(0))
     }
 
     fn is_done(&self) -> bool {
         self.0.is_empty()
+    }
+
+    fn column(&self, at: usize) -> Parsed<'a, Self> {
+        Ok(Careful(self.0.get(at..).unwrap_or_default()))
+    }
+
+    fn check_width(&self, most: usize) -> Parsed<'a, ()> {
+        match self.0.len() <= most {
+            true => Ok(()),
+            false => Cause::Damage
+                .record("the row has more cells than the header; quote any that hold a separator"),
+        }
     }
 }
 

@@ -1,75 +1,103 @@
 //! The steps of the quick tokeniser, on a vector of bytes at once, and their scalar twins.
 
-/// Line ends are found this many bytes at a time.
+use crate::base::simd::gather_bits;
+
+/// Line ends are found this many bytes at a time, and so are a line's fields.
 pub const BLOCK: usize = 64;
+pub const HALF_BLOCK: usize = BLOCK / 2;
+/// The most digits in a vector.
 pub const LANES: usize = 16;
 
+/// A block, and enough after it that no load at a field needs a bounds check.
+pub type Window = [u8; 2 * BLOCK];
+
 pub trait Lanes: Copy {
-    /// A bit for each byte, set where it is a line feed.
+    /// Runs some work with these instructions. It must be `#[inline(always)]`, like its callees.
+    fn run<T>(self, work: impl FnOnce() -> T) -> T;
+    /// A bit for each line feed.
     fn line_ends(self, block: &[u8; BLOCK]) -> u64;
-    /// The value of the hex digits that some text starts with, and how many they are. The value of
-    /// none may be anything.
-    fn hex(self, text: &[u8; LANES]) -> (u64, usize);
-    /// The same for decimal digits.
-    fn decimal(self, text: &[u8; LANES]) -> (u64, usize);
-    /// How many bytes come before a quote, the separator, or one outside `lowest..=127`.
-    fn word(self, text: &[u8; LANES], lowest: u8, separator: u8) -> usize;
+    /// A bit for each such byte in the first block, or only its first half unless `is_wide`.
+    fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64;
+    /// The same for quotes, control bytes and those past 127.
+    fn odd_bytes(self, text: &Window, is_wide: bool) -> u64;
+    /// The value of the first `count` bytes, which are at least one, if they are hex digits.
+    fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64>;
+    fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64>;
+    /// How many decimal digits some text starts with.
+    fn digits(self, text: &[u8; LANES]) -> usize;
 }
 
 #[derive(Clone, Copy)]
 pub struct Scalar;
 
-fn leading_digits(text: &[u8; LANES], base: u32) -> (u64, usize) {
-    let digits = text
-        .iter()
-        .map_while(|&byte| char::from(byte).to_digit(base));
-    digits.fold((0, 0), |(value, count), digit| {
-        (value * u64::from(base) + u64::from(digit), count + 1)
+fn number(digits: &[u8], base: u32) -> Option<u64> {
+    digits.iter().try_fold(0, |value, &byte| {
+        Some(value * u64::from(base) + u64::from(char::from(byte).to_digit(base)?))
     })
 }
 
+fn bits(text: &[u8], test: impl Fn(u8) -> bool) -> u64 {
+    let mut flags = [0; BLOCK];
+    for (flag, &byte) in flags.iter_mut().zip(text) {
+        *flag = test(byte).into();
+    }
+    gather_bits(&flags[..text.len()])
+}
+
 impl Lanes for Scalar {
-    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
     fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
-        let bits = block.iter().rev().map(|&byte| u64::from(byte == b'\n'));
-        bits.fold(0, |ends, bit| ends << 1 | bit)
+        bits(block, |byte| byte == b'\n')
     }
 
-    #[inline(always)]
-    fn hex(self, text: &[u8; LANES]) -> (u64, usize) {
-        leading_digits(text, 16)
+    fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64 {
+        bits(&text[..HALF_BLOCK << u8::from(is_wide)], |other| {
+            other == byte
+        })
     }
 
-    #[inline(always)]
-    fn decimal(self, text: &[u8; LANES]) -> (u64, usize) {
-        leading_digits(text, 10)
+    fn odd_bytes(self, text: &Window, is_wide: bool) -> u64 {
+        bits(&text[..HALF_BLOCK << u8::from(is_wide)], |byte| {
+            (byte == b'"') | !(b' '..=127).contains(&byte)
+        })
     }
 
-    #[inline(always)]
-    fn word(self, text: &[u8; LANES], lowest: u8, separator: u8) -> usize {
-        let belongs =
-            |&&byte: &&u8| (lowest..=127).contains(&byte) && byte != b'"' && byte != separator;
-        text.iter().take_while(belongs).count()
+    fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+        number(&text[..count], 16)
+    }
+
+    fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+        number(&text[..count], 10)
+    }
+
+    fn digits(self, text: &[u8; LANES]) -> usize {
+        text.iter().take_while(|byte| byte.is_ascii_digit()).count()
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::__m128i;
+    use std::arch::x86_64::{__m128i, __m256i};
 
     use pulp::cast;
     use pulp::x86::V3;
 
-    use super::{BLOCK, LANES, Lanes};
+    use super::{BLOCK, HALF_BLOCK, LANES, Lanes, Window};
 
-    /// The sixteen bytes from `count` on shuffle the first `count` lanes to the end, behind zeros.
-    static TO_THE_END: [u8; 3 * LANES] = {
-        let (mut table, mut lane) = ([0x80; 3 * LANES], 0);
-        while lane < LANES {
-            table[LANES + lane] = lane as u8;
-            lane += 1;
+    /// For each count, the shuffle that moves so many lanes to the end, behind zeros.
+    static TO_THE_END: [[u8; LANES]; LANES + 1] = {
+        let (mut shuffles, mut at) = ([[0x80; LANES]; LANES + 1], 0);
+        while at < (LANES + 1) * LANES {
+            let (count, lane) = (at / LANES, at % LANES);
+            if lane + count >= LANES {
+                shuffles[count][lane] = (lane + count - LANES) as u8;
+            }
+            at += 1;
         }
-        table
+        shuffles
     };
 
     #[inline(always)]
@@ -77,69 +105,125 @@ mod x86 {
         simd.sse2._mm_set1_epi8(byte as i8)
     }
 
+    /// A bit for each lane that is above `most`.
     #[inline(always)]
-    fn is_at_most(simd: V3, values: __m128i, most: u8) -> __m128i {
-        let lesser = simd.sse2._mm_min_epu8(values, each(simd, most));
-        simd.sse2._mm_cmpeq_epi8(lesser, values)
+    fn above(simd: V3, values: __m128i, most: u8) -> u32 {
+        let raised = simd.sse2._mm_adds_epu8(values, each(simd, 127 - most));
+        simd.sse2._mm_movemask_epi8(raised) as u32
+    }
+
+    /// The first `count` lanes at the end, if none is above `most`.
+    #[inline(always)]
+    fn aligned(simd: V3, values: __m128i, count: usize, most: u8) -> Option<__m128i> {
+        let values = simd.ssse3._mm_shuffle_epi8(values, cast(TO_THE_END[count]));
+        (above(simd, values, most) == 0).then_some(values)
+    }
+
+    #[inline(always)]
+    fn equal(simd: V3, text: __m256i, byte: u8) -> __m256i {
+        simd.avx2
+            ._mm256_cmpeq_epi8(text, simd.avx._mm256_set1_epi8(byte as i8))
+    }
+
+    #[inline(always)]
+    fn bits(simd: V3, lanes: __m256i) -> u64 {
+        u64::from(simd.avx2._mm256_movemask_epi8(lanes) as u32)
+    }
+
+    #[inline(always)]
+    fn in_block(simd: V3, text: &Window, is_wide: bool, test: impl Fn(__m256i) -> __m256i) -> u64 {
+        let (halves, _) = text.as_chunks::<HALF_BLOCK>();
+        let low = bits(simd, test(cast(halves[0])));
+        match is_wide {
+            true => low | bits(simd, test(cast(halves[1]))) << HALF_BLOCK,
+            false => low,
+        }
     }
 
     impl Lanes for V3 {
+        /// The bound matters, as it does for [`crate::base::simd::vectorized`].
         #[inline(always)]
-        fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
-            let (avx2, feeds) = (self.avx2, self.avx._mm256_set1_epi8(b'\n' as i8));
-            let [low, high] = cast(*block);
-            let low = avx2._mm256_movemask_epi8(avx2._mm256_cmpeq_epi8(low, feeds)) as u32;
-            let high = avx2._mm256_movemask_epi8(avx2._mm256_cmpeq_epi8(high, feeds)) as u32;
-            u64::from(high) << 32 | u64::from(low)
+        fn run<T>(self, work: impl FnOnce() -> T) -> T {
+            self.vectorize(work)
         }
 
         #[inline(always)]
-        fn hex(self, text: &[u8; LANES]) -> (u64, usize) {
-            let (sse, text) = (self.sse2, cast(*text));
-            let digits = sse._mm_sub_epi8(text, each(self, b'0'));
-            let lower_case = sse._mm_or_si128(text, each(self, 0x20));
-            let letters = sse._mm_sub_epi8(lower_case, each(self, b'a'));
-            let valid = sse._mm_or_si128(is_at_most(self, digits, 9), is_at_most(self, letters, 5));
-            let count = sse._mm_movemask_epi8(valid).trailing_ones();
-            let nibbles = sse._mm_min_epu8(digits, sse._mm_add_epi8(letters, each(self, 10)));
-            let nibbles = sse._mm_and_si128(nibbles, valid);
-            let pairs = self
-                .ssse3
-                ._mm_maddubs_epi16(nibbles, sse._mm_set1_epi16(0x0110));
-            let [bytes, _]: [u64; 2] = cast(sse._mm_packus_epi16(pairs, pairs));
-            (
-                bytes.swap_bytes().wrapping_shr(64 - 4 * count),
-                count as usize,
+        fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
+            let [low, high] = cast(*block);
+            bits(self, equal(self, high, b'\n')) << HALF_BLOCK | bits(self, equal(self, low, b'\n'))
+        }
+
+        #[inline(always)]
+        fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64 {
+            in_block(
+                self,
+                text,
+                is_wide,
+                #[inline(always)]
+                |half| equal(self, half, byte),
             )
         }
 
         #[inline(always)]
-        fn decimal(self, text: &[u8; LANES]) -> (u64, usize) {
-            let (sse, ssse3) = (self.sse2, self.ssse3);
-            let digits = sse._mm_sub_epi8(cast(*text), each(self, b'0'));
-            let count = sse
-                ._mm_movemask_epi8(is_at_most(self, digits, 9))
-                .trailing_ones() as usize;
-            let shuffle = TO_THE_END[count % (2 * LANES)..].first_chunk::<LANES>();
-            let ones = ssse3._mm_shuffle_epi8(digits, cast(*shuffle.unwrap_or(&[0; LANES])));
+        fn odd_bytes(self, text: &Window, is_wide: bool) -> u64 {
+            let blanks = self.avx._mm256_set1_epi8(b' ' as i8);
+            // The comparison is signed, so it also finds the bytes past 127.
+            in_block(
+                self,
+                text,
+                is_wide,
+                #[inline(always)]
+                |half| {
+                    self.avx2._mm256_or_si256(
+                        self.avx2._mm256_cmpgt_epi8(blanks, half),
+                        equal(self, half, b'"'),
+                    )
+                },
+            )
+        }
+
+        #[inline(always)]
+        fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+            let (sse, text) = (self.sse2, cast(*text));
+            // Each of these is right for its own kind of digit, and above 15 for any other byte.
+            let digits = sse._mm_add_epi8(text, each(self, u8::MAX - b'9'));
+            let digits =
+                sse._mm_sub_epi8(sse._mm_subs_epu8(digits, each(self, 6)), each(self, 0xf0));
+            let letters =
+                sse._mm_sub_epi8(sse._mm_or_si128(text, each(self, 0x20)), each(self, b'a'));
+            let letters = sse._mm_adds_epu8(letters, each(self, 10));
+            let nibbles = aligned(self, sse._mm_min_epu8(digits, letters), count, 15)?;
+            let pairs = self
+                .ssse3
+                ._mm_maddubs_epi16(nibbles, sse._mm_set1_epi16(1 << 8 | 16));
+            let [bytes, _]: [u64; 2] = cast(sse._mm_packus_epi16(pairs, pairs));
+            Some(bytes.swap_bytes())
+        }
+
+        #[inline(always)]
+        fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+            let sse = self.sse2;
+            let ones = aligned(
+                self,
+                sse._mm_sub_epi8(cast(*text), each(self, b'0')),
+                count,
+                9,
+            )?;
             // Each step joins neighbours: to two digits a lane, then four, then eight.
-            let twos = ssse3._mm_maddubs_epi16(ones, sse._mm_set1_epi16(1 << 8 | 10));
+            let twos = self
+                .ssse3
+                ._mm_maddubs_epi16(ones, sse._mm_set1_epi16(1 << 8 | 10));
             let fours = sse._mm_madd_epi16(twos, sse._mm_set1_epi32(1 << 16 | 100));
             let fours = self.sse4_1._mm_packus_epi32(fours, fours);
             let eights = sse._mm_madd_epi16(fours, sse._mm_set1_epi32(1 << 16 | 10_000));
             let [high, low, ..]: [u32; 4] = cast(eights);
-            (u64::from(high) * 100_000_000 + u64::from(low), count)
+            Some(u64::from(high) * 100_000_000 + u64::from(low))
         }
 
         #[inline(always)]
-        fn word(self, text: &[u8; LANES], lowest: u8, separator: u8) -> usize {
-            let (sse, text) = (self.sse2, cast(*text));
-            // The comparison is signed, so it also finds the bytes past 127.
-            let outside = sse._mm_cmplt_epi8(text, each(self, lowest));
-            let quotes = sse._mm_cmpeq_epi8(text, each(self, b'"'));
-            let separators = sse._mm_cmpeq_epi8(text, each(self, separator));
-            let stops = sse._mm_or_si128(outside, sse._mm_or_si128(quotes, separators));
-            (sse._mm_movemask_epi8(stops) | 1 << LANES).trailing_zeros() as usize
+        fn digits(self, text: &[u8; LANES]) -> usize {
+            let values = self.sse2._mm_sub_epi8(cast(*text), each(self, b'0'));
+            (above(self, values, 9) | 1 << LANES).trailing_zeros() as usize
         }
     }
 }

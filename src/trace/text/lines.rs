@@ -1,8 +1,10 @@
 //! Runs a grammar over a chunk of lines.
 
-use super::careful::{content, trim};
+use std::ops::Range;
+
+use super::careful::content;
 use super::lanes::{BLOCK, Lanes, Scalar};
-use super::quick::{Quick, Stops};
+use super::quick::{Quick, Shape};
 use super::sample::{self, Row, Rows};
 use super::{Evidence, Grammar, Remark};
 use crate::base::text::excerpt;
@@ -66,7 +68,7 @@ impl<G: Grammar> TextSyntax for G {
                 }
                 Err(_) | Ok(Record::Foreign) => rows.misfits += 1,
                 Ok(record) => rows.rows.push(Row {
-                    line: trim(line),
+                    line: line.strip_suffix(b"\n").unwrap_or(line),
                     fields,
                     record,
                 }),
@@ -76,9 +78,11 @@ impl<G: Grammar> TextSyntax for G {
     }
 
     fn bind(self: Box<Self>, rows: &Rows<'_>, titles: Vec<Vec<u8>>) -> Box<dyn Syntax> {
-        let model = rows.first().map_or(&[][..], |row| row.line);
+        let model = rows.first().map_or(&[][..], |row| content(row.line));
         Box::new(Lines {
-            stops: Stops::new(&self.stops(model)),
+            shape: Shape::new(self.stops(model), rows.iter().map(|row| row.line)),
+            has_runs: rows.extents().all(|extent| extent.device.is_none())
+                && rows.iter().filter(|row| row.line.len() > BLOCK).count() * 2 <= rows.len(),
             grammar: *self,
             titles,
         })
@@ -87,7 +91,9 @@ impl<G: Grammar> TextSyntax for G {
 
 pub(super) struct Lines<G> {
     pub grammar: G,
-    pub stops: Stops,
+    pub shape: Shape,
+    /// Whether a [run](Sink::run) would take most lines.
+    pub has_runs: bool,
     pub titles: Vec<Vec<u8>>,
 }
 
@@ -109,8 +115,7 @@ impl<G: Grammar> Syntax for Lines<G> {
     fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = pulp::x86::V3::try_new() {
-            return crate::base::simd::with_avx2(
-                simd,
+            return simd.run(
                 #[inline(always)]
                 move || self.decode_with(simd, chunk, sink),
             );
@@ -128,21 +133,30 @@ impl<G: Grammar> Lines<G> {
         chunk: Padded<'_>,
         sink: &mut Sink,
     ) -> Result<u64, Failure> {
-        let (mut ends, mut fields) = ([0; STRIP + BLOCK], Vec::new());
-        let (mut start, mut lines) = (0, 0);
+        let (mut listed, mut fields) = ([0; STRIP + BLOCK], Vec::new());
+        let (mut start, mut lines, mut shape) = (0, 0, self.shape);
         for strip in (0..chunk.length).step_by(STRIP) {
-            let bytes = (chunk.length - strip).min(STRIP);
-            let count = list_line_ends(lanes, &chunk.buffer[strip..], bytes, &mut ends);
+            let count = list_line_ends(lanes, chunk, strip, &mut listed);
+            let mut ends = &listed[..count];
             lines += count as u64;
-            for &end in &ends[..count] {
-                let end = strip + usize::from(end);
-                if end < start {
-                    continue;
+            loop {
+                // A row with a quoted line feed has taken several lines.
+                while ends.first().is_some_and(|&end| (end as usize) < start) {
+                    ends = &ends[1..];
                 }
-                let record = self.quickly(lanes, &chunk.buffer[start..], end - start);
-                start = match record {
-                    Some(record) if sink.take(record).is_ok() => end + 1,
-                    _ => self.carefully(chunk.bytes(), start..end + 1, &mut fields, sink)?,
+                if self.has_runs {
+                    let taken = self.take_run(lanes, shape, chunk.buffer, start, ends, sink);
+                    let taken = ends.split_off(..taken).and_then(<[u32]>::last);
+                    start = taken.map_or(start, |&end| end as usize + 1);
+                }
+                let Some(&end) = ends.split_off_first() else {
+                    break;
+                };
+                let line = start..end as usize + 1;
+                shape.widen_to(line.len() - 1);
+                start = match self.quickly::<true>(lanes, shape, chunk.buffer, line.clone()) {
+                    Some(record) if sink.take(record).is_ok() => line.end,
+                    _ => self.carefully(chunk.bytes(), line, &mut fields, sink)?,
                 };
                 if sink.is_full() {
                     return Ok(lines);
@@ -152,16 +166,59 @@ impl<G: Grammar> Lines<G> {
         Ok(lines)
     }
 
-    /// The request on a tidy line, whose line feed comes after `length` bytes.
+    /// Takes lines for as long as they are of the simplest kind, and counts them. It is a function
+    /// of its own so that its loop has all the registers.
+    #[inline(never)]
+    fn take_run(
+        &self,
+        lanes: impl Lanes,
+        shape: Shape,
+        padded: &[u8],
+        mut start: usize,
+        ends: &[u32],
+        sink: &mut Sink,
+    ) -> usize {
+        lanes.run(
+            #[inline(always)]
+            move || {
+                shape.specialize(
+                    #[inline(always)]
+                    |shape| {
+                        let (mut run, mut left) = (sink.run(2 * ends.len()), ends);
+                        while let [end, rest @ ..] = left
+                            && let Some(record) = self.quickly::<false>(
+                                lanes,
+                                shape,
+                                padded,
+                                start..*end as usize + 1,
+                            )
+                            && run.take(record)
+                        {
+                            (start, left) = (*end as usize + 1, rest);
+                        }
+                        run.finish();
+                        ends.len() - left.len()
+                    },
+                )
+            },
+        )
+    }
+
+    /// The request on a line, if that is tidy.
     #[inline(always)]
-    pub fn quickly(&self, lanes: impl Lanes, text: &[u8], mut length: usize) -> Option<Record> {
-        if text.get(length.wrapping_sub(1)) == Some(&b'\r') {
-            length -= 1;
+    pub fn quickly<const THOROUGH: bool>(
+        &self,
+        lanes: impl Lanes,
+        shape: Shape,
+        padded: &[u8],
+        line: Range<usize>,
+    ) -> Option<Record> {
+        let (text, length) = (padded.get(line.start..)?, line.end - line.start - 1);
+        let mut line = Quick::<_, THOROUGH>::new(lanes, shape, text, length)?;
+        match self.grammar.parse(&mut line) {
+            Ok(Record::Banner | Record::Foreign) | Err(_) => None,
+            Ok(record) => Some(record),
         }
-        let mut line = Quick::new(lanes, &self.stops, text.first_chunk()?, length);
-        let record = self.grammar.parse(&mut line).ok()?;
-        let is_request = matches!(record, Record::Request(..) | Record::Eviction { .. });
-        (is_request && line.stayed_inside()).then_some(record)
     }
 
     /// Takes the record that starts with this line, and returns where the next starts.
@@ -170,7 +227,7 @@ impl<G: Grammar> Lines<G> {
     pub fn carefully<'a>(
         &self,
         text: &'a [u8],
-        line: std::ops::Range<usize>,
+        line: Range<usize>,
         fields: &mut Vec<&'a [u8]>,
         sink: &mut Sink,
     ) -> Result<usize, Failure> {
@@ -199,24 +256,25 @@ impl<G: Grammar> Lines<G> {
     }
 }
 
-/// Lists the line feeds among the first `length` bytes of some padded text, and counts them.
+/// Lists the line feeds in the strip that starts here, and counts them.
 #[inline(always)]
 fn list_line_ends(
     lanes: impl Lanes,
-    text: &[u8],
-    length: usize,
-    ends: &mut [u16; STRIP + BLOCK],
+    chunk: Padded<'_>,
+    strip: usize,
+    ends: &mut [u32; STRIP + BLOCK],
 ) -> usize {
-    /// More than most blocks have. Writing as many every time saves a branch that is hard to predict.
+    /// As many as most blocks have. Writing so many every time saves a branch that is hard to predict.
     const AT_ONCE: usize = 6;
-    let (blocks, _) = text[..length.next_multiple_of(BLOCK)].as_chunks();
-    let mut count = 0;
-    for (block, offset) in blocks.iter().zip((0u16..).step_by(BLOCK)) {
+    let length = (chunk.length - strip).min(STRIP).next_multiple_of(BLOCK);
+    let (blocks, _) = chunk.buffer[strip..][..length].as_chunks();
+    let (mut count, mut offset) = (0, strip as u32);
+    for block in blocks {
         let (mut bits, mut at) = (lanes.line_ends(block), count);
         count += bits.count_ones() as usize;
         loop {
             for end in &mut ends[at % STRIP..][..AT_ONCE] {
-                *end = offset + bits.trailing_zeros() as u16;
+                *end = offset + bits.trailing_zeros();
                 bits &= bits.wrapping_sub(1);
             }
             at += AT_ONCE;
@@ -224,6 +282,13 @@ fn list_line_ends(
                 break;
             }
         }
+        offset += BLOCK as u32;
     }
-    ends[..count].partition_point(|&end| usize::from(end) < length)
+    // The padding may have line feeds too.
+    count
+        - ends[..count]
+            .iter()
+            .rev()
+            .take_while(|&&end| end as usize >= chunk.length)
+            .count()
 }

@@ -60,6 +60,9 @@ impl Marks {
 
     /// `None` refuses the word, whatever other words mean.
     pub const fn set(&mut self, word: &[u8], op: Option<Op>) {
+        if word.is_empty() {
+            return;
+        }
         let key = key(word);
         let slot = self.slot(key);
         (self.keys[slot], self.ops[slot]) = (key, op);
@@ -83,17 +86,18 @@ impl Marks {
         self.letters[usize::from(letter)]
     }
 
+    /// What the word with this key means, if it is listed.
     #[inline(always)]
-    pub(super) fn of_key(&self, key: u64) -> Option<Op> {
-        let slot = self.slot(key);
+    pub(super) fn listed(&self, key: u64) -> Option<Op> {
+        self.ops[self.slot(key)]
+    }
+
+    pub fn get(&self, word: &[u8]) -> Option<Op> {
+        let slot = self.slot(key(word));
         match self.keys[slot] {
             0 => self.other,
             _ => self.ops[slot],
         }
-    }
-
-    pub fn get(&self, word: &[u8]) -> Option<Op> {
-        self.of_key(key(word))
     }
 
     pub fn has(&self, word: &[u8]) -> bool {

@@ -26,11 +26,11 @@ use super::record::{Cause, Op, Parsed, Record};
 
 const WRONG_FIELD_COUNT: &str = "wrong number of fields";
 
-/// The fields of a line, from left to right. Each method but `peek` and `is_done` consumes one.
+/// The fields of a line, from left to right. Each method that reads a field consumes it.
 ///
 /// A grammar must pass every error on, because the quick tokeniser also fails on fields that are
 /// merely untidy.
-pub(super) trait Fields<'a> {
+pub(super) trait Fields<'a>: Sized {
     /// With or without `0x`.
     fn hex(&mut self) -> Parsed<'a, u64>;
     fn decimal(&mut self) -> Parsed<'a, u64>;
@@ -49,9 +49,13 @@ pub(super) trait Fields<'a> {
     fn word(&mut self) -> Parsed<'a, &'a [u8]>;
     /// Any field, even an empty one.
     fn skip(&mut self) -> Parsed<'a, ()>;
-    /// The next field's first byte, which may be anything if there is none.
-    fn peek(&mut self) -> u8;
+    /// The next field's first byte.
+    fn peek(&mut self) -> Parsed<'a, u8>;
     fn is_done(&self) -> bool;
+    /// The fields from this one on, counted from 0, in a line that has passed [`Self::check_width`].
+    fn column(&self, at: usize) -> Parsed<'a, Self>;
+    /// Fails if the line has more fields than this.
+    fn check_width(&self, most: usize) -> Parsed<'a, ()>;
 
     /// The record, if nothing follows it.
     #[inline(always)]
@@ -98,8 +102,8 @@ pub(super) trait Grammar: Send + Sync + 'static {
         Separator::of(line)
     }
 
-    /// The bytes that end a field of a tidy line, in a file that has this line.
-    fn stops(&self, line: &[u8]) -> Vec<u8> {
+    /// The bytes that end a field of a tidy line, a blank first, in a file that has this line.
+    fn stops(&self, line: &[u8]) -> [u8; 2] {
         self.separator(line).bytes()
     }
 

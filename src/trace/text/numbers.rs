@@ -54,7 +54,7 @@ pub fn time(field: &[u8]) -> Parsed<'_, ()> {
 
 /// Whether a field is a number that can only be hex.
 pub fn shows_hex(field: &[u8]) -> bool {
-    hex(field).is_ok() && !field.iter().all(u8::is_ascii_digit)
+    !field.iter().all(u8::is_ascii_digit) && hex(field).is_ok()
 }
 
 /// Whether text starts with what a spreadsheet leaves in place of a value.

@@ -1,47 +1,84 @@
 //! The quick tokeniser: tidy lines only, a vector of bytes at a time.
 //!
-//! Whatever it accepts, the careful tokeniser reads the same. It says nothing of why it fails.
+//! It finds all of a line's fields at once, as bit masks, so that no field waits for the one before
+//! it. Whatever it accepts, the careful tokeniser reads the same. It says nothing of why it fails.
 
-use super::lanes::{LANES, Lanes, Scalar};
+use super::lanes::{BLOCK, HALF_BLOCK, LANES, Lanes, Window};
 use super::marks::LOWER_CASE;
 use super::{Fields, Marks, numbers};
 use crate::trace::record::{Cause, Op, Parsed};
-use crate::trace::sink::Padded;
 
-/// Fields start within this many bytes of a line's start. Offsets are taken modulo it, which spares
-/// every bounds check, and a line that went further is turned down at the end.
-const REACH: usize = 256;
-
-/// A line's start, and whatever follows.
-pub type Window = [u8; Padded::PADDING];
-
-/// The bytes that end a field.
-pub struct Stops {
-    is_stop: [bool; 256],
-    /// The one that is no blank, if any.
-    separator: u8,
-    /// The lowest byte that a skipped cell may hold.
-    lowest: u8,
+/// How a file's lines look. To ask each line would be a branch that is hard to predict.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// The bytes that end a field. They may be the same.
+    stops: [u8; 2],
+    /// Whether lines may pass half a block.
+    is_wide: bool,
+    /// Whether anything but a single one of the first stop stands between fields.
+    is_padded: bool,
+    has_returns: bool,
 }
 
-impl Stops {
-    pub fn new(bytes: &[u8]) -> Self {
+impl Shape {
+    pub fn new<'a>(stops: [u8; 2], mut lines: impl Iterator<Item = &'a [u8]> + Clone) -> Self {
+        let has_padding = |line: &[u8]| {
+            let blank_after_stop = line.windows(2).any(|pair| pair == [stops[0], b' ']);
+            line.starts_with(b" ")
+                || blank_after_stop
+                || stops[0] != stops[1] && line.contains(&stops[1])
+        };
         Self {
-            is_stop: std::array::from_fn(|byte| bytes.contains(&(byte as u8))),
-            separator: bytes.iter().copied().max().unwrap_or(b' '),
-            lowest: b' ' + u8::from(bytes.contains(&b' ')),
+            stops,
+            is_wide: lines.clone().any(|line| line.len() > HALF_BLOCK),
+            has_returns: lines.clone().any(|line| line.ends_with(b"\r")),
+            is_padded: lines.any(has_padding),
+        }
+    }
+
+    /// Makes room for a line of this length. Lines grow as the times in them do.
+    pub fn widen_to(&mut self, length: usize) {
+        self.is_wide |= length > HALF_BLOCK;
+    }
+
+    /// Runs some work, of which the commonest shapes get copies that test nothing about the shape.
+    #[inline(always)]
+    pub fn specialize<T>(self, mut work: impl FnMut(Self) -> T) -> T {
+        let known = |is_wide, is_padded| Self {
+            is_wide,
+            is_padded,
+            has_returns: false,
+            ..self
+        };
+        match (self.has_returns, self.is_wide, self.is_padded) {
+            (false, false, false) => work(known(false, false)),
+            (false, false, true) => work(known(false, true)),
+            (false, true, false) => work(known(true, false)),
+            _ => work(self),
         }
     }
 }
 
+/// A line, of which one block has been tokenised.
+///
+/// Unless it is `THOROUGH`, it fails on a line that is longer than a block, that has not the file's
+/// shape, or whose numbers or marks need more than a vector. It then calls no function, and a loop
+/// around it keeps everything in registers.
 #[derive(Clone, Copy)]
-pub struct Quick<'a, L> {
+pub struct Quick<'a, L, const THOROUGH: bool> {
     lanes: L,
-    stops: &'a Stops,
+    shape: Shape,
+    /// From the block's start to past the line's end.
+    text: &'a [u8],
     window: &'a Window,
-    /// The line's, without its end.
+    /// To the line's end.
     length: usize,
-    at: usize,
+    /// A bit for the first byte of each field that is left, and for the byte after its last. A
+    /// start with no end is where the next block begins.
+    starts: u64,
+    ends: u64,
+    /// Whether the block has a byte that is no part of a tidy word.
+    has_odd_bytes: bool,
 }
 
 #[inline(always)]
@@ -49,213 +86,303 @@ fn untidy<'a, T>() -> Parsed<'a, T> {
     Cause::Damage.record("")
 }
 
-impl<'a, L: Lanes> Quick<'a, L> {
+impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
+    /// The line at the start of some padded text, whose line feed comes after `length` bytes.
     #[inline(always)]
-    pub fn new(lanes: L, stops: &'a Stops, window: &'a Window, length: usize) -> Self {
-        Self {
+    pub fn new(lanes: L, shape: Shape, text: &'a [u8], mut length: usize) -> Option<Self> {
+        let window: &Window = text.first_chunk()?;
+        let is_wide = THOROUGH || shape.is_wide;
+        let longest = if is_wide { BLOCK - 1 } else { HALF_BLOCK };
+        if length == 0 || !THOROUGH && length > longest {
+            return None;
+        }
+        if THOROUGH || shape.has_returns {
+            length -= usize::from(*text.get(length - 1)? == b'\r');
+        }
+        let is_long = THOROUGH && length >= BLOCK;
+        let (inside, line_end) = match is_long {
+            true => (u64::MAX >> 1, 0),
+            false => ((1 << length) - 1, 1 << length),
+        };
+        let mut stops = lanes.find(window, is_wide, shape.stops[0]) & inside | line_end;
+        let (mut starts, mut ends) = ((stops << 1 | 1) & inside, stops);
+        if THOROUGH || shape.is_padded {
+            let blanks = lanes.find(window, is_wide, b' ');
+            stops |= lanes.find(window, is_wide, shape.stops[1]) & inside;
+            // Where blanks separate, one that follows a separator ends no field.
+            ends = stops & !(blanks & (stops << 1 | 1));
+            // The carry takes each start past the blanks before its field.
+            starts = (ends << 1 | 1).wrapping_add(blanks) & !blanks & inside;
+        }
+        if is_long {
+            starts |= 1 << (BLOCK as u32 - ends.leading_zeros());
+        }
+        let has_odd_bytes = lanes.odd_bytes(window, is_wide) & !stops & inside != 0;
+        Some(Self {
             lanes,
-            stops,
+            shape,
+            text,
             window,
             length,
-            at: 0,
+            starts,
+            ends,
+            has_odd_bytes,
+        })
+    }
+
+    /// Where the next field starts. It may take the next block to tell.
+    #[inline(always)]
+    fn start(&mut self) -> Parsed<'a, usize> {
+        if THOROUGH && self.ends == 0 {
+            let Some(next) = self.next_block() else {
+                return untidy();
+            };
+            *self = next;
+        }
+        match self.starts {
+            0 => untidy(),
+            starts => Ok(starts.trailing_zeros() as usize),
         }
     }
 
-    /// Whether the fields that were taken all lay within the line, and within reach.
+    #[inline(never)]
+    fn next_block(self) -> Option<Self> {
+        let start = self.starts.trailing_zeros() as usize;
+        let length = self
+            .length
+            .checked_sub(start)
+            .filter(|_| self.starts != 0)?;
+        let next = self.lanes.run(
+            #[inline(always)]
+            || Self::new(self.lanes, self.shape, &self.text[start..], length),
+        );
+        next.filter(|next| next.ends != 0)
+    }
+
+    /// Consumes a field, and gives its start and its length.
     #[inline(always)]
-    pub fn stayed_inside(&self) -> bool {
-        self.at <= (self.length + 1).min(REACH)
+    fn field(&mut self) -> Parsed<'a, (usize, usize)> {
+        let start = self.start()?;
+        let length = (self.ends.trailing_zeros() as usize).wrapping_sub(start);
+        self.starts &= self.starts.wrapping_sub(1);
+        self.ends &= self.ends.wrapping_sub(1);
+        Ok((start, length))
     }
 
     #[inline(always)]
     fn bytes<const N: usize>(&self, at: usize) -> &'a [u8; N] {
-        self.window[at % REACH..].first_chunk().unwrap_or(&[0; N])
+        self.window[at..].first_chunk().unwrap_or(&[0; N])
     }
 
     #[inline(always)]
-    fn byte(&self, at: usize) -> u8 {
-        self.window[at % REACH]
-    }
-
-    /// Where the next field starts.
-    #[inline(always)]
-    fn start(&mut self) -> usize {
-        while self.byte(self.at) == b' ' && self.at < self.length {
-            self.at += 1;
-        }
-        self.at
-    }
-
-    #[inline(always)]
-    fn ends_field(&self, at: usize) -> bool {
-        at == self.length || self.stops.is_stop[usize::from(self.byte(at))]
-    }
-
-    /// Consumes a field of `count` bytes, which may not be none.
-    #[inline(always)]
-    fn take<T>(&mut self, count: usize, value: T) -> Parsed<'a, T> {
-        if count == 0 || !self.ends_field(self.at + count) {
-            return untidy();
-        }
-        self.at += count + 1;
-        Ok(value)
-    }
-
-    #[inline(always)]
-    fn has_0x(&mut self) -> bool {
-        let start = self.start();
+    fn has_0x(&self, start: usize) -> bool {
         self.bytes(start) == b"0x"
     }
 
-    /// The value and the count of the hex digits that come next, after any `0x`.
     #[inline(always)]
-    fn hex_digits(&mut self) -> (u64, usize) {
-        if self.has_0x() {
-            self.at += 2;
+    fn hex_at(&self, start: usize, length: usize) -> Parsed<'a, u64> {
+        let prefix = 2 * usize::from(self.has_0x(start));
+        match length.wrapping_sub(prefix) {
+            digits @ 1..=LANES => self
+                .lanes
+                .hex(self.bytes(start + prefix), digits)
+                .map_or(untidy(), Ok),
+            _ => untidy(),
         }
-        self.lanes.hex(self.bytes(self.at))
     }
 
-    /// The length of the next field, unless it starts as a comment or a quoted cell might.
     #[inline(always)]
-    fn measure(&mut self, lowest: u8) -> Parsed<'a, usize> {
-        let (start, mut length) = (self.start(), 0);
-        let first = self.byte(start);
-        if first != self.stops.separator
-            && matches!(first, b'#' | b'/' | b'\'' | b'=' | b',' | b';' | b'|')
-        {
+    fn decimal_at(&self, start: usize, length: usize) -> Parsed<'a, u64> {
+        // Sizes are mostly this short.
+        let value = match (
+            length,
+            self.bytes(start)
+                .map(|byte| u64::from(byte.wrapping_sub(b'0'))),
+        ) {
+            (1..=2, [first, second]) => {
+                let (tens, ones) = if length == 2 {
+                    (first, second)
+                } else {
+                    (0, first)
+                };
+                (tens.max(ones) < 10).then_some(10 * tens + ones)
+            }
+            (3..=LANES, _) => self.lanes.decimal(self.bytes(start), length),
+            _ => None,
+        };
+        if let Some(value) = value {
+            return Ok(value);
+        }
+        let rare = THOROUGH.then(|| rare_decimal(self.window, start, length));
+        rare.flatten().map_or(untidy(), Ok)
+    }
+
+    /// A field that the careful tokeniser would neither trim, unquote nor take for a comment.
+    #[inline(always)]
+    fn word_at(&self, start: usize, length: usize) -> Parsed<'a, &'a [u8]> {
+        if self.has_odd_bytes || !(1..BLOCK).contains(&length) {
             return untidy();
         }
-        loop {
-            let count = self
-                .lanes
-                .word(self.bytes(start + length), lowest, self.stops.separator);
-            length += count;
-            if count < LANES || length >= REACH / 2 {
-                return Ok(length);
-            }
+        let word = &self.window[start..][..length];
+        match is_plain_start(word[0]) && (self.is_blank_separated() || !word.contains(&b' ')) {
+            true => Ok(word),
+            false => untidy(),
         }
     }
 
-    /// A number of over sixteen digits, or with `.0` after it, and where the next field starts.
-    #[cold]
-    fn rare_decimal(
-        stops: &Stops,
-        window: &Window,
-        length: usize,
-        at: usize,
-    ) -> Option<(u64, usize)> {
-        let mut line = Quick {
-            at,
-            ..Quick::new(Scalar, stops, window, length)
-        };
-        Some((line.word().and_then(numbers::decimal).ok()?, line.at))
+    #[inline(always)]
+    fn is_blank_separated(&self) -> bool {
+        self.shape.stops[0] == b' '
     }
 }
 
-impl<'a, L: Lanes> Fields<'a> for Quick<'a, L> {
+#[inline(always)]
+fn is_plain_start(byte: u8) -> bool {
+    !matches!(byte, b' ' | b'#' | b'/' | b'\'' | b'=' | b',' | b';' | b'|')
+}
+
+/// A number of over sixteen digits, or with `.0` after it.
+#[cold]
+#[inline(never)]
+fn rare_decimal(window: &Window, start: usize, length: usize) -> Option<u64> {
+    numbers::decimal(window[start..].get(..length)?).ok()
+}
+
+impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
     #[inline(always)]
     fn hex(&mut self) -> Parsed<'a, u64> {
-        let (value, count) = self.hex_digits();
-        self.take(count, value)
+        let (start, length) = self.field()?;
+        self.hex_at(start, length)
     }
 
     #[inline(always)]
     fn decimal(&mut self) -> Parsed<'a, u64> {
-        let start = self.start();
-        let (value, count) = self.lanes.decimal(self.bytes(start));
-        if self.take(count, ()).is_ok() {
-            return Ok(value);
+        let (start, length) = self.field()?;
+        self.decimal_at(start, length)
+    }
+
+    #[inline(always)]
+    fn whole_number(&mut self) -> Parsed<'a, ()> {
+        match self.field()? {
+            (start, length) if length > 0 && self.lanes.digits(self.bytes(start)) == length => {
+                Ok(())
+            }
+            _ => untidy(),
         }
-        let Some((value, next)) = Self::rare_decimal(self.stops, self.window, self.length, start)
-        else {
-            return untidy();
-        };
-        self.at = next;
-        Ok(value)
     }
 
     #[inline(always)]
     fn prefixed(&mut self) -> Parsed<'a, u64> {
-        if self.has_0x() {
-            self.hex()
-        } else {
-            self.decimal()
+        match self.field()? {
+            (start, length) if self.has_0x(start) => self.hex_at(start, length),
+            (start, length) => self.decimal_at(start, length),
         }
     }
 
     #[inline(always)]
     fn time(&mut self) -> Parsed<'a, ()> {
-        let start = self.start();
-        let (_, mut count) = self.lanes.decimal(self.bytes(start));
-        if count > 0 && !self.ends_field(start + count) {
-            count += usize::from(self.byte(start + count) == b'.');
-            count += self.lanes.decimal(self.bytes(start + count)).1;
+        let (start, length) = self.field()?;
+        let whole = self.lanes.digits(self.bytes(start));
+        let next = start + whole + usize::from(self.window[start + whole] == b'.');
+        match whole > 0
+            && (whole == length || next - start + self.lanes.digits(self.bytes(next)) == length)
+        {
+            true => Ok(()),
+            false => untidy(),
         }
-        self.take(count, ())
     }
 
     #[inline(always)]
     fn label(&mut self) -> Parsed<'a, ()> {
-        let (_, count) = self.hex_digits();
-        if count == 0 || self.byte(self.at + count) != b':' {
-            return untidy();
+        match self.field()? {
+            (start, length @ 2..BLOCK) if self.window[start + length - 1] == b':' => {
+                self.hex_at(start, length - 1).map(drop)
+            }
+            _ => untidy(),
         }
-        self.take(count + 1, ())
     }
 
     #[inline(always)]
     fn mark(&mut self, marks: &Marks) -> Parsed<'a, Op> {
-        let start = self.start();
-        if self.ends_field(start + 1)
-            && let Some(op) = marks.of_letter(self.byte(start))
-        {
-            self.at += 2;
-            return Ok(op);
-        }
-        let word = self.word()?;
-        let op = if word.len() <= 8 {
-            let letters = u64::from_le_bytes(*self.bytes(start)) | LOWER_CASE;
-            marks.of_key(letters & u64::MAX >> (64 - 8 * word.len()))
-        } else {
-            marks.get(word)
+        let (start, length) = self.field()?;
+        let listed = match length {
+            1 => marks.of_letter(self.window[start]),
+            2..=8 => {
+                let letters = u64::from_le_bytes(*self.bytes(start)) | LOWER_CASE;
+                marks.listed(letters & u64::MAX >> (64 - 8 * length))
+            }
+            _ => None,
         };
-        op.map_or(untidy(), Ok)
+        match listed {
+            Some(op) => Ok(op),
+            None if THOROUGH => marks.get(self.word_at(start, length)?).map_or(untidy(), Ok),
+            None => untidy(),
+        }
     }
 
     #[inline(always)]
     fn word(&mut self) -> Parsed<'a, &'a [u8]> {
-        let length = self.measure(b'!')?;
-        let word = &self.window[self.at % REACH..][..length];
-        self.take(length, word)
+        let (start, length) = self.field()?;
+        self.word_at(start, length)
     }
 
     #[inline(always)]
     fn skip(&mut self) -> Parsed<'a, ()> {
-        let length = self.measure(self.stops.lowest)?;
-        let is_gap = length == 0 && self.stops.lowest > b' ';
-        if is_gap || !self.ends_field(self.at + length) {
-            return untidy();
+        let (start, length) = self.field()?;
+        let is_empty = length == 0 && !self.is_blank_separated();
+        match !self.has_odd_bytes
+            && length < BLOCK
+            && (is_empty || length > 0 && is_plain_start(self.window[start]))
+        {
+            true => Ok(()),
+            false => untidy(),
         }
-        self.at += length + 1;
-        Ok(())
     }
 
     #[inline(always)]
-    fn peek(&mut self) -> u8 {
-        let start = self.start();
-        let first = self.byte(start);
-        // What the careful tokeniser would strip is not the field's first byte.
-        if start < self.length
-            && (!first.is_ascii_graphic() || matches!(first, b'"' | b'\'' | b'='))
-        {
-            self.at = self.length + 2;
+    fn peek(&mut self) -> Parsed<'a, u8> {
+        let start = self.start()?;
+        match self.window[start] {
+            first @ (b'(' | b'+' | b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z') => Ok(first),
+            _ => untidy(),
         }
-        first
     }
 
     #[inline(always)]
     fn is_done(&self) -> bool {
-        self.at >= self.length
+        self.starts == 0
+    }
+
+    #[inline(always)]
+    fn column(&self, at: usize) -> Parsed<'a, Self> {
+        let mut rest = *self;
+        if THOROUGH {
+            for _ in 0..at {
+                rest.field()?;
+            }
+        } else {
+            for _ in 0..at.min(BLOCK) {
+                rest.starts &= rest.starts.wrapping_sub(1);
+            }
+            // This has every bit from the first start up.
+            rest.ends &= rest.starts | rest.starts.wrapping_neg();
+        }
+        Ok(rest)
+    }
+
+    #[inline(always)]
+    fn check_width(&self, most: usize) -> Parsed<'a, ()> {
+        // Between blanks, any field may start a comment, and each must be looked at.
+        let (mut rest, mut width) = (*self, self.starts.count_ones() as usize);
+        if THOROUGH || self.is_blank_separated() {
+            width = 0;
+            while !rest.is_done() {
+                rest.skip()?;
+                width += 1;
+            }
+        } else if self.has_odd_bytes || self.starts & 1 == 0 || self.window[0] < b'0' {
+            return untidy();
+        }
+        if width <= most { Ok(()) } else { untidy() }
     }
 }

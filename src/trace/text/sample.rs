@@ -141,6 +141,7 @@ pub fn header(sample: &[u8], separator: Option<Separator>) -> Option<Line<'_>> {
 
 /// A line that a grammar accepts.
 pub struct Row<'a> {
+    /// As it is in the file, but for its line feed.
     pub line: &'a [u8],
     pub fields: Vec<&'a [u8]>,
     pub record: Record,
@@ -180,7 +181,9 @@ impl<'a> Rows<'a> {
     }
 
     pub fn are_separated_by(&self, separator: Separator) -> bool {
-        mostly(self.iter(), |row| Separator::of(row.line) == separator)
+        mostly(self.iter(), |row| {
+            Separator::of(content(row.line)) == separator
+        })
     }
 
     pub fn sample_has(&self, text: &[u8]) -> bool {

@@ -67,8 +67,8 @@ impl Separator {
         Self::of_table(content(&start[..end]))
     }
 
-    pub(crate) fn bytes(self) -> Vec<u8> {
-        self.0.map_or(b" \t".to_vec(), |byte| vec![byte])
+    pub(crate) fn bytes(self) -> [u8; 2] {
+        self.0.map_or(*b" \t", |byte| [byte; 2])
     }
 
     /// Replaces `fields` with the line's, trimmed and unquoted, less any empty ones at the end.

@@ -2,7 +2,7 @@
 
 use super::lanes::{BLOCK, LANES, Lanes, Scalar};
 use super::lines::Lines;
-use super::quick::Stops;
+use super::quick::Shape;
 use super::{Grammar, TextSyntax};
 use crate::base::random::Random;
 use crate::trace::formats::{self, table::Table};
@@ -31,12 +31,29 @@ fn each_vector_step_agrees_with_its_scalar_twin() {
             true => b"0123456789abcdefABCDEF"[random.below(base) as usize],
             false => telling_byte(&mut random),
         });
-        let some = |hex: (u64, usize)| (hex.1 > 0).then_some(hex);
-        assert_eq!(some(vector.hex(&text)), some(Scalar.hex(&text)), "{text:?}");
-        assert_eq!(vector.decimal(&text), Scalar.decimal(&text), "{text:?}");
+        for count in [digits.max(1), 1 + random.below(LANES as u64) as usize] {
+            assert_eq!(
+                vector.hex(&text, count),
+                Scalar.hex(&text, count),
+                "{text:?}"
+            );
+            assert_eq!(
+                vector.decimal(&text, count),
+                Scalar.decimal(&text, count),
+                "{text:?}"
+            );
+        }
+        assert_eq!(vector.digits(&text), Scalar.digits(&text), "{text:?}");
+        let line = std::array::from_fn(|_| telling_byte(&mut random));
+
+        let is_wide = case % 3 == 0;
         assert_eq!(
-            vector.word(&text, b' ', b','),
-            Scalar.word(&text, b' ', b',')
+            vector.find(&line, is_wide, b','),
+            Scalar.find(&line, is_wide, b',')
+        );
+        assert_eq!(
+            vector.odd_bytes(&line, is_wide),
+            Scalar.odd_bytes(&line, is_wide)
         );
         let block: [u8; BLOCK] = std::array::from_fn(|_| 8 + random.below(4) as u8);
         assert_eq!(vector.line_ends(&block), Scalar.line_ends(&block));
@@ -61,7 +78,7 @@ fn outcome(sink: &Sink) -> (&[Access], Vec<u64>) {
     let tally = &sink.tally;
     let counts = [tally.records, tally.routine, tally.stray, tally.bad_lines];
     (
-        &sink.accesses,
+        sink.accesses(),
         sink.spans
             .iter()
             .map(|span| span.last_byte)
@@ -76,7 +93,8 @@ fn mutated(line: &str, random: &mut Random) -> Vec<u8> {
     for _ in 0..random.below(4) {
         let at = random.below(line.len() as u64 + 1) as usize;
         let end = line.len().min(at + random.below(3) as usize);
-        let copies = [0, 1, 1, 1, 1, 2, 9, 250][random.below(8) as usize];
+        let copies =
+            [0, 1, 1, 1, 1, 2, 9, 20 + random.below(50) as usize][random.below(8) as usize];
         line.splice(at..end, vec![telling_byte(random); copies]);
     }
     line.retain(|&byte| byte != b'\n');
@@ -168,7 +186,8 @@ fn tidy_lines_of_every_length_take_the_quick_way_on_any_processor() {
     let text: String = requests.iter().map(row).collect();
     let grammar = table("op,address\nr,64\n");
     let lines = Lines {
-        stops: Stops::new(&grammar.stops(b"")),
+        shape: Shape::new(grammar.stops(b""), std::iter::empty()),
+        has_runs: true,
         grammar,
         titles: Vec::new(),
     };
@@ -181,7 +200,7 @@ fn tidy_lines_of_every_length_take_the_quick_way_on_any_processor() {
     for end in memchr::memchr_iter(b'\n', text.as_bytes()) {
         assert!(
             lines
-                .quickly(Scalar, &buffer[start..], end - start)
+                .quickly::<true>(Scalar, lines.shape, &buffer, start..end + 1)
                 .is_some()
         );
         start = end + 1;
@@ -192,7 +211,7 @@ fn tidy_lines_of_every_length_take_the_quick_way_on_any_processor() {
     assert_eq!(outcome(&vector), outcome(&scalar));
     assert!(
         vector
-            .accesses
+            .accesses()
             .iter()
             .map(|access| (access.address, access.is_write))
             .eq(requests)

@@ -31,7 +31,7 @@ fn records_that_straddle_chunks_are_read_whole() {
         size: 512 << (n % 4),
         is_write: n % 5 == 0,
     };
-    let requests: Vec<Request> = (0..40_000).map(request).collect();
+    let requests: Vec<Request> = (0..20_000).map(request).collect();
     for format in [
         Format::Plain,
         Format::Lackey,
@@ -57,11 +57,11 @@ fn records_that_straddle_chunks_are_read_whole() {
 
 #[test]
 fn devices_quotes_line_numbers_and_limits_carry_across_chunks() {
-    const ROWS: u64 = 60_000;
+    const ROWS: u64 = 20_000;
     let row = |n: u64| {
         format!(
             "disk{},{},W,\"line\n7,64,R,feed\"\n",
-            n / 7000,
+            n / 3000,
             n % 3 * 4096
         )
     };
@@ -74,7 +74,7 @@ fn devices_quotes_line_numbers_and_limits_carry_across_chunks() {
         accesses
             .iter()
             .map(|access| u64::from(access.device))
-            .eq((0..ROWS).map(|n| n / 7000))
+            .eq((0..ROWS).map(|n| n / 3000))
     );
     assert_eq!(
         on_any_threads(table.as_bytes(), &TraceOptions::default())

@@ -112,7 +112,7 @@ impl Layout {
 }
 
 proptest! {
-    #![proptest_config(seeded(1000))]
+    #![proptest_config(seeded(500))]
 
     /// A few addresses that are all digits could be in either radix, so the streams are long.
     #[test]

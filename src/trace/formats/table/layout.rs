@@ -133,13 +133,16 @@ fn unit_named(name: &[u8]) -> Option<Unit> {
 /// The radix, and whether it is a guess. `earlier` is that of the trace's other files.
 fn radix(name: &[u8], cells: &Column<'_>, earlier: Option<Radix>) -> Judged<(Radix, bool)> {
     let either = format!("pass {0} hex or {0} decimal", Opt("radix"));
-    let is_bare = |cell: &&&[u8]| cell.len() > 1 && after_0x(cell).is_none() && hex(cell).is_ok();
-    let bare = Column(cells.0.iter().filter(is_bare).copied().collect());
-    if cells.any(|cell| after_0x(cell).is_some()) && !bare.0.is_empty() && !bare.shows_hex() {
-        return Err(format!(
-            "some addresses have `0x`, and `{}` has not; {either}",
-            excerpt(bare.0[0])
-        ));
+    if cells.any(|cell| after_0x(cell).is_some()) {
+        let is_bare =
+            |cell: &&&[u8]| cell.len() > 1 && after_0x(cell).is_none() && hex(cell).is_ok();
+        let bare = Column(cells.0.iter().filter(is_bare).copied().collect());
+        if let Some(cell) = bare.0.first().filter(|_| !bare.shows_hex()) {
+            return Err(format!(
+                "some addresses have `0x`, and `{}` has not; {either}",
+                excerpt(cell)
+            ));
+        }
     }
     let shown = match says(name, &["hex"]) {
         false if cells.shows_decimal() => Some(Radix::Decimal),
@@ -228,7 +231,15 @@ impl Layout {
         });
         let (radix, radix_is_guess) = match given.radix {
             Some(radix) => (radix, false),
-            None => radix(name, &sheet.long_column(address), earlier)?,
+            None => {
+                let early = Some(sheet.column(address))
+                    .filter(|early| early.shows_hex() && !early.shows_decimal());
+                radix(
+                    name,
+                    &early.unwrap_or_else(|| sheet.long_column(address)),
+                    earlier,
+                )?
+            }
         };
         let marks = match mark {
             Some(at) if !given.write_marks.is_empty() => {
@@ -269,6 +280,11 @@ impl Layout {
             .chain(self.mark)
             .chain(self.size)
             .chain(self.devices.clone())
+    }
+
+    /// The cells that a row needs.
+    pub fn width(&self) -> usize {
+        self.used().max().unwrap_or(0) + 1
     }
 
     /// Beside sectors, a column called just `size` holds bytes in some traces and sectors in others.

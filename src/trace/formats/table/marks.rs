@@ -69,5 +69,13 @@ pub fn given(writes: &[String], column: &Column<'_>) -> Result<Marks, String> {
             marks.set(word.as_bytes(), None);
         }
     }
+    // Listed words are found sooner than others.
+    for cell in seen
+        .iter()
+        .filter(|cell| cell.iter().all(u8::is_ascii_alphanumeric))
+        .take(16)
+    {
+        marks.set(cell, marks.get(cell));
+    }
     Ok(marks.with(Op::Write, &writes))
 }

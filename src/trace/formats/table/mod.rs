@@ -18,21 +18,6 @@ use crate::trace::{Radix, TraceOptions};
 use layout::Layout;
 use sheet::{Sheet, row_text};
 
-/// What to do with a cell.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Skip,
-    HexAddress,
-    DecimalAddress,
-    /// Decimal because the options say so, which an address with `0x` overrules.
-    PrefixedAddress,
-    Mark,
-    /// As in `plain`, an address alone is a read.
-    OptionalMark,
-    Size,
-    Device,
-}
-
 /// What it means when a whole row stands behind a `#` with no blank after it.
 #[derive(Clone, Copy)]
 enum LeadingHash {
@@ -44,10 +29,12 @@ enum LeadingHash {
 #[derive(Clone)]
 pub struct Table {
     separator: Separator,
-    /// Up to the last column that is used.
-    roles: Vec<Role>,
-    /// How many more cells a row may have.
-    spare_cells: usize,
+    /// The most cells that a row may have.
+    width: usize,
+    /// Whether an address with `0x` overrules a decimal radix, as it does one that the options give.
+    allows_prefix: bool,
+    /// As in `plain`, an address alone may be a read.
+    allows_lone_address: bool,
     leading_hash: LeadingHash,
     layout: Layout,
     description: String,
@@ -94,48 +81,36 @@ impl Table {
             ));
         };
 
-        let address = match layout.radix {
-            Radix::Hex => Role::HexAddress,
-            Radix::Decimal if columns.radix.is_some() => Role::PrefixedAddress,
-            Radix::Decimal => Role::DecimalAddress,
-        };
-        let is_like_plain = sheet.header.is_none() && (layout.address, layout.mark) == (0, Some(1));
-        let mark = if is_like_plain {
-            Role::OptionalMark
-        } else {
-            Role::Mark
-        };
-        let mut roles = vec![Role::Skip; layout.used().max().unwrap_or(0) + 1];
-        let uses = [(layout.address, address)]
-            .into_iter()
-            .chain(layout.mark.map(|at| (at, mark)))
-            .chain(layout.size.map(|at| (at, Role::Size)))
-            .chain(layout.devices.iter().map(|&at| (at, Role::Device)));
-        for (at, role) in uses {
-            if std::mem::replace(&mut roles[at], role) != Role::Skip {
-                return Err(format!(
-                    "column {} has two uses; check {} and the other columns",
-                    at + 1,
-                    Opt("address_column")
-                ));
-            }
+        let used: Vec<usize> = layout.used().collect();
+        if let Some((_, twice)) = used
+            .iter()
+            .enumerate()
+            .find(|(at, column)| used[..*at].contains(column))
+        {
+            return Err(format!(
+                "column {} has two uses; check {} and the other columns",
+                twice + 1,
+                Opt("address_column")
+            ));
         }
         let has_width = sheet.header.is_some() && sheet.separator != Separator::BLANKS;
         let table = Self {
             separator: sheet.separator,
-            spare_cells: if has_width {
-                sheet.names.len().saturating_sub(roles.len())
+            width: if has_width {
+                layout.width().max(sheet.names.len())
             } else {
                 usize::MAX
             },
+            allows_prefix: columns.radix.is_some(),
+            allows_lone_address: sheet.header.is_none()
+                && (layout.address, layout.mark) == (0, Some(1)),
             leading_hash: match sheet.name(0) {
-                _ if sheet.header.is_none() || roles[0] != Role::Skip => LeadingHash::Comment,
+                _ if sheet.header.is_none() || used.contains(&0) => LeadingHash::Comment,
                 name if names::is_time_or_instruction(name) => LeadingHash::Comment,
                 name if names::is_label(name) => LeadingHash::Cell,
                 _ => LeadingHash::Unknown,
             },
             description: layout.describe(&sheet),
-            roles,
             layout,
         };
         Ok((table, sheet.header))
@@ -170,32 +145,33 @@ impl Grammar for Table {
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        let (mut op, mut extent) = (Op::Read, Extent::at(0));
-        for role in &self.roles {
-            match role {
-                Role::Skip => line.skip()?,
-                Role::HexAddress => extent.address = line.hex()?,
-                Role::DecimalAddress => extent.address = line.decimal()?,
-                Role::PrefixedAddress => extent.address = line.prefixed()?,
-                Role::OptionalMark if line.is_done() => {}
-                Role::Mark | Role::OptionalMark => op = line.mark(&self.layout.marks)?,
-                Role::Size => extent.size = line.prefixed()?.saturating_mul(self.layout.size_scale),
-                Role::Device => {
-                    extent = extent.on(extent.device.unwrap_or_default().and_named(line.word()?))
-                }
+        let layout = &self.layout;
+        line.check_width(self.width)?;
+        let mut cell = line.column(layout.address)?;
+        let address = match layout.radix {
+            Radix::Hex => cell.hex()?,
+            Radix::Decimal if self.allows_prefix => cell.prefixed()?,
+            Radix::Decimal => cell.decimal()?,
+        };
+        let op = match layout.mark {
+            Some(at) if !(self.allows_lone_address && cell.is_done()) => {
+                line.column(at)?.mark(&layout.marks)?
             }
+            _ => Op::Read,
+        };
+        let mut extent = Extent::at(in_bytes(address, layout.address_scale)?);
+        if let Some(at) = layout.size {
+            extent.size = line
+                .column(at)?
+                .prefixed()?
+                .saturating_mul(layout.size_scale);
         }
-        let mut spare_cells = self.spare_cells;
-        while !line.is_done() {
-            if spare_cells == 0 {
-                return Cause::Damage.record(
-                    "the row has more cells than the header; quote any that hold a separator",
-                );
-            }
-            line.skip()?;
-            spare_cells -= 1;
+        for &at in &layout.devices {
+            extent = extent.on(extent
+                .device
+                .unwrap_or_default()
+                .and_named(line.column(at)?.word()?));
         }
-        extent.address = in_bytes(extent.address, self.layout.address_scale)?;
         Ok(Record::Request(op, extent))
     }
 
@@ -219,7 +195,7 @@ impl Grammar for Table {
         if kept.is_empty() {
             let row = (may_be_cell && !is_spaced).then(|| self.read_cells(raw, cells))?;
             return match self.leading_hash {
-                LeadingHash::Cell if cells.len() >= self.roles.len() => Some(row),
+                LeadingHash::Cell if cells.len() >= self.layout.width() => Some(row),
                 LeadingHash::Comment | LeadingHash::Cell => None,
                 LeadingHash::Unknown if row.is_err() => None,
                 LeadingHash::Unknown => Some(Cause::Meaning.record(
