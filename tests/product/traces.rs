@@ -108,7 +108,7 @@ fn files_as_people_save_them_give_the_same_profile() {
             clean.replace('\n', "\r"),
             format!("\u{feff}{clean}"),
             clean.replace('\n', "\n\n  \n# a comment\n;;;\n"),
-            format!("Memory trace of run 7\n\n{clean}"),
+            format!("Memory trace of run 7\n\n```text\n{clean}```\n"),
             clean.trim_end().to_owned(),
             clean.to_uppercase(),
             clean.to_lowercase().replace("done l", "done L"),
@@ -123,9 +123,10 @@ fn files_as_people_save_them_give_the_same_profile() {
         ];
         let utf16 = [u16::to_le_bytes, u16::to_be_bytes]
             .map(|unit| variants[2].encode_utf16().flat_map(unit).collect());
-        // Nobody edits these by hand, and without their separators the last two are any table.
+        // Nobody edits a tool's log, and without their own separators the rest are any table.
         let kept = match format {
-            Format::Dramsys | Format::Perf | Format::Blkparse | Format::Spc | Format::Alibaba => 8,
+            Format::Perf | Format::Blkparse => 6,
+            Format::Dramsys | Format::Spc | Format::Alibaba => 8,
             _ => variants.len(),
         };
         for variant in variants

@@ -135,7 +135,6 @@ impl TraceFlags {
 
     /// Reads each input as a workload of its own, as many at once as there are threads. They come
     /// back, and are spoken of, in the order given.
-
     pub fn read_suite(
         &self,
         inputs: Vec<Input>,

@@ -106,15 +106,7 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize> Syntax
         vectorized(
             Arch::new(),
             #[inline(always)]
-            || {
-                sink.take_each(
-                    chunk.bytes(),
-                    "ChampSim",
-                    #[inline(always)]
-                    |record| Self::lone_access(record),
-                    Self::take,
-                )
-            },
+            || sink.take_each(chunk.bytes(), "ChampSim", Self::lone_access, Self::take),
         )
     }
 }

@@ -31,7 +31,7 @@ mod prelude {
     pub(super) use crate::trace::record::{
         Cause, Device, Extent, Op, Parsed, Record, SECTOR_BYTES, in_bytes,
     };
-    pub(super) use crate::trace::text::sample::{Row, Rows, is_one_of, mostly};
+    pub(super) use crate::trace::text::sample::{Column, Row, Rows, is_one_of, mostly};
     pub(super) use crate::trace::text::{
         ANY_MARK, Evidence, Fields, Grammar, Marks, READ_OR_WRITE, Remark, Separator, numbers,
     };

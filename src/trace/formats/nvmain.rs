@@ -33,7 +33,11 @@ impl Grammar for Nvmain {
         let is_line_of_data = |field: &[u8]| field.len() > 20;
         let is_word_of_data =
             |field: &[u8]| field.len() == 16 && numbers::after_0x(field).is_none();
-        if data.mostly(is_line_of_data) || data.mostly(is_word_of_data) && addresses.shows_hex() {
+        let has_version = rows.sample.trim_ascii_start().starts_with(b"NVMV");
+        if has_version
+            || data.mostly(is_line_of_data)
+            || data.mostly(is_word_of_data) && addresses.shows_hex()
+        {
             None
         } else if !addresses.shows_hex() {
             Some("its addresses may be decimal")

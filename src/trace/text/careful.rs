@@ -77,7 +77,7 @@ pub fn trim(mut text: &[u8]) -> &[u8] {
     }
 }
 
-/// A line without its comment. It is empty if only separators are left.
+/// A line without its comment. It is empty if only separators are left, or a Markdown fence.
 pub fn content(line: &[u8]) -> &[u8] {
     let line = trim(line);
     let (mut counted, mut quotes) = (0, 0);
@@ -91,7 +91,7 @@ pub fn content(line: &[u8]) -> &[u8] {
     };
     let comment = memchr::memchr2_iter(b'#', b'/', line).find(opens_comment);
     let line = &line[..comment.unwrap_or(line.len())];
-    match line.iter().all(|byte| b",;\"| \t".contains(byte)) {
+    match line.starts_with(b"```") || line.iter().all(|byte| b",;\"| \t".contains(byte)) {
         true => &[],
         false => line.trim_ascii_end(),
     }

@@ -29,7 +29,7 @@ fn records_that_straddle_chunks_are_read_whole() {
     let request = |n: u64| Request {
         address: 0x7f00_0000 + n * n % 9973 * 512,
         size: 512 << (n % 4),
-        is_write: n % 5 == 0,
+        is_write: n.is_multiple_of(5),
     };
     let requests: Vec<Request> = (0..20_000).map(request).collect();
     for format in [
