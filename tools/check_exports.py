@@ -4,6 +4,8 @@ SymPy reads the expressions, gcc compiles the C, Python runs the Python, Storm s
 models, pdflatex sets the LaTeX, and an XML parser reads the plots.
 """
 
+import builtins
+import inspect
 import json
 import re
 import tempfile
@@ -15,6 +17,7 @@ from typing import Any
 import stormpy
 import sympy
 from sympy.parsing.mathematica import parse_mathematica
+from sympy.polys.ring_series import rs_mul, rs_series_inversion
 
 from common import SAMPLE, Checks, records, run, tierform
 
@@ -27,8 +30,13 @@ POINT = {
     "in_nvm": Fraction(2, 7),
     "mig": Fraction(1, 10),
     "before": Fraction(4, 5),
-    "threshold": Fraction(5),
+    "to_nvm": Fraction(3, 5),
 }
+EVERY_VALUE = ",".join(f"{name}={x}" for name, x in POINT.items())
+POINT |= {"threshold": Fraction(5), "r": Fraction(6), "u": Fraction(4)}
+POINT |= {"dram_room": Fraction(1), "nvm_room": Fraction(1)}
+LATENCIES = {"dram_read_ns": 80, "dram_write_ns": 80, "nvm_read_ns": 170, "nvm_write_ns": 170}
+POINT |= {name: Fraction(time) for name, time in LATENCIES.items()}
 STATES = [
     "--family single --state 5,3",
     "--family ordered --state 5,3,dram,1 --dram 3 --nvm 2",
@@ -39,26 +47,54 @@ STATES = [
 checks = Checks()
 
 
-def value(expression: object) -> float:
-    camel = {re.sub("_(.)", lambda m: m[1].upper(), name): x for name, x in POINT.items()}
-    point = {sympy.Symbol(name): sympy.Rational(x) for name, x in (POINT | camel).items()}
-    return float(sympy.sympify(expression).xreplace(point))
+Point = dict[str, Fraction]
 
 
-def run_c(source: str, scratch: Path) -> float:
-    name, parameters = re.findall(r"^double (\w+)\((.*)\)$", source, re.MULTILINE)[0]
-    arguments = ", ".join(repr(float(POINT[p])) for p in re.findall(r"double (\w+)", parameters))
-    main = f'int main(void) {{ printf("%.17g", {name}({arguments})); }}\n'
+def substituted(expression: object, point: Point) -> sympy.Expr:
+    camel = {re.sub("_(.)", lambda m: m[1].upper(), name): x for name, x in point.items()}
+    numbers = {sympy.Symbol(name): sympy.Rational(x) for name, x in (point | camel).items()}
+    return sympy.sympify(expression).xreplace(numbers)
+
+
+def value(expression: object, point: Point = POINT) -> float:
+    return float(substituted(expression, point).doit())
+
+
+def is_close(got: float, expected: float | Fraction) -> bool:
+    return abs(got - expected) <= 1e-9 * abs(expected)
+
+
+def run_c(source: str, scratch: Path, point: Point = POINT, row: int = 0) -> float:
+    """The value of the last function."""
+    name, parameters = re.findall(r"^double (\w+)\((.*)\)$", source, re.MULTILINE)[-1]
+    arguments = [repr(float(point[p])) for p in re.findall(r"double (\w+)", parameters)]
+    arguments += [f"&CONSTANTS[{row}]"] * parameters.endswith("*row")
+    main = f'int main(void) {{ printf("%.17g", {name}({", ".join(arguments)})); }}\n'
     (scratch / "f.c").write_text(f"#include <stdio.h>\n{source}{main}")
     run("gcc", "-std=c99", "-Wall", "-Wextra", "-Werror", "f.c", "-lm", "-o", "f", cwd=scratch)
     return float(run(scratch / "f"))
 
 
-def run_python(source: str) -> float:
+def run_python(source: str, point: Point = POINT, row: int = 0) -> float:
+    """The value of the last public function."""
     scope: dict[str, Any] = {}
     exec(source, scope)
-    name, parameters = re.findall(r"^def (\w+)\((.*)\):$", source, re.MULTILINE)[0]
-    return float(scope[name](*(float(POINT[p]) for p in re.findall(r"\w+", parameters))))
+    function = scope[re.findall(r"^def ([a-zA-Z]\w*)", source, re.MULTILINE)[-1]]
+    rows = list(scope.get("CONSTANTS", {}).values())
+    names = inspect.signature(function).parameters
+    return float(function(*(rows[row] if p == "row" else float(point[p]) for p in names)))
+
+
+def from_mathematica(source: str) -> sympy.Expr:
+    """The last line's value, with each assignment before it applied."""
+    known: dict[Any, Any] = {}
+    for line in source.splitlines():
+        if not line.startswith("(*"):
+            name, _, right = line.rstrip(";").rpartition(" = ")
+            # SymPy's parser lacks Mathematica's exponent mark.
+            last = parse_mathematica(re.sub(r"\*\^(-?\d+)", r"*10^(\1)", right)).xreplace(known)
+            known[sympy.Symbol(name)] = last
+    return last
 
 
 def from_terms(terms: list[dict[str, Any]]) -> float:
@@ -85,23 +121,25 @@ def check_values(command: str, scratch: Path, forms: list[str]) -> float:
         if form != "recurrence":
             found[f"sympy {form}"] = value(tierform(exported, "sympy"))
         if form == "factored":
-            last = tierform(exported, "mathematica").splitlines()[-1]
-            # SymPy's parser lacks Mathematica's exponent mark.
-            spelled_out = re.sub(r"\*\^(-?\d+)", r"*10^(\1)", last)
-            found["mathematica"] = value(parse_mathematica(spelled_out))
+            found["mathematica"] = value(from_mathematica(tierform(exported, "mathematica")))
     for target, got in found.items():
-        checks.expect(abs(got - expected) <= 1e-9 * abs(expected), f"{command}: {target} is {got}")
+        checks.expect(is_close(got, expected), f"{command}: {target} is {got}")
     return expected
 
 
-def check_storm(command: str, scratch: Path) -> None:
-    (scratch / "chain.pm").write_text(tierform(f"{command} --to prism"))
+def solve_with_storm(model_text: str, scratch: Path) -> sympy.Expr:
+    (scratch / "chain.pm").write_text(model_text)
     program = stormpy.parse_prism_program(str(scratch / "chain.pm"))
     properties = stormpy.parse_properties('P=? [ F "miss" ]', program)
     model = stormpy.build_model[stormpy.RationalFunction](program, properties)
     solved = stormpy.model_checking(model, properties[0])[model.initial_states[0]]
+    return sympy.sympify(str(solved))
+
+
+def check_storm(command: str, scratch: Path) -> None:
+    solved = solve_with_storm(tierform(f"{command} --to prism"), scratch)
     ours = sympy.sympify(tierform(f"{command} --to sympy"))
-    checks.expect(sympy.expand(sympy.sympify(str(solved)) - ours) == 0, f"Storm on {command}")
+    checks.expect(sympy.expand(solved - ours) == 0, f"Storm on {command}")
 
 
 def check_latex(what: str, body: str, scratch: Path, packages: str = "amsmath") -> None:
@@ -113,15 +151,26 @@ def check_latex(what: str, body: str, scratch: Path, packages: str = "amsmath") 
     checks.expect("Overfull" not in log or "booktabs" in packages, f"an overfull box in {what}")
 
 
+def policy_files(scratch: Path) -> list[str]:
+    """An `ordered` and a `uniform` policy that send faults to NVM."""
+    faults, victims = "[fault]\nread = 'nvm'\n", "[victim]\ndram = 'random'\nnvm = 'random'\n"
+    (scratch / "ordered.toml").write_text(faults)
+    (scratch / "uniform.toml").write_text(faults + victims)
+    return [f"--policy {scratch}/{family}.toml" for family in ["ordered", "uniform"]]
+
+
 def check_formulas(scratch: Path) -> None:
-    every_value = ",".join(f"{name}={x}" for name, x in POINT.items() if name != "threshold")
     forms = ["expanded", "factored", "collected", "horner", "recurrence"]
-    for state in STATES:
+    with_fills = [f"{file} --state 3,2,dram,0 --dram 2 --nvm 1" for file in policy_files(scratch)]
+    for state in STATES + with_fills:
         for unique in ["exact", "symbol"]:
             command = f"formula {state} --unique {unique}"
-            exact = Fraction(tierform(re.sub(r"--set \S+", "", command), "--set", every_value))
+            exact = Fraction(tierform(re.sub(r"--set \S+", "", command), "--set", EVERY_VALUE))
             checks.expect(abs(check_values(command, scratch, forms) - exact) < 1e-12, command)
             check_storm(command, scratch)
+    # Beyond the bank, with no NVM hits, and with a constant that no 32-bit integer holds.
+    far = "--state 14,6,dram,0 --dram 3 --nvm 2 --set in_nvm=0,mig=1/3,before=1,to_nvm=1e-12"
+    check_storm(f"formula {policy_files(scratch)[0]} {far}", scratch)
     # More terms than Python's compiler takes in one sum.
     long = "formula --family uniform --state 14,9,dram,0"
     check_values(long, scratch, ["horner"])
@@ -129,8 +178,113 @@ def check_formulas(scratch: Path) -> None:
     for form in forms:
         command = f"formula --state 6,4,dram,0 --unique symbol --form {form} --to latex"
         check_latex(form, tierform(command, "--standalone"), scratch)
-    huge = f"formula --state 32,20,dram,0 --set {every_value} --to latex"
+    huge = f"formula --state 32,20,dram,0 --set {EVERY_VALUE} --to latex"
     check_latex("a long fraction", tierform(huge), scratch)
+
+
+def coefficient(series: sympy.Expr, r: int, u: int) -> sympy.Expr:
+    """Markov from its generating function, by SymPy's own power series."""
+    ring, x, y = sympy.ring("x, y", sympy.QQ)
+    above, below = (ring(part) for part in sympy.fraction(sympy.cancel(series)))
+    inverse = rs_series_inversion(below.compose(x, x * y), y, r + 1)
+    terms = rs_mul(above.compose(x, x * y), inverse, y, r + 1)
+    return sympy.QQ.to_sympy(terms.coeff(x**u * y**r)) / sympy.binomial(r, u)
+
+
+def check_series(scratch: Path) -> None:
+    """The general series, in each language, must give the exact value of a state."""
+    ordered, uniform = policy_files(scratch)
+    chains = [("--family single", 0, 1), ("--family ordered", 0, 3), ("--family uniform", 1, 1)]
+    chains += [("--family ordered --demoted", 3, 0), (ordered, 2, 3), (uniform, 1, 1)]
+    for chain, dram, nvm in chains:
+        general = f"formula {chain} --form series --to"
+        rooms = {"dram_room": Fraction(dram), "nvm_room": Fraction(nvm)}
+        place = "" if "single" in chain else f",{'dram' if dram else 'nvm'},0"
+        place += f" --dram {dram or 1} --nvm {nvm or 1}"
+        series = substituted(tierform(general, "sympy"), POINT | rooms)
+        for r, u in [(5, 5), (11, 4), (30, 17)]:
+            state = f"formula {chain} --state {r},{u}{place}"
+            exact = Fraction(tierform(f"{state} --set {EVERY_VALUE}"))
+            checks.expect(coefficient(series, r, u) == exact, f"SymPy on the series of {state}")
+            point = POINT | rooms | {"r": Fraction(r), "u": Fraction(u)}
+            found = [run_python(tierform(general, "python"), point)]
+            found += [run_c(tierform(general, "c"), scratch, point)]
+            found += [run_python(tierform(f"{state} --form series --to python"))]
+            checks.expect(all(is_close(got, exact) for got in found), f"code for {state}: {found}")
+
+        state = f"formula {chain} --state 5,4{place}"
+        exact = Fraction(tierform(f"{state} --set {EVERY_VALUE}"))
+        one = substituted(tierform(f"{state} --form series --to sympy"), POINT).doit()
+        checks.expect(one == exact, f"SymPy's derivatives for {state}")
+        call = from_mathematica(tierform(general, "mathematica")).atoms(sympy.Function)
+        inside = next(f.args[0] for f in call if f.name == "SeriesCoefficient")
+        same = coefficient(substituted(inside, POINT | rooms), 5, 4) == exact
+        checks.expect(same, f"the Mathematica series for {state}")
+        model = tierform(general, "prism")
+        for name, start in (rooms | {"r": Fraction(5), "u": Fraction(4)}).items():
+            model = model.replace(f"int start_{name};", f"int start_{name} = {start};")
+        model = re.sub(r"double (\w+);", lambda m: f"double {m[1]} = {POINT[m[1]]};", model)
+        checks.expect(solve_with_storm(model, scratch) == exact, f"Storm on {general} prism")
+        check_latex(general, tierform(general, "latex", "--standalone"), scratch)
+
+    far = f"formula --state 300,120,dram,0 --dram 60 --nvm 70 --set {EVERY_VALUE}"
+    in_floats = run_c(tierform(f"{far} --form series --to c"), scratch)
+    checks.expect(is_close(in_floats, Fraction(tierform(far))), far)
+    overflowing = run_c(tierform("formula --family single --state 1100,1100 --to c"), scratch)
+    checks.expect(is_close(overflowing, 1), "C for coefficients that no double holds")
+
+
+def check_names(scratch: Path) -> None:
+    """A symbol keeps its value under any name that a language has a use for."""
+    command = "formula --state 3,2,dram,0 --dram 1 --nvm 1"
+    expected = value(tierform(f"{command} --to sympy"))
+    in_code = ["t_0", "m_3_2_1_1", "lambda", "double", "math", "NAN", "leaves", "free", "markov_"]
+    for name in in_code:
+        point = POINT | {name: POINT["hit"], f"{name}_": POINT["hit"]}
+        for form in ["horner", "recurrence", "series"]:
+            renamed = f"{command} --rename hit={name} --form {form} --to"
+            found = [run_python(tierform(renamed, "python"), point)]
+            found += [run_c(tierform(renamed, "c"), scratch, point)]
+            checks.expect(all(is_close(got, expected) for got in found), renamed)
+    # Those of SymPy's names that look most like ours would be the first to slip through.
+    alike = re.compile(r"[a-zA-Z](_.*)?|.*(_ns|_room|_pages|_reads|_writes|_nvm|threshold)")
+    taken = [name for name in dir(sympy) + dir(builtins) if alike.fullmatch(name)]
+    for name in [*taken, "beta", "gamma", "lambda", "pi", "oo", "Symbol", "sum"]:
+        got = value(
+            tierform(f"{command} --rename hit={name} --to sympy"), POINT | {name: POINT["hit"]}
+        )
+        checks.expect(is_close(got, expected), f"{name} in SymPy")
+    for name in ["u", "going", "P", "module", "min"]:
+        model = tierform(f"{command} --rename hit={name} --set {EVERY_VALUE} --to prism")
+        checks.expect(
+            is_close(float(solve_with_storm(model, scratch)), expected), f"{name} in PRISM"
+        )
+    renames = r"hit=P_{a,b}^*,mig=\mu\,\%,markov=\{M\}"
+    for form in ["expanded", "series"]:
+        check_latex(
+            renames, tierform(f"{command} --form {form} --to latex --rename", renames), scratch
+        )
+
+
+def check_systems(profile: Path, odd_name: Path, scratch: Path) -> None:
+    """Laws with a table of constants, whose rows are named by text that tries to break out."""
+    odd_name.write_bytes(profile.read_bytes())
+    law = "closed-form --per-trace --dram 10%,20% --nvm 20% --over threshold=0..32"
+    for options, last in [
+        ("--metric nvm_total_writes,memory_ns --keep devices", "memory_ns"),
+        ("--metric memory_ns --keep devices --optimum --max-terms 5", None),
+    ]:
+        exports = {
+            target: tierform(f"{law} {options} --to {target}", profile, odd_name)
+            for target in ["sympy", "python", "c", "json", "latex"]
+        }
+        rows = sympy.sympify(exports["sympy"])
+        checks.expect(len(rows) == len(json.loads(exports["json"])["constants"]) == 4, options)
+        for at, results in enumerate(rows.values()):
+            expected = value(results[last or list(results)[-1]])
+            found = [run_python(exports["python"], row=at), run_c(exports["c"], scratch, row=at)]
+            checks.expect(all(is_close(got, expected) for got in found), f"{options}: {found}")
+        check_latex(options, exports["latex"], scratch)
 
 
 def check_workloads(scratch: Path) -> None:
@@ -149,6 +303,8 @@ def check_workloads(scratch: Path) -> None:
         checks.expect(abs(got / model - 1) <= stated, f"{command} is off by more than it says")
         check_latex(command, tierform(f"{command} --to latex --standalone"), scratch)
 
+    check_systems(profile, scratch / 'a "b" *) (* ??) %_\\', scratch)
+
     name.write_text("".join(f"{page * page % 11:x}000 {'RW'[page % 2]}\n" for page in range(30)))
     sweep = f"sweep {profile} --dram 2..4 --nvm 2"
     tables = [
@@ -165,5 +321,7 @@ def check_workloads(scratch: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         check_formulas(Path(folder))
+        check_series(Path(folder))
+        check_names(Path(folder))
         check_workloads(Path(folder))
     checks.finish("exports")

@@ -199,31 +199,3 @@ fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
     }
     Ok(Rendered { text, notes })
 }
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Transform {
-    Identity,
-    SquareRoot,
-    Log(f64),
-    Reciprocal(f64),
-}
-
-impl Transform {
-    pub fn apply(self, x: f64) -> f64 {
-        match self {
-            Self::Identity => x,
-            Self::SquareRoot => x.sqrt(),
-            Self::Log(shift) => libm::log(x + shift),
-            Self::Reciprocal(shift) => 1.0 / (x + shift),
-        }
-    }
-
-    pub fn invert(self, t: f64) -> f64 {
-        match self {
-            Self::Identity => t,
-            Self::SquareRoot => t * t,
-            Self::Log(shift) => libm::exp(t) - shift,
-            Self::Reciprocal(shift) => 1.0 / t - shift,
-        }
-    }
-}

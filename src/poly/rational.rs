@@ -91,20 +91,6 @@ impl Poly {
         }
     }
 
-    pub fn derivative(&self, variable: usize) -> Self {
-        let lowered = self
-            .primitive
-            .terms()
-            .filter(|term| term.0.exponent(variable) > 0);
-        let lowered = lowered.map(|(monomial, c)| {
-            (
-                monomial.over(Monomial::power(variable, 1)),
-                c * monomial.exponent(variable),
-            )
-        });
-        Self::from(IntPoly::from_terms(lowered)).scaled(&self.factor)
-    }
-
     /// The polynomial that multiplies each power of `variable`.
     pub fn collect(&self, variable: usize) -> BTreeMap<u32, Self> {
         let mut groups: BTreeMap<u32, Vec<_>> = BTreeMap::new();
