@@ -247,7 +247,7 @@ def check_names(scratch: Path) -> None:
             found += [run_c(tierform(renamed, "c"), scratch, point)]
             checks.expect(all(is_close(got, expected) for got in found), renamed)
     # Those of SymPy's names that look most like ours would be the first to slip through.
-    alike = re.compile(r"[a-zA-Z](_.*)?|.*(_ns|_room|_pages|_reads|_writes|_nvm|threshold)")
+    alike = re.compile(r"[a-zA-Z](_.*)?|.*(_ns|_room|_pages|_reads|_writes|_nvm|_dram|threshold)")
     taken = [name for name in dir(sympy) + dir(builtins) if alike.fullmatch(name)]
     for name in [*taken, "beta", "gamma", "lambda", "pi", "oo", "Symbol", "sum"]:
         got = value(

@@ -30,7 +30,7 @@ pub use expression::*;
 pub use plot::*;
 pub(crate) use records::geometric_mean;
 pub use records::{Labels, Layout, RecordTable, side_by_side};
-pub(crate) use system::{Condition, Constants, Equation, Math, Name, System};
+pub(crate) use system::{Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
 pub use transitions::*;

@@ -1,6 +1,7 @@
 //! One expression for `sympy.sympify`, and nothing else.
 
 use super::infix::Syntax;
+use super::spelling::is_among;
 use super::{Body, quoted};
 use crate::chain::Symbol;
 use crate::export::Style;
@@ -37,19 +38,11 @@ pub const SYNTAX: Syntax = Syntax {
 /// Whether `sympify` is sure to read a bare name as a symbol. SymPy takes a thousand names, and more
 /// with each release, so only our own names and a few shapes pass.
 fn is_free(name: &str) -> bool {
-    const ENDINGS: [&str; 7] = [
-        "_ns",
-        "_room",
-        "_pages",
-        "_reads",
-        "_writes",
-        "_nvm",
-        "threshold",
-    ];
-    let stem = name.split_once('_').map_or(name, |parts| parts.0);
-    (stem.len() == 1 && !"EINOQS".contains(name))
+    const ENDINGS: &str = "_dram _ns _nvm _pages _reads _room _writes threshold";
+    let is_letter = matches!(name.as_bytes(), [_] | [_, b'_', b'0'..=b'9', ..]);
+    (is_letter && !is_among("E I N O Q S", name))
         || Symbol::ALL.iter().any(|symbol| symbol.name() == name)
-        || ENDINGS.iter().any(|ending| name.ends_with(ending))
+        || ENDINGS.split(' ').any(|ending| name.ends_with(ending))
 }
 
 /// Each result with its steps written out. Several results make a dictionary by name, and rows of

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 
 use serde_json::{Map, Value};
 
-pub(crate) use math::{Condition, Math};
-pub(super) use math::{Function, Relation};
+pub(crate) use math::Math;
+pub(super) use math::{Condition, Function, Relation};
 pub(crate) use name::Name;
 
 use crate::{Error, Result};

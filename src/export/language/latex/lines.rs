@@ -20,7 +20,8 @@ pub enum Join {
 }
 
 fn atom_width(atom: &Atom) -> f64 {
-    width(&atom.text) + 1.7
+    let thin_space = if atom.join == Join::Factor { 1.7 } else { 0.0 };
+    thin_space + width(&atom.text)
 }
 
 pub fn total_width(atoms: &[Atom]) -> f64 {

@@ -2,15 +2,14 @@
 
 use super::lines::{Join, lines};
 use super::tree::Setter;
-use super::width::width;
+use super::width::{QUAD, width};
 use super::{document, escaped, number};
 use crate::export::Style;
 use crate::export::system::{Constants, Equation, System};
 use crate::export::tokens::Magnitude;
 
-/// An equation's number with the gap before it, and the indent of a continued line, in points.
+/// An equation's number with the gap before it, in points.
 const NUMBER: f64 = 22.0;
-const INDENT: f64 = 10.0;
 /// The gap between a table's columns in points, and its type's width against that at 10 points.
 const GAP: f64 = 8.0;
 const FOOTNOTE_SIZE: f64 = 0.86;
@@ -70,7 +69,7 @@ fn rows(system: &System, equation: &Equation, column: Option<f64>, room: f64) ->
         "="
     };
     let lead = column.unwrap_or(width(left)) + width(relation);
-    let (first, later) = (room - lead, room - column.unwrap_or(0.0) - INDENT);
+    let (first, later) = (room - lead, room - column.unwrap_or(0.0) - QUAD);
     let room = if column.is_some() { first } else { later };
     let mut atoms = Setter { system, room }.atoms(&equation.right);
     atoms[0].join = Join::Summand;
@@ -162,6 +161,7 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
     let scope = escaped(&constants.scope);
     format!(
         "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}{scope}.}}\\label{{tab:{}}}\n\
+         \\smallskip\
          \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\
          \\renewcommand{{\\arraystretch}}{{1.2}}\n{}\\end{{table}}\n",
         key(&system.name),

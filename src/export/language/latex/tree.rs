@@ -2,7 +2,7 @@
 
 use super::lines::{Atom, Join, joined, lines, total_width};
 use super::number;
-use super::width::{CASES, width};
+use super::width::{CASES, QUAD, width};
 use crate::export::system::{Condition, Function, Math, Relation, System};
 use crate::export::tokens::Magnitude;
 
@@ -64,7 +64,7 @@ impl Setter<'_> {
         match math {
             Math::Name(_) if atoms[0].text.contains('^') => atom(format!("{{{}}}", atoms[0].text)),
             Math::Name(_) => atoms,
-            Math::Exact(value) if value.is_integer() => atoms,
+            _ if atoms.len() == 1 && atoms[0].text.parse::<f64>().is_ok_and(|x| x >= 0.0) => atoms,
             _ => bracketed(atoms, ROUND),
         }
     }
@@ -156,7 +156,8 @@ impl Setter<'_> {
         format!("\\text{{if\\ }} {}", tests.join(",\\ "))
     }
 
-    /// Conditions stand beside their values if all of them fit so, and else under them.
+    /// Conditions make a column if they all fit so. Otherwise each follows its value, on the same
+    /// line if there is room.
     fn cases(&self, cases: &[(Condition, Math)], otherwise: &Math) -> Vec<Atom> {
         let room = self.room - CASES;
         let setter = Setter { room, ..*self };
@@ -169,8 +170,14 @@ impl Setter<'_> {
         let widest_test = cases.iter().map(|case| width(&case.1));
         let is_beside = widest_value.fold(0.0, f64::max) + widest_test.fold(0.0, f64::max) <= room;
         let row = |(value, test): &(Vec<Atom>, String)| {
-            let value = lines(value, room, room - 10.0).join(" \\\\\n    \\quad \\displaystyle ");
-            let gap = if is_beside { "&" } else { "\\\\ \\qquad" };
+            let lines = lines(value, room, room - QUAD);
+            let gap = match lines.last().map_or(0.0, |last| width(last)) + 2.0 * QUAD + width(test)
+            {
+                _ if is_beside => "&",
+                needed if needed <= room => "\\quad",
+                _ => "\\\\ \\qquad",
+            };
+            let value = lines.join(" \\\\\n    \\quad \\displaystyle ");
             format!("  \\displaystyle {value} {gap} {test}")
         };
         let rows: Vec<String> = cases.iter().map(row).collect();

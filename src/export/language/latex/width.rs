@@ -4,38 +4,67 @@ use std::iter::Peekable;
 use std::str::Chars;
 
 /// The width of a letter in a subscript or a power, against its usual width.
-const SCRIPT: f64 = 0.83;
+const SCRIPT: f64 = 0.81;
 /// The brace of a `cases` block and the gap between its columns, in points.
 pub const CASES: f64 = 22.0;
+/// The indent of a continued line, in points.
+pub const QUAD: f64 = 10.0;
 
-/// The width in points at a 10-point size, erring on the wide side.
+/// The width in points in Computer Modern at 10 points, erring a little on the wide side.
 pub fn width(math: &str) -> f64 {
-    Ruler(math.chars().peekable()).group()
+    let (letters, is_upright) = (math.chars().peekable(), false);
+    Ruler {
+        letters,
+        is_upright,
+    }
+    .group()
 }
 
-struct Ruler<'a>(Peekable<Chars<'a>>);
+fn letter_width(letter: char, is_upright: bool) -> f64 {
+    match (letter, is_upright) {
+        (' ' | '\n', _) => 0.0,
+        ('+' | '-', _) => 12.3,
+        ('=' | '<', _) => 13.4,
+        ('.' | '[' | ']', _) | ('i' | 'j' | 'l', true) => 3.0,
+        ('t' | '(' | ')', _) | ('i' | 'l', false) | ('f' | 'r' | 's' | 'I', true) => 3.9,
+        ('c' | 'e' | ',', _) | ('b' | 'o' | 'r' | 's', false) => 4.7,
+        ('0'..='9', _) | ('a' | 'g' | 'o', true) => 5.0,
+        ('w', _) => 7.4,
+        ('m', _) => 8.8,
+        ('M', true) | ('H' | 'K' | 'N' | 'X', false) => 9.2,
+        ('M' | 'W', _) => 10.8,
+        ('A'..='Z', true) => 7.6,
+        ('A'..='Z', false) => 8.2,
+        _ => 5.7,
+    }
+}
+
+struct Ruler<'a> {
+    letters: Peekable<Chars<'a>>,
+    is_upright: bool,
+}
 
 impl Ruler<'_> {
     /// Up to the closing brace.
     fn group(&mut self) -> f64 {
         let mut total = 0.0;
-        while self.0.peek().is_some_and(|letter| *letter != '}') {
+        while self.letters.peek().is_some_and(|letter| *letter != '}') {
             total += self.item();
         }
-        self.0.next();
+        self.letters.next();
         total
     }
 
     fn skips(&mut self, text: &str) -> bool {
-        let is_next = self.0.clone().take(text.len()).eq(text.chars());
-        is_next && self.0.nth(text.len() - 1).is_some()
+        let is_next = self.letters.clone().take(text.len()).eq(text.chars());
+        is_next && self.letters.nth(text.len() - 1).is_some()
     }
 
     /// The rows of a `cases` block, which have one or two columns.
     fn cases(&mut self) -> f64 {
         let (mut cell, mut column, mut columns) = (0.0, 0, [0.0f64; 2]);
         self.skips("{cases}");
-        while self.0.peek().is_some() && !self.skips("\\end{cases}") {
+        while self.letters.peek().is_some() && !self.skips("\\end{cases}") {
             if self.skips("&") {
                 (cell, column) = (0.0, 1);
             } else if self.skips("\\\\[1ex]") || self.skips("\\\\") {
@@ -50,42 +79,40 @@ impl Ruler<'_> {
 
     /// A letter, a command with its arguments, or a group.
     fn item(&mut self) -> f64 {
-        match self.0.next().unwrap_or(' ') {
+        match self.letters.next().unwrap_or(' ') {
             '{' => self.group(),
             '^' => 0.6 + SCRIPT * self.item(),
             '_' => {
                 let below = self.item();
-                let above = self.0.next_if_eq(&'^').map_or(0.0, |_| self.item());
+                let above = self.letters.next_if_eq(&'^').map_or(0.0, |_| self.item());
                 0.6 + SCRIPT * below.max(above)
             }
             '\\' => self.command(),
-            ' ' | '\n' => 0.0,
-            '+' | '-' | '=' | '<' => 13.4,
-            'i' | 'l' | 't' | '(' | ')' | '[' | ']' | '.' => 3.9,
-            'b' | 'c' | 'e' | 's' => 4.7,
-            'a' | 'd' | 'g' | 'o' | 'p' | 'q' | 'r' | 'v' => 5.3,
-            'P' if self.0.peek() == Some(&'_') => 6.5,
-            'P' => 7.9,
-            'M' | 'W' => 10.9,
-            'm' | 'w' | 'A'..='Z' => 8.8,
-            '0'..='9' => 5.0,
-            _ => 5.8,
+            // Its subscript tucks in under the bowl.
+            'P' if self.letters.peek() == Some(&'_') => 6.5,
+            letter => letter_width(letter, self.is_upright),
         }
     }
 
     fn command(&mut self) -> f64 {
-        let letters = std::iter::from_fn(|| self.0.next_if(char::is_ascii_alphabetic));
+        let letters = std::iter::from_fn(|| self.letters.next_if(char::is_ascii_alphabetic));
         match letters.collect::<String>().as_str() {
-            "" if self.0.next() == Some(',') => 1.7,
+            "" if self.letters.next() == Some(',') => 1.7,
             "" => 5.0,
             "frac" => self.item().max(self.item()) + 3.3,
             "binom" => self.item().max(self.item()) + 15.0,
-            "mathrm" | "mathit" | "text" | "textup" | "displaystyle" => 0.0,
+            "mathrm" | "text" | "textup" => {
+                let was_upright = std::mem::replace(&mut self.is_upright, true);
+                let width = self.item();
+                self.is_upright = was_upright;
+                width
+            }
+            "mathit" | "displaystyle" => 0.0,
             "bigl" | "bigr" | "big" => 0.7,
             "Bigl" | "Bigr" | "Big" => 2.1,
             "begin" => self.cases(),
-            "quad" => 10.0,
-            "ln" | "times" | "approx" | "le" | "cdots" => 14.0,
+            "ln" | "times" | "approx" | "le" | "cdots" => 13.4,
+            "quad" | "sqrt" => QUAD,
             "min" | "max" | "exp" | "qquad" => 21.0,
             _ => 9.0,
         }
