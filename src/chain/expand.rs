@@ -82,11 +82,19 @@ fn recursion_estimate(query: &Query) -> f64 {
 fn series_estimate(query: &Query, chances: &Chances<Poly>) -> f64 {
     let (r, u) = (f64::from(query.state.r), f64::from(query.state.u));
     let bits = series::common_denominator(chances).bits() as f64 + 1.0;
-    let (words, factor_words) = (r * bits / 128.0, (bits / 32.0).ceil());
+    let words = r * bits / 128.0;
+    let length = words * (bits / 32.0).ceil() / 30.0;
     let (terms, _) = typical_size(query);
-    let steps = (u + 1.0) * (r - u + 1.0) * (8.0 + 2.0 * terms);
+    // Where each chance of not advancing is one term, most of the series' layers are as short.
+    let is_short = |chance: &&Poly| Poly::from_int(1).minus(chance).len() <= 1;
+    let products = if chances.each().iter().all(is_short) {
+        6.0
+    } else {
+        30.0
+    };
+    let step = 8.0 + 4.0 * length + terms * (2.0 + products * length);
     // The last part is for bringing each coefficient of the result to lowest terms.
-    steps * (1.0 + words * factor_words / 30.0) + 4.0 * terms * words * words
+    (u + 1.0) * (r - u + 1.0) * step + 4.0 * terms * words * words
 }
 
 /// Runs the recursion over the states that `state` can reach.

@@ -94,7 +94,7 @@ impl Math {
             all.insert(at, total.into());
         }
         if let Some(first_positive) = all.iter().position(|term| !term.is_negative()) {
-            all[..=first_positive].rotate_right(1);
+            all.rotate_left(first_positive);
         }
         Self::lone_or(all, 0, Self::Sum)
     }

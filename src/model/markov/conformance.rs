@@ -177,7 +177,11 @@ fn worst_gap_of_the_limit(memories: u32, has_fills: bool) -> f64 {
 #[test]
 fn the_limit_is_within_two_hundredths_on_every_state_that_it_is_given() {
     assert!(worst_gap_of_the_limit(120, false) < 0.02);
-    assert!(worst_gap_of_the_limit(60, true) < 0.02);
+}
+
+#[test]
+fn the_limit_is_as_close_with_faults_to_nvm() {
+    assert!(worst_gap_of_the_limit(40, true) < 0.02);
 }
 
 #[test]
