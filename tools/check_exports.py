@@ -7,6 +7,7 @@ models, pdflatex sets the LaTeX, and an XML parser reads the plots.
 import builtins
 import inspect
 import json
+import math
 import re
 import tempfile
 import xml.etree.ElementTree as ElementTree
@@ -61,7 +62,7 @@ def value(expression: object, point: Point = POINT) -> float:
 
 
 def is_close(got: float, expected: float | Fraction) -> bool:
-    return abs(got - expected) <= 1e-9 * abs(expected)
+    return math.isclose(got, expected, rel_tol=1e-9)
 
 
 def run_c(source: str, scratch: Path, point: Point = POINT, row: int = 0) -> float:
@@ -94,7 +95,7 @@ def from_mathematica(source: str) -> sympy.Expr:
             # SymPy's parser lacks Mathematica's exponent mark.
             last = parse_mathematica(re.sub(r"\*\^(-?\d+)", r"*10^(\1)", right)).xreplace(known)
             known[sympy.Symbol(name)] = last
-    return last
+    return last.replace(sympy.Function("Floor"), sympy.floor)
 
 
 def from_terms(terms: list[dict[str, Any]]) -> float:
@@ -270,9 +271,9 @@ def check_systems(profile: Path, odd_name: Path, scratch: Path) -> None:
     """Laws with a table of constants, whose rows are named by text that tries to break out."""
     odd_name.write_bytes(profile.read_bytes())
     law = "closed-form --per-trace --dram 10%,20% --nvm 20% --over threshold=0..32"
-    for options, last in [
-        ("--metric nvm_total_writes,memory_ns --keep devices", "memory_ns"),
-        ("--metric memory_ns --keep devices --optimum --max-terms 5", None),
+    for options in [
+        "--metric nvm_total_writes,memory_ns --keep devices",
+        "--metric memory_ns --keep devices --optimum --max-terms 5",
     ]:
         exports = {
             target: tierform(f"{law} {options} --to {target}", profile, odd_name)
@@ -281,7 +282,7 @@ def check_systems(profile: Path, odd_name: Path, scratch: Path) -> None:
         rows = sympy.sympify(exports["sympy"])
         checks.expect(len(rows) == len(json.loads(exports["json"])["constants"]) == 4, options)
         for at, results in enumerate(rows.values()):
-            expected = value(results[last or list(results)[-1]])
+            expected = value(list(results.values())[-1] if isinstance(results, dict) else results)
             found = [run_python(exports["python"], row=at), run_c(exports["c"], scratch, row=at)]
             checks.expect(all(is_close(got, expected) for got in found), f"{options}: {found}")
         check_latex(options, exports["latex"], scratch)
@@ -315,7 +316,7 @@ def check_workloads(scratch: Path) -> None:
     check_latex("tables", "\n".join(tables), scratch, "amsmath,booktabs")
     for plot in ["sweep", "validate"]:
         text = "".join(ElementTree.parse(scratch / f"{plot}.svg").getroot().itertext())
-        checks.expect("$ é 語.trace" in text, f"the file's name in the {plot} plot")
+        checks.expect(name.stem in text, f"the file's name in the {plot} plot")
 
 
 if __name__ == "__main__":

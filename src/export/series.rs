@@ -236,7 +236,9 @@ impl Series {
             // A reader needs the two lines only once, for a memory m.
             let named = waits.into_iter().map(|wait| wait.left.meaning(""));
             system.symbols.extend(named);
-            (system.equations).extend(Self::one_advance(|letter| Name::new(format!("{letter}_m"))));
+            let [stays, mut wait] = Self::one_advance(|letter| Name::new(format!("{letter}_m")));
+            wait.aside = Some("(m = \\mathrm{d}, \\mathrm{n})");
+            system.equations.extend([stays, wait]);
         } else {
             system.equations.extend(waits);
         }

@@ -126,19 +126,14 @@ fn definition(function: &Function) -> String {
 
 fn table(system: &System, constants: &Constants) -> String {
     let names: Vec<&str> = constants.columns.iter().map(|name| &*name.text).collect();
-    let row = |(key, (_, values)): (&String, &(_, Vec<f64>))| {
+    let row = |(key, values): (String, &[f64])| {
         let number = |&value: &f64| SYNTAX.math(system, &value.into());
         let values: Vec<String> = values.iter().map(number).collect();
         // Two question marks would start a trigraph.
-        let label = quoted(key).replace('?', "\\?");
+        let label = quoted(&key).replace('?', "\\?");
         format!("    {{{label}, {}}},\n", values.join(", "))
     };
-    let rows: String = constants
-        .keys()
-        .iter()
-        .zip(&constants.rows)
-        .map(row)
-        .collect();
+    let rows: String = constants.keyed_rows().map(row).collect();
     format!(
         "struct constants {{\n    const char *label;\n    double {};\n}};\n\n\
          const struct constants CONSTANTS[] = {{\n{rows}}};\n",

@@ -25,6 +25,8 @@ pub struct Syntax {
     pub call: fn(&str, &[String]) -> String,
     /// Each condition with its value, and the value if none holds.
     pub cases: fn(&[(String, String)], &str) -> String,
+    /// Whether every case is evaluated, even one whose condition fails.
+    pub is_eager: bool,
     pub both: fn(&str, &str) -> String,
     pub infinity: &'static str,
     /// A state's value, given the name of its chain.
@@ -51,6 +53,7 @@ impl Syntax {
             let case = |(test, value): &(String, String)| format!("{value} if {test} else ");
             cases.iter().map(case).collect::<String>() + otherwise
         },
+        is_eager: false,
         both: |first, second| format!("{first} and {second}"),
         infinity: "inf",
         state: |chain, state| chain.applied_to(&state.arguments()).text,

@@ -58,19 +58,14 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
 pub(super) fn system(system: &System) -> String {
     let mut lines = Vec::new();
     if let Some(constants) = &system.constants {
-        let row = |(key, (_, values)): (&String, &(_, Vec<f64>))| {
+        let row = |(key, values): (String, &[f64])| {
             let rules = constants.columns.iter().zip(values).map(|(name, &value)| {
                 format!("{} -> {}", name.text, SYNTAX.math(system, &value.into()))
             });
             let rules: Vec<String> = rules.collect();
-            format!("\n  {} -> {{{}}}", quoted(key), rules.join(", "))
+            format!("\n  {} -> {{{}}}", quoted(&key), rules.join(", "))
         };
-        let rows: Vec<String> = constants
-            .keys()
-            .iter()
-            .zip(&constants.rows)
-            .map(row)
-            .collect();
+        let rows: Vec<String> = constants.keyed_rows().map(row).collect();
         lines.push(format!("constants = <|{}\n|>", rows.join(",")));
     }
     let right = |equation: &Equation| SYNTAX.math(system, &equation.right);

@@ -70,7 +70,7 @@ fn definition(function: &Function) -> String {
 }
 
 fn table(system: &System, constants: &Constants) -> String {
-    let row = |(key, (_, values)): (&String, &(_, Vec<f64>))| {
+    let row = |(key, values): (String, &[f64])| {
         let entries = constants.columns.iter().zip(values).map(|(name, &value)| {
             format!(
                 "{}: {}",
@@ -79,14 +79,9 @@ fn table(system: &System, constants: &Constants) -> String {
             )
         });
         let entries: Vec<String> = entries.collect();
-        format!("    {}: {{{}}},\n", quoted(key), entries.join(", "))
+        format!("    {}: {{{}}},\n", quoted(&key), entries.join(", "))
     };
-    let rows: String = constants
-        .keys()
-        .iter()
-        .zip(&constants.rows)
-        .map(row)
-        .collect();
+    let rows: String = constants.keyed_rows().map(row).collect();
     format!("CONSTANTS = {{\n{rows}}}\n")
 }
 

@@ -28,6 +28,7 @@ pub const SYNTAX: Syntax = Syntax {
         let cases: String = cases.iter().map(case).collect();
         format!("Piecewise({cases}({otherwise}, True))")
     },
+    is_eager: true,
     both: |first, second| format!("And({first}, {second})"),
     infinity: "oo",
     // Python's compiler recurses once for each summand, and gives up after a few thousand.
@@ -63,11 +64,11 @@ pub fn system(system: &System) -> String {
     let Some(constants) = &system.constants else {
         return results(&|_| None) + "\n";
     };
-    let row = |(at, key): (usize, &String)| {
+    let row = |(at, (key, _)): (usize, (String, _))| {
         let constant = |id: &str| constants.value(id, at).map(Math::from);
-        format!("{}: {}", quoted(key), results(&constant))
+        format!("{}: {}", quoted(&key), results(&constant))
     };
-    dictionary(constants.keys().iter().enumerate().map(row).collect()) + "\n"
+    dictionary(constants.keyed_rows().enumerate().map(row).collect()) + "\n"
 }
 
 pub(super) fn polynomial(polynomial: &Polynomial, _: &Body, style: &Style) -> String {

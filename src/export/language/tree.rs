@@ -1,7 +1,7 @@
 //! Expression trees as infix text, with the fewest brackets that keep their order of evaluation.
 
 use super::infix::Syntax;
-use crate::export::system::{Condition, Math, Relation};
+use crate::export::system::{Condition, Function, Math, Relation};
 use crate::export::tokens::Magnitude;
 
 /// How tightly a node holds its parts together.
@@ -83,7 +83,12 @@ impl Tree<'_> {
             }
             Math::Cases(cases, otherwise) => {
                 let case = |(condition, value): &(Condition, Math)| {
-                    (self.condition(condition), self.within(value, SUM))
+                    let mut text = self.within(value, SUM);
+                    // A root that its condition guards must stay real, or it cannot be compared.
+                    if syntax.is_eager && matches!(value, Math::Call(Function::Sqrt, _)) {
+                        text = format!("Abs({text})");
+                    }
+                    (self.condition(condition), text)
                 };
                 let cases: Vec<_> = cases.iter().map(case).collect();
                 ((syntax.cases)(&cases, &self.print(otherwise)), CHOICE)

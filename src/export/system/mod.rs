@@ -38,6 +38,8 @@ pub(crate) struct Equation {
     argument: Option<String>,
     pub(super) is_result: bool,
     pub(super) is_approximate: bool,
+    /// Mathematics that LaTeX sets after it, such as the values of an index.
+    pub(super) aside: Option<&'static str>,
 }
 
 /// Constants that the equations use by name, with a row of values for each workload.
@@ -68,6 +70,7 @@ impl Equation {
             argument: None,
             is_result: false,
             is_approximate: false,
+            aside: None,
         }
     }
 
@@ -83,16 +86,16 @@ impl Equation {
 }
 
 impl Constants {
-    /// A key for each row, no two alike.
-    pub(super) fn keys(&self) -> Vec<String> {
-        let mut keys: Vec<String> = Vec::new();
-        for (texts, _) in &self.rows {
+    /// Each row's values under a key, no two alike.
+    pub(super) fn keyed_rows(&self) -> impl Iterator<Item = (String, &[f64])> {
+        let mut taken = BTreeSet::new();
+        self.rows.iter().map(move |(texts, values)| {
             let plain = super::language::one_line(&texts.join(", "));
             let numbered = (2..).map(|copy| format!("{plain} ({copy})"));
             let mut choices = [plain.clone()].into_iter().chain(numbered);
-            keys.extend(choices.find(|key| !keys.contains(key)));
-        }
-        keys
+            let key = choices.find(|key| taken.insert(key.clone()));
+            (key.unwrap_or_default(), &values[..])
+        })
     }
 
     pub(super) fn value(&self, id: &str, row: usize) -> Option<f64> {

@@ -31,7 +31,8 @@ pub fn escaped(text: &str) -> String {
         '"' => "\\texttt{\\char34}".to_owned(),
         // After a row's end these would be read as its options.
         '[' | '*' | '`' => format!("{{{letter}}}"),
-        ' '..='~' | 'à'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | 'ß' => letter.to_string(),
+        ' '..='~' | 'À'..='Ï' | 'Ñ'..='Ö' | 'Ø'..='Ý' => letter.to_string(),
+        'à'..='ï' | 'ñ'..='ö' | 'ø'..='ý' | 'ß' => letter.to_string(),
         // pdflatex stops at a character that its fonts lack.
         _ => format!("(U+{:04X})", u32::from(letter)),
     };

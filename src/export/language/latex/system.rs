@@ -1,6 +1,6 @@
 //! A system as numbered, labelled lines, and its constants as a table.
 
-use super::lines::{Join, lines};
+use super::lines::{Atom, Join, lines};
 use super::tree::Setter;
 use super::width::{QUAD, width};
 use super::{document, escaped, number};
@@ -73,6 +73,10 @@ fn rows(system: &System, equation: &Equation, column: Option<f64>, room: f64) ->
     let room = if column.is_some() { first } else { later };
     let mut atoms = Setter { system, room }.atoms(&equation.right);
     atoms[0].join = Join::Summand;
+    atoms.extend(equation.aside.map(|aside| Atom {
+        text: format!("\\qquad {aside}"),
+        join: Join::Summand,
+    }));
     let lines = lines(&atoms, first, later);
     let continued = |line: &String| format!("& \\quad {line}");
     let opening = match (column, width(&lines[0]) > first) {
