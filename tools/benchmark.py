@@ -180,9 +180,10 @@ def growth(bench: Bench) -> None:
 
 def answers(bench: Bench, trace: Path) -> Cells:
     saved = bench.saved(trace)
+    share = json.loads(tierform("profile --json", saved))["miniature_share"]
     cells = {
         "file": f"{saved.stat().st_size / 1e6:.1f} MB",
-        "pages in the miniature": f"{json.loads(tierform('profile --json', saved))['miniature_share']:.1%}",
+        "pages in the miniature": f"{share:.1%}",
     }
     with in_process(trace) as task:
         slowest = task("estimates")

@@ -58,7 +58,7 @@ def in_process(trace: Path) -> Iterator[Task]:
     pipe = subprocess.PIPE
     with subprocess.Popen([build(), trace, "--serve"], stdin=pipe, stdout=pipe, text=True) as child:
 
-        def task(line: str) -> Any:
+        def task(line: str) -> object:
             assert child.stdin and child.stdout
             print(line, file=child.stdin, flush=True)
             return json.loads(child.stdout.readline() or sys.exit(f"failed on {trace}: {line}"))
