@@ -112,6 +112,8 @@ impl Profile {
 
     pub(crate) fn of_with(trace: &Trace, contents: Contents) -> Self {
         let mut pipeline = Pipeline::new(Arch::new(), None, trace.reading.warmup, contents);
+        // Reading the trace made sure of the room. Growing by doubles would take more.
+        pipeline.reserve(trace.pages as usize, 0).ok();
         // Entering the pool once spares a hand-over for every round.
         let taken = rayon::scope(|_| {
             let mut rounds = trace.touches.chunks(Chunk::round());

@@ -90,15 +90,11 @@ impl Pipeline {
         Ok(())
     }
 
-    /// Makes sure of the memory for the pages numbered so far, and for this many accesses.
-    fn reserve(&mut self, accesses: usize) -> Result<()> {
-        let Some(ids) = &self.ids else { return Ok(()) };
-        let mut reserve = |pages| {
-            self.across.reserve(pages)?;
-            (self.writes.iter_mut()).try_for_each(|stage| stage.reserve(pages))?;
-            (self.runs.iter_mut()).try_for_each(|stage| stage.reserve(pages, accesses))
-        };
-        reserve(ids.len()).map_err(|Exhausted| ids.exhausted())
+    /// Makes sure of the memory for this many pages, and for a round of this many accesses.
+    pub fn reserve(&mut self, pages: usize, accesses: usize) -> std::result::Result<(), Exhausted> {
+        self.across.reserve(pages)?;
+        (self.writes.iter_mut()).try_for_each(|stage| stage.reserve(pages))?;
+        (self.runs.iter_mut()).try_for_each(|stage| stage.reserve(pages, accesses))
     }
 
     /// Takes a miniature's visits on the calling thread, and tables every access in them.
@@ -129,7 +125,11 @@ impl Pipeline {
 
     /// Starts a round on these accesses, and moves each earlier round on by a stage.
     fn step<K: Copy + Into<Key> + Sync>(&mut self, mut keys: &[K]) -> Result<()> {
-        self.reserve(self.rounds[3].len() * Chunk::LENGTH)?;
+        let pages = self.ids.as_ref().map_or(0, PageIds::len);
+        let room = self.reserve(pages, self.rounds[3].len() * Chunk::LENGTH);
+        if let (Err(Exhausted), Some(ids)) = (room, &self.ids) {
+            return Err(ids.exhausted());
+        }
         let cuts: Vec<_> = std::iter::from_fn(|| self.cutter.cut(&mut keys)).collect();
         let [fresh, filled, numbered, measured] = &mut self.rounds;
         fresh.resize_with(cuts.len(), Batch::default);

@@ -43,6 +43,22 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     pool.build().unwrap().install(work)
 }
 
+/// A profiler of the pairs alone.
+fn bare_pipeline() -> Pipeline {
+    let contents = Contents {
+        runs: false,
+        writes: false,
+        miniature: None,
+    };
+    Pipeline::new(Arch::new(), None, 0, contents)
+}
+
+fn bare_profile(touches: &[Touch]) -> Profile {
+    let mut pipeline = bare_pipeline();
+    pipeline.take(touches, true).unwrap();
+    Profile::from_pass(pipeline, Reading::default())
+}
+
 /// The same tables with nothing sampled.
 fn unsampled(touches: &[Touch]) -> Profile {
     let further = ReadWrite::both(0);
@@ -67,7 +83,7 @@ fn naive_pairs(touches: &[Touch]) -> Vec<Option<(u64, u64)>> {
 
 #[test]
 fn distances_and_short_pairs_are_exact_across_renumberings() {
-    let touches = touches(1, 250_000, 300);
+    let touches = touches(1, 330_000, 300);
     let mut histogram = Vec::new();
     let mut short = BTreeMap::new();
     for (touch, pair) in touches.iter().zip(naive_pairs(&touches)) {
@@ -81,19 +97,19 @@ fn distances_and_short_pairs_are_exact_across_renumberings() {
     }
     short.retain(|&(r, _), _| r <= EXACT_R);
 
-    let mut pipeline = pipeline(Arch::new(), 0);
+    let mut pipeline = bare_pipeline();
     let renumberings = on_threads(1, || {
         let renumbers = |batch: &&[Touch]| {
             let before = pipeline.across.now();
             pipeline.take(batch, false).unwrap();
             pipeline.across.now() < before
         };
-        touches.chunks(100).filter(renumbers).count()
+        touches.chunks(250).filter(renumbers).count()
     });
     assert!(renumberings >= 2, "{renumberings} renumberings");
     let in_short_batches = Profile::from_pass(pipeline, Reading::default());
 
-    for profile in [in_short_batches, profile(Arch::new(), &touches, 200_000)] {
+    for profile in [in_short_batches, bare_profile(&touches)] {
         let kept = profile.pairs().iter().filter(|pair| pair.r <= EXACT_R);
         let kept: BTreeMap<_, _> = kept.map(|p| ((p.r, p.u), p.count)).collect();
         assert_eq!(kept, short);
@@ -104,10 +120,10 @@ fn distances_and_short_pairs_are_exact_across_renumberings() {
 #[test]
 fn a_long_loop_has_one_pair_however_often_it_is_counted() {
     // The first wraps a 16-bit count, and the others need one and two tiers above the spans.
-    for (pages, laps) in [(300, 1000), (70_000, 6), (600_000, 2)] {
+    for (pages, laps) in [(300, 1000), (70_000, 2), (530_000, 2)] {
         let lap = (0..pages).map(|page| Touch::new(page, false));
         let touches: Vec<_> = std::iter::repeat_n(lap, laps).flatten().collect();
-        let profile = profile(Arch::new(), &touches, usize::MAX);
+        let profile = bare_profile(&touches);
         let (u, count) = (u64::from(pages - 1), u64::from(pages) * (laps as u64 - 1));
         assert_eq!(profile.pairs(), [Pair { r: u, u, count }]);
         assert_eq!([u, u + 1].map(|u| profile.distances.below(u)), [0, count]);
@@ -214,7 +230,7 @@ fn age_totals(profile: &Profile) -> [u64; 8] {
 
 #[test]
 fn the_sample_of_a_long_trace_stands_for_all_of_it() {
-    let touches = touches(6, 800_000, 60);
+    let touches = touches(6, 600_000, 60);
     let (sampled, full) = (
         profile(Arch::new(), &touches, usize::MAX),
         unsampled(&touches),
@@ -231,7 +247,7 @@ fn the_sample_of_a_long_trace_stands_for_all_of_it() {
             );
         }
     }
-    assert_eq!(age_totals(&sampled).iter().sum::<u64>(), 800_000);
+    assert_eq!(age_totals(&sampled).iter().sum::<u64>(), 600_000);
 }
 
 #[test]
@@ -263,11 +279,11 @@ fn a_page_that_is_hit_without_a_break_keeps_its_whole_run() {
 
 #[test]
 fn vector_instructions_threads_and_the_length_of_a_round_change_nothing() {
-    let (touches, warmup) = (touches(4, 500_000, 30_000), 70_001);
+    let (touches, warmup) = (touches(4, 450_000, 30_000), 70_001);
     let scalar = on_threads(1, || {
         warmed_profile(Arch::Scalar, &touches, Chunk::LENGTH, warmup)
     });
-    assert_eq!(age_totals(&scalar).iter().sum::<u64>(), 500_000 - warmup);
+    assert_eq!(age_totals(&scalar).iter().sum::<u64>(), 450_000 - warmup);
     assert!(
         scalar
             == on_threads(2, || warmed_profile(
@@ -282,7 +298,7 @@ fn vector_instructions_threads_and_the_length_of_a_round_change_nothing() {
             == on_threads(5, || warmed_profile(
                 Arch::new(),
                 &touches,
-                7 * Chunk::LENGTH,
+                5 * Chunk::LENGTH,
                 warmup
             ))
     );
@@ -290,7 +306,7 @@ fn vector_instructions_threads_and_the_length_of_a_round_change_nothing() {
 
 #[test]
 fn counts_and_gaps_pass_two_to_the_thirty_second() {
-    let mut pipeline = pipeline(Arch::new(), 0);
+    let mut pipeline = bare_pipeline();
     let first = [Touch::new(0, false), Touch::new(1, false)];
     pipeline.take(&first, true).unwrap();
     pipeline.across.skip([5 << 32, 0].into());

@@ -35,7 +35,7 @@ impl Chunk {
     /// The accesses to hand on at once. That is enough chunks for the threads to share evenly, and
     /// for a stage to find its tables still in the cache.
     pub fn round() -> usize {
-        Self::LENGTH * (3 * rayon::current_num_threads()).clamp(8, 48)
+        Self::LENGTH * (2 * rayon::current_num_threads()).clamp(8, 24)
     }
 
     /// The distinct pages.

@@ -29,12 +29,21 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, length: usize) -> Result<(), Exhaus
         return Ok(());
     }
     // Other lists grow beside this one, and have been promised room that they have yet to use.
-    let spare = SPARE + bytes / 2;
+    ensure(bytes / 2, added)
+}
+
+/// Checks that `bytes` more could be had, beside `promised` ones that are allocated and unused.
+pub(crate) fn ensure(bytes: usize, promised: usize) -> Result<(), Exhausted> {
+    if bytes + promised < SMALL / 2 {
+        return Ok(());
+    }
     let mut probe = Vec::<u8>::new();
-    probe.try_reserve_exact(spare).map_err(|_| Exhausted)?;
+    probe
+        .try_reserve_exact(SPARE + bytes)
+        .map_err(|_| Exhausted)?;
     std::hint::black_box(&probe);
     match available(Path::new("/")) {
-        Some(available) if available < (added + spare) as u64 => Err(Exhausted),
+        Some(available) if available < (SPARE + bytes + promised) as u64 => Err(Exhausted),
         _ => Ok(()),
     }
 }

@@ -8,6 +8,9 @@ use crate::base::option::Opt;
 use crate::trace::{Input, Reading, TraceOptions, TraceReader};
 use crate::{Error, Result};
 
+/// What a page takes in the profiler, or in a profile and a few simulators, with some to spare.
+const WORKING_BYTES: usize = 56;
+
 /// A whole trace in memory, at 4 bytes an access. Only simulation needs one.
 #[derive(Clone, Debug)]
 pub struct Trace {
@@ -37,6 +40,8 @@ impl Trace {
             }
             Ok(())
         })?;
+        // Profiling and simulating a trace in memory cannot refuse, so this is the time to.
+        room::ensure(WORKING_BYTES * ids.len(), 0).map_err(|Exhausted| ids.exhausted())?;
         Ok(Self {
             reading: reader.reading(),
             touches,
