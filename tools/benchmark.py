@@ -251,7 +251,7 @@ def simulator(bench: Bench, trace: Path) -> Cells:
 
 
 def bank(bench: Bench) -> None:
-    path, max_r = bench.work / "uniform.bank", 32 if bench.shrink == 1 else 22
+    path, max_r = bench.work / "uniform.bank", 32 if bench.shrink == 1 else 20
     command = f"bank build --family uniform --max-r {max_r} --threads 1 -o"
     flint, own = bench.paired(lambda _: yardstick("flint", max_r)[0], whole(command, path))
     info = json.loads(tierform("bank info --json", path))

@@ -44,10 +44,7 @@ impl Burst {
     pub fn of_visit((place, visit): (usize, &Visit)) -> Self {
         let (mut accesses, first) = (visit.further, visit.touch.is_write());
         accesses[first] = accesses[first].saturating_add(1);
-        let leading_reads = match accesses.write {
-            0 => accesses.read.into(),
-            _ => visit.touches().take_while(|t| !t.is_write()).count() as u64,
-        };
+        let leading_reads = u64::from(!first) * (1 + u64::from(visit.reads_before_a_write()));
         let accesses = accesses.map(u64::from);
         let counts = accesses.write << Self::WRITES | accesses.read << Self::READS;
         Self(Self::at(place).0 | counts | leading_reads.min(accesses.read) << Self::LEADING_READS)

@@ -69,6 +69,35 @@ fn the_summary_gives_the_share_of_pages_kept_and_a_profile_keeps_its_budget() {
 }
 
 #[test]
+fn a_version_2_profile_opens_with_its_miniature() {
+    let scratch = Scratch::new();
+    scratch.write("trace", include_bytes!("../fixtures/v1.trace.xz"));
+    scratch.write("saved", include_bytes!("../fixtures/v2.profile"));
+    let options = "--cache 4KiB,2 --warmup 100";
+    assert_eq!(
+        scratch.text("profile saved --pairs"),
+        scratch.text(&format!("profile trace {options} --pairs"))
+    );
+    let share = number(&scratch.json("profile saved"), "miniature_share");
+    assert!(0.0 < share && share < 1.0, "{share}");
+    let eval = "--dram 20% --nvm 40% --model";
+    let [calibrated, simulated] = [
+        format!("saved {eval} calibrated"),
+        format!("trace {options} {eval} simulated"),
+    ]
+    .map(|call| {
+        number(
+            &scratch.records(&format!("eval {call}"))[0],
+            "nvm_total_writes",
+        )
+    });
+    assert!(
+        (calibrated / simulated - 1.0).abs() < 0.1,
+        "{calibrated}, not {simulated}"
+    );
+}
+
+#[test]
 fn a_page_is_the_same_only_on_the_same_device_and_at_the_same_address() {
     let (scratch, mut table) = (Scratch::new(), "address,op,device\n".to_owned());
     for device in ["a", "b", "c", "a", "b", "c"] {
