@@ -271,10 +271,11 @@ fn visits_are_tabled_as_their_accesses_would_be() {
 
 #[test]
 fn a_page_that_is_hit_without_a_break_keeps_its_whole_run() {
-    let mut touches = vec![Touch::new(0, false), Touch::new(1, false)];
-    touches.extend((0..10_001).map(|at| Touch::new(0, at % 4 == 1)));
-    let profile = profile(Arch::new(), &touches, 4000);
-    assert_eq!(run_totals(&profile, 1), [1, 7500, 2500]);
+    // The run outlasts the thorough start, and the 16 bits that count a page's accesses.
+    let mut touches: Vec<_> = (0..=SHALLOW).map(|page| Touch::new(page, false)).collect();
+    touches.extend((0..280_001).map(|at| Touch::new(0, at % 4 == 1)));
+    let profile = profile(Arch::new(), &touches, usize::MAX);
+    assert_eq!(run_totals(&profile, SHALLOW as usize), [1, 210_000, 70_000]);
 }
 
 #[test]
