@@ -126,25 +126,25 @@ fn a_margin_is_a_band_around_its_line() {
 }
 
 #[test]
-fn no_seam_can_show_in_a_heat_map() {
-    // Each cell reaches the far corner, so whatever its edge blends with is an earlier cell.
-    let svg = svg(&Scratch::new(), "sweep example --dram 1..7 --nvm 1..7");
-    let corner = |rect: &str| {
-        let [x, y, width] = ["x", "y", "width"].map(|n| attribute(rect, n).parse::<f64>().unwrap());
-        format!("{:.1},{y:.1}", x + width + 1e-6)
-    };
-    let mut corners: Vec<String> = svg
-        .lines()
-        .filter(|l| l.starts_with("<rect x"))
-        .map(corner)
-        .collect();
-    assert!(corners.len() > 64 + 7);
-    corners.dedup();
-    assert_eq!(
-        corners.len(),
-        2,
-        "one for the map, and one for its colour bar"
-    );
+fn a_heat_map_has_no_seams() {
+    let scratch = Scratch::new();
+    scratch.text("sweep example --dram 1..7 --nvm 1..7 --metric memory_ns --no-title --plot f.png");
+    let file = scratch.read("f.png");
+    let mut reader = png::Decoder::new(&file[..]).read_info().unwrap();
+    let mut dots = vec![0; reader.output_buffer_size()];
+    let image = reader.next_frame(&mut dots).unwrap();
+    let [width, height] = [image.width, image.height].map(|side| side as usize);
+    let red = |x: usize, y: usize| dots[3 * (y * width + x)];
+    // Two cuts through the map. The white page, showing through, would be lighter than both sides.
+    let across = (width / 8..width * 3 / 4).map(|x| red(x, height * 3 / 4));
+    let down = (height / 8..height * 3 / 4).map(|y| red(width / 6, y));
+    for cut in [Vec::from_iter(across), Vec::from_iter(down)] {
+        assert!(cut.iter().any(|dot| *dot != cut[0]));
+        assert!(
+            cut.windows(5)
+                .all(|near| near[2] <= near[0].max(near[4]).saturating_add(1))
+        );
+    }
 }
 
 #[test]

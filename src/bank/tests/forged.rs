@@ -90,6 +90,26 @@ fn a_block_cannot_be_listed_many_times_over() {
     assert!(error.to_string().contains("more bytes"), "{error}");
 }
 
+#[test]
+fn a_small_block_cannot_swell_to_fill_memory() {
+    // Well formed: the honest pieces, and then a million steps that no piece takes.
+    type Streams = (Vec<u32>, Vec<u128>, Vec<i32>, Vec<u8>);
+    let swollen = |extra: usize| {
+        let forge = |layers: &mut [LayerIndex], append: &mut dyn FnMut(_) -> _| {
+            let mut block: Streams = HONEST
+                .file
+                .decode(HONEST.sections[0].1[2].blocks[0].0)
+                .unwrap();
+            block.1.resize(block.1.len() + extra, 0);
+            layers[2].blocks[0].0 = append(plain(&block));
+        };
+        forged(0, forge, |_| {}).unwrap().verify(1)
+    };
+    swollen(0).unwrap();
+    let error = swollen(1 << 20).unwrap_err();
+    assert!(error.to_string().contains("cannot be decoded"), "{error}");
+}
+
 /// Takes out up to two bytes at some place, and puts in others: often a huge integer.
 fn edits() -> impl Strategy<Value = Vec<(Index, usize, Vec<u8>)>> {
     let integer = (prop_oneof![Just(u128::MAX), any::<u128>()], 0..16u32);

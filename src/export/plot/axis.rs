@@ -1,6 +1,6 @@
 //! Axes: what they measure, and the scale that suits their values.
 
-use super::scale::{Ends, Scale, Span};
+use super::scale::{Ends, HUGE, Scale, Span, TINY};
 use super::style::AxisStyle;
 
 #[derive(Clone)]
@@ -97,14 +97,14 @@ impl Axis {
     /// A scale that holds these values. Those that are not finite are ignored.
     pub(super) fn scale(&self, values: &[f64], ends: Ends, span: Span) -> Scale {
         let range = |is_wanted: fn(&f64) -> bool| {
-            let wanted = values.iter().filter(|v| v.is_finite() && is_wanted(v));
+            let wanted = values.iter().filter(|v| v.abs() < HUGE && is_wanted(v));
             let pairs = wanted.map(|&value| [value; 2]);
             pairs.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
         };
         let [low, high] = range(|_| true).unwrap_or([0.0, 1.0]);
         let (suits_log, marked) = match &self.kind {
             Kind::Named(names) => return Scale::named(names, span),
-            Kind::Spanning => (low > 0.0 && high > 25.0 * low, &[][..]),
+            Kind::Spanning => (low > TINY && high > 25.0 * low, &[][..]),
             Kind::FromZero => (false, &[][..]),
             Kind::Swept(values) => {
                 let numbers: Vec<f64> = values.iter().map(|value| value.0).collect();
@@ -118,7 +118,7 @@ impl Axis {
                 return Scale::logarithmic_from_zero(high, ends, span).marking(marked, span);
             }
         }
-        let positive = range(|value| *value > 0.0).filter(|_| self.is_log.unwrap_or(suits_log));
+        let positive = range(|value| *value > TINY).filter(|_| self.is_log.unwrap_or(suits_log));
         let is_whole = values.iter().all(|value| value.fract() == 0.0);
         let scale = match (positive, &self.kind) {
             // The shortest bar needs some length.

@@ -163,30 +163,36 @@ impl Frame {
 
     /// Adds a heat map whose columns have `rows` values each.
     ///
-    /// Abutting rectangles show seams where a viewer smooths their edges. So each cell runs on to
-    /// the top and to the right, and the later cells cover the excess.
+    /// Abutting rectangles show seams where a viewer smooths their edges. So each cell runs on a
+    /// little upward and to the right, and the later cells cover the excess.
     pub fn add_cells(&mut self, values: &[f64], rows: usize, shades: &Scale) {
-        let [right, top] = [self.x.scale.ends[1], self.y.scale.ends[1]];
+        /// In points.
+        const EXCESS: f64 = 1.5;
+        let beyond = |scale: &Scale, length: f64, edge: f64| {
+            scale.clamp(edge + EXCESS / length * (scale.ends[1] - scale.ends[0]))
+        };
         let colour = |&value: &f64| match shades.holds(value) {
             true => Colour::shade(shades.share(value)),
             false => GRID,
         };
-        let mut previous = Vec::new();
-        for (x, column) in (0..).map(f64::from).zip(values.chunks(rows.max(1))) {
-            let colours: Vec<Colour> = column.iter().map(colour).collect();
-            if colours == previous {
-                continue;
-            }
-            let mut y = -0.5;
-            for run in colours.chunk_by(|a, b| a == b) {
+        let colours: Vec<Colour> = values.iter().map(colour).collect();
+        let columns: Vec<&[Colour]> = colours.chunks(rows.max(1)).collect();
+        let mut x = -0.5;
+        for alike in columns.chunk_by(|a, b| a == b) {
+            let (right, mut y) = (x + alike.len() as f64, -0.5);
+            for run in alike[0].chunk_by(|a, b| a == b) {
+                let top = y + run.len() as f64;
                 self.cells.push(Cell {
-                    from: [x - 0.5, y],
-                    to: [right, top],
+                    from: [x, y],
+                    to: [
+                        beyond(&self.x.scale, self.area.width(), right),
+                        beyond(&self.y.scale, self.area.height(), top),
+                    ],
                     colour: run[0],
                 });
-                y += run.len() as f64;
+                y = top;
             }
-            previous = colours;
+            x = right;
         }
     }
 }

@@ -144,8 +144,8 @@ impl<'a> Draft<'a> {
         }
         if draft.left_out > 0 {
             draft.note(format!(
-                "the figure leaves out {} of its values, which are infinite, or not positive on a \
-                 logarithmic axis",
+                "the figure leaves out {} of its values, which are undefined, infinite, or not \
+                 positive on a logarithmic axis",
                 draft.left_out
             ));
         }

@@ -191,9 +191,18 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
         lines.push(format!("\\addlegendimage{{{sample}}}"));
         lines.push(format!("\\addlegendentry{{{}}}", text(name)));
     }
-    if frame.colour_bar.is_some() {
+    let drawn = || {
+        frame
+            .strokes
+            .iter()
+            .filter(|stroke| !stroke.dots.is_empty())
+    };
+    if drawn().next().is_none() {
         // An axis with no plot ignores its limits.
-        lines.push("\\addplot[draw=none] coordinates {(0,0)};".into());
+        let corner = point(frame, [frame.x.scale.ends[0], frame.y.scale.ends[0]]);
+        lines.push(format!(
+            "\\addplot[forget plot, draw=none] coordinates {{{corner}}};"
+        ));
     }
     for cell in &frame.cells {
         let (fill, from, to) = (
@@ -203,13 +212,8 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
         );
         lines.push(format!("\\fill[fill={fill}] {from} rectangle {to};"));
     }
-    lines.extend(
-        frame
-            .strokes
-            .iter()
-            .filter_map(|stroke| band(frame, stroke)),
-    );
-    lines.extend(frame.strokes.iter().map(|stroke| plot(frame, stroke)));
+    lines.extend(drawn().filter_map(|stroke| band(frame, stroke)));
+    lines.extend(drawn().map(|stroke| plot(frame, stroke)));
     lines.push("\\end{axis}".into());
     for tag in &frame.tags {
         let ([point, middle], radius) = (frame.places_of(tag).map(spot), length(RING_RADIUS));

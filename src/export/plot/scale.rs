@@ -33,6 +33,11 @@ pub struct Scale {
     pub ticks: Ticks,
 }
 
+/// A figure takes larger values as infinite, so that no arithmetic on a scale can overflow.
+pub const HUGE: f64 = 1e100;
+/// It takes smaller ones as 0.
+pub const TINY: f64 = 1e-100;
+
 /// How many names an axis shows in full, slanting them if it must.
 const MOST_NAMES: usize = 24;
 
@@ -101,7 +106,7 @@ impl Scale {
         let needed = (gap * names.len() as f64 / span.length()).ceil().max(1.0) as usize;
         let strides = (0..).flat_map(|power| [1, 2, 4, 5].map(|k| k * 10usize.pow(power)));
         let stride = strides.into_iter().find(|&s| s >= needed).unwrap_or(needed);
-        let is_round = |name: &String| name.parse().is_ok_and(|n: usize| n % stride == 0);
+        let is_round = |name: &String| name.parse().is_ok_and(|n: usize| n.is_multiple_of(stride));
         let first = names.iter().take(stride).position(is_round).unwrap_or(0);
         let mut places: Vec<usize> = (first..names.len()).step_by(stride).collect();
         // Infinity cannot be filled in.
@@ -120,11 +125,9 @@ impl Scale {
 
     /// `is_whole` keeps the ticks to whole numbers.
     pub fn linear([low, high]: [f64; 2], is_whole: bool, ends: Ends, span: Span) -> Self {
-        // Halves, so that no difference overflows.
-        let is_flat = high / 2.0 - low / 2.0 <= 1e-6 * high.abs().max(1e-290);
-        let [low, high] = [low, high].map(|end| end.clamp(-1e300, 1e300));
+        let is_flat = high - low <= (1e-6 * high.abs()).max(TINY);
         let [low, high] = match is_flat {
-            true if high.abs() < 1e-290 => [0.0, 1.0],
+            true if high.abs() < 1e6 * TINY => [0.0, 1.0],
             true => [low - 0.05 * low.abs(), high + 0.05 * high.abs()],
             false => [low, high],
         };
@@ -168,7 +171,6 @@ impl Scale {
     }
 
     pub fn logarithmic([low, high]: [f64; 2], ends: Ends, span: Span) -> Self {
-        let [low, high] = [low, high].map(|end| end.clamp(1e-290, 1e290));
         let pad = match (log10(high) - log10(low), ends) {
             (..1e-6, _) => 1.1,
             (_, Ends::Tight) => 1.0,
@@ -192,7 +194,7 @@ impl Scale {
                 ticks: ticks.filter(is_inside).collect(),
             }
         };
-        let sparse = (1..600).map(|stride| with_ticks(&[1.0], stride));
+        let sparse = (1..200).map(|stride| with_ticks(&[1.0], stride));
         let mut all = [with_ticks(&[1.0, 2.0, 5.0], 1)].into_iter().chain(sparse);
         match all.find(|scale| scale.ticks.len() <= 9 && scale.has_room(span)) {
             Some(scale) if scale.ticks.len() >= 3 || high > 20.0 * low => scale,
@@ -268,7 +270,7 @@ impl Scale {
 
     /// Whether a value has a place on this kind of scale.
     pub fn holds(&self, value: f64) -> bool {
-        value.is_finite() && (value + self.offset > 0.0 || !self.is_log)
+        value.abs() < HUGE && (value + self.offset > TINY || !self.is_log)
     }
 
     /// The nearest value that is within the ends.
@@ -319,7 +321,7 @@ mod tests {
 
         #[test]
         fn any_range_has_a_scale_with_ticks_on_it(
-            power in -280.0..280.0f64,
+            power in -90.0..90.0f64,
             spread in -12.0..9.0f64,
             length in 20.0..500.0f64,
             is_log: bool,
