@@ -228,7 +228,8 @@ fn colour_bar(bar: &Ruler, ticks: &str) -> String {
     let stop = |[red, green, blue]: [u8; 3]| format!("rgb255=({red},{green},{blue})");
     format!(
         "axis on top, colormap={{shades}}{{{}}},\n  colorbar, point meta min=0, point meta max=1,\n  \
-         colorbar shift/.style={{xshift={}}}, colorbar style={{width={}, ytick pos=right, \
+         colorbar shift/.style={{xshift={}}}, colorbar style={{at={{(parent axis.north east)}}, \
+         width={}, ytick pos=right, \
          {ticks},\n    {}}}",
         RAMP.map(|shade| stop(shade.channels())).join(" "),
         length(COLOUR_BAR[0]),

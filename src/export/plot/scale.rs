@@ -181,7 +181,12 @@ impl Scale {
         let with_ticks = |multiples: &[f64], stride: i32| {
             let tick = |decade: i32, multiple: f64| {
                 let value = multiple * exp10(decade.into());
-                (value, tick_name(value, decade, value))
+                // Beside 10k, 5000 is 5k.
+                let is_thousands = decade == 3 && ends[1] >= 1e4;
+                (
+                    value,
+                    tick_name(value, decade, if is_thousands { 1e4 } else { value }),
+                )
             };
             let chosen = decades.clone().filter(|decade| decade % stride == 0);
             let ticks = chosen.flat_map(|decade| multiples.iter().map(move |&k| tick(decade, k)));
