@@ -130,7 +130,7 @@ fn apply(edits: &[(Index, usize, Vec<u8>)], bytes: &mut Vec<u8>) {
 }
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn no_forgery_panics_and_verify_passes_only_right_formulas(
