@@ -123,7 +123,7 @@ def regret(case: Case, latencies: Latencies) -> float:
 
 
 def stated_shares(case: Case, over: str, model: str) -> list[float]:
-    """The worst error in a dense sweep of the model, as a share of the error stated against it."""
+    """The worst error in a dense sweep of the model, as a share of the error stated."""
     variable, sweep = DENSE[over]
     memory = f"--nvm {case.nvm}" if variable == "dram_pages" else case.memory()
     dense = records(f"sweep {memory} --model {model} {sweep}", case.profile())
@@ -131,9 +131,8 @@ def stated_shares(case: Case, over: str, model: str) -> list[float]:
     for metric in ["nvm_total_writes", "memory_ns"]:
         command = f"closed-form {memory} --model {model} --metric {metric} --over {over}"
         source = tierform(f"{command} --to python", case.profile())
-        # The last figure of this remark leaves out the margin, which the sweep does not have.
         remark = next(line for line in source.splitlines() if "Worst error" in line)
-        stated = float(re.findall(r"([\d.e-]+)%", remark)[-1]) / 100
+        stated = float(re.findall(r": ([\d.e-]+)%", remark)[0]) / 100
         formula = function(source, metric)
         shares.append(worst((formula(r[variable]), r[metric]) for r in dense) / stated)
     return shares

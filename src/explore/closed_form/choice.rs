@@ -28,7 +28,7 @@ const NEAR_BEST: f64 = 0.02;
 /// Where the tolerance is out of reach, a longer law has to cut the error by this factor, and the
 /// general fit by the second.
 const LONGER_LAW_GAIN: f64 = 1.02;
-const GENERAL_GAIN: f64 = 1.1;
+const GENERAL_GAIN: f64 = 1.25;
 
 /// The fitted quantities, as functions of the variable.
 #[derive(Clone, Debug)]

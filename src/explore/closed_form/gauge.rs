@@ -99,7 +99,7 @@ impl Gauge {
             let (left, right) = (ends[0], ends[1]);
             let mut error = signed[left].abs().max(signed[right].abs());
             if left + 1 < right {
-                let nearby = roughness.iter().take(gap + 2).skip(gap.saturating_sub(2));
+                let nearby = roughness.iter().take(gap + 3).skip(gap.saturating_sub(3));
                 let nearby = nearby.flatten().copied().reduce(f64::max);
                 let nearby = nearby.unwrap_or((signed[left] - signed[right]).abs() / 2.0);
                 let inner = (left + 1..right).map(|place| bend_at([left, place, right]));

@@ -102,7 +102,7 @@ fn error(form: &ClosedForm) -> String {
     };
     match survey.points[0].record.model {
         Model::Calibrated => format!(
-            "Worst error with the calibrated model's 95% margin: {stated}, and without it {}, {coverage}.",
+            "Worst error with the calibrated model's 95% margin: {stated}, {coverage}. About {} is the fit's.",
             percent(errors.against_model)
         ),
         model @ (Model::Markov | Model::Refined | Model::Simulated) => {

@@ -11,6 +11,8 @@ use crate::memory::{Devices, Field, Model, Record};
 
 /// The passes over a streamed page whose steps are looked at from both sides.
 const PASSES: u32 = 4;
+/// Each count up to this is evaluated, since one more there can be a jump that no neighbour shows.
+const SMALL: u32 = 32;
 /// How many of the roughest points have the gaps beside them halved in a round.
 const ROUGHEST: usize = 4;
 /// A margin costs several evaluations, so it is asked for only at these shares of the range.
@@ -68,12 +70,17 @@ impl Survey {
             points: Vec::new(),
         };
         let first = domain.all(effort.every_value).unwrap_or_else(|| {
-            let steps = (1..=PASSES)
+            let jumps = (1..=PASSES)
                 .filter(|_| domain.kind == Kind::Threshold)
                 .map(|passes| f64::from(passes) * subject.lines())
                 .flat_map(|step| [step - 1.0, step])
+                .chain(
+                    (0..=SMALL)
+                        .filter(|_| domain.kind.is_whole())
+                        .map(f64::from),
+                )
                 .filter(|x| (domain.range[0]..=domain.range[1]).contains(x));
-            rising(domain.spread(effort.step).into_iter().chain(steps))
+            rising(domain.spread(effort.step).into_iter().chain(jumps))
         });
         let with_margins = MARGINS_AT.map(|share| {
             let x = domain.between(domain.range, share);
