@@ -1,12 +1,15 @@
 //! A formula's worst error in one field, over the whole of a survey's range.
 
 use super::digits::rounded_up;
+use super::domain::Kind;
 use super::survey::{Survey, bend};
 use crate::memory::Field;
 
 /// Between evaluated points, an error is taken to exceed theirs by this many times its roughness
 /// nearby. That is ample for a smooth curve, and covers the noise of a simulated random policy.
 const ROUGHNESS_ALLOWANCE: f64 = 2.0;
+/// The same for sizes, where one page more can make a spike. The value is empirical.
+const RAGGED_ALLOWANCE: f64 = 3.0;
 
 /// Margins are known at a few points, and vary by about this factor between neighbours.
 const MARGIN_ALLOWANCE: f64 = 1.2;
@@ -95,6 +98,10 @@ impl Gauge {
             .map(|p| (p[0] + 1 < p[1] && p[1] + 1 < p[2]).then(|| bend_at([p[0], p[1], p[2]])))
             .collect();
 
+        let allowance = match survey.domain.kind {
+            Kind::Whole => RAGGED_ALLOWANCE,
+            Kind::Threshold | Kind::Chance | Kind::Real => ROUGHNESS_ALLOWANCE,
+        };
         let in_gap = |(gap, ends): (usize, &[usize])| {
             let (left, right) = (ends[0], ends[1]);
             let mut error = signed[left].abs().max(signed[right].abs());
@@ -103,7 +110,7 @@ impl Gauge {
                 let nearby = nearby.flatten().copied().reduce(f64::max);
                 let nearby = nearby.unwrap_or((signed[left] - signed[right]).abs() / 2.0);
                 let inner = (left + 1..right).map(|place| bend_at([left, place, right]));
-                error += ROUGHNESS_ALLOWANCE * inner.fold(nearby, f64::max);
+                error += allowance * inner.fold(nearby, f64::max);
             }
             error
         };

@@ -13,6 +13,8 @@ use crate::memory::{Devices, Field, Model, Record};
 const PASSES: u32 = 4;
 /// Each count up to this is evaluated, since one more there can be a jump that no neighbour shows.
 const SMALL: u32 = 32;
+/// The accesses that may be simulated to try every size: about a second's worth.
+const SIMULATED_ACCESSES: f64 = 2.5e8;
 /// How many of the roughest points have the gaps beside them halved in a round.
 const ROUGHEST: usize = 4;
 /// A margin costs several evaluations, so it is asked for only at these shares of the range.
@@ -29,12 +31,14 @@ struct Effort {
 }
 
 impl Effort {
-    fn of(model: Model, kind: Kind) -> Self {
+    fn of(model: Model, Domain { kind, accesses, .. }: Domain) -> Self {
+        // A simulated curve over sizes is ragged, so a short trace is tried at each.
+        let affordable = ((SIMULATED_ACCESSES / accesses) as usize).clamp(257, 2049);
         let (every_value, step, rounds) = match model {
             Model::Markov | Model::Refined => (2049, 0.03, 16),
             Model::Calibrated | Model::Simulated if kind == Kind::Threshold => (129, 0.12, 3),
             Model::Calibrated | Model::Simulated if kind == Kind::Chance => (0, 0.12, 2),
-            Model::Calibrated | Model::Simulated => (257, 0.06, 20),
+            Model::Calibrated | Model::Simulated => (affordable, 0.06, 20),
         };
         Self {
             every_value,
@@ -64,7 +68,7 @@ pub struct Survey {
 impl Survey {
     pub fn take(subject: &Subject, model: Model) -> Result<Self> {
         let domain = subject.domain;
-        let effort = Effort::of(model, domain.kind);
+        let effort = Effort::of(model, domain);
         let mut survey = Self {
             domain,
             points: Vec::new(),
