@@ -7,7 +7,9 @@
 
 use super::square;
 use super::tail::{first_given_total, tail};
+use crate::chain::table::Advance;
 use crate::chain::{Chances, Room};
+use crate::memory::Tiers;
 
 /// Beyond this many standard deviations, a value is taken as 0 or 1.
 const CERTAIN: f64 = 4.5;
@@ -71,16 +73,24 @@ struct Crossing {
 
 impl Crossing {
     #[inline(always)]
-    fn of(stages: [Stage; 2], counts: Kinds) -> Self {
-        let waits = stages.map(|stage| 1.0 / stage.rate(counts));
-        let times = [0, 1].map(|i| stages[i].room * waits[i]);
-        let variances = [0, 1].map(|i| times[i] * waits[i]);
-        let mean = times[0] + times[1];
+    fn of(stages: Tiers<Stage>, counts: Kinds) -> Self {
+        let Tiers { dram, nvm } = stages.map(|stage| {
+            let wait = 1.0 / stage.rate(counts);
+            let mean = stage.room * wait;
+            let variance = mean * wait;
+            Self {
+                mean,
+                variance,
+                skew: variance * wait,
+                progress: stage.chances.map(|chance| variance * chance),
+            }
+        });
+        let mean = dram.mean + nvm.mean;
         Self {
             mean,
-            variance: variances[0] + variances[1],
-            skew: dot(variances, waits),
-            progress: [0, 1].map(|kind| dot(variances, stages.map(|s| s.chances[kind])) / mean),
+            variance: dram.variance + nvm.variance,
+            skew: dram.skew + nvm.skew,
+            progress: [0, 1].map(|kind| (dram.progress[kind] + nvm.progress[kind]) / mean),
         }
     }
 
@@ -104,16 +114,20 @@ impl Crossing {
 }
 
 pub struct Sequence {
-    stages: [Stage; 2],
+    stages: Tiers<Stage>,
     counts: Kinds,
 }
 
 impl Sequence {
     pub fn new(chances: &Chances<f64>, room: Room, r: f64, u: f64) -> Self {
-        let stages = [(room.dram, chances.dram), (room.nvm, chances.nvm)].map(|(room, c)| Stage {
+        let stage = |room: u64, Advance { unique, repeat }| Stage {
             room: room as f64,
-            chances: [c.unique, c.repeat],
-        });
+            chances: [unique, repeat],
+        };
+        let stages = Tiers {
+            dram: stage(room.dram, chances.dram),
+            nvm: stage(room.nvm, chances.nvm),
+        };
         let counts = [u, r - u];
         Self { stages, counts }
     }
@@ -139,10 +153,10 @@ impl Sequence {
 
     pub fn value(&self) -> f64 {
         let [u, repeats] = self.counts;
-        if self.stages[0].room + self.stages[1].room > u + repeats {
+        if self.stages.dram.room + self.stages.nvm.room > u + repeats {
             return 0.0;
         }
-        let [dram, nvm] = self.stages;
+        let Tiers { dram, nvm } = self.stages;
         if dram.room == 0.0 || nvm.room != 1.0 {
             return self.mean_over_ends(self.stages, self.counts, |x| self.given_end(x));
         }
@@ -155,16 +169,25 @@ impl Sequence {
     }
 
     /// The last unique access can only matter in NVM, so it is taken apart from the rest.
-    fn by_last_unique(&self, leaves: impl Fn([Stage; 2], Kinds) -> f64) -> f64 {
-        let ([dram, nvm], before_last) = (self.stages, [self.counts[0] - 1.0, self.counts[1]]);
-        let leaves = |room| leaves([dram, Stage { room, ..nvm }], before_last);
+    fn by_last_unique(&self, leaves: impl Fn(Tiers<Stage>, Kinds) -> f64) -> f64 {
+        let (Tiers { dram, nvm }, before_last) =
+            (self.stages, [self.counts[0] - 1.0, self.counts[1]]);
+        let leaves = |room| {
+            leaves(
+                Tiers {
+                    dram,
+                    nvm: Stage { room, ..nvm },
+                },
+                before_last,
+            )
+        };
         (1.0 - nvm.chances[0]) * leaves(nvm.room) + nvm.chances[0] * leaves(nvm.room - 1.0)
     }
 
     /// The mean over x of a chance of crossing these stages with these accesses.
     fn mean_over_ends(
         &self,
-        stages: [Stage; 2],
+        stages: Tiers<Stage>,
         counts: Kinds,
         given_end: impl Fn(f64) -> f64,
     ) -> f64 {
@@ -205,7 +228,7 @@ impl Sequence {
     }
 
     fn given_end(&self, x: f64) -> f64 {
-        let [dram, nvm] = self.stages.map(|stage| stage.until(x));
+        let Tiers { dram, nvm } = self.stages.map(|stage| stage.until(x));
         if let Some(alone) = [(dram, nvm), (nvm, dram)]
             .iter()
             .find(|pair| pair.1.room == 0.0)
@@ -218,13 +241,13 @@ impl Sequence {
     }
 }
 
-fn through_both(stages: [Stage; 2], counts: Kinds) -> f64 {
-    if stages[0].room + stages[1].room > counts[0] + counts[1] {
+fn through_both(stages: Tiers<Stage>, counts: Kinds) -> f64 {
+    if stages.dram.room + stages.nvm.room > counts[0] + counts[1] {
         return 0.0;
-    } else if stages[1].room == 0.0 {
-        return stages[0].is_crossed(counts, stages[0].chances);
+    } else if stages.nvm.room == 0.0 {
+        return stages.dram.is_crossed(counts, stages.dram.chances);
     }
-    let [a, b] = stages;
+    let Tiers { dram: a, nvm: b } = stages;
     let (slow, fast) = if a.rate(counts) < b.rate(counts) {
         (a, b)
     } else {

@@ -1,6 +1,7 @@
 //! The `uniform` family, where every access advances the target with the same chance.
 
 use crate::chain::{Chances, Room};
+use crate::memory::Tiers;
 
 /// Σ chance·Markov over the rooms that a page may start from, as a function of r and u.
 ///
@@ -12,20 +13,21 @@ pub fn curve(chances: &Chances<f64>, starts: &[(Room, f64)]) -> impl Fn(f64, f64
     if (a - b).abs() < 1e-6 * b {
         a = b * (1.0 - 1e-6);
     }
-    let (mut all, mut weights) = (0.0, [0.0; 2]);
+    let (mut all, mut weights) = (0.0, Tiers::both(0.0));
     for &(room, chance) in starts {
-        let own = match (room.dram, room.nvm) {
-            (0, _) => [0.0, 1.0],
-            (_, 0) => [1.0, 0.0],
+        let (dram, nvm) = match (room.dram, room.nvm) {
+            (0, _) => (0.0, 1.0),
+            (_, 0) => (1.0, 0.0),
             _ if a == 0.0 || b == 0.0 => continue,
-            _ => [-b / (a - b), a / (a - b)],
+            _ => (-b / (a - b), a / (a - b)),
         };
         all += chance;
-        weights = [0, 1].map(|tier| weights[tier] + chance * own[tier]);
+        weights.dram += chance * dram;
+        weights.nvm += chance * nvm;
     }
-    let waits = [a, b].map(Wait::new);
+    let waits = [(Wait::new(a), weights.dram), (Wait::new(b), weights.nvm)];
     move |r, u| {
-        let used = waits.iter().zip(weights).filter(|wait| wait.1 != 0.0);
+        let used = waits.iter().filter(|wait| wait.1 != 0.0);
         let stays: f64 = used
             .map(|(wait, weight)| weight * wait.survival(r, u))
             .sum();
