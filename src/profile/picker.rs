@@ -25,7 +25,8 @@ const STRATA: usize = 256;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Head {
     pub touch: Touch,
-    /// The level of its u.
+    pub u: u32,
+    /// The level of u.
     pub level: u8,
     /// How many bursts it stands for, or 0.
     pub weight: u16,
@@ -58,7 +59,8 @@ impl Picker {
         let tiny = level((batch.footprint / TINY) as u32);
         batch.heads.resize(batch.bursts.len(), Head::default());
         for (head, burst) in batch.heads.iter_mut().zip(&batch.bursts) {
-            let (touch, level) = (touches[burst.place()], level(distances[burst.place()]));
+            let (touch, u) = (touches[burst.place()], distances[burst.place()]);
+            let level = level(u);
             let stratum = 2 * level + usize::from(touch.is_write());
             let weight = match self.ahead[stratum].checked_sub(1) {
                 _ if batch.role.is_thorough => u16::from(level > 0),
@@ -72,6 +74,7 @@ impl Picker {
             let level = level as u8;
             *head = Head {
                 touch,
+                u,
                 level,
                 weight,
             };

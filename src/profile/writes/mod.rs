@@ -92,7 +92,7 @@ pub(super) struct WriteStage {
     footprint: u64,
     ages: Ages,
     reuses: Tally<4>,
-    /// For each burst of the batch. In the second loop, the two moments give way to w and v.
+    /// For each burst in hand. In the second loop, the two moments give way to w and v.
     arrivals: Vec<Arrival>,
 }
 
@@ -133,7 +133,7 @@ impl WriteStage {
         for (heads, bursts) in batch.heads.chunks(1024).zip(batch.bursts.chunks(1024)) {
             self.arrive(heads, bursts);
             self.measure(heads, bursts);
-            self.count(heads, bursts, &batch.distances);
+            self.count(heads, bursts);
         }
         if batch.role.ends_warmup {
             self.ages.counts.fill(0);
@@ -190,7 +190,7 @@ impl WriteStage {
     }
 
     #[inline(always)]
-    fn count(&mut self, heads: &[Head], bursts: &[Burst], distances: &[u32]) {
+    fn count(&mut self, heads: &[Head], bursts: &[Burst]) {
         let (pages, counts) = (&mut self.pages[..], &mut self.ages.counts[..KEYS]);
         let mut written_level = level(self.ages.written) as u8;
         for ((head, burst), arrival) in heads.iter().zip(bursts).zip(&self.arrivals) {
@@ -199,9 +199,8 @@ impl WriteStage {
             let last_level = &mut pages[rank].last_level;
             let (age, other) = levels(history, w, *last_level, rank, written_level);
             if head.weight > 0 {
-                let u = distances[burst.place()];
-                self.footprint += u64::from(u == FIRST_TOUCH);
-                let sums = [1, u.into(), v.into(), self.footprint];
+                self.footprint += u64::from(head.u == FIRST_TOUCH);
+                let sums = [1, head.u.into(), v.into(), self.footprint];
                 let key = key(history, age, head.level.into(), head.touch.is_write());
                 self.reuses
                     .add(key, sums.map(|sum| sum * u64::from(head.weight)));
@@ -215,6 +214,7 @@ impl WriteStage {
             counts[key(history, age, other, true)] += u64::from(writes);
 
             let is_written = history == History::Written;
+            // One comparison makes one branch, which is seldom taken.
             if u8::from(writes) > u8::from(is_written) {
                 self.ages.first_writes[key(history, age, other, true)] += 1;
                 self.ages.written += 1;
