@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from generate_trace import BASE_ADDRESS, Ints, lines
+from generate_trace import BASE_ADDRESS
+from trace_writers import WRITERS, Ints
 
 ACCESSES = 2_000_000
 WRITE_SHARE = 0.3
@@ -50,5 +51,5 @@ def hard_traces(folder: Path, seed: int = 1) -> list[Path]:
         if not path.exists():
             rng = np.random.default_rng(seed)
             addresses = BASE_ADDRESS + (shape(rng) << 12)
-            path.write_bytes(lines((addresses, rng.random(ACCESSES) < WRITE_SHARE)))
+            path.write_bytes(WRITERS["plain"](addresses, rng.random(ACCESSES) < WRITE_SHARE))
     return paths

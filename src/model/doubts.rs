@@ -1,10 +1,11 @@
 //! Reasons to doubt an answer from `refined` or `markov`.
 
-use super::calibrated::Calibrated;
+use super::calibrated::{Calibrated, Prepared, stand_in};
 use super::refined::LONGEST_EXPIRATION;
-use super::{Setup, Workload};
+use super::{CHECKING_BUDGET, Setup, Workload};
 use crate::base::option::Opt;
 use crate::memory::{Mechanism, Metric, Model, Record};
+use crate::profile::miniature::Miniature;
 
 /// The relative error that is worth a note.
 const TOLERANCE: f64 = 0.1;
@@ -12,6 +13,8 @@ const TOLERANCE: f64 = 0.1;
 const CHECKS: usize = 5;
 /// A miniature memory with fewer pages is too rough a witness.
 const FEWEST_PAGES: f64 = 2.0;
+/// A miniature is not thinned to fewer than this.
+const ENOUGH_PAGES: u64 = 256;
 
 impl Workload {
     /// Notes on records of this workload, for their reader.
@@ -31,8 +34,18 @@ impl Workload {
 
     fn spot_check(&self, model: Model, records: &[Record], setup: &Setup) -> Option<String> {
         // With a given P(hit), `markov` makes no claim about the trace.
-        let claims = model != Model::Markov || setup.hit.is_none();
+        let claims = records.iter().any(|record| record.model == model)
+            && (model != Model::Markov || setup.hit.is_none());
         let witness = self.calibrated().filter(|_| claims)?;
+        let (lesser, prepared) = (
+            lesser_miniature(witness.miniature, records),
+            Prepared::default(),
+        );
+        let witness = lesser.as_ref().map_or(witness, |miniature| Calibrated {
+            miniature,
+            prepared: &prepared,
+            ..witness
+        });
         let is_checkable = |record: &&Record| record.model == model && can_check(witness, record);
         let records: Vec<&Record> = records.iter().filter(is_checkable).collect();
         let checks = records.len().min(CHECKS);
@@ -44,9 +57,12 @@ impl Workload {
             ..setup.clone()
         };
         let errors = picks.filter_map(|record| {
-            let check = self
-                .evaluate(Model::Calibrated, &record.memory, &setup)
-                .ok()?;
+            let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
+            if !setup.miniature_alone && !stand_in(mechanism).is_served_by(&self.profile) {
+                return None;
+            }
+            let mut check = record.clone();
+            check.counts = witness.estimate(mechanism, sizes, &setup).0;
             let error = move |&metric| Some((record.error(&check, metric)?, metric, record.memory));
             Some(Metric::JUDGED.iter().filter_map(error))
         });
@@ -66,6 +82,13 @@ impl Workload {
             )
         })
     }
+}
+
+/// A sweep from a saved profile is so quick that profiling all of the miniature would double its time.
+fn lesser_miniature(miniature: &Miniature, records: &[Record]) -> Option<Miniature> {
+    let stride = (miniature.len() as u64 / CHECKING_BUDGET).min(miniature.pages() / ENOUGH_PAGES);
+    let is_worthwhile = stride > 1 && records.len() > CHECKS && !miniature.is_whole();
+    is_worthwhile.then(|| miniature.thinned(stride))
 }
 
 fn can_check(witness: Calibrated, record: &Record) -> bool {

@@ -278,6 +278,11 @@ impl Miniature {
         part
     }
 
+    /// The miniature of one in so many of its pages.
+    pub fn thinned(&self, stride: u64) -> Self {
+        self.of_pages(|page| u64::from(hash(page as u32)) * stride < HASHES)
+    }
+
     /// The miniature of its warm-up and of those counted visits that `keeps` accepts, by how far
     /// through them they are, from 0 to 1.
     pub fn of_time(&self, keeps: impl Fn(f64) -> bool) -> Self {
