@@ -114,7 +114,11 @@ def main() -> None:
     work: Path = args.work
     work.mkdir(parents=True, exist_ok=True)
     # A large trace's random choices average out within one run.
-    sets = {"real": (args.real, SEEDS), "large": (args.large, 1), "hard": (hard_traces(work), SEEDS)}
+    sets = {
+        "real": (args.real, SEEDS),
+        "large": (args.large, 1),
+        "hard": (hard_traces(work), SEEDS),
+    }
 
     def subjects(budget: int) -> dict[str, list[Subject]]:
         return {

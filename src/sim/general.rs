@@ -7,20 +7,20 @@ use crate::base::random::Random;
 use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
 use crate::profile::miniature::{Span, Visit};
 
-/// `LRU` says that both victims are [`Victim::Lru`](crate::memory::Victim::Lru).
-pub struct General<const LRU: bool> {
+/// `PLAIN` says that the rules [are](super::is_plain), which spares each access their tests.
+pub struct General<const PLAIN: bool> {
     fault: ReadWrite<Landing>,
-    promotion: Promotion,
+    promotion: Promotion<PLAIN>,
     random: Random,
     places: Vec<Place>,
     pages: Pages,
-    dram: Tier<LRU>,
-    nvm: Tier<LRU>,
+    dram: Tier<PLAIN>,
+    nvm: Tier<PLAIN>,
     /// Without it, DRAM's victim leaves.
     has_nvm: bool,
 }
 
-impl<const LRU: bool> General<LRU> {
+impl<const PLAIN: bool> General<PLAIN> {
     pub fn new(pages: usize, frames: Tiers<usize>, rules: &Rules, share: f64, seed: u64) -> Self {
         Self {
             fault: rules.fault,
@@ -60,7 +60,7 @@ impl<const LRU: bool> General<LRU> {
     }
 }
 
-impl<const LRU: bool> Simulator for General<LRU> {
+impl<const PLAIN: bool> Simulator for General<PLAIN> {
     #[inline(always)]
     fn access(&mut self, page: usize, is_write: bool, time: u64, counts: &mut Counts<u64>) {
         match self.places[page] {
@@ -86,7 +86,7 @@ impl<const LRU: bool> Simulator for General<LRU> {
                     Landing::Nvm => true,
                     Landing::DramIfFree => self.dram.free == 0,
                 };
-                if lands_in_nvm {
+                if !PLAIN && lands_in_nvm {
                     counts.nvm_fills += 1;
                     return self.enter_nvm(page);
                 }

@@ -11,7 +11,7 @@ mod tests;
 mod two_queues;
 mod victims;
 
-use crate::memory::{Counts, Limit, Mechanism, Tiers, Victim};
+use crate::memory::{Counts, Landing, Limit, Mechanism, ReadWrite, Rules, Tiers, Victim};
 use crate::profile::miniature::{Miniature, Span, Visit};
 use crate::trace::Trace;
 use clock_dwf::ClockDwf;
@@ -49,6 +49,14 @@ pub(crate) enum Accesses<'a> {
     Miniature(&'a Miniature),
 }
 
+/// The usual policy: two LRU queues, faults to DRAM, and either thresholds or chances.
+fn is_plain(rules: &Rules) -> bool {
+    rules.fault == ReadWrite::both(Landing::Dram)
+        && rules.victim == Tiers::both(Victim::Lru)
+        && rules.elaborate_key().is_none()
+        && (rules.chance == ReadWrite::both(1.0) || rules.threshold == ReadWrite::both(0.0))
+}
+
 pub(crate) fn simulate(
     accesses: Accesses,
     mechanism: Mechanism,
@@ -67,12 +75,12 @@ pub(crate) fn simulate(
     // A whole trace draws its chances as the trace's own simulation does.
     if let (Accesses::Miniature(miniature), Mechanism::Rules(rules)) = (accesses, mechanism)
         && !miniature.is_whole()
-        && two_queues::takes(&rules)
+        && is_plain(&rules)
     {
         return two_queues::simulate(miniature, &rules, frames, seed);
     }
     let counts = match mechanism {
-        Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Lru) => replay(
+        Mechanism::Rules(rules) if is_plain(&rules) => replay(
             accesses,
             General::<true>::new(pages, frames, &rules, share, seed),
         ),

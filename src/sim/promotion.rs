@@ -4,7 +4,8 @@ use crate::base::random::Random;
 use crate::memory::{Counting, ReadWrite, Rules, Victim};
 use crate::profile::miniature::{Span, Visit};
 
-pub struct Promotion {
+/// With `PLAIN`, counts are separate and unweighted, and nothing ages or limits them.
+pub struct Promotion<const PLAIN: bool> {
     /// `None` if every hit is noticed and no random victim depends on the generator's stream.
     chance: Option<ReadWrite<f64>>,
     threshold: ReadWrite<u64>,
@@ -89,7 +90,7 @@ impl RateLimit {
     }
 }
 
-impl Promotion {
+impl<const PLAIN: bool> Promotion<PLAIN> {
     /// `share` is that of the trace's pages which are simulated.
     pub fn new(rules: &Rules, pages: usize, share: f64) -> Self {
         let draws = rules.chance != ReadWrite::both(1.0)
@@ -202,7 +203,7 @@ impl Promotion {
     #[inline(always)]
     fn qualifies(&mut self, page: usize, is_write: bool, time: u64, random: &mut Random) -> bool {
         let counts = &mut self.counts[page];
-        if let Some(ageing) = &mut self.ageing {
+        if !PLAIN && let Some(ageing) = &mut self.ageing {
             ageing.age(page, time, counts);
         }
         if self
@@ -211,13 +212,17 @@ impl Promotion {
         {
             return false;
         }
-        let count = &mut counts[is_write & !self.is_shared];
-        *count = count.saturating_add(self.weight[is_write]);
+        let count = &mut counts[is_write & (PLAIN || !self.is_shared)];
+        *count = if PLAIN {
+            *count + 1
+        } else {
+            count.saturating_add(self.weight[is_write])
+        };
         *count > self.threshold[is_write]
     }
 
     #[inline(always)]
     fn admits(&mut self, time: u64) -> bool {
-        self.rate.as_mut().is_none_or(|rate| rate.admits(time))
+        PLAIN || self.rate.as_mut().is_none_or(|rate| rate.admits(time))
     }
 }

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::random::{Random, seeded};
-use crate::memory::{Landing, ReadWrite, Rules};
+use crate::memory::Counting;
 use crate::profile::miniature::Sampler;
 use crate::trace::{Reading, Touch};
 
@@ -73,7 +73,7 @@ proptest! {
         seed: u64, warmup in 0..3000u64, sizes in sizes(), threshold in thresholds(),
     ) {
         let rules = Rules { threshold, ..Rules::default() };
-        prop_assert!(two_queues::takes(&rules));
+        prop_assert!(is_plain(&rules));
         let [quick, plain] = both_ways(&miniature(seed, 9000, warmup), Mechanism::Rules(rules), sizes);
         prop_assert_eq!(moves(&quick), moves(&plain));
         for kind in [false, true] {
@@ -88,7 +88,7 @@ proptest! {
         seed: u64, warmup in 0..3000u64, sizes in sizes(), threshold in thresholds(),
         victim in prop::array::uniform2(prop::sample::select(Victim::ALL)),
         fault in prop::array::uniform2(prop::sample::select(Landing::ALL)),
-        counts in prop::sample::select(crate::memory::Counting::ALL), chance in prop_oneof![Just(1.0), Just(0.4)],
+        counts in prop::sample::select(Counting::ALL), chance in prop_oneof![Just(1.0), Just(0.4)],
     ) {
         let rules = Rules {
             fault: fault.into(),

@@ -1,6 +1,5 @@
-//! A quicker way through a miniature for the usual policy: two LRU queues, faults to DRAM, and either
-//! thresholds or chances. Where a visit finds its page cannot be foreseen, so nothing here branches
-//! on it.
+//! A quicker way through a miniature for plain rules. Where a visit finds its page cannot be
+//! foreseen, so nothing here branches on it.
 //!
 //! Each visit puts at most one page at the head of each queue, so a queue is an array by visit. An
 //! entry lapses when its page is next visited, which is known in advance. The victim is the first
@@ -12,7 +11,7 @@ use std::ops::Range;
 use crate::base::prefetch::{AHEAD, prefetch};
 use crate::base::random::Random;
 use crate::base::simd::gather_bits;
-use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers, Victim};
+use crate::memory::{Counts, ReadWrite, Rules, Tiers};
 use crate::profile::miniature::{Miniature, Visit};
 
 /// Visits between two tallies. No sum over this many outgrows its half of a [`Packed`].
@@ -54,14 +53,6 @@ fn allowances(rules: &Rules, seed: u64) -> Vec<Packed> {
     });
     let nth = |nth| allowance(ReadWrite::from_fn(|kind| drawn[kind][nth]));
     (0..QUANTILES).map(nth).collect()
-}
-
-/// Whether [`simulate`] takes these rules.
-pub fn takes(rules: &Rules) -> bool {
-    rules.fault == ReadWrite::both(Landing::Dram)
-        && rules.victim == Tiers::both(Victim::Lru)
-        && rules.elaborate_key().is_none()
-        && (rules.chance == ReadWrite::both(1.0) || rules.threshold == ReadWrite::both(0.0))
 }
 
 /// How a page's last visit left it.
@@ -248,7 +239,8 @@ fn served(visit: Visit, allowance: Packed) -> ReadWrite<f32> {
     })
 }
 
-/// The counts after the miniature's warm-up. Each memory must have a frame.
+/// The counts after the miniature's warm-up. The rules must be [plain](super::is_plain), and each
+/// memory must have a frame.
 pub fn simulate(miniature: &Miniature, rules: &Rules, frames: Tiers<usize>, seed: u64) -> Counts {
     let entries = || vec![0; miniature.len() + 1 + 64];
     let mut queues = Queues {

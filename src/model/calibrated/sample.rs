@@ -8,8 +8,8 @@ use crate::profile::Profile;
 use crate::profile::miniature::Miniature;
 use crate::sim::{Accesses, simulate};
 
-/// Empirical: `refined` may move a count by this many times the sample's visible error.
-const TRUST: f64 = 2.0;
+/// Empirical: a correction of this many times the sample's visible error is given half its weight.
+const TRUST: f64 = 3.0;
 /// Empirical: a count from the histogram has to be well above this to show an error.
 const FEW: f64 = 30.0;
 
@@ -64,7 +64,7 @@ impl Stack {
 struct Likeness {
     /// The trace's accesses past DRAM for each of the miniature's.
     scale: f64,
-    /// The most by which that scale is off for another known figure, as a logarithm, plus what
+    /// The most by which that scale is off for another known figure, as a logarithm, or what
     /// one hot page could do unseen.
     error: f64,
 }
@@ -79,7 +79,7 @@ impl Likeness {
         let errors = ratios.map(|ratio| libm::log(ratio / scale).abs());
         Self {
             scale,
-            error: errors.fold(0.0, f64::max) + hottest_share,
+            error: errors.fold(hottest_share, f64::max),
         }
     }
 
@@ -92,12 +92,15 @@ impl Likeness {
         whole * explained + self.scale * (simulated - modelled).max(0.0)
     }
 
-    /// Keeps a count near the scaled simulation if the sample is plainly a good one. Beside a cliff,
-    /// `refined` can differ between trace and miniature for no reason that lies in the sample.
+    /// Falls back to the scaled simulation as the correction outgrows anything that the sample can
+    /// account for. Beside a cliff, `refined` can differ between trace and miniature for no reason.
     fn restrained(&self, [corrected, simulated]: [f64; 2]) -> f64 {
-        let leeway = libm::exp(TRUST * self.error + 1.0 / (simulated + 1.0).sqrt());
-        let bound = |factor: f64| self.scale * ((simulated + 1.0) * factor - 1.0);
-        corrected.max(bound(1.0 / leeway)).min(bound(leeway))
+        // One event more on each side keeps the logarithm finite.
+        let shift = libm::log((corrected / self.scale + 1.0) / (simulated + 1.0));
+        let leeway = TRUST * self.error + 1.0 / (simulated + 1.0).sqrt();
+        let weight = 1.0 / (1.0 + libm::pow(shift / leeway, 4.0));
+        let scaled = self.scale * simulated;
+        scaled + weight * (corrected - scaled)
     }
 }
 
