@@ -29,7 +29,7 @@ use crate::chain::Formula;
 use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
 use crate::profile::miniature::Miniature;
 use crate::profile::{Contents, Pair, Profile};
-use crate::sim::{Accesses, simulate};
+use crate::sim::{Accesses, check_room, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
 use calibrated::{Calibrated, Prepared};
@@ -210,6 +210,7 @@ impl Workload {
             }
             Model::Simulated => {
                 let trace = self.trace.as_ref().ok_or_else(|| needs_trace(&self.name))?;
+                check_room(trace).map_err(|error| error.at(&self.name))?;
                 record.counts = simulate(Accesses::Trace(trace), mechanism, sizes, setup.seed);
             }
         }

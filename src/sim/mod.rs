@@ -14,6 +14,7 @@ mod victims;
 use crate::memory::{Counts, Landing, Limit, Mechanism, ReadWrite, Rules, Tiers, Victim};
 use crate::profile::miniature::{Miniature, Span, Visit};
 use crate::trace::Trace;
+use crate::{Error, Result};
 use clock_dwf::ClockDwf;
 use general::General;
 
@@ -55,6 +56,21 @@ fn is_plain(rules: &Rules) -> bool {
         && rules.victim == Tiers::both(Victim::Lru)
         && rules.elaborate_key().is_none()
         && (rules.chance == ReadWrite::both(1.0) || rules.threshold == ReadWrite::both(0.0))
+}
+
+/// Fails if the memory for a simulation is not to be had, which would otherwise end the process.
+pub(crate) fn check_room(trace: &Trace) -> Result<()> {
+    /// The most that any simulator keeps.
+    const BYTES_PER_PAGE: usize = 40;
+    let (pages, mut room) = (trace.pages as usize, Vec::<u8>::new());
+    let outcome = room.try_reserve_exact(pages.saturating_mul(BYTES_PER_PAGE));
+    // An allocation that nothing looks at may be optimised away.
+    std::hint::black_box(&room);
+    outcome.map_err(|_| {
+        Error::too_large(format!(
+            "there is not enough memory to simulate {pages} pages; use `calibrated`"
+        ))
+    })
 }
 
 pub(crate) fn simulate(
