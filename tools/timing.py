@@ -47,9 +47,8 @@ def build() -> str:
     """Builds the binary and benches/speed.rs, and returns the latter's path."""
     command = "cargo build --release --bins --bench speed --message-format json"
     messages = map(json.loads, run(*command.split(), cwd=ROOT).splitlines())
-    return str(
-        next(m["executable"] for m in messages if m.get("target", {}).get("name") == "speed")
-    )
+    programs = {m["target"]["name"]: m["executable"] for m in messages if m.get("executable")}
+    return str(programs["speed"])
 
 
 @contextmanager
