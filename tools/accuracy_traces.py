@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+
 from generate_trace import BASE_ADDRESS
 from trace_writers import WRITERS, Ints
 
