@@ -1,4 +1,4 @@
-"""Seeded traces of the shapes that `refined` finds hardest: loops, a scan, and a change of phase."""
+"""Seeded traces of the shapes that `refined` finds hardest: loops, a scan, and two phases."""
 
 from collections.abc import Callable
 from pathlib import Path

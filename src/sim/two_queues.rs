@@ -280,11 +280,11 @@ pub fn simulate(miniature: &Miniature, rules: &Rules, frames: Tiers<usize>, seed
             let mut before_promotion = ReadWrite::both(0f64);
             for &(number, allowance) in &promoted[..tally.promotions] {
                 let visit = miniature.visits[number as usize - 1];
-                before_promotion = before_promotion + served(visit, allowance).map(f64::from);
+                before_promotion += served(visit, allowance).map(f64::from);
             }
             counts.nvm = counts.nvm + before_promotion + unpack(tally.nvm_hits).map(f64::from);
             counts.promotions += tally.promotions as f64;
-            misses = misses + unpack(tally.misses).map(f64::from);
+            misses += unpack(tally.misses).map(f64::from);
         }
     }
     let accesses = miniature.accesses();

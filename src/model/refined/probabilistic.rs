@@ -43,7 +43,7 @@ pub fn fates(shapes: &Shapes, chance: ReadWrite<f64>) -> ReadWrite<Fate> {
         for runs in &shapes.by_first[first] {
             weight += runs.weight;
             if runs.further.total() > 0.0 {
-                reached = reached + hits(runs.further, chance).map(|hits| runs.weight * hits);
+                reached += hits(runs.further, chance).map(|hits| runs.weight * hits);
             }
         }
         let served = reached.map(|hits| (1.0 - chance[first]) * hits / weight);

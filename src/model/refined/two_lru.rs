@@ -103,9 +103,9 @@ fn carried(moves: &ReadWrite<Grid>, missed: f64, axes: &ReadWrite<Axis>) -> Grid
     let (rows, columns) = (axes.read.cells, axes.write.cells);
     // Zeros on the left stand for moves backward, so that any block can be read whole.
     let mut chances = [[0.0; BLOCK + size_of::<Row>() / 8]; SIDE];
-    for i in 0..rows {
+    for (i, row) in chances[..rows].iter_mut().enumerate() {
         for j in 0..columns {
-            chances[i][BLOCK + j] = (1.0 - missed) * (moves.read[i][j] + moves.write[i][j]);
+            row[BLOCK + j] = (1.0 - missed) * (moves.read[i][j] + moves.write[i][j]);
         }
     }
     // Counts only rise, so one pass gives the visits to each cell between two clearings.
