@@ -38,13 +38,13 @@ enum Command {
     Eval(eval::Arguments),
     /// Evaluate every combination of sizes, policy settings and devices
     Sweep(sweep::Arguments),
-    /// Give a metric as a short formula in mig or in threshold
+    /// Give metrics as short formulas in a threshold, a chance or a size
     ClosedForm(closed_form::Arguments),
     /// Find the best configuration, under constraints if there are any
     Tune(tune::Arguments),
     /// Measure the models' errors against simulation
     Validate(validate::Arguments),
-    /// Print one state's formula
+    /// Print the chain: one state's formula, or all as a series
     Formula(formula::Arguments),
     /// Build, describe or check a bank of formulas
     #[command(subcommand, after_help = bank::EXAMPLE)]
