@@ -20,9 +20,11 @@ try() {
   cd "$checkout"
 }
 
+# The last two compile the crate afresh, and only show that nothing is missing from it.
+quickly=(--debug --config profile.dev.package.tierform.opt-level=0)
 try path --path .
-try git --git "file://$checkout" --rev "$(git rev-parse HEAD)" tierform
+try git "${quickly[@]}" --git "file://$checkout" --rev "$(git rev-parse HEAD)" tierform
 cargo package --quiet --locked --no-verify --allow-dirty
 tar -xzf "$(ls -t "$CARGO_TARGET_DIR"/package/tierform-*.crate | head -n 1)" -C "$scratch"
-try crate --path "$scratch"/tierform-*/
+try crate "${quickly[@]}" --path "$scratch"/tierform-*/
 echo "install: 3 passed, 0 failed"
