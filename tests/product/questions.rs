@@ -172,8 +172,8 @@ fn one_setting_serves_a_suite_by_its_mean_or_its_worst() {
                  --define score=abs(memory_ns-3500)";
     let rows = scratch.records(&format!("sweep {space}"));
     let (first, second) = rows.split_at(9);
-    let summaries: [(&str, fn(f64, f64) -> f64); 3] = [
-        ("mean", f64::midpoint),
+    let summaries = [
+        ("mean", f64::midpoint as fn(f64, f64) -> f64),
         ("geomean", |a, b| a * b),
         ("worst", f64::max),
     ];

@@ -1,6 +1,7 @@
 //! Every public item of release 1, with its type. If this stops compiling, so do users' programs.
 
-#![allow(clippy::type_complexity)]
+// Clippy does not see the lifetimes that are used inside macros.
+#![allow(clippy::type_complexity, clippy::extra_unused_lifetimes)]
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
