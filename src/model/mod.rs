@@ -25,6 +25,7 @@ mod refined;
 use std::sync::{Arc, OnceLock};
 
 use crate::bank::Bank;
+use crate::base::option::Opt;
 use crate::chain::Formula;
 use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
 use crate::profile::miniature::Miniature;
@@ -63,12 +64,18 @@ impl Setup {
     /// Fails on a value that is out of range.
     pub fn check(&self) -> Result<()> {
         let problem = if self.hit.is_some_and(|hit| !(0.0..=1.0).contains(&hit)) {
-            Some("--hit is a chance: give a value from 0 to 1".to_owned())
+            Some(format!(
+                "{} is a chance: give a value from 0 to 1",
+                Opt("hit")
+            ))
         } else if self
             .access_rate
             .is_some_and(|rate| !(rate > 0.0 && rate.is_finite()))
         {
-            Some("--access-rate is in accesses per second: give a value above 0".to_owned())
+            let rate = Opt("access_rate");
+            Some(format!(
+                "{rate} is in accesses per second: give a value above 0"
+            ))
         } else {
             self.devices.problem()
         };

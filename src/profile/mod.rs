@@ -36,6 +36,7 @@ pub(crate) use scale::{BOTTOM, LEVELS, Levels, PairBins};
 pub(crate) use writes::{History, WriteCell};
 
 use crate::Result;
+use crate::base::option::Opt;
 use crate::trace::dense::{Chunk, PageIds};
 use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
 use miniature::{Miniature, Visit};
@@ -192,9 +193,9 @@ impl Profile {
             let (cause, fix) = match cache {
                 Some(_) => (
                     "no write left the cache",
-                    "trace longer, use a smaller --cache, or ",
+                    format!("trace longer, use a smaller {}, or ", Opt("cache")),
                 ),
-                None => ("the trace has no write marks", ""),
+                None => ("the trace has no write marks", String::new()),
             };
             format!(
                 "{cause}, so the result says nothing about NVM writes beyond page moves; \
