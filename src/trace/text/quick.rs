@@ -238,7 +238,10 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
 
 #[inline(always)]
 fn is_plain_start(byte: u8) -> bool {
-    !matches!(byte, b' ' | b'#' | b'/' | b'\'' | b'=' | b',' | b';' | b'|')
+    !matches!(
+        byte,
+        b' ' | b'#' | b'/' | b'\'' | b'=' | b',' | b';' | b'|' | b'`'
+    )
 }
 
 /// A number of over sixteen digits, or with `.0` after it.
