@@ -139,7 +139,11 @@ impl SpaceFlags {
                 return bad_call(format!("{name} is given twice; list its values as a,b,c"));
             }
             let values = parse_values(space.parameter(name)?, text);
-            let values = values.map_err(|error| Error::Request(format!("{name}: {error}")))?;
+            let values = values.map_err(|error| match error {
+                // A value that is out of range names its parameter already.
+                Error::Request(_) => error,
+                other => Error::Request(format!("{name}: {other}")),
+            })?;
             space.set(name, values)?;
         }
         for definition in &self.define {
