@@ -165,6 +165,34 @@ fn tuning_a_defined_field_equals_brute_force_with_and_without_pruning() {
 }
 
 #[test]
+fn a_bound_must_hold_at_the_far_end_of_the_margin() {
+    let scratch = Scratch::new();
+    scratch.text(&format!(
+        "profile {SAMPLE} --limit 30000 --miniature 4000 -o part"
+    ));
+    let memory = "part --model calibrated --dram 20% --nvm 30%";
+    let record = &scratch.records(&format!("eval {memory}"))[0];
+    let [writes, margin] =
+        ["nvm_total_writes", "nvm_total_writes_margin"].map(|field| number(record, field));
+    for (side, margins, status) in [
+        ("<=", 0.9, 1),
+        ("<=", 1.1, 0),
+        (">=", -0.9, 1),
+        (">=", -1.1, 0),
+    ] {
+        let bound = format!(
+            "nvm_total_writes{side}{}",
+            writes * (1.0 + margins * margin)
+        );
+        let [_, err] = scratch.outputs(
+            &format!("tune {memory} --minimize misses --subject-to {bound}"),
+            status,
+        );
+        assert_eq!(err.contains("margin counted"), status == 1, "{err}");
+    }
+}
+
+#[test]
 fn one_setting_serves_a_suite_by_its_mean_or_its_worst() {
     let scratch = Scratch::new();
     scratch.write("other", OTHER);
