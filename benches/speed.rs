@@ -36,6 +36,14 @@ fn on_threads<T: Send>(threads: &str, work: impl FnOnce() -> T + Send) -> T {
     pool.build().expect("threads").install(work)
 }
 
+/// Does some work twice at once. The two share nothing but the machine.
+fn side_by_side<T: Send>(work: impl Fn() -> T + Sync) -> Option<(T, T)> {
+    std::thread::scope(|scope| {
+        let other = scope.spawn(&work);
+        Some((work(), other.join().ok()?))
+    })
+}
+
 /// The textbook way to (r, u): a Fenwick tree with a mark at each page's latest access time.
 /// It returns Σr and Σu rather than storing any pair, which only flatters it.
 fn fenwick(trace: &Trace, pages: usize) -> (u64, u64) {
@@ -97,6 +105,10 @@ impl Subject {
             ["size"] => json!([trace.accesses().len(), pages]),
             ["fenwick"] => json!(seconds(|| fenwick(trace, pages as usize))),
             ["profile", threads] => json!(on_threads(threads, || seconds(|| Profile::of(trace)))),
+            ["two-profiles"] => {
+                let alone = || on_threads("1", || Profile::of(trace));
+                json!(seconds(|| side_by_side(alone)))
+            }
             ["simulate", threads, run] => {
                 let run = run.parse().expect("a number");
                 json!(on_threads(threads, || self.one_simulation(run))?)

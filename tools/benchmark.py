@@ -114,14 +114,18 @@ def sweeps(bench: Bench, trace: Path) -> Cells:
 def profiler(bench: Bench, trace: Path) -> Cells:
     with in_process(trace) as task:
         accesses = task("size")[0]
-        fenwick, one, two = bench.paired(
-            lambda _: task("fenwick"), lambda _: task("profile 1"), lambda _: task("profile 2")
+        fenwick, one, two, apart = bench.paired(
+            lambda _: task("fenwick"),
+            lambda _: task("profile 1"),
+            lambda _: task("profile 2"),
+            lambda _: task("two-profiles") / 2,
         )
     text_one, text_two = bench.paired(*(whole(f"profile --threads {n}", trace) for n in (1, 2)))
     return {
         "Fenwick tree": per_access(fenwick, accesses),
         "profiler, one thread": f"{per_access(one, accesses)}, {ratio(fenwick, one)}",
         "profiler, two threads against one": f"{per_access(two, accesses)}, {ratio(one, two)}",
+        "two separate profilers against one": f"{per_access(apart, accesses)}, {ratio(one, apart)}",
         "`profile` from text, one thread": per_access(text_one, accesses),
         "the same, two threads against one": ratio(text_one, text_two),
     }

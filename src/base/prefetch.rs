@@ -28,6 +28,14 @@ pub(crate) fn prefetch_across<T>(items: &[T], place: usize) {
     fetch(start.wrapping_add(size_of::<T>() - 1));
 }
 
+/// The same for a stretch of a list.
+#[inline(always)]
+pub(crate) fn prefetch_range<T>(items: &[T], places: std::ops::Range<usize>) {
+    for place in places.step_by(64 / size_of::<T>()) {
+        prefetch_at(items, place);
+    }
+}
+
 #[inline(always)]
 fn fetch(address: *const i8) {
     #[cfg(target_arch = "x86_64")]

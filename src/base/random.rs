@@ -1,5 +1,8 @@
 //! A seeded generator whose stream no dependency update can change.
 
+/// 2^64 over the golden ratio. Its multiples fall as evenly as any number's can.
+pub(crate) const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// SplitMix64, by Steele, Lea and Flood.
 #[derive(Clone, Debug)]
 pub(crate) struct Random(u64);
@@ -10,7 +13,7 @@ impl Random {
     }
 
     pub fn bits(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        self.0 = self.0.wrapping_add(GOLDEN);
         let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         z ^ (z >> 31)

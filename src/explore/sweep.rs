@@ -1,6 +1,6 @@
 //! Evaluating a whole space, in parallel and in a fixed order.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -43,7 +43,7 @@ pub fn sweep(
     let is_slow = space.models.contains(&Model::Simulated);
     let batch_length = rayon::current_num_threads() * if is_slow { 8 } else { 256 };
     for (number, workload) in workloads.iter().enumerate() {
-        let mut baselines = Baselines::new(workload, space, setup);
+        let baselines = Baselines::new(workload, space, setup.clone());
         let evaluate = |&(dram, nvm, policy): &(Size, Size, Policy)| {
             let memory = workload.memory(dram, nvm, policy)?;
             let timed = |&model: &Model| {
@@ -110,43 +110,46 @@ pub(super) fn check_sizes(workload: &Workload, space: &Space) -> Result<()> {
 
 /// Gives records their baselines. Neighbours mostly share one, so the last of each model is kept.
 pub(super) struct Baselines<'a> {
-    workload: &'a Workload,
+    pub workload: &'a Workload,
     space: &'a Space,
-    setup: &'a Setup,
-    latest: Vec<Arc<Record>>,
+    pub setup: Setup,
+    latest: Mutex<Vec<Arc<Record>>>,
 }
 
 impl<'a> Baselines<'a> {
-    pub fn new(workload: &'a Workload, space: &'a Space, setup: &'a Setup) -> Self {
+    pub fn new(workload: &'a Workload, space: &'a Space, setup: Setup) -> Self {
         Self {
             workload,
             space,
             setup,
-            latest: Vec::new(),
+            latest: Mutex::default(),
         }
     }
 
-    pub fn attach(&mut self, record: &mut Record) -> Result<()> {
-        let total = record.memory.total_pages();
-        let memory = match (self.space.relative_to, self.latest.first()) {
-            (None, _) => return Ok(()),
-            (Some(Baseline::AllDram), _) => Memory::new(total, 0, Policy::two_lru(0))?,
-            (Some(Baseline::AllNvm), _) => Memory::new(0, total, Policy::two_lru(0))?,
-            (Some(Baseline::Memory(_)), Some(known)) => known.memory,
-            (Some(Baseline::Memory(at)), None) => {
+    pub fn attach(&self, record: &mut Record) -> Result<()> {
+        let Some(baseline) = self.space.relative_to else {
+            return Ok(());
+        };
+        // The lock is not held over an evaluation, whose thread may take up another meanwhile.
+        let latest = || self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let (total, known) = (record.memory.total_pages(), latest().clone());
+        let memory = match (baseline, known.first()) {
+            (Baseline::AllDram, _) => Memory::new(total, 0, Policy::two_lru(0))?,
+            (Baseline::AllNvm, _) => Memory::new(0, total, Policy::two_lru(0))?,
+            (Baseline::Memory(_), Some(known)) => known.memory,
+            (Baseline::Memory(at), None) => {
                 let (sizes, policy) = Listing::new(self.space).get(at as u64)?;
                 self.workload.memory(sizes.dram, sizes.nvm, policy)?
             }
         };
-        self.latest.retain(|known| known.memory == memory);
-        record.baseline = self
-            .latest
-            .iter()
-            .find(|known| known.model == record.model)
-            .cloned();
+        let model = record.model;
+        record.baseline =
+            (known.into_iter()).find(|known| (known.model, known.memory) == (model, memory));
         if record.baseline.is_none() {
-            let baseline = Arc::new(self.workload.evaluate(record.model, &memory, self.setup)?);
-            self.latest.push(baseline.clone());
+            let baseline = Arc::new(self.workload.evaluate(model, &memory, &self.setup)?);
+            let mut latest = latest();
+            latest.retain(|known| known.model != model);
+            latest.push(baseline.clone());
             record.baseline = Some(baseline);
         }
         Ok(())

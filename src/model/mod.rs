@@ -114,7 +114,11 @@ impl Workload {
         models: &[Model],
         policies: &[PolicyKind],
     ) -> Self {
-        Self::with_trace(name.into(), trace, contents(models, policies, None))
+        Self::with_trace(
+            name.into(),
+            trace,
+            contents(models, policies, &TraceOptions::default()),
+        )
     }
 
     fn with_trace(name: String, trace: Trace, contents: Contents) -> Self {
@@ -136,7 +140,7 @@ impl Workload {
         policies: &[PolicyKind],
     ) -> Result<Self> {
         let name = Input::joint_name(&inputs);
-        let contents = contents(models, policies, options.miniature);
+        let contents = contents(models, policies, options);
         if !models.contains(&Model::Simulated) {
             let profile = Profile::read_with(inputs, options, contents)?;
             return Ok(Self::from_profile(name, profile));
@@ -193,6 +197,7 @@ impl Workload {
                 record.counts = baseline::counts(self.refined(), sizes);
             }
             Model::Markov => {
+                self.check_pairs()?;
                 let (counts, coverage) = markov::estimate(self, memory, setup)?;
                 (record.counts, record.coverage) = (counts, Some(coverage));
             }
@@ -236,6 +241,7 @@ impl Workload {
                 "the chain needs both memories; give each a page",
             ));
         }
+        self.check_pairs()?;
         let poly = markov::miss_formula(self, memory, term_limit)?;
         Ok(Formula { poly, query: None })
     }
@@ -265,12 +271,23 @@ impl Workload {
         )))
     }
 
+    fn check_pairs(&self) -> Result<()> {
+        match self.profile.contents.pairs {
+            true => Ok(()),
+            false => Err(self.not_read_for(Model::Markov)),
+        }
+    }
+
+    fn not_read_for(&self, model: Model) -> Error {
+        let name = &self.name;
+        Error::request(format!(
+            "{name} was not read for `{model}`; name it to Workload::read"
+        ))
+    }
+
     fn lacks_miniature(&self) -> Error {
         if self.trace.is_some() {
-            let name = &self.name;
-            return Error::request(format!(
-                "{name} was not read for `calibrated`; name it to Workload::read"
-            ));
+            return self.not_read_for(Model::Calibrated);
         }
         let problem = "`calibrated` needs a new profile, for one of format 1 has no miniature; make it \
                        again with `tierform profile`, or use `refined`";
@@ -278,7 +295,7 @@ impl Workload {
     }
 }
 
-fn contents(models: &[Model], policies: &[PolicyKind], budget: Option<u64>) -> Contents {
+fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -> Contents {
     let is_calibrated = models.contains(&Model::Calibrated);
     let has_tables = is_calibrated || models.contains(&Model::Refined);
     let is_clock_dwf = |policy: &PolicyKind| *policy == PolicyKind::ClockDwf;
@@ -291,9 +308,10 @@ fn contents(models: &[Model], policies: &[PolicyKind], budget: Option<u64>) -> C
     };
     let is_modelled = has_tables || models.contains(&Model::Markov);
     Contents {
+        pairs: !options.pairs_for_markov_only || models.contains(&Model::Markov),
         runs,
         writes,
-        miniature: is_modelled.then(|| budget.unwrap_or(usual_budget)),
+        miniature: is_modelled.then(|| options.miniature.unwrap_or(usual_budget)),
     }
 }
 

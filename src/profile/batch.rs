@@ -3,6 +3,7 @@
 use crate::trace::dense::Chunk;
 
 use super::bursts::Burst;
+use super::fold::Step;
 use super::picker::Head;
 
 /// The u of a first touch.
@@ -11,13 +12,17 @@ pub(super) const FIRST_TOUCH: u32 = u32::MAX;
 /// A chunk of the trace, and what the stages so far have learnt of it.
 #[derive(Default)]
 pub(super) struct Batch {
+    /// One for each access.
+    pub steps: Vec<Step>,
+    pub bursts: Vec<Burst>,
+    /// The first access of each burst.
     pub chunk: Chunk,
-    /// Each access's u. A page's first access in the chunk is a first touch until the merge.
+    /// The place of each of those among the accesses, from 0.
+    pub places: Vec<u16>,
+    /// The u of each. A page's first in the chunk is a first touch until the merge.
     pub distances: Vec<u32>,
     /// For each of the chunk's pages, in order of first touch.
     pub stays: Vec<Stay>,
-    /// The accesses again, as the run and write tables see them.
-    pub bursts: Vec<Burst>,
     /// One for each burst, after the merge.
     pub heads: Vec<Head>,
     /// The pages that the trace has touched by the end of the chunk. The merge sets it.
@@ -25,11 +30,19 @@ pub(super) struct Batch {
     pub role: Role,
 }
 
-/// A page's part in a chunk: all that the chunks before and after need to know.
+impl Batch {
+    /// The accesses of a burst, each as its place and whether it writes.
+    #[inline(always)]
+    pub fn accesses(&self, burst: usize) -> impl Iterator<Item = (usize, bool)> {
+        let next = |&place: &usize| Some(place + self.steps[place].onward()?);
+        std::iter::successors(Some(self.places[burst].into()), next)
+            .map(|place| (place, self.steps[place].is_write()))
+    }
+}
+
+/// How a chunk leaves a page: all that the chunks after it need to know.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stay {
-    /// The place of its first access, from 0.
-    pub first: u16,
     /// The place of its last access.
     pub last: u16,
     /// The distinct pages touched after that.

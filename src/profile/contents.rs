@@ -4,6 +4,7 @@
 /// without what the others need.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contents {
+    pub pairs: bool,
     pub runs: bool,
     pub writes: bool,
     /// The miniature's budget, in records.
@@ -13,6 +14,7 @@ pub(crate) struct Contents {
 impl Contents {
     /// Every table, and no miniature.
     pub const TABLES: Self = Self {
+        pairs: true,
         runs: true,
         writes: true,
         miniature: None,

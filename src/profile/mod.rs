@@ -7,8 +7,10 @@
 mod batch;
 mod bursts;
 mod contents;
+mod desk;
 mod distances;
 mod file;
+mod fold;
 pub(crate) mod miniature;
 mod picker;
 mod pipeline;
@@ -20,7 +22,7 @@ mod scale;
 mod tables;
 mod tally;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod writes;
 
 use pulp::Arch;

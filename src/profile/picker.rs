@@ -12,7 +12,7 @@ use crate::trace::Touch;
 
 /// After n bursts of a stratum, one in √(n / THINNING) is picked. So both the work per access and
 /// the error fall as the trace goes on.
-const THINNING: u64 = 128;
+const THINNING: u64 = 32;
 /// A stratum whose u is below the footprint over this matters only to a tiny DRAM.
 const TINY: usize = 256;
 /// Such a stratum gets this many times fewer picks.
@@ -56,26 +56,26 @@ impl Picker {
     #[inline(always)]
     pub fn take(&mut self, batch: &mut Batch) {
         let (touches, distances) = (&batch.chunk.touches[..], &batch.distances[..]);
+        let ids = &batch.chunk.ids[..];
         let tiny = level((batch.footprint / TINY) as u32);
-        batch.heads.resize(batch.bursts.len(), Head::default());
-        for (head, burst) in batch.heads.iter_mut().zip(&batch.bursts) {
-            let (touch, u) = (touches[burst.place()], distances[burst.place()]);
+        batch.heads.resize(touches.len(), Head::default());
+        let is_thorough = batch.role.is_thorough;
+        for (head, (&touch, &u)) in batch.heads.iter_mut().zip(touches.iter().zip(distances)) {
             let level = level(u);
-            let stratum = 2 * level + usize::from(touch.is_write());
-            let weight = match self.ahead[stratum].checked_sub(1) {
-                _ if batch.role.is_thorough => u16::from(level > 0),
-                Some(ahead) => {
-                    self.ahead[stratum] = ahead;
+            let ahead = &mut self.ahead[2 * level + usize::from(touch.is_write())];
+            let weight = match ahead.checked_sub(1) {
+                _ if is_thorough => u16::from(level > 0),
+                Some(fewer) => {
+                    *ahead = fewer;
                     0
                 }
                 None if level == BOTTOM => 1,
-                None => self.pick(stratum, level < tiny),
+                None => self.pick(2 * level + usize::from(touch.is_write()), level < tiny),
             };
-            let level = level as u8;
             *head = Head {
-                touch,
+                touch: touch.renumbered(ids),
                 u,
-                level,
+                level: level as u8,
                 weight,
             };
         }

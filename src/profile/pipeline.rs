@@ -2,7 +2,7 @@
 //!
 //! | stage | does | in parallel |
 //! |---|---|---|
-//! | [`Desk`] | numbers a chunk's pages, and finds the reuses and the bursts inside it | by chunk |
+//! | [`Desks`] | folds a chunk into bursts, numbers their pages, and finds the reuses inside it | by chunk |
 //! | [`PageIds`] | gives those pages their numbers in the trace | with the other stages |
 //! | [`Across`], [`Picker`] | find the reuses between chunks, and sample the bursts | with the other stages |
 //! | [`RunStage`], [`WriteStage`], [`Sampler`] | the run and write tables, and the miniature | with each other too |
@@ -11,35 +11,26 @@
 //! never waits otherwise, so the pool's size is the number of working threads. No result depends
 //! on the length of a round, so long as it is a whole number of chunks.
 
-use std::sync::{Mutex, PoisonError};
+use std::ops::Add;
 
 use pulp::Arch;
 
 use super::batch::{Batch, Cutter};
-use super::bursts::{Burst, Gatherer};
+use super::bursts::Burst;
 use super::contents::Contents;
+use super::desk::Desks;
 use super::distances::Distances;
 use super::miniature::{Miniature, Sampler, Visit};
 use super::picker::Picker;
-use super::reuse::{Across, PairCounts, Within};
+use super::reuse::{Across, ReuseCounts};
 use super::runs::RunStage;
 use super::tables::Tables;
 use super::writes::WriteStage;
 use crate::Result;
-use crate::base::simd::vectorized;
+use crate::base::simd::run;
+use crate::memory::ReadWrite;
 use crate::trace::dense::room::Exhausted;
-use crate::trace::dense::{Chunk, Key, LocalIds, PageIds};
-
-/// Runs a stage with the processor's vector instructions. Its `take` is `#[inline(always)]`.
-macro_rules! run {
-    ($arch:expr, $work:expr) => {
-        vectorized(
-            $arch,
-            #[inline(always)]
-            || $work,
-        )
-    };
-}
+use crate::trace::dense::{Chunk, Key, PageIds};
 
 pub(super) struct Pipeline {
     arch: Arch,
@@ -47,8 +38,7 @@ pub(super) struct Pipeline {
     /// Whether the work may go to other threads.
     uses_pool: bool,
     cutter: Cutter,
-    /// As many as have been at work at once.
-    desks: Mutex<Vec<Desk>>,
+    desks: Desks,
     /// `None` if the pages come numbered.
     ids: Option<PageIds>,
     pub across: Across,
@@ -58,6 +48,8 @@ pub(super) struct Pipeline {
     sampler: Option<Sampler>,
     /// The batches that have passed no stage, one, two and three.
     rounds: [Vec<Batch>; 4],
+    /// Batches whose memory is to be used again.
+    spare: Vec<Batch>,
 }
 
 impl Pipeline {
@@ -67,14 +59,15 @@ impl Pipeline {
             contents,
             uses_pool: false,
             cutter: Cutter::new(warmup),
-            desks: Mutex::default(),
+            desks: Desks::new(contents.pairs),
             ids,
-            across: Across::default(),
+            across: Across::new(contents.pairs),
             picker: Picker::new(),
             runs: contents.runs.then(RunStage::new),
             writes: contents.writes.then(WriteStage::new),
             sampler: (contents.miniature).map(|budget| Sampler::new(budget, warmup)),
             rounds: Default::default(),
+            spare: Vec::new(),
         }
     }
 
@@ -104,14 +97,15 @@ impl Pipeline {
         while let Some((visits, role)) = self.cutter.cut(&mut visits) {
             (batch.role, batch.role.is_thorough) = (role, true);
             let firsts: Vec<_> = visits.iter().map(|visit| visit.touch).collect();
-            fill(arch, &self.desks, false, &firsts, &mut batch);
-            run!(arch, batch.chunk.renumber(None))?;
+            self.desks.fill(arch, &firsts, &mut batch);
+            run!(arch, batch.chunk.number(None))?;
             run!(arch, self.across.take(&mut batch));
-            for visit in visits.iter().filter(|_| role.is_counted) {
-                (self.across.counts).count_many(0, 0, visit.further.map(u64::from));
+            if role.is_counted {
+                let further = visits.iter().map(|visit| visit.further.map(u64::from));
+                (self.across.counts).count_many(0, 0, further.fold(ReadWrite::both(0), Add::add));
             }
             batch.bursts.clear();
-            (batch.bursts).extend(visits.iter().enumerate().map(Burst::of_visit));
+            (batch.bursts).extend(visits.iter().map(Burst::of_visit));
             run!(arch, self.picker.take(&mut batch));
             if let Some(stage) = &mut self.runs {
                 run!(arch, stage.take(&batch));
@@ -132,10 +126,11 @@ impl Pipeline {
         }
         let cuts: Vec<_> = std::iter::from_fn(|| self.cutter.cut(&mut keys)).collect();
         let [fresh, filled, numbered, measured] = &mut self.rounds;
-        fresh.resize_with(cuts.len(), Batch::default);
+        self.spare.append(fresh);
+        fresh.resize_with(cuts.len(), || self.spare.pop().unwrap_or_default());
         let (arch, desks, measured) = (self.arch, &self.desks, &measured[..]);
         let (ids, across, mut outcome) = (&mut self.ids, &mut self.across, Ok(()));
-        let (with_bursts, picker) = (self.contents.runs || self.contents.writes, &mut self.picker);
+        let (is_tabled, picker) = (self.contents.runs || self.contents.writes, &mut self.picker);
         // The long tasks go first, and the chunks fill the time that is left.
         rayon::scope_fifo(|scope| {
             if let Some(stage) = &mut self.writes {
@@ -147,20 +142,21 @@ impl Pipeline {
             scope.spawn_fifo(|_| {
                 for batch in numbered {
                     run!(arch, across.take(batch));
-                    run!(arch, picker.take(batch));
+                    if is_tabled {
+                        run!(arch, picker.take(batch));
+                    }
                 }
             });
             scope.spawn_fifo(|_| {
-                let renumber = |b: &mut Batch| run!(arch, b.chunk.renumber(ids.as_mut()));
-                outcome = filled.iter_mut().try_for_each(renumber);
+                let number = |b: &mut Batch| run!(arch, b.chunk.number(ids.as_mut()));
+                outcome = filled.iter_mut().try_for_each(number);
             });
             if let Some(stage) = &mut self.sampler {
-                let take = |b: &Batch| run!(arch, stage.take(&b.chunk.touches));
-                scope.spawn_fifo(|_| measured.iter().for_each(take));
+                scope.spawn_fifo(|_| measured.iter().for_each(|b| run!(arch, stage.take(b))));
             }
             for (batch, (keys, role)) in fresh.iter_mut().zip(cuts) {
                 batch.role = role;
-                scope.spawn_fifo(move |_| fill(arch, desks, with_bursts, keys, batch));
+                scope.spawn_fifo(move |_| desks.fill(arch, keys, batch));
             }
         });
         self.rounds.rotate_right(1);
@@ -170,17 +166,12 @@ impl Pipeline {
     /// Call it once the last accesses have been taken.
     pub fn finish(self) -> (Distances, Tables, Option<Miniature>) {
         // Most of what the pass kept for each page is freed before the histogram is widened.
-        drop((self.ids, self.rounds));
+        drop((self.ids, self.rounds, self.spare));
         let (pages, first_touches, counts) = self.across.finish();
         let runs = || self.runs.map(RunStage::finish).unwrap_or_default();
         let others = || {
-            let desks = self.desks.into_inner();
-            let desks = desks.unwrap_or_else(PoisonError::into_inner).into_iter();
-            let counts: Vec<_> = desks
-                .map(|desk| desk.within.counts)
-                .chain([counts])
-                .collect();
-            let (histogram, pairs) = PairCounts::total(&counts, pages);
+            let counts: Vec<_> = self.desks.finish().chain([counts]).collect();
+            let (histogram, pairs) = ReuseCounts::total(&counts, pages);
             let distances = Distances::new(histogram, first_touches);
             let writes = self.writes.map(|stage| stage.finish(distances.totals));
             let miniature = self.sampler.map(Sampler::finish);
@@ -201,31 +192,4 @@ impl Pipeline {
             miniature,
         )
     }
-}
-
-/// What one thread needs for the first stage.
-#[derive(Default)]
-struct Desk {
-    ids: LocalIds,
-    within: Within,
-    gatherer: Gatherer,
-}
-
-/// The first stage, at whichever desk is free.
-fn fill(
-    arch: Arch,
-    desks: &Mutex<Vec<Desk>>,
-    with_bursts: bool,
-    keys: &[impl Copy + Into<Key>],
-    batch: &mut Batch,
-) {
-    let desks = || desks.lock().unwrap_or_else(PoisonError::into_inner);
-    let free = desks().pop();
-    let mut desk = free.unwrap_or_default();
-    run!(arch, batch.chunk.fill(keys, &mut desk.ids));
-    run!(arch, desk.within.take(batch));
-    if with_bursts {
-        run!(arch, desk.gatherer.gather(batch));
-    }
-    desks().push(desk);
 }

@@ -60,11 +60,33 @@ pub(super) struct Span {
 }
 
 impl Span {
-    pub const EMPTY: Self = Self {
+    const EMPTY: Self = Self {
         top: Lower::EMPTY,
         nodes: [Lower::EMPTY; _],
         void: [0; _],
     };
+
+    /// With a bit set for each moment that is void from the start.
+    #[inline(always)]
+    pub fn new(void: &[u64; Lower::FAN * Lower::FAN]) -> Self {
+        let (mut span, mut in_span) = (
+            Self {
+                void: *void,
+                ..Self::EMPTY
+            },
+            0u16,
+        );
+        for node in (0..Lower::FAN).rev() {
+            let mut in_node = 0;
+            for word in (0..Lower::FAN).rev() {
+                span.nodes[node].0[word] = in_node;
+                in_node += void[node * Lower::FAN + word].count_ones() as u16;
+            }
+            span.top.0[node] = in_span;
+            in_span = in_span.wrapping_add(in_node);
+        }
+        span
+    }
 
     #[inline(always)]
     pub fn void_after(&self, moment: u16) -> u32 {

@@ -21,12 +21,12 @@ fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
     (0..length).map(next).collect()
 }
 
-fn pipeline(arch: Arch, warmup: u64) -> Pipeline {
-    Pipeline::new(arch, None, warmup, Contents::all(5000))
+fn warmed_profile(arch: Arch, touches: &[Touch], batch: usize, warmup: u64) -> Profile {
+    let pipeline = Pipeline::new(arch, None, warmup, Contents::all(5000));
+    finished(pipeline, touches, batch)
 }
 
-fn warmed_profile(arch: Arch, touches: &[Touch], batch: usize, warmup: u64) -> Profile {
-    let mut pipeline = pipeline(arch, warmup);
+fn finished(mut pipeline: Pipeline, touches: &[Touch], batch: usize) -> Profile {
     for batch in touches.chunks(batch) {
         pipeline.take(batch, false).unwrap();
     }
@@ -43,20 +43,29 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     pool.build().unwrap().install(work)
 }
 
-/// A profiler of the pairs alone.
+const PAIRS_ALONE: Contents = Contents {
+    pairs: true,
+    runs: false,
+    writes: false,
+    miniature: None,
+};
+
 fn bare_pipeline() -> Pipeline {
+    Pipeline::new(Arch::new(), None, 0, PAIRS_ALONE)
+}
+
+/// The miniature of touches whose pages are numbered by first touch, taken so many at a time.
+pub(crate) fn sampled(touches: &[Touch], budget: u64, warmup: u64, batch: usize) -> Miniature {
     let contents = Contents {
-        runs: false,
-        writes: false,
-        miniature: None,
+        miniature: Some(budget),
+        ..PAIRS_ALONE
     };
-    Pipeline::new(Arch::new(), None, 0, contents)
+    let pipeline = Pipeline::new(Arch::new(), None, warmup, contents);
+    finished(pipeline, touches, batch).miniature.unwrap()
 }
 
 fn bare_profile(touches: &[Touch]) -> Profile {
-    let mut pipeline = bare_pipeline();
-    pipeline.take(touches, true).unwrap();
-    Profile::from_pass(pipeline, Reading::default())
+    finished(bare_pipeline(), touches, usize::MAX)
 }
 
 /// The same tables with nothing sampled.
@@ -83,7 +92,8 @@ fn naive_pairs(touches: &[Touch]) -> Vec<Option<(u64, u64)>> {
 
 #[test]
 fn distances_and_short_pairs_are_exact_across_renumberings() {
-    let touches = touches(1, 330_000, 300);
+    // Past the thorough start, a few pages make long bursts that overlap.
+    let touches = [touches(1, 280_000, 300), touches(1, 50_001, 12)].concat();
     let mut histogram = Vec::new();
     let mut short = BTreeMap::new();
     for (touch, pair) in touches.iter().zip(naive_pairs(&touches)) {
@@ -115,6 +125,31 @@ fn distances_and_short_pairs_are_exact_across_renumberings() {
         assert_eq!(kept, short);
         assert_eq!(profile.distances.histogram().collect::<Vec<_>>(), histogram);
     }
+}
+
+#[test]
+fn the_pairs_can_be_left_out_and_nothing_else_changes() {
+    let touches = touches(8, 300_000, 2000);
+    let [mut with, without] = [true, false].map(|pairs| {
+        let contents = Contents {
+            pairs,
+            ..Contents::all(5000)
+        };
+        finished(
+            Pipeline::new(Arch::new(), None, 0, contents),
+            &touches,
+            usize::MAX,
+        )
+    });
+    assert!(!std::mem::take(&mut with.tables.pairs).is_empty());
+    assert!(with == without);
+}
+
+#[test]
+fn bursts_give_the_miniature_their_accesses_in_order() {
+    let touches = touches(9, 300_003, 10);
+    let miniature = sampled(&touches, 400_000, 0, usize::MAX);
+    assert!(miniature.visits.iter().map(|visit| visit.touch).eq(touches));
 }
 
 #[test]

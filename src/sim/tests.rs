@@ -3,24 +3,20 @@ use proptest::prelude::*;
 use super::*;
 use crate::base::random::{Random, seeded};
 use crate::memory::Counting;
-use crate::profile::miniature::Sampler;
+use crate::profile::tests::sampled;
 use crate::trace::{Reading, Touch};
 
 /// A miniature of bursts to pages of uneven heat, with visits merged and some pages left out.
 fn miniature(seed: u64, accesses: usize, warmup: u64) -> Miniature {
-    let (mut random, mut sampler) = (Random::new(seed), Sampler::new(accesses as u64 / 5, warmup));
-    let mut footprint = 0;
+    let (mut random, mut touches, mut footprint) = (Random::new(seed), Vec::new(), 0);
     for _ in 0..accesses / 3 {
         let reach = random.below(300) + 1;
         let page = random.below(reach).min(footprint);
         footprint = footprint.max(page + 1);
         let burst = 0..1 + random.below(5);
-        let touches: Vec<_> = burst
-            .map(|_| Touch::new(page as u32, random.below(3) == 0))
-            .collect();
-        sampler.take(&touches);
+        touches.extend(burst.map(|_| Touch::new(page as u32, random.below(3) == 0)));
     }
-    sampler.finish()
+    sampled(&touches, accesses as u64 / 5, warmup, usize::MAX)
 }
 
 /// The same accesses, one by one.

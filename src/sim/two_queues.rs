@@ -1,21 +1,20 @@
-//! A quicker way through a miniature for plain rules. Where a visit finds its page cannot be
-//! foreseen, so nothing here branches on it.
+//! A quicker way through a miniature for plain rules, which skips the visits that cannot matter.
 //!
-//! Each visit puts at most one page at the head of each queue, so a queue is an array by visit. An
-//! entry lapses when its page is next visited, which is known in advance. The victim is the first
-//! entry that has not lapsed, and whatever lies before it has left.
+//! A page in DRAM stays there until as many other pages as DRAM has frames have been visited. So
+//! once it is there, the rest of its run at that depth are hits, and it can take at once the place
+//! in the queue that the last of them would give it. Only the starts of runs are simulated, and the
+//! visits that follow one which left its page in NVM.
 
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
-use crate::base::prefetch::{AHEAD, prefetch};
-use crate::base::random::Random;
-use crate::base::simd::gather_bits;
-use crate::memory::{Counts, ReadWrite, Rules, Tiers};
-use crate::profile::miniature::{Miniature, Visit};
+use pulp::Arch;
 
-/// Visits between two tallies. No sum over this many outgrows its half of a [`Packed`].
-const CHUNK: usize = 1 << 9;
+use crate::base::random::Random;
+use crate::base::simd::vectorized;
+use crate::memory::{Counts, ReadWrite, Rules, Tiers};
+use crate::profile::miniature::{Miniature, Runs, Visit};
+
 /// The quantiles that stand for a geometric distribution.
 const QUANTILES: usize = 1 << 12;
 
@@ -55,168 +54,138 @@ fn allowances(rules: &Rules, seed: u64) -> Vec<Packed> {
     (0..QUANTILES).map(nth).collect()
 }
 
-/// How a page's last visit left it.
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(4))]
-struct Page {
-    /// What is left of its allowance, or the one that it will have once demoted.
-    allowance: Packed,
-    /// Twice the entry that it took, plus 1 if that was NVM's. No entry is 0.
-    entry: u32,
+/// An LRU queue. A visit puts at most one page at its head, so it is a bit for each visit.
+struct Queue {
+    entries: Vec<u64>,
+    /// No word before this has an entry.
+    tail: usize,
+    free: usize,
 }
 
-/// The old end of a queue.
+impl Queue {
+    #[inline(always)]
+    fn insert(&mut self, entry: usize) {
+        self.entries[entry / 64] |= 1 << (entry % 64);
+    }
+
+    /// Returns whether the entry was there.
+    #[inline(always)]
+    fn remove(&mut self, entry: usize) -> bool {
+        let (word, bit) = (&mut self.entries[entry / 64], 1 << (entry % 64));
+        std::mem::replace(word, *word & !bit) & bit != 0
+    }
+
+    /// Takes a free frame, or else the oldest entry's, and then returns that entry.
+    #[inline(always)]
+    fn make_room(&mut self) -> Option<usize> {
+        if self.free > 0 {
+            self.free -= 1;
+            return None;
+        }
+        while self.entries[self.tail] == 0 {
+            self.tail += 1;
+        }
+        let word = &mut self.entries[self.tail];
+        let oldest = 64 * self.tail + word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        Some(oldest)
+    }
+}
+
+/// Where a page was last put. It has left if the queue no longer has that entry.
 #[derive(Clone, Copy)]
-struct Tail {
-    /// The first of the entries that were last searched, and the first after them.
-    start: u32,
-    end: u32,
-    /// Those among them that had not lapsed then, and have not left since.
-    candidates: u64,
-}
-
-impl Tail {
-    /// The oldest entry that lasts until this visit, or the visit's own if the queue is empty.
-    #[inline(always)]
-    fn oldest(&mut self, entries: &[u32], now: u32) -> u32 {
-        loop {
-            if self.candidates == 0 {
-                *self = Self::search(entries, self.end, now);
-                if self.candidates == 0 {
-                    return now;
-                }
-            }
-            let entry = self.start + self.candidates.trailing_zeros();
-            if entries[entry as usize] >= now {
-                return entry;
-            }
-            self.pop(true);
-        }
-    }
-
-    #[inline(always)]
-    fn pop(&mut self, pops: bool) {
-        self.candidates &= self.candidates.wrapping_sub(pops.into());
-    }
-
-    #[inline(never)]
-    fn search(entries: &[u32], mut start: u32, now: u32) -> Self {
-        loop {
-            let lapses = &entries[start as usize..][..64];
-            let lasts: [u8; 64] =
-                std::array::from_fn(|nth| u8::from(lapses[nth] as i32 >= now as i32));
-            let candidates = gather_bits(&lasts);
-            let end = now.min(start + 64);
-            if candidates != 0 || end == now {
-                return Self {
-                    start,
-                    end,
-                    candidates,
-                };
-            }
-            start = end;
-        }
-    }
+struct Page {
+    /// What is left of its allowance in NVM.
+    allowance: Packed,
+    entry: u32,
+    is_in_dram: bool,
 }
 
 struct Queues<'a> {
-    visits: &'a [Visit],
-    next_visits: &'a [u32],
-    allowances: &'a [Packed],
+    miniature: &'a Miniature,
+    allowances: Vec<Packed>,
+    /// Its starts gain the other visits that are to be simulated.
+    runs: Runs,
     pages: Vec<Page>,
-    /// Visits are numbered from 1. The entry of each holds the visit at which it lapses, or 0.
-    entries: Tiers<Vec<u32>>,
-    tails: Tiers<Tail>,
-    /// DRAM's oldest entry at each visit. Pages are demoted in the order of their entries, so this
-    /// tells which of them NVM's tail has passed.
-    oldest_in_dram: Vec<u32>,
-    /// The faults that each memory has yet to see before it is full.
-    until_full: Tiers<i64>,
+    dram: Queue,
+    nvm: Queue,
 }
 
-/// What a chunk of visits came to.
+/// The events of some visits.
 #[derive(Default)]
 struct Tally {
-    misses: Packed,
+    misses: ReadWrite<u64>,
     /// Of the visits that left their page in NVM.
-    nvm_hits: Packed,
-    promotions: usize,
+    nvm_hits: ReadWrite<u64>,
+    /// Of those that promoted it.
+    served: ReadWrite<f64>,
+    promotions: u64,
+    demotions: u64,
 }
 
 impl Queues<'_> {
-    /// Notes each promotion's visit, and the allowance that it found. `FULL` says that both
-    /// memories are.
-    #[inline(never)]
-    fn take<const FULL: bool>(
-        &mut self,
-        chunk: Range<usize>,
-        promoted: &mut [(u32, Packed); CHUNK],
-    ) -> Tally {
-        // Locals stay in registers, where fields would be read again after every store.
-        let (allowances, pages, length) = (
-            self.allowances,
-            &mut self.pages[..],
-            self.oldest_in_dram.len(),
-        );
-        let (dram, nvm) = (
-            &mut self.entries.dram[..length],
-            &mut self.entries.nvm[..length],
-        );
-        let (oldest_in_dram, mut tails) = (&mut self.oldest_in_dram[..], self.tails);
-        let (mut until_full, mut tally) = (self.until_full, Tally::default());
-        let visits = self.visits;
-        let own = visits[chunk.clone()]
-            .iter()
-            .zip(&self.next_visits[chunk.clone()]);
-        for ((&visit, &next), now) in own.zip(chunk.start as u32 + 1..) {
-            let coming = visits.get(now as usize + AHEAD);
-            prefetch(coming.and_then(|visit| pages.get(visit.touch.page())));
-            let oldest = Tiers {
-                dram: tails.dram.oldest(dram, now),
-                nvm: tails.nvm.oldest(nvm, now),
-            };
-            oldest_in_dram[now as usize] = oldest.dram;
-            let page = &mut pages[visit.touch.page()];
-            let (entry, was_left_in_nvm) = (page.entry / 2, page.entry & 1 == 1);
-            let hits = entry
-                >= select(
-                    was_left_in_nvm,
-                    oldest.nvm,
-                    oldest_in_dram[oldest.nvm as usize],
-                );
-            let in_nvm = hits & (was_left_in_nvm | (entry < oldest.dram));
-
-            let first: Packed = 1 << (32 * u32::from(visit.touch.is_write()));
-            let accesses = first + pack(visit.further.map(u32::from));
-            let allowance = page.allowance;
-            let left = allowance.wrapping_sub(accesses);
-            let stays = in_nvm & (left & GUARDS == GUARDS);
-            let promotes = in_nvm & !stays;
-            *page = Page {
-                allowance: select(
-                    stays,
-                    left,
-                    allowances[now as usize & (allowances.len() - 1)],
-                ),
-                entry: 2 * now + u32::from(stays),
-            };
-            promoted[tally.promotions % CHUNK] = (now, allowance);
-            tally.promotions += usize::from(promotes);
-            tally.nvm_hits += select(stays, accesses, 0);
-            tally.misses += select(hits, 0, first);
-
-            if !FULL {
-                until_full = until_full.map(|faults| faults - i64::from(!hits));
+    #[inline(always)]
+    fn take(&mut self, visits: Range<usize>) -> Tally {
+        let (mut tally, mut now) = (Tally::default(), visits.start);
+        while now < visits.end {
+            let (word, end) = (now / 64, visits.end.min(now / 64 * 64 + 64));
+            let inside = u64::MAX >> (64 * word + 64 - end);
+            let mut waiting = self.runs.starts[word] & inside & u64::MAX << (now % 64);
+            while waiting != 0 {
+                let at = 64 * word + waiting.trailing_zeros() as usize;
+                waiting &= waiting - 1;
+                if self.stays_in_nvm(at, &mut tally) {
+                    let next = self.miniature.links().next(at);
+                    self.runs.starts[next / 64] |= 1 << (next % 64);
+                    if next < end {
+                        waiting |= 1 << (next % 64);
+                    }
+                }
             }
-            let displaces = until_full.map(|faults| !hits & (FULL | (faults < 0)));
-            let demotes = promotes | displaces.dram;
-            nvm[now as usize] = select(stays, next, select(demotes, dram[oldest.dram as usize], 0));
-            dram[now as usize] = select(stays, 0, next);
-            tails.dram.pop(demotes);
-            tails.nvm.pop(displaces.nvm);
+            now = end;
         }
-        (self.tails, self.until_full) = (tails, until_full);
         tally
+    }
+
+    /// Simulates a visit, and the rest of its run if that leaves its page in DRAM.
+    #[inline(always)]
+    fn stays_in_nvm(&mut self, now: usize, tally: &mut Tally) -> bool {
+        let visit = self.miniature.visits[now];
+        let (page, is_write) = (&mut self.pages[visit.touch.page()], visit.touch.is_write());
+        if page.is_in_dram {
+            self.dram.remove(page.entry as usize);
+        } else {
+            if self.nvm.remove(page.entry as usize) {
+                let accesses =
+                    pack(visit.further.map(u32::from)) + (1 << (32 * u32::from(is_write)));
+                let left = page.allowance.wrapping_sub(accesses);
+                if left & GUARDS == GUARDS {
+                    (page.allowance, page.entry) = (left, now as u32);
+                    self.nvm.insert(now);
+                    tally.nvm_hits += unpack(accesses).map(u64::from);
+                    return true;
+                }
+                tally.served += served(visit, page.allowance).map(f64::from);
+                tally.promotions += 1;
+                self.nvm.free += 1;
+            } else {
+                tally.misses += ReadWrite::from([!is_write, is_write]).map(u64::from);
+            }
+            if let Some(oldest) = self.dram.make_room() {
+                self.pages[self.miniature.visits[oldest].touch.page()] = Page {
+                    allowance: self.allowances[(oldest + 1) & (self.allowances.len() - 1)],
+                    entry: now as u32,
+                    is_in_dram: false,
+                };
+                self.nvm.make_room();
+                self.nvm.insert(now);
+                tally.demotions += 1;
+            }
+        }
+        let page = &mut self.pages[visit.touch.page()];
+        (page.entry, page.is_in_dram) = (self.runs.lasts[now], true);
+        self.dram.insert(page.entry as usize);
+        false
     }
 }
 
@@ -242,56 +211,43 @@ fn served(visit: Visit, allowance: Packed) -> ReadWrite<f32> {
 /// The counts after the miniature's warm-up. The rules must be [plain](super::is_plain), and each
 /// memory must have a frame.
 pub fn simulate(miniature: &Miniature, rules: &Rules, frames: Tiers<usize>, seed: u64) -> Counts {
-    let entries = || vec![0; miniature.len() + 1 + 64];
-    let mut queues = Queues {
-        visits: &miniature.visits,
-        allowances: &allowances(rules, seed),
-        next_visits: miniature.next_visits(),
-        pages: vec![Page::default(); miniature.pages() as usize],
-        entries: Tiers {
-            dram: entries(),
-            nvm: entries(),
-        },
-        tails: Tiers::both(Tail {
-            start: 1,
-            end: 1,
-            candidates: 0,
-        }),
-        oldest_in_dram: entries(),
-        until_full: Tiers {
-            dram: frames.dram as i64,
-            nvm: (frames.dram + frames.nvm) as i64,
-        },
-    };
-    let mut promoted = [(0, 0); CHUNK];
-    let (mut counts, mut misses, mut free) = (Counts::<f64>::default(), ReadWrite::both(0.0), 0);
-    for phase in miniature.phases() {
-        (counts, misses, free) = (
-            Counts::default(),
-            ReadWrite::both(0.0),
-            queues.until_full.dram.max(0),
-        );
-        for start in phase.clone().step_by(CHUNK) {
-            let chunk = start..phase.end.min(start + CHUNK);
-            let tally = match queues.until_full.nvm {
-                ..=0 => queues.take::<true>(chunk, &mut promoted),
-                _ => queues.take::<false>(chunk, &mut promoted),
+    let tally = vectorized(
+        Arch::new(),
+        #[inline(always)]
+        || {
+            let queue = |free| Queue {
+                entries: vec![0; miniature.len() / 64 + 1],
+                tail: 0,
+                free,
             };
-            let mut before_promotion = ReadWrite::both(0f64);
-            for &(number, allowance) in &promoted[..tally.promotions] {
-                let visit = miniature.visits[number as usize - 1];
-                before_promotion += served(visit, allowance).map(f64::from);
+            let untouched = Page {
+                allowance: 0,
+                entry: miniature.len() as u32,
+                is_in_dram: false,
+            };
+            let mut queues = Queues {
+                miniature,
+                allowances: allowances(rules, seed),
+                runs: miniature.links().runs(frames.dram as u32),
+                pages: vec![untouched; miniature.pages() as usize],
+                dram: queue(frames.dram),
+                nvm: queue(frames.nvm),
+            };
+            let mut tally = Tally::default();
+            for phase in miniature.phases() {
+                tally = queues.take(phase);
             }
-            counts.nvm = counts.nvm + before_promotion + unpack(tally.nvm_hits).map(f64::from);
-            counts.promotions += tally.promotions as f64;
-            misses += unpack(tally.misses).map(f64::from);
-        }
-    }
-    let accesses = miniature.accesses();
+            tally
+        },
+    );
+    let nvm = tally.served + tally.nvm_hits.map(|hits| hits as f64);
+    let hits = ReadWrite::from_fn(|kind| miniature.accesses()[kind] - tally.misses[kind]);
     Counts {
-        dram: ReadWrite::from_fn(|kind| accesses[kind] as f64 - misses[kind] - counts.nvm[kind]),
-        misses: misses.total(),
-        demotions: counts.promotions + (misses.total() - free as f64).max(0.0),
-        ..counts
+        dram: ReadWrite::from_fn(|kind| hits[kind] as f64 - nvm[kind]),
+        nvm,
+        misses: tally.misses.total() as f64,
+        promotions: tally.promotions as f64,
+        demotions: tally.demotions as f64,
+        nvm_fills: 0.0,
     }
 }

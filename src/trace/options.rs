@@ -33,6 +33,9 @@ pub struct TraceOptions {
     pub columns: Columns,
     /// The most records that a profile's miniature may keep; a default budget if `None`.
     pub miniature: Option<u64>,
+    /// Lets a workload that is not read for `markov` do without the pairs, which is quicker.
+    #[doc(hidden)]
+    pub pairs_for_markov_only: bool,
 }
 
 impl TraceOptions {

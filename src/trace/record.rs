@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::base::option::Opt;
+use crate::base::random::GOLDEN;
 use crate::base::text::excerpt;
 
 pub(super) const SECTOR_BYTES: u64 = 512;
@@ -15,7 +16,7 @@ impl Device {
     /// Adds a part of the name. The step is one to one, so two numbers never share a digest.
     #[inline(always)]
     pub fn and(self, number: u64) -> Self {
-        let spread = (self.0 ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let spread = (self.0 ^ number).wrapping_mul(GOLDEN);
         Self((spread ^ spread >> 29).wrapping_add(0x2545_f491_4f6c_dd1d))
     }
 

@@ -101,8 +101,8 @@ impl Arguments {
         if !style.needs_expansion() {
             return bad_call("closed-form has no --to prism, --form recurrence or --form series");
         }
-        let read = [self.inputs.clone(), self.space.files(), self.setup.files()];
-        self.plot.guard(&read.concat(), None)?;
+        let files = self.setup.files(&self.inputs, &self.space);
+        self.plot.guard(&files, None)?;
         match self.over.as_deref().filter(|_| !self.exact) {
             Some(over) => self.print_fit(over, &style, out),
             None => self.print_exact(&style, out),
@@ -156,8 +156,9 @@ impl Arguments {
         if has_chance && flags.parameters.get(name).is_none() {
             flags.parameters.set(name, "0");
         }
-        let space = flags.single()?;
+        let mut space = flags.single()?;
         self.setup.setup(&space)?;
+        space.models = vec![Model::Markov];
         for workload in self.read(&space)? {
             for (dram, nvm, policy) in space.memories() {
                 let memory = workload.memory(dram, nvm, policy)?;

@@ -1,5 +1,6 @@
 //! `tierform sweep`
 
+use std::collections::BTreeSet;
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
@@ -54,25 +55,21 @@ struct Witnesses {
     configurations: u64,
     seen: u64,
     records: Vec<Vec<Record>>,
+    /// The laws broken so far, by workload.
+    laws: BTreeSet<(usize, &'static str)>,
 }
 
 impl Witnesses {
     const COUNT: u64 = 17;
 
     fn offer(&mut self, point: &Point, workload: &Workload) {
-        let kept = &mut self.records[point.workload];
-        let is_news = |law: &str| {
-            !kept
-                .iter()
-                .any(|known| workload.broken_laws(known).contains(&law))
-        };
-        let mut laws = point
-            .records
-            .iter()
-            .flat_map(|record| workload.broken_laws(record));
+        let (kept, known) = (&mut self.records[point.workload], self.laws.len());
+        let laws = (point.records.iter()).flat_map(|record| workload.broken_laws(record));
+        self.laws.extend(laws.map(|law| (point.workload, law)));
+        let has_news = self.laws.len() > known;
         let place = self.seen % self.configurations;
         let stride = self.configurations.div_ceil(Self::COUNT);
-        if place.is_multiple_of(stride) || place + 1 == self.configurations || laws.any(is_news) {
+        if place.is_multiple_of(stride) || place + 1 == self.configurations || has_news {
             kept.extend(point.records.iter().cloned());
         }
         self.seen += 1;
@@ -91,7 +88,7 @@ impl Arguments {
             return bad_call("only calibrated has margins; add --model calibrated");
         }
         setup.margins = layout.has_margins() || self.plot.is_wanted();
-        let files = [&self.inputs[..], &self.space.files(), &self.setup.files()].concat();
+        let files = self.setup.files(&self.inputs, &self.space);
         self.plot.guard(&files, None)?;
 
         let inputs = TraceFlags::inputs(&self.inputs)?;
@@ -128,6 +125,7 @@ impl Arguments {
         let mut witnesses = Witnesses {
             configurations,
             seen: 0,
+            laws: BTreeSet::new(),
             records: vec![Vec::new(); workloads.len()],
         };
         let bar = progress(

@@ -186,7 +186,7 @@ impl Arguments {
                 "--plot draws one workload's front; add --pareto A,B and leave out --per-trace",
             );
         }
-        let files = [&self.inputs[..], &self.space.files(), &self.setup.files()].concat();
+        let files = self.setup.files(&self.inputs, &self.space);
         self.plot.guard(&files, None)?;
         let workloads = self.read(&space)?;
         advice::on_sizes(&space, &workloads);

@@ -63,7 +63,7 @@ impl Arguments {
             .map(|space| self.space.over(space))
             .collect::<Result<Vec<_>>>()?;
         let setup = self.setup.setup(&spaces[0])?;
-        let files = [&self.inputs[..], &self.space.files(), &self.setup.files()].concat();
+        let files = self.setup.files(&self.inputs, &self.space);
         self.plot.guard(&files, None)?;
         let inputs = TraceFlags::inputs(&self.inputs)?;
 

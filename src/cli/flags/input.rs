@@ -94,6 +94,7 @@ impl TraceFlags {
         options.cache = self.cache;
         options.warmup = self.warmup;
         options.limit = self.limit;
+        options.pairs_for_markov_only = true;
         options.fetches = (self.fetches || self.no_fetches).then_some(self.fetches);
         options.skip_bad_lines = self.skip_bad_lines;
         options.max_pages = self.max_pages;

@@ -33,9 +33,9 @@ pub struct SetupFlags {
 }
 
 impl SetupFlags {
-    /// The files that these flags read.
-    pub fn files(&self) -> Vec<PathBuf> {
-        Vec::from_iter(self.bank.clone())
+    /// Every file that a command reads, which no output may overwrite.
+    pub fn files(&self, inputs: &[PathBuf], space: &super::SpaceFlags) -> Vec<PathBuf> {
+        [inputs, &space.files(), self.bank.as_slice()].concat()
     }
 
     /// It takes the space's first devices, for evaluations outside a sweep.

@@ -14,11 +14,10 @@ use crate::model::{Setup, Workload};
 pub(super) struct Judge<'a> {
     pub search: &'a Search,
     pub listing: Listing<'a>,
-    workloads: &'a [Workload],
     space: &'a Space,
-    /// Margins take time, so most configurations go without.
-    quick: Setup,
-    with_margins: Setup,
+    /// One for each workload. Margins take time, so most configurations go without.
+    quick: Vec<Baselines<'a>>,
+    with_margins: Vec<Baselines<'a>>,
 }
 
 impl<'a> Judge<'a> {
@@ -37,13 +36,16 @@ impl<'a> Judge<'a> {
             margins,
             ..setup.clone()
         };
+        let baselines = |margins| {
+            let of = |workload| Baselines::new(workload, space, setup(margins));
+            workloads.iter().map(of).collect()
+        };
         Self {
             search,
             listing: Listing::new(space),
-            workloads,
             space,
-            quick: setup(false),
-            with_margins: setup(true),
+            quick: baselines(false),
+            with_margins: baselines(true),
         }
     }
 
@@ -54,17 +56,18 @@ impl<'a> Judge<'a> {
     fn evaluate(
         &self,
         model: Model,
-        setup: &Setup,
+        baselines: &[Baselines],
         sizes: Tiers<Size>,
         policy: Policy,
     ) -> Result<Pick> {
-        let record = |workload: &Workload| {
+        let record = |baselines: &Baselines| {
+            let workload = baselines.workload;
             let memory = workload.memory(sizes.dram, sizes.nvm, policy)?;
-            let mut record = workload.evaluate(model, &memory, setup)?;
-            Baselines::new(workload, self.space, setup).attach(&mut record)?;
+            let mut record = workload.evaluate(model, &memory, &baselines.setup)?;
+            baselines.attach(&mut record)?;
             Ok(record)
         };
-        let records = self.workloads.iter().map(record).collect::<Result<_>>()?;
+        let records = baselines.iter().map(record).collect::<Result<_>>()?;
         Ok(Pick { sizes, records })
     }
 

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::Pick;
 use super::front::{Front, Standing};
 use super::judge::Judge;
+use crate::base::random::GOLDEN;
 use crate::memory::{Model, Record};
 use crate::{Error, Result};
 
@@ -191,7 +192,7 @@ pub(super) fn search(
     };
     pruner.survey(progress)?;
     // Multiples of the golden ratio fall in step with no axis.
-    let golden = |i: u64| u128::from(i.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let golden = |i: u64| u128::from(i.wrapping_mul(GOLDEN));
     let spread = (0..SPREAD).map(|i| ((golden(i) * u128::from(count)) >> 64) as u64);
     let mut places: Vec<u64> = spread.chain([count - 1]).collect();
     let (mut open, mut batch) = (Vec::from_iter(0..count), FIRST_BATCH);

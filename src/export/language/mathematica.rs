@@ -3,19 +3,10 @@
 use super::infix::Syntax;
 use super::spelling::Vocabulary;
 use super::{Body, comments, quoted};
+use crate::base::text::capitalised;
 use crate::export::Style;
 use crate::export::polynomial::Polynomial;
 use crate::export::system::{Equation, System};
-
-fn capitalised(word: &str) -> String {
-    let mut letters = word.chars();
-    letters
-        .next()
-        .map(|first| first.to_ascii_uppercase())
-        .into_iter()
-        .chain(letters)
-        .collect()
-}
 
 const SYNTAX: Syntax = Syntax {
     number: |number, out| out.push_str(&number.to_string().replace('e', "*^")),

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::Cell;
 use crate::Result;
+use crate::base::text::capitalised;
 use crate::export::language::latex::escaped;
 use crate::memory::split_unit;
 
@@ -142,16 +143,6 @@ fn number(value: f64, decimals: usize) -> Set {
         true => Set::math("-", "+").then(size),
         false => size,
     }
-}
-
-pub(crate) fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
 }
 
 /// A column ready to print.

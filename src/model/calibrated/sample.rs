@@ -4,8 +4,8 @@ use super::events::Events;
 use super::{Question, stand_in};
 use crate::memory::{Mechanism, ReadWrite, Tiers};
 use crate::model::refined::{Refined, ShapeCache, accesses};
-use crate::profile::Profile;
 use crate::profile::miniature::Miniature;
+use crate::profile::{Contents, Profile};
 use crate::sim::{Accesses, simulate};
 
 /// Empirical: a correction of this many times the sample's visible error is given half its weight.
@@ -105,9 +105,13 @@ impl Likeness {
 }
 
 impl Sample {
-    /// It has the tables that the whole trace's profile has.
+    /// It has those of `refined`'s tables that the whole trace's profile has.
     pub fn of(miniature: &Miniature, whole: &Profile) -> Self {
-        let profile = || Profile::of_visits(&miniature.visits, miniature.warmup, whole.contents);
+        let contents = Contents {
+            pairs: false,
+            ..whole.contents
+        };
+        let profile = || Profile::of_visits(&miniature.visits, miniature.warmup, contents);
         Self {
             profile: (miniature.warmup < miniature.len()).then(profile),
             shapes: ShapeCache::default(),

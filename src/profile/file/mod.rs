@@ -63,7 +63,7 @@ impl Profile {
 
     /// Writes the bytes of a profile file.
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
-        if !(self.contents.runs && self.contents.writes) {
+        if !(self.contents.pairs && self.contents.runs && self.contents.writes) {
             return Err(Error::request(
                 "this profile was read for some policies only; to save one, use Profile::read",
             ));

@@ -5,6 +5,7 @@
 //! so long that this would leave too few pages is kept for a few stretches of its time only.
 
 mod encoding;
+mod links;
 mod records;
 mod sampler;
 mod stretches;
@@ -13,10 +14,12 @@ mod tests;
 
 use std::ops::{Add, Range};
 
-pub(crate) use sampler::Sampler;
+pub(crate) use links::{Links, Runs};
+pub(super) use sampler::Sampler;
 
 use super::Profile;
 use crate::base::option::Opt;
+use crate::base::random::GOLDEN;
 use crate::memory::ReadWrite;
 use crate::trace::Touch;
 use crate::{Error, Result};
@@ -27,7 +30,7 @@ const HASHES: u64 = 1 << 32;
 /// together, such as an array, gives a sample its due share to within a page or two.
 #[inline(always)]
 fn hash(number: u32) -> u32 {
-    number.wrapping_add(1).wrapping_mul(0x9e37_79b9)
+    number.wrapping_add(1).wrapping_mul((GOLDEN >> 32) as u32)
 }
 
 /// An access, and the further ones to its page that were merged into it.
@@ -127,7 +130,7 @@ pub(crate) struct Miniature {
     /// The counted accesses.
     accesses: ReadWrite<u64>,
     is_merged: bool,
-    next_visits: Vec<u32>,
+    links: Links,
     /// How many of the visits belong to the warm-up.
     pub warmup: usize,
     pub visits: Vec<Visit>,
@@ -188,15 +191,11 @@ impl Miniature {
             .map(|visit| visit.touch.page() + 1)
             .max()
             .unwrap_or(0);
-        let (mut coming, mut next_visits) = (vec![i32::MAX as u32; pages], vec![0; visits.len()]);
-        for (at, visit) in visits.iter().enumerate().rev() {
-            next_visits[at] = std::mem::replace(&mut coming[visit.touch.page()], at as u32 + 1);
-        }
         Self {
             budget,
             coverage,
             pages: pages as u64,
-            next_visits,
+            links: Links::new(&visits, pages),
             accesses: visits[warmup..]
                 .iter()
                 .map(accesses)
@@ -223,9 +222,9 @@ impl Miniature {
         [0..self.warmup, self.warmup..self.len()]
     }
 
-    /// For each visit, the number of the next to its page, counting from 1, or else `i32::MAX`.
-    pub fn next_visits(&self) -> &[u32] {
-        &self.next_visits
+    /// How each visit stands to the others of its page.
+    pub fn links(&self) -> &Links {
+        &self.links
     }
 
     /// The reads and writes that count.

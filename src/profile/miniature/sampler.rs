@@ -7,8 +7,10 @@
 use super::records::Records;
 use super::stretches::Stretches;
 use super::{Coverage, Miniature, hash};
-use crate::base::simd::gather_bits;
+use crate::base::simd::ones;
+use crate::profile::batch::Batch;
 use crate::trace::Touch;
+use crate::trace::dense::boxed;
 
 /// Empirical: the second sample sets out when the first has this many records to a page.
 const RECORDS_PER_PAGE: u64 = 384;
@@ -16,11 +18,9 @@ const RECORDS_PER_PAGE: u64 = 384;
 const ADVANTAGE: u64 = 3;
 const TINY_SHARE: f64 = 1.0 / 64.0;
 const TINY_PAGES: u64 = 16;
-/// The accesses that are tested against the threshold at once.
-const LANES: usize = 32;
 
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
-pub(crate) struct Sampler {
+pub(in crate::profile) struct Sampler {
     budget: u64,
     warmup: u64,
     /// The accesses taken, and the pages among them.
@@ -28,6 +28,8 @@ pub(crate) struct Sampler {
     footprint: u32,
     unbroken: Records,
     stretched: Option<Records>,
+    /// A batch's accesses to the sampled pages.
+    by_place: Box<[Touch; 1 << 16]>,
 }
 
 impl Sampler {
@@ -39,29 +41,34 @@ impl Sampler {
             footprint: 0,
             unbroken: Records::new(budget as usize, warmup),
             stretched: None,
+            by_place: boxed(Touch::default()),
         }
     }
 
-    /// Takes the next accesses, whose pages are numbered by first touch.
+    /// Takes the next batch, whose pages have their numbers.
     #[inline(always)]
-    pub fn take(&mut self, touches: &[Touch]) {
-        let pages = touches.iter().map(|touch| touch.page() as u32 + 1);
-        self.footprint = pages.fold(self.footprint, u32::max);
-        let (blocks, rest) = touches.as_chunks::<LANES>();
-        for block in blocks {
-            let widest = self.stretched.as_ref().unwrap_or(&self.unbroken);
-            let mut candidates = candidates(block, widest.threshold.saturating_sub(1) as u32);
-            while candidates != 0 {
-                let lane = candidates.trailing_zeros();
-                candidates &= candidates - 1;
-                self.add(block[lane as usize], self.time + u64::from(lane));
+    pub fn take(&mut self, batch: &Batch) {
+        let (touches, ids) = (&batch.chunk.touches[..], &batch.chunk.ids[..]);
+        self.footprint = batch.footprint as u32;
+        // Thresholds only fall, so no other page can be wanted before the end of the batch.
+        let widest = self.stretched.as_ref().unwrap_or(&self.unbroken).threshold;
+        let wanted: Vec<bool> = ids.iter().map(|&id| u64::from(hash(id)) < widest).collect();
+        // Bursts overlap, so their accesses are put back in order.
+        let mut is_wanted = [0u64; 1 << 10];
+        for (burst, touch) in touches.iter().enumerate() {
+            if wanted[touch.page()] {
+                for (place, is_write) in batch.accesses(burst) {
+                    is_wanted[place / 64] |= 1 << (place % 64);
+                    self.by_place[place] = Touch::new(ids[touch.page()], is_write);
+                }
             }
-            self.time += LANES as u64;
         }
-        for &touch in rest {
-            self.add(touch, self.time);
-            self.time += 1;
+        for (word, &bits) in is_wanted.iter().enumerate() {
+            for place in ones(bits).map(|bit| 64 * word + bit) {
+                self.add(self.by_place[place], self.time + place as u64);
+            }
         }
+        self.time += batch.steps.len() as u64;
     }
 
     #[inline(always)]
@@ -115,12 +122,4 @@ impl Sampler {
         };
         Miniature::new(self.budget, coverage, self.warmup, records.list.into_iter())
     }
-}
-
-/// A bit for each access whose hash is at most `most`. The compiler turns it into vector code.
-#[inline(always)]
-fn candidates(block: &[Touch; LANES], most: u32) -> u32 {
-    let flags: [u8; LANES] =
-        std::array::from_fn(|lane| u8::from(hash(block[lane].page() as u32) <= most));
-    gather_bits(&flags) as u32
 }

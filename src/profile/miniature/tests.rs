@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::random::{Random, seeded};
+use crate::profile::tests::sampled;
 
 /// Bursts to pages of uneven heat, numbered by first touch, and the footprint.
 fn trace(seed: u64, accesses: usize, pages: u64) -> (Vec<Touch>, u64) {
@@ -14,12 +15,6 @@ fn trace(seed: u64, accesses: usize, pages: u64) -> (Vec<Touch>, u64) {
         touches.extend((0..burst).map(|_| Touch::new(page, random.below(3) == 0)));
     }
     (touches, numbers.len() as u64)
-}
-
-fn sampled(touches: &[Touch], budget: u64, warmup: u64, batch: usize) -> Miniature {
-    let mut sampler = Sampler::new(budget, warmup);
-    touches.chunks(batch).for_each(|batch| sampler.take(batch));
-    sampler.finish()
 }
 
 #[test]
@@ -84,7 +79,7 @@ proptest! {
         let (touches, footprint) = trace(seed, 20_000, pages);
         let miniature = sampled(&touches, budget, warmup, 20_000);
         prop_assert!(miniature.len() as u64 <= budget);
-        prop_assert_eq!(&miniature, &sampled(&touches, budget, warmup, 1 + seed as usize % 100));
+        prop_assert_eq!(&miniature, &sampled(&touches, budget, warmup, 700 + seed as usize % 1000));
 
         // By page, side of the warm-up and kind.
         let mut left = vec![[[0; 2]; 2]; footprint as usize];

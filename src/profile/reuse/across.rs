@@ -1,42 +1,49 @@
 //! The reuses that reach back into an earlier chunk.
 
-use super::PairCounts;
-use super::counts::Reuse;
-use crate::base::prefetch::{AHEAD, prefetch_across};
+use super::ReuseCounts;
+use crate::base::prefetch::{AHEAD, prefetch_at};
 use crate::memory::ReadWrite;
-use crate::profile::batch::Batch;
+use crate::profile::batch::{Batch, FIRST_TOUCH};
 use crate::profile::recency::{Moment, Recency};
 use crate::trace::dense::room::{self, Exhausted};
 
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(4))]
-struct Page {
-    /// The number of the page's latest access, counted from 1.
-    access: u64,
-    moment: Moment,
-}
-
 /// The LRU stack as it stands between two chunks.
-#[derive(Default)]
 pub(in crate::profile) struct Across {
     recency: Recency,
-    pages: Vec<Page>,
+    /// For each page, its latest moment, or 0.
+    moments: Vec<Moment>,
+    /// For each page, the number of its latest access. Only the pairs need it.
+    latest: Vec<u64>,
     accesses: u64,
-    /// A chunk's pages as it found them.
-    befores: Vec<Page>,
-    reuses: Vec<Reuse>,
+    /// The moments of a chunk's pages as it found them.
+    befores: Vec<Moment>,
     first_touches: ReadWrite<u64>,
-    pub counts: PairCounts,
+    pub counts: ReuseCounts,
 }
 
 impl Across {
+    pub fn new(with_pairs: bool) -> Self {
+        Self {
+            recency: Recency::default(),
+            moments: Vec::new(),
+            latest: Vec::new(),
+            accesses: 0,
+            befores: Vec::new(),
+            first_touches: ReadWrite::both(0),
+            counts: ReuseCounts::new(with_pairs),
+        }
+    }
+
     /// The footprint, the first touches that count, and the reuses.
-    pub fn finish(self) -> (usize, ReadWrite<u64>, PairCounts) {
-        (self.pages.len(), self.first_touches, self.counts)
+    pub fn finish(self) -> (usize, ReadWrite<u64>, ReuseCounts) {
+        (self.moments.len(), self.first_touches, self.counts)
     }
 
     pub fn reserve(&mut self, pages: usize) -> Result<(), Exhausted> {
-        room::reserve(&mut self.pages, pages)?;
+        room::reserve(&mut self.moments, pages)?;
+        if self.counts.pairs.is_some() {
+            room::reserve(&mut self.latest, pages)?;
+        }
         self.counts.reserve(pages)
     }
 
@@ -53,55 +60,91 @@ impl Across {
         self.counts.count_many(0, 0, repeats);
     }
 
-    /// Completes the distances of a batch that has been renumbered. Batches must come in order.
+    /// Completes the distances of a batch whose pages have their numbers. Batches must come in order.
     #[inline(always)]
     pub fn take(&mut self, batch: &mut Batch) {
+        let highest = (batch.chunk.ids.iter()).fold(0, |highest, &id| highest.max(id + 1));
+        batch.footprint = self.moments.len().max(highest as usize);
+        let start = self.accesses;
+        self.accesses += batch.steps.len() as u64;
+        self.counts.cover(self.accesses, batch.footprint);
+        self.lift(batch);
+        self.measure(batch);
+        if batch.role.is_counted {
+            for first in batch.chunk.firsts.iter().map(|&first| usize::from(first)) {
+                match (
+                    batch.distances[first],
+                    batch.chunk.touches[first].is_write(),
+                ) {
+                    (FIRST_TOUCH, is_write) => self.first_touches[is_write] += 1,
+                    (u, is_write) => self.counts.count(u, is_write),
+                }
+            }
+        }
+        self.count_pairs(batch, start);
+    }
+
+    /// Puts the chunk's pages on top of the stack, in the order of their last accesses.
+    #[inline(always)]
+    fn lift(&mut self, batch: &Batch) {
         let ids = &batch.chunk.ids[..];
         self.recency.reserve(
             ids.len(),
-            self.pages.len(),
+            self.moments.len(),
             #[inline(always)]
             |renumbering| {
-                for page in &mut self.pages {
-                    page.moment = renumbering.of(page.moment);
+                for moment in &mut self.moments {
+                    *moment = renumbering.of(*moment);
                 }
             },
         );
-        let highest = ids.iter().fold(0, |highest, &id| highest.max(id + 1));
-        batch.footprint = self.pages.len().max(highest as usize);
-        self.pages.resize(batch.footprint, Page::default());
-
-        // The chunk's pages go on top of the stack, in the order of their last accesses.
-        let (pages, top) = (&mut self.pages[..], self.recency.now() + ids.len() as u32);
-        let (start, mut first_touches) = (self.accesses, ReadWrite::both(0));
-        self.befores.resize(ids.len(), Page::default());
-        for (at, (stay, before)) in batch.stays.iter().zip(&mut self.befores).enumerate() {
-            prefetch_across(pages, ids.get(at + AHEAD).map_or(0, |&id| id as usize));
-            let latest = Page {
-                access: start + u64::from(stay.last) + 1,
-                moment: top - u32::from(stay.depth),
-            };
-            *before = std::mem::replace(&mut pages[ids[at] as usize], latest);
-            self.recency.expect(before.moment);
+        self.moments.resize(batch.footprint, 0);
+        self.befores.resize(ids.len(), 0);
+        let (moments, top) = (&mut self.moments[..], self.recency.now() + ids.len() as u32);
+        for ((&id, stay), before) in ids.iter().zip(&batch.stays).zip(&mut self.befores) {
+            *before = std::mem::replace(&mut moments[id as usize], top - u32::from(stay.depth));
         }
-        self.reuses.clear();
-        for (seen, (stay, before)) in batch.stays.iter().zip(&self.befores).enumerate() {
-            let is_write = batch.chunk.touches[usize::from(stay.first)].is_write();
-            if before.access == 0 {
-                first_touches[is_write] += 1;
-            } else {
+    }
+
+    #[inline(always)]
+    fn measure(&mut self, batch: &mut Batch) {
+        // A local stays in registers, where a field would be read again after every store.
+        let (mut recency, befores) = (std::mem::take(&mut self.recency), &self.befores[..]);
+        let distances = &mut batch.distances[..];
+        for (seen, (&first, &before)) in batch.chunk.firsts.iter().zip(befores).enumerate() {
+            recency.expect(befores.get(seen + AHEAD).map_or(0, |&coming| coming));
+            if before != 0 {
                 // The pages that the chunk has seen so far are void in the stack, so none counts twice.
-                let u = seen as u32 + self.recency.retire_if(true, before.moment);
-                let r = start + u64::from(stay.first) - before.access;
-                self.reuses.push(Reuse::new(r, u, is_write));
-                batch.distances[usize::from(stay.first)] = u;
+                let u = seen as u32 + recency.retire_if(true, before);
+                distances[usize::from(first)] = u;
+                self.counts.expect(u);
             }
         }
-        self.recency.advance(ids.len() as u32);
-        self.accesses += batch.distances.len() as u64;
-        if batch.role.is_counted {
-            self.first_touches += first_touches;
-            (self.counts).count(&self.reuses, self.accesses, self.pages.len());
+        recency.advance(befores.len() as u32);
+        self.recency = recency;
+    }
+
+    /// `start` is the number of the batch's first access.
+    #[inline(always)]
+    fn count_pairs(&mut self, batch: &Batch, start: u64) {
+        let (Some(pairs), chunk) = (&mut self.counts.pairs, &batch.chunk) else {
+            return;
+        };
+        self.latest.resize(batch.footprint, 0);
+        for (at, (&first, stay)) in chunk.firsts.iter().zip(&batch.stays).enumerate() {
+            prefetch_at(
+                &self.latest,
+                chunk.ids.get(at + AHEAD).map_or(0, |&id| id as usize),
+            );
+            let latest = &mut self.latest[chunk.ids[at] as usize];
+            let before = std::mem::replace(latest, start + u64::from(stay.last));
+            let (place, u) = (
+                batch.places[usize::from(first)],
+                batch.distances[usize::from(first)],
+            );
+            if batch.role.is_counted && u != FIRST_TOUCH {
+                pairs.add(start + u64::from(place) - before - 1, u, 1);
+            }
         }
     }
 }

@@ -5,10 +5,12 @@
 
 mod across;
 mod counts;
+mod pairs;
 mod within;
 
 pub(super) use across::Across;
-pub(crate) use counts::EXACT_R;
-pub use counts::Pair;
-pub(super) use counts::{MOST_PAIRS, PairCounts};
+pub(super) use counts::ReuseCounts;
+pub(crate) use pairs::EXACT_R;
+pub(super) use pairs::MOST_PAIRS;
+pub use pairs::Pair;
 pub(super) use within::Within;

@@ -1,136 +1,88 @@
-//! The reuses that begin and end in one chunk.
+//! The reuses that begin and end in one chunk, but not in one burst.
 //!
-//! Most are *near*, with r below 63. One word then tells which of the accesses in between are
-//! still their page's latest, and u is its count of bits. Near reuses chain an access to the next,
-//! so only the first of a chain, which is *far*, and the last, which *survives*, need the tree.
+//! Only the last access of a burst can be its page's latest when another burst begins, or stand in
+//! for one that is. So the tree holds those alone, and holds them all from the start.
 
-use std::hint::select_unpredictable;
-
-use super::PairCounts;
-use super::counts::Reuse;
-use crate::memory::ReadWrite;
+use super::ReuseCounts;
 use crate::profile::batch::{Batch, FIRST_TOUCH, Stay};
 use crate::profile::recency::Span;
-use crate::trace::dense::{Chunk, boxed};
+use crate::trace::dense::boxed;
 
-/// The least r that is not near.
-const FAR: u16 = 63;
-/// The moment of a chunk's first access, which is far from moment 0, where every page starts.
-const START: u16 = FAR + 1;
-const _: () = assert!(START as usize + Chunk::LENGTH <= 1 << 16);
+/// No access of a chunk has this place.
+const NOWHERE: u16 = u16::MAX;
 
-/// An access that is not a near reuse, and its page's access before.
+/// A burst that is not its page's first, and the place of the page's access before.
 #[derive(Clone, Copy, Default)]
-struct Far {
-    moment: u16,
+struct Return {
+    burst: u16,
     before: u16,
 }
 
 /// One thread's tables, which stay in its cache from chunk to chunk.
 pub(in crate::profile) struct Within {
-    /// Each page's latest moment.
+    /// The place of each page's latest access.
     latest: Box<[u16; 1 << 16]>,
-    /// For each moment, the survivors up to it. That is a survivor's moment in the tree.
-    survivors: Box<[u16; 1 << 16]>,
-    far: Box<[Far; 1 << 16]>,
-    /// The chunk's near reuses, by r, u and whether they write. The last r takes the far accesses.
-    near: Box<[[[u16; 2]; 64]; 64]>,
-    reuses: Vec<Reuse>,
-    pub counts: PairCounts,
-}
-
-impl Default for Within {
-    fn default() -> Self {
-        Self {
-            latest: boxed(0),
-            survivors: boxed(0),
-            far: boxed(Far::default()),
-            near: boxed([[0; 2]; 64]),
-            reuses: Vec::new(),
-            counts: PairCounts::default(),
-        }
-    }
+    returns: Box<[Return; 1 << 16]>,
+    pub counts: ReuseCounts,
 }
 
 impl Within {
-    /// Finds the distances and the stays of a batch that has not been renumbered.
+    pub fn new(with_pairs: bool) -> Self {
+        Self {
+            latest: boxed(0),
+            returns: boxed(Return::default()),
+            counts: ReuseCounts::new(with_pairs),
+        }
+    }
+
+    /// Finds a batch's distances and its stays. `passed` has a bit for each place where no burst ends.
     #[inline(always)]
-    pub fn take(&mut self, batch: &mut Batch) {
-        let far = self.measure_near(batch);
-        let reuses = self.measure_far(batch, far);
-        if batch.role.is_counted {
-            let (accesses, pages) = (batch.distances.len() as u64, batch.chunk.pages());
-            self.counts.count(&self.reuses[..reuses], accesses, pages);
-            for (r, row) in (0..FAR.into()).zip(&*self.near) {
-                for (u, &counts) in (0..=r).zip(row).filter(|cell| *cell.1 != [0; 2]) {
-                    self.counts
-                        .count_many(r, u, ReadWrite::from(counts).map(u64::from));
-                }
+    pub fn take(&mut self, batch: &mut Batch, passed: &[u64; 1 << 10]) {
+        let (touches, latest) = (&batch.chunk.touches[..], &mut *self.latest);
+        let (places, bursts) = (
+            &batch.places[..touches.len()],
+            &batch.bursts[..touches.len()],
+        );
+        let (returns, mut count) = (&mut *self.returns, 0u16);
+        latest[..batch.chunk.pages()].fill(NOWHERE);
+        for (at, touch) in touches.iter().enumerate() {
+            let (burst, last) = (at as u16, places[at] + bursts[at].length());
+            let before = std::mem::replace(&mut latest[usize::from(touch.page() as u16)], last);
+            returns[usize::from(count)] = Return { burst, before };
+            count += u16::from(before != NOWHERE);
+        }
+
+        batch.distances.clear();
+        batch.distances.resize(touches.len(), FIRST_TOUCH);
+        let returns = &returns[..count.into()];
+        let (mut span, distances) = (Span::new(passed), &mut batch.distances[..touches.len()]);
+        let live_after =
+            |span: &Span, place: u16| u32::from(u16::MAX - place) - span.void_after(place);
+        for &Return { burst, before } in returns {
+            let at = usize::from(burst);
+            // The bursts from this one on have yet to begin.
+            distances[at] = live_after(&span, before) - (touches.len() - at) as u32;
+            span.void_if(true, before);
+        }
+
+        batch.stays.resize(batch.chunk.pages(), Stay::default());
+        for (stay, &last) in batch.stays.iter_mut().zip(&*latest) {
+            let depth = live_after(&span, last) as u16;
+            *stay = Stay { last, depth };
+        }
+        if !batch.role.is_counted {
+            return;
+        }
+        self.counts
+            .cover(batch.steps.len() as u64, batch.chunk.pages());
+        for at in returns.iter().map(|reuse| usize::from(reuse.burst)) {
+            self.counts.count(distances[at], touches[at].is_write());
+        }
+        if let Some(pairs) = &mut self.counts.pairs {
+            for &Return { burst, before } in returns {
+                let at = usize::from(burst);
+                pairs.add((places[at] - before - 1).into(), distances[at], 1);
             }
         }
-    }
-
-    /// Returns how many accesses are far. Nothing here branches on the data.
-    #[inline(always)]
-    fn measure_near(&mut self, batch: &mut Batch) -> usize {
-        let touches = &batch.chunk.touches[..];
-        let (latest, survivors) = (&mut *self.latest, &mut *self.survivors);
-        let (far, near) = (&mut *self.far, &mut *self.near);
-        latest[..batch.chunk.pages()].fill(0);
-        near.fill([[0; 2]; 64]);
-        batch.distances.resize(touches.len(), 0);
-        // Bit r is set if the access r + 1 moments ago is still its page's latest.
-        let (mut live, mut survived, mut far_count, mut last) = (0u64, 0u16, 0u16, START - 1);
-        for (touch, distance) in touches.iter().zip(&mut batch.distances) {
-            let moment = last + 1;
-            let before = std::mem::replace(&mut latest[usize::from(touch.page() as u16)], moment);
-            // The least of the gap and `FAR`, in a form that is not compiled to a branch.
-            let gap = u32::from(last - before);
-            let r = ((gap | u32::from(FAR).wrapping_sub(gap) >> 16) % 64) as u16;
-            let u = (live & !(u64::MAX << r)).count_ones();
-            *distance = u;
-            near[usize::from(r)][u as usize % 64][usize::from(touch.is_write())] += 1;
-            far[usize::from(far_count)] = Far { moment, before };
-            far_count += u16::from(r == FAR);
-            live = (live & !(1 << r)) << 1 | 1;
-            survived += (live >> FAR) as u16;
-            survivors[usize::from(moment - FAR)] = survived;
-            last = moment;
-        }
-        for ago in (0..FAR).rev() {
-            survived += (live >> ago & 1) as u16;
-            survivors[usize::from(last - ago)] = survived;
-        }
-        far_count.into()
-    }
-
-    /// Returns how many of the far accesses are reuses.
-    #[inline(always)]
-    fn measure_far(&mut self, batch: &mut Batch, far: usize) -> usize {
-        let (touches, distances) = (&batch.chunk.touches[..], &mut batch.distances[..]);
-        self.reuses
-            .resize(far.max(self.reuses.len()), Reuse::default());
-        let (survivors, reuses) = (&*self.survivors, &mut self.reuses[..]);
-        let (mut span, mut count) = (Span::EMPTY, 0);
-        // Each chain that has begun has one survivor, though that may be yet to come.
-        for (begun, &Far { moment, before }) in (0u32..).zip(&self.far[..far]) {
-            let (place, survivor) = (usize::from(moment - START), survivors[usize::from(before)]);
-            let u = begun - u32::from(survivor) - span.void_after(survivor);
-            span.void_if(true, survivor);
-            distances[place] = select_unpredictable(before == 0, FIRST_TOUCH, u);
-            reuses[count] = Reuse::new((moment - before - 1).into(), u, touches[place].is_write());
-            count += usize::from(before != 0);
-        }
-        batch.stays.resize(batch.chunk.pages(), Stay::default());
-        let ends = batch.chunk.firsts.iter().zip(&*self.latest);
-        for (stay, (&first, &last)) in batch.stays.iter_mut().zip(ends) {
-            let survivor = survivors[usize::from(last)];
-            *stay = Stay {
-                first,
-                last: last - START,
-                depth: far as u16 - survivor - span.void_after(survivor) as u16,
-            };
-        }
-        count
     }
 }

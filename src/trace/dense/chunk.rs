@@ -7,24 +7,32 @@ const SLOT_BITS: u32 = 17;
 const SLOTS: usize = 1 << SLOT_BITS;
 const VACANT: u16 = u16::MAX;
 
-/// A thread's table for numbering the pages of one chunk after another, with linear probing.
-pub(crate) struct LocalIds(Box<[u16; SLOTS]>);
+/// A thread's tables for numbering the pages of one chunk after another, with linear probing.
+pub(crate) struct LocalIds {
+    slots: Box<[u16; SLOTS]>,
+    names: Box<[u64; 1 << 16]>,
+    firsts: Box<[u16; 1 << 16]>,
+}
 
 impl Default for LocalIds {
     fn default() -> Self {
-        Self(boxed(0))
+        Self {
+            slots: boxed(0),
+            names: boxed(0),
+            firsts: boxed(0),
+        }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Chunk {
-    /// Their pages have the chunk's own numbers, until [`Chunk::renumber`] gives them the trace's.
+    /// Their pages have the chunk's own numbers.
     pub touches: Vec<Touch>,
     /// The distinct pages, in order of first touch.
     names: Vec<u64>,
     /// The places of their first accesses.
     pub firsts: Vec<u16>,
-    /// Their numbers in the trace, once renumbered.
+    /// Their numbers in the trace, after [`Chunk::number`].
     pub ids: Vec<u32>,
 }
 
@@ -46,47 +54,36 @@ impl Chunk {
     /// Takes at most [`Chunk::LENGTH`] accesses, in place of those it held.
     #[inline(always)]
     pub fn fill(&mut self, keys: &[impl Copy + Into<Key>], table: &mut LocalIds) {
-        let (slots, mut names) = (&mut *table.0, std::mem::take(&mut self.names));
+        let (slots, names, firsts) = (&mut *table.slots, &mut *table.names, &mut *table.firsts);
         slots.fill(VACANT);
-        names.clear();
-        self.firsts.clear();
         self.touches.resize(keys.len(), Touch::default());
+        let mut pages = 0u16;
         for (place, (touch, &key)) in self.touches.iter_mut().zip(keys).enumerate() {
             let key: Key = key.into();
             let mut at = (PageIds::hash(key.page()) >> (64 - SLOT_BITS)) as usize;
-            let id = loop {
-                let id = slots[at];
-                match names.get(usize::from(id)) {
-                    Some(&name) if name == key.page() => break id,
-                    Some(_) => at = (at + 1) % SLOTS,
-                    None => {
-                        slots[at] = names.len() as u16;
-                        names.push(key.page());
-                        self.firsts.push(place as u16);
-                        break slots[at];
-                    }
-                }
-            };
+            // Whether a page is new cannot be predicted, so nothing branches on that alone.
+            while (names[usize::from(slots[at])] ^ key.page()).min((slots[at] ^ VACANT).into()) != 0
+            {
+                at = (at + 1) % SLOTS;
+            }
+            (names[usize::from(pages)], firsts[usize::from(pages)]) = (key.page(), place as u16);
+            let id = slots[at].min(pages);
+            pages += u16::from(slots[at] == VACANT);
+            slots[at] = id;
             *touch = Touch::new(id.into(), key.is_write());
         }
-        self.names = names;
+        names[..pages.into()].clone_into(&mut self.names);
+        firsts[..pages.into()].clone_into(&mut self.firsts);
     }
 
-    /// Gives the pages their numbers in the trace. Chunks must come in order.
+    /// Finds the pages' numbers in the trace. Chunks must come in order.
     /// Without a table, the chunk was filled from touches, which had those numbers already.
     #[inline(always)]
-    pub fn renumber(&mut self, table: Option<&mut PageIds>) -> Result<()> {
+    pub fn number(&mut self, table: Option<&mut PageIds>) -> Result<()> {
         self.ids.clear();
         match table {
             Some(table) => table.number(&self.names, &mut self.ids)?,
             None => self.ids.extend(self.names.iter().map(|&name| name as u32)),
-        }
-        // Clamping in place of a check of bounds lets this be vector code.
-        let (ids, Some(last)) = (&self.ids[..], self.ids.len().checked_sub(1)) else {
-            return Ok(());
-        };
-        for touch in &mut self.touches {
-            *touch = Touch::new(ids[touch.page().min(last)], touch.is_write());
         }
         Ok(())
     }

@@ -53,17 +53,25 @@ impl Packer {
     }
 
     pub fn pack(&mut self, accesses: &[Access], keys: &mut Vec<Key>) {
-        let (page_size, regions) = (self.page_size, &mut self.regions);
+        let (page_size, start) = (self.page_size, keys.len());
+        let page = move |access: &Access| page_size.page_of(access.address);
+        // Most traces have one device, and this loop has no branch.
+        let mut devices = 0;
         keys.extend(accesses.iter().map(|access| {
-            let mut page = page_size.page_of(access.address);
-            if access.device != 0 {
-                page = Self::name_in_region(regions, access.device, page);
-            }
-            Key::new(page, access.is_write)
+            devices |= access.device;
+            Key::new(page(access), access.is_write)
         }));
+        if devices == 0 {
+            return;
+        }
+        for (key, access) in keys[start..].iter_mut().zip(accesses) {
+            if access.device != 0 {
+                let name = Self::name_in_region(&mut self.regions, access.device, page(access));
+                *key = Key::new(name, access.is_write);
+            }
+        }
     }
 
-    #[inline(never)]
     fn name_in_region(regions: &mut HashMap<(u32, u64), u64>, device: u32, page: u64) -> u64 {
         let next = regions.len() as u64;
         let region = *regions.entry((device, page >> 32)).or_insert(next);

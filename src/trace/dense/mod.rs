@@ -33,6 +33,12 @@ impl Touch {
     pub fn is_write(self) -> bool {
         self.0 & 1 == 1
     }
+
+    /// The same access, with the number that a list gives its page.
+    #[inline(always)]
+    pub fn renumbered(self, ids: &[u32]) -> Self {
+        Self::new(ids[self.page()], self.is_write())
+    }
 }
 
 /// An array that is too large for the stack. Its fixed length spares the checks of bounds.

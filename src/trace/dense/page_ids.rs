@@ -3,9 +3,10 @@
 use super::room::{self, Exhausted};
 use crate::base::option::Opt;
 use crate::base::prefetch::{AHEAD, prefetch};
+use crate::base::random::GOLDEN;
 use crate::{Error, Result};
 
-/// A hash table with linear probing, at 13 to 19 bytes a page.
+/// A hash table with linear probing, at 13 to 19 bytes a page once it is large.
 ///
 /// A slot holds a page's number plus one, or 0. The high bits that the number does not need hold
 /// more of the hash, so a search seldom looks at the name of another page.
@@ -26,7 +27,7 @@ impl PageIds {
         Self {
             trace: trace.to_owned(),
             limit: limit.min(Self::HIGHEST_LIMIT as u64) as usize,
-            slots: vec![0; 1 << 12],
+            slots: vec![0; 1 << 13],
             names: Vec::new(),
         }
     }
@@ -39,7 +40,7 @@ impl PageIds {
     /// Use the high bits. Multiplying by the golden ratio spreads consecutive pages evenly there.
     #[inline(always)]
     pub(super) fn hash(name: u64) -> u64 {
-        (name ^ name >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        (name ^ name >> 29).wrapping_mul(GOLDEN)
     }
 
     /// The slot where the search for a page starts, and the high bits of the page's own slot.
@@ -93,7 +94,9 @@ impl PageIds {
     fn make_room(&mut self, more: usize) -> std::result::Result<(), Exhausted> {
         let (pages, slots) = (self.len() + more, self.slots.len());
         room::reserve(&mut self.names, pages)?;
-        if pages * 4 <= slots * 3 {
+        // A sparser table is quicker, and is worth its memory while that is little.
+        let eighths = if slots < 1 << 22 { 3 } else { 6 };
+        if pages * 8 <= slots * eighths {
             return Ok(());
         }
         room::reserve(&mut self.slots, 2 * slots)?;

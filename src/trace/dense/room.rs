@@ -12,6 +12,8 @@ pub(crate) struct Exhausted;
 
 /// A list of fewer bytes is not worth asking the system about.
 const SMALL: usize = 4 << 20;
+/// A list doubles up to this many bytes.
+const DOUBLED: usize = 8 << 20;
 /// What must be left for the buffers and tables that do not follow the footprint.
 const SPARE: usize = 64 << 20;
 
@@ -21,8 +23,12 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, length: usize) -> Result<(), Exhaus
     if length <= items.capacity() {
         return Ok(());
     }
-    // Doubling would ask for gigabytes that are never used.
-    let more = length.max(items.capacity() + items.capacity() / 8) - items.len();
+    // Doubling spares copies, but for a long list it would ask for gigabytes that are never used.
+    let growth = items
+        .capacity()
+        .min(DOUBLED / size_of::<T>())
+        .max(items.capacity() / 8);
+    let more = length.max(items.capacity() + growth) - items.len();
     items.try_reserve_exact(more).map_err(|_| Exhausted)?;
     let (bytes, added) = (length * size_of::<T>(), more * size_of::<T>());
     if bytes < SMALL {

@@ -35,8 +35,8 @@ impl Trace {
             room::reserve(&mut touches, held + keys.len())
                 .map_err(|Exhausted| too_long(&name, held))?;
             for (chunk, _) in &mut chunks[..count] {
-                chunk.renumber(Some(&mut ids))?;
-                touches.extend(&chunk.touches);
+                chunk.number(Some(&mut ids))?;
+                touches.extend(chunk.touches.iter().map(|own| own.renumbered(&chunk.ids)));
             }
             Ok(())
         })?;

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::careful::content;
-use super::lanes::{BLOCK, Lanes, Scalar};
-use super::quick::{Quick, Shape};
+use super::lanes::{BLOCK, Lanes, Scalar, Window};
+use super::quick::Quick;
 use super::sample::{self, Row, Rows};
-use super::{Evidence, Grammar, Remark};
+use super::shape::Shape;
+use super::{Evidence, Fields, Grammar, Remark};
 use crate::base::text::excerpt;
 use crate::trace::record::{Cause, Parsed, Record};
 use crate::trace::sink::{Failure, Padded, Sink, Syntax};
@@ -185,16 +186,29 @@ impl<G: Grammar> Lines<G> {
                     #[inline(always)]
                     |shape| {
                         let (mut run, mut left) = (sink.run(2 * ends.len()), ends);
-                        while let [end, rest @ ..] = left
-                            && let Some(record) = self.quickly::<false>(
-                                lanes,
-                                shape,
-                                padded,
-                                start..*end as usize + 1,
-                            )
-                            && run.take(record)
+                        'run: while let Some(&end) = left.first()
+                            && let Some(text) = padded.get(start..)
+                            && let Some(model) =
+                                Quick::<_, false>::new(lanes, shape, text, end as usize - start)
                         {
-                            (start, left) = (*end as usize + 1, rest);
+                            let mut line = model;
+                            loop {
+                                match self.request(line) {
+                                    Some(record) if run.take(record) => {}
+                                    _ => break 'run,
+                                }
+                                (start, left) = (left[0] as usize + 1, &left[1..]);
+                                if shape.is_regular
+                                    && let Some(&end) = left.first()
+                                    && let Some(text) =
+                                        padded.get(start..start + size_of::<Window>())
+                                    && let Some(next) = model.alike(text, end as usize - start)
+                                {
+                                    line = next;
+                                } else {
+                                    break;
+                                }
+                            }
                         }
                         run.finish();
                         ends.len() - left.len()
@@ -214,7 +228,11 @@ impl<G: Grammar> Lines<G> {
         line: Range<usize>,
     ) -> Option<Record> {
         let (text, length) = (padded.get(line.start..)?, line.end - line.start - 1);
-        let mut line = Quick::<_, THOROUGH>::new(lanes, shape, text, length)?;
+        self.request(Quick::<_, THOROUGH>::new(lanes, shape, text, length)?)
+    }
+
+    #[inline(always)]
+    fn request<'a>(&self, mut line: impl Fields<'a>) -> Option<Record> {
         match self.grammar.parse(&mut line) {
             Ok(Record::Banner | Record::Foreign) | Err(_) => None,
             Ok(record) => Some(record),

@@ -1,5 +1,6 @@
 //! The words that tell reads from writes, looked up without a branch on which it is.
 
+use crate::base::random::GOLDEN;
 use crate::trace::record::{Cause, Op, Parsed};
 
 const SLOTS: usize = 256;
@@ -74,7 +75,7 @@ impl Marks {
 
     #[inline(always)]
     const fn slot(&self, key: u64) -> usize {
-        let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize;
+        let mut slot = (key.wrapping_mul(GOLDEN) >> 56) as usize;
         while self.keys[slot] != key && self.keys[slot] != 0 {
             slot = (slot + 1) % SLOTS;
         }

@@ -13,6 +13,7 @@ pub(super) mod numbers;
 mod quick;
 pub(super) mod sample;
 mod separator;
+mod shape;
 #[cfg(test)]
 mod tests;
 

@@ -5,59 +5,9 @@
 
 use super::lanes::{BLOCK, HALF_BLOCK, LANES, Lanes, Window};
 use super::marks::LOWER_CASE;
+use super::shape::Shape;
 use super::{Fields, Marks, numbers};
 use crate::trace::record::{Cause, Op, Parsed};
-
-/// How a file's lines look. To ask each line would be a branch that is hard to predict.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    /// The bytes that end a field. They may be the same.
-    stops: [u8; 2],
-    /// Whether lines may pass half a block.
-    is_wide: bool,
-    /// Whether anything but a single one of the first stop stands between fields.
-    is_padded: bool,
-    has_returns: bool,
-}
-
-impl Shape {
-    pub fn new<'a>(stops: [u8; 2], mut lines: impl Iterator<Item = &'a [u8]> + Clone) -> Self {
-        let has_padding = |line: &[u8]| {
-            let blank_after_stop = line.windows(2).any(|pair| pair == [stops[0], b' ']);
-            line.starts_with(b" ")
-                || blank_after_stop
-                || stops[0] != stops[1] && line.contains(&stops[1])
-        };
-        Self {
-            stops,
-            is_wide: lines.clone().any(|line| line.len() > HALF_BLOCK),
-            has_returns: lines.clone().any(|line| line.ends_with(b"\r")),
-            is_padded: lines.any(has_padding),
-        }
-    }
-
-    /// Makes room for a line of this length. Lines grow as the times in them do.
-    pub fn widen_to(&mut self, length: usize) {
-        self.is_wide |= length > HALF_BLOCK;
-    }
-
-    /// Runs some work, of which the commonest shapes get copies that test nothing about the shape.
-    #[inline(always)]
-    pub fn specialize<T>(self, mut work: impl FnMut(Self) -> T) -> T {
-        let known = |is_wide, is_padded| Self {
-            is_wide,
-            is_padded,
-            has_returns: false,
-            ..self
-        };
-        match (self.has_returns, self.is_wide, self.is_padded) {
-            (false, false, false) => work(known(false, false)),
-            (false, false, true) => work(known(false, true)),
-            (false, true, false) => work(known(true, false)),
-            _ => work(self),
-        }
-    }
-}
 
 /// A line, of which one block has been tokenised.
 ///
@@ -130,6 +80,21 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
         })
     }
 
+    /// The line at the start of some other text, if it is as long and its fields lie alike. In a
+    /// loop, all that follows from where they lie is then worked out once.
+    #[inline(always)]
+    pub fn alike(&self, text: &'a [u8], length: usize) -> Option<Self> {
+        let other = Self::new(self.lanes, self.shape, text, self.length)?;
+        let is_alike = length == self.length
+            && other.ends == self.ends
+            && (!self.shape.is_padded || other.starts == self.starts);
+        is_alike.then_some(Self {
+            starts: self.starts,
+            ends: self.ends,
+            ..other
+        })
+    }
+
     /// Where the next field starts. It may take the next block to tell.
     #[inline(always)]
     fn start(&mut self) -> Parsed<'a, usize> {
@@ -181,11 +146,19 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
 
     #[inline(always)]
     fn hex_at(&self, start: usize, length: usize) -> Parsed<'a, u64> {
-        let prefix = 2 * usize::from(self.has_0x(start));
-        match length.wrapping_sub(prefix) {
-            digits @ 1..=LANES => self
+        // A file keeps to one way, so a branch lets the digits be loaded before the prefix is known.
+        match self.has_0x(start) {
+            true => self.hex_digits(start + 2, length.wrapping_sub(2)),
+            false => self.hex_digits(start, length),
+        }
+    }
+
+    #[inline(always)]
+    fn hex_digits(&self, start: usize, length: usize) -> Parsed<'a, u64> {
+        match length {
+            1..=LANES => self
                 .lanes
-                .hex(self.bytes(start + prefix), digits)
+                .hex(self.bytes(start), length)
                 .map_or(untidy(), Ok),
             _ => untidy(),
         }

@@ -2,7 +2,7 @@
 
 use super::lanes::{BLOCK, LANES, Lanes, Scalar};
 use super::lines::Lines;
-use super::quick::Shape;
+use super::shape::Shape;
 use super::{Grammar, TextSyntax};
 use crate::base::random::Random;
 use crate::trace::formats::{self, table::Table};
@@ -107,13 +107,19 @@ fn assert_agree(example: &str, careful: &dyn TextSyntax, quick: Box<dyn TextSynt
     let rows = careful.rows(example.as_bytes(), 1);
     assert_eq!(rows.len(), 1, "{example}");
     let (quick, mut random) = (quick.bind(&rows, Vec::new()), Random::new(2));
-    for _ in 0..3000 {
-        let line = mutated(example, &mut random);
+    for case in 0..4000 {
+        let mut line = mutated(example, &mut random);
         let (mut expected, mut found) = (empty_sink(), empty_sink());
+        // A line after a tidy one may be taken to have its fields in the same places.
+        let above = format!("{example}\n").repeat(case % 2).into_bytes();
+        if let Some(record) = careful.read_line(&above) {
+            expected.take(record.unwrap()).unwrap();
+        }
         let taken = careful
             .read_line(&line)
             .map(|record| expected.take(record?));
         expected.tally.bad_lines += u64::from(matches!(taken, Some(Err(_))));
+        line.splice(..0, above);
         // What follows a line must not matter, even if it would go on from it.
         let buffer = [&line, example.repeat(Padded::PADDING / 4).as_bytes()].concat();
         let decoded = quick.decode(
