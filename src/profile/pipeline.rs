@@ -169,27 +169,23 @@ impl Pipeline {
         drop((self.ids, self.rounds, self.spare));
         let (pages, first_touches, counts) = self.across.finish();
         let runs = || self.runs.map(RunStage::finish).unwrap_or_default();
+        let miniature = || self.sampler.map(Sampler::finish);
         let others = || {
             let counts: Vec<_> = self.desks.finish().chain([counts]).collect();
             let (histogram, pairs) = ReuseCounts::total(&counts, pages);
             let distances = Distances::new(histogram, first_touches);
             let writes = self.writes.map(|stage| stage.finish(distances.totals));
-            let miniature = self.sampler.map(Sampler::finish);
-            (distances, pairs, writes.unwrap_or_default(), miniature)
+            (distances, pairs, writes.unwrap_or_default())
         };
-        let (runs, (distances, pairs, writes, miniature)) = if self.uses_pool {
-            rayon::join(runs, others)
-        } else {
-            (runs(), others())
+        let (runs, ((distances, pairs, writes), miniature)) = match self.uses_pool {
+            true => rayon::join(runs, || rayon::join(others, miniature)),
+            false => (runs(), (others(), miniature())),
         };
-        (
-            distances,
-            Tables {
-                pairs,
-                runs,
-                writes,
-            },
-            miniature,
-        )
+        let tables = Tables {
+            pairs,
+            runs,
+            writes,
+        };
+        (distances, tables, miniature)
     }
 }

@@ -5,10 +5,14 @@ use std::ops::Range;
 use crate::base::prefetch::prefetch;
 
 const QUEUE: usize = 64;
+/// The keys whose places are allocated together.
+const BLOCK: usize = 512;
 
 /// The cells in use lie together, so they stay in cache however large the key space is.
 pub(super) struct Tally<const N: usize> {
-    /// Each key's place in `cells`, or 0. Untouched parts cost no memory.
+    /// Where in `places` each block of keys starts. Those that are not in use share the first.
+    blocks: Vec<u32>,
+    /// Each key's place in `cells`, or 0.
     places: Vec<u32>,
     /// Cell 0 stands for none.
     cells: Vec<[u64; N]>,
@@ -19,7 +23,8 @@ pub(super) struct Tally<const N: usize> {
 impl<const N: usize> Tally<N> {
     pub fn new(keys: usize) -> Self {
         Self {
-            places: vec![0; keys],
+            blocks: vec![0; keys.div_ceil(BLOCK)],
+            places: vec![0; BLOCK],
             cells: vec![[0; N]],
             queue: [(0, [0; N]); QUEUE],
             queued: 0,
@@ -30,7 +35,7 @@ impl<const N: usize> Tally<N> {
     /// lets their cache misses overlap.
     #[inline(always)]
     pub fn add(&mut self, key: usize, amounts: [u64; N]) {
-        prefetch(self.places.get(key));
+        prefetch(self.places.get(self.entry(key)));
         self.queue[self.queued % QUEUE] = (key, amounts);
         self.queued += 1;
         if self.queued == QUEUE {
@@ -38,12 +43,17 @@ impl<const N: usize> Tally<N> {
         }
     }
 
+    #[inline(always)]
+    fn entry(&self, key: usize) -> usize {
+        self.blocks[key / BLOCK] as usize + key % BLOCK
+    }
+
     #[inline(never)]
     fn flush(&mut self) {
         let queued = std::mem::take(&mut self.queued).min(QUEUE);
         for at in 0..queued {
             let key = self.queue[at].0;
-            self.queue[at].0 = match self.places[key] {
+            self.queue[at].0 = match self.places[self.entry(key)] {
                 0 => self.open(key),
                 place => place as usize,
             };
@@ -57,7 +67,12 @@ impl<const N: usize> Tally<N> {
 
     #[cold]
     fn open(&mut self, key: usize) -> usize {
-        self.places[key] = self.cells.len() as u32;
+        if self.blocks[key / BLOCK] == 0 {
+            self.blocks[key / BLOCK] = self.places.len() as u32;
+            self.places.extend([0; BLOCK]);
+        }
+        let entry = self.entry(key);
+        self.places[entry] = self.cells.len() as u32;
         self.cells.push([0; N]);
         self.cells.len() - 1
     }
@@ -65,8 +80,9 @@ impl<const N: usize> Tally<N> {
     /// The cells in use under some keys, by rising key.
     pub fn used(&mut self, keys: Range<usize>) -> impl Iterator<Item = (usize, [u64; N])> {
         self.flush();
-        let places = keys.clone().zip(&self.places[keys]);
-        let used = places.filter(|&(_, &place)| place > 0);
-        used.map(|(key, &place)| (key, self.cells[place as usize]))
+        keys.filter_map(|key| match self.places[self.entry(key)] {
+            0 => None,
+            place => Some((key, self.cells[place as usize])),
+        })
     }
 }

@@ -5,7 +5,9 @@ use serde::{Deserialize, Serialize};
 /// Pairs are exact up to this r.
 pub(crate) const EXACT_R: u64 = 256;
 
-/// The cells of one exact r, or of one bin of the longer ones.
+/// The exact pairs come first, in a triangle, for u is at most r.
+const EXACT_CELLS: usize = ((EXACT_R + 1) * (EXACT_R + 2) / 2) as usize;
+/// The cells of one bin of the longer r.
 const ROW: usize = bin(u32::MAX as u64) + 1;
 pub(in crate::profile) const MOST_PAIRS: usize = cell(u64::MAX >> 2, u32::MAX) + 1;
 
@@ -20,8 +22,9 @@ const fn bin(value: u64) -> usize {
 /// Where a pair is counted. It does not branch.
 #[inline(always)]
 const fn cell(r: u64, u: u32) -> usize {
-    let long = (bin(r) + EXACT_R as usize + 1 - bin(EXACT_R + 1)) * ROW + bin(u as u64);
-    let exact = (r as usize).wrapping_mul(ROW).wrapping_add(u as usize);
+    let long = bin(r) * ROW + bin(u as u64);
+    let long = (long + EXACT_CELLS).wrapping_sub(bin(EXACT_R + 1) * ROW);
+    let exact = (r.wrapping_mul(r + 1) / 2 + u as u64) as usize;
     let is_exact = ((r <= EXACT_R) as usize).wrapping_neg();
     exact & is_exact | long & !is_exact
 }
@@ -47,7 +50,7 @@ pub(super) struct PairCounts(Vec<[u64; 3]>);
 impl PairCounts {
     /// Makes room for the pairs of a trace of this many accesses.
     pub fn cover(&mut self, accesses: u64) {
-        let cells = cell(accesses.max(EXACT_R), 0) + ROW;
+        let cells = cell(accesses.max(EXACT_R + 1), 0) + ROW;
         self.0.resize(cells.max(self.0.len()), [0; 3]);
     }
 

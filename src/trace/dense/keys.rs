@@ -96,7 +96,7 @@ impl TraceReader {
             }
             Ok(true)
         };
-        let (mut ready, mut next) = (Vec::new(), Vec::new());
+        let [mut ready, mut next] = [(); 2].map(|()| Vec::with_capacity(length + Chunk::LENGTH));
         let mut goes_on = fill(&mut ready);
         while let Ok(true) = goes_on {
             next.clear();
