@@ -64,7 +64,7 @@ pub(super) struct Folder {
     /// The near accesses by r + 1, u and kind. Neighbours are often alike, and use different
     /// copies so as not to wait for one counter.
     near: [[u32; 256]; 4],
-    /// The first access of each burst.
+    /// Room for a chunk's bursts, with the first access of each and its place.
     keys: Box<[Key; 1 << 16]>,
     places: Box<[u16; 1 << 16]>,
     bursts: Box<[Burst; 1 << 16]>,
@@ -107,28 +107,9 @@ impl Folder {
             }
             let onward = look_ahead(&gaps);
             self.count_near(&gaps, &onward, &writes);
-            let (onward, mut steps) = (&onward[REACH..], [Step(0); BLOCK]);
-            for at in 0..BLOCK {
-                steps[at] = Step(onward[at] << 1 | writes[at]);
-            }
-            for at in (0..BLOCK).rev() {
-                let [kept, added] = PREFIXES[usize::from(steps[at].0)];
-                self.rests[at] = (self.rests[at + usize::from(onward[at])] & kept) + added;
-            }
+            let steps = self.chain(&onward[REACH..], &writes);
             batch.steps.extend(&steps[..keys.len()]);
-            let (firsts, places, bursts) = (&mut *self.keys, &mut *self.places, &mut *self.bursts);
-            for (half, keys) in keys.chunks(64).enumerate() {
-                let (start, inside) = (64 * half, u64::MAX >> (64 - keys.len()));
-                let lasts = bits_where(&onward[start..], |by| by == Step::END);
-                self.passed[block * BLOCK / 64 + half] = !(lasts & inside);
-                let (rests, offset) = (&self.rests[start..][..64], block * BLOCK + start);
-                for at in ones(bits_where(&gaps[start..], |gap| gap == 0) & inside) {
-                    let next = usize::from(begun);
-                    firsts[next] = keys[at].into();
-                    (places[next], bursts[next]) = ((offset + at) as u16, Burst(rests[at]));
-                    begun += 1;
-                }
-            }
+            begun = self.collect(block, keys, &gaps, &onward[REACH..], begun);
         }
         let begun = usize::from(begun);
         self.places[..begun].clone_into(&mut batch.places);
@@ -153,6 +134,7 @@ impl Folder {
         }
     }
 
+    /// Counts a block's near accesses by their pairs.
     #[inline(always)]
     fn count_near(
         &mut self,
@@ -174,6 +156,46 @@ impl Folder {
                 near[usize::from(cell)] += 1;
             }
         }
+    }
+
+    /// Works out each access's step and, from the block's end backward, the rest of its burst.
+    #[inline(always)]
+    fn chain(&mut self, onward: &[u8], writes: &[u8; BLOCK]) -> [Step; BLOCK] {
+        let mut steps = [Step(0); BLOCK];
+        for at in 0..BLOCK {
+            steps[at] = Step(onward[at] << 1 | writes[at]);
+        }
+        for at in (0..BLOCK).rev() {
+            let [kept, added] = PREFIXES[usize::from(steps[at].0)];
+            self.rests[at] = (self.rests[at + usize::from(onward[at])] & kept) + added;
+        }
+        steps
+    }
+
+    /// Lists a block's bursts after the `begun` before it, and returns how many that makes.
+    #[inline(always)]
+    fn collect(
+        &mut self,
+        block: usize,
+        keys: &[impl Copy + Into<Key>],
+        gaps: &[u8],
+        onward: &[u8],
+        mut begun: u16,
+    ) -> u16 {
+        let (firsts, places, bursts) = (&mut *self.keys, &mut *self.places, &mut *self.bursts);
+        for (half, keys) in keys.chunks(64).enumerate() {
+            let (start, inside) = (64 * half, u64::MAX >> (64 - keys.len()));
+            let (rests, offset) = (&self.rests[start..][..64], block * BLOCK + start);
+            let lasts = bits_where(&onward[start..], |by| by == Step::END);
+            self.passed[offset / 64] = !(lasts & inside);
+            for at in ones(bits_where(&gaps[start..], |gap| gap == 0) & inside) {
+                let next = usize::from(begun);
+                firsts[next] = keys[at].into();
+                (places[next], bursts[next]) = ((offset + at) as u16, Burst(rests[at]));
+                begun += 1;
+            }
+        }
+        begun
     }
 
     /// Adds the last chunk's near accesses to some counts.

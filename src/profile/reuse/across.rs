@@ -60,7 +60,7 @@ impl Across {
         self.counts.count_many(0, 0, repeats);
     }
 
-    /// Completes the distances of a batch whose pages have their numbers. Batches must come in order.
+    /// Completes the distances of a batch whose pages have their numbers. Batches come in order.
     #[inline(always)]
     pub fn take(&mut self, batch: &mut Batch) {
         let highest = (batch.chunk.ids.iter()).fold(0, |highest, &id| highest.max(id + 1));

@@ -1,4 +1,4 @@
-//! Each access's pair (r, u), exactly.
+//! The pair (r, u) of each burst's first access, exactly.
 //!
 //! A reuse whose two accesses lie in one chunk depends on that chunk alone, so [`Within`] takes the
 //! chunks in any order. [`Across`] then merges them in order, at one step for each distinct page.

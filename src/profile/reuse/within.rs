@@ -1,7 +1,8 @@
 //! The reuses that begin and end in one chunk, but not in one burst.
 //!
-//! Only the last access of a burst can be its page's latest when another burst begins, or stand in
-//! for one that is. So the tree holds those alone, and holds them all from the start.
+//! When a burst begins, each page that has been touched since its own was has one latest burst. So u
+//! counts the bursts that have begun, have not been followed by another to their page, and end after
+//! the page's last access. The tree has each burst's end from the start, and voids it once followed.
 
 use super::ReuseCounts;
 use crate::profile::batch::{Batch, FIRST_TOUCH, Stay};
