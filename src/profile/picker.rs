@@ -12,7 +12,7 @@ use crate::trace::Touch;
 
 /// After n bursts of a stratum, one in √(n / THINNING) is picked. So both the work per access and
 /// the error fall as the trace goes on.
-const THINNING: u64 = 32;
+const THINNING: u64 = 128;
 /// A stratum whose u is below the footprint over this matters only to a tiny DRAM.
 const TINY: usize = 256;
 /// Such a stratum gets this many times fewer picks.
