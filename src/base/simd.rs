@@ -24,23 +24,17 @@ macro_rules! run {
 }
 pub(crate) use run;
 
-/// Up to 64 flags of 0 or 1, in whole groups of 8, as the bits of a number. The first is the lowest.
+/// A bit for each of up to 64 bytes, set if it passes a test. The first is the lowest.
 #[inline(always)]
-pub(crate) fn gather_bits(flags: &[u8]) -> u64 {
+pub(crate) fn bits_where(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
+    let mut flags = [0u8; 64];
+    for (flag, &byte) in flags.iter_mut().zip(bytes) {
+        *flag = test(byte).into();
+    }
     // The product moves the lowest bit of each byte into the highest byte.
     let gathered = |group| u64::from_le_bytes(group).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     let groups = flags.as_chunks().0.iter();
     groups.rfold(0, |bits, &group| bits << 8 | gathered(group))
-}
-
-/// A bit for each of the first 64 bytes, set if it passes a test.
-#[inline(always)]
-pub(crate) fn bits_where(bytes: &[u8], test: impl Fn(u8) -> bool) -> u64 {
-    let mut flags = [0; 64];
-    for (flag, &byte) in flags.iter_mut().zip(&bytes[..64]) {
-        *flag = test(byte).into();
-    }
-    gather_bits(&flags)
 }
 
 /// The places of the set bits, from the lowest.

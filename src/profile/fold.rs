@@ -186,9 +186,9 @@ impl Folder {
         for (half, keys) in keys.chunks(64).enumerate() {
             let (start, inside) = (64 * half, u64::MAX >> (64 - keys.len()));
             let (rests, offset) = (&self.rests[start..][..64], block * BLOCK + start);
-            let lasts = bits_where(&onward[start..], |by| by == Step::END);
+            let lasts = bits_where(&onward[start..][..64], |by| by == Step::END);
             self.passed[offset / 64] = !(lasts & inside);
-            for at in ones(bits_where(&gaps[start..], |gap| gap == 0) & inside) {
+            for at in ones(bits_where(&gaps[start..][..64], |gap| gap == 0) & inside) {
                 let next = usize::from(begun);
                 firsts[next] = keys[at].into();
                 (places[next], bursts[next]) = ((offset + at) as u16, Burst(rests[at]));

@@ -62,7 +62,8 @@ impl Picker {
         let is_thorough = batch.role.is_thorough;
         for (head, (&touch, &u)) in batch.heads.iter_mut().zip(touches.iter().zip(distances)) {
             let level = level(u);
-            let ahead = &mut self.ahead[2 * level + usize::from(touch.is_write())];
+            let stratum = 2 * level + usize::from(touch.is_write());
+            let ahead = &mut self.ahead[stratum];
             let weight = match ahead.checked_sub(1) {
                 _ if is_thorough => u16::from(level > 0),
                 Some(fewer) => {
@@ -70,7 +71,7 @@ impl Picker {
                     0
                 }
                 None if level == BOTTOM => 1,
-                None => self.pick(2 * level + usize::from(touch.is_write()), level < tiny),
+                None => self.pick(stratum, level < tiny),
             };
             *head = Head {
                 touch: touch.renumbered(ids),

@@ -61,9 +61,7 @@ impl Links {
         for (word, levels) in starts.iter_mut().zip(blocks) {
             *word = bits_where(levels, |level| level >= floor);
         }
-        starts[blocks.len()] = rest
-            .iter()
-            .rfold(0, |bits, &level| bits << 1 | u64::from(level >= floor));
+        starts[blocks.len()] = bits_where(rest, |level| level >= floor);
         let mut lasts = vec![0; self.nexts.len()];
         let (nexts, next_levels) = (&self.nexts[..lasts.len()], &self.next_levels[..lasts.len()]);
         for at in 0..lasts.len() {

@@ -12,7 +12,7 @@ const ROW: usize = bin(u32::MAX as u64) + 1;
 pub(in crate::profile) const MOST_PAIRS: usize = cell(u64::MAX >> 2, u32::MAX) + 1;
 
 /// Tells the [`PairBins`](crate::profile::PairBins) apart, by the leading bits of a float. That
-/// is a third of the work of their own numbers.
+/// takes fewer instructions than their own numbers.
 #[inline(always)]
 const fn bin(value: u64) -> usize {
     let leading = ((2 * value + 1) as i64 as f64).to_bits() >> 48;

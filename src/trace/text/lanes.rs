@@ -1,6 +1,6 @@
 //! The steps of the quick tokeniser, on a vector of bytes at once, and their scalar twins.
 
-use crate::base::simd::gather_bits;
+use crate::base::simd::bits_where;
 
 /// Line ends are found this many bytes at a time, and so are a line's fields.
 pub const BLOCK: usize = 64;
@@ -36,31 +36,23 @@ fn number(digits: &[u8], base: u32) -> Option<u64> {
     })
 }
 
-fn bits(text: &[u8], test: impl Fn(u8) -> bool) -> u64 {
-    let mut flags = [0; BLOCK];
-    for (flag, &byte) in flags.iter_mut().zip(text) {
-        *flag = test(byte).into();
-    }
-    gather_bits(&flags[..text.len()])
-}
-
 impl Lanes for Scalar {
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }
 
     fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
-        bits(block, |byte| byte == b'\n')
+        bits_where(block, |byte| byte == b'\n')
     }
 
     fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64 {
-        bits(&text[..HALF_BLOCK << u8::from(is_wide)], |other| {
+        bits_where(&text[..HALF_BLOCK << u8::from(is_wide)], |other| {
             other == byte
         })
     }
 
     fn odd_bytes(self, text: &Window, is_wide: bool) -> u64 {
-        bits(&text[..HALF_BLOCK << u8::from(is_wide)], |byte| {
+        bits_where(&text[..HALF_BLOCK << u8::from(is_wide)], |byte| {
             (byte == b'"') | !(b' '..=127).contains(&byte)
         })
     }
