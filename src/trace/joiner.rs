@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::cache::Cache;
 use super::chunks::{Buffers, Chunk};
+use super::reading::UNFILTERED;
 use super::record::spelled;
 use super::sink::{DeviceIds, Tally};
 use super::source::Source;
@@ -71,6 +72,7 @@ pub(super) struct Joiner {
     file: Option<File>,
     /// Of the files before.
     reading: Reading,
+    strays: u64,
     cache: Option<Cache>,
     devices: DeviceIds,
     /// The accesses that are ready: this range of the chunk's own, or else `staged`.
@@ -86,6 +88,7 @@ impl Joiner {
         Ok(Self {
             cursor: None,
             file: None,
+            strays: 0,
             reading: Reading {
                 format: options.format,
                 page_size: options.page_size.unwrap_or_default(),
@@ -111,6 +114,14 @@ impl Joiner {
 
     /// What has been read so far.
     pub fn reading(&self) -> Reading {
+        let mut reading = self.with_open_file();
+        if let Some(File { source, tally, .. }) = &self.file {
+            reading.tell_strays(self.strays + tally.stray, source.format);
+        }
+        reading
+    }
+
+    fn with_open_file(&self) -> Reading {
         let mut reading = self.reading.clone();
         if let Some(File { source, tally, .. }) = &self.file {
             let name = &source.name;
@@ -118,7 +129,6 @@ impl Joiner {
             reading.records += tally.records;
             reading.skipped += tally.skipped();
             reading.bad_lines += tally.bad_lines;
-            reading.stray += tally.stray;
             reading.notes.extend(source.notes.iter().cloned());
             reading.notes.extend(
                 source
@@ -130,9 +140,11 @@ impl Joiner {
                 Some(Remark::Note(note)) => {
                     reading.notes.push(format!("{name}: {}", spelled(note)))
                 }
-                Some(Remark::Caution(caution)) => reading.caution = Some(caution),
-                Some(Remark::TakenAtCpu) => reading.is_taken_at_cpu = true,
-                None => {}
+                Some(Remark::Caution(caution)) => reading.warn(caution.to_owned()),
+                Some(Remark::TakenAtCpu) if reading.cache.is_none() => {
+                    reading.warn(format!("a {} trace with marks {UNFILTERED}", source.format));
+                }
+                _ => {}
             }
         }
         reading
@@ -145,7 +157,8 @@ impl Joiner {
             .as_ref()
             .is_some_and(|file| Arc::ptr_eq(&file.source, &chunk.source))
         {
-            self.reading = self.reading();
+            self.reading = self.with_open_file();
+            self.strays += self.file.as_ref().map_or(0, |file| file.tally.stray);
             let (source, tally) = (chunk.source.clone(), Tally::default());
             self.file = Some(File {
                 position: source.lines_above,

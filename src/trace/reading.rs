@@ -2,7 +2,6 @@
 
 use super::record::spelled;
 use super::{CacheSpec, Format};
-use crate::base::option::Opt;
 use crate::memory::PageSize;
 
 /// How a trace was read.
@@ -29,59 +28,61 @@ pub struct Reading {
     pub bad_lines: u64,
     /// Choices that the reader made, such as a title skipped. A saved profile drops them.
     pub notes: Vec<String>,
-    /// The empty requests and foreign lines among the skipped. A saved profile drops the rest too.
-    pub(crate) stray: u64,
-    /// Whether this spelling of the format records what a CPU issues, though others do not.
-    pub(crate) is_taken_at_cpu: bool,
-    pub(crate) caution: Option<&'static str>,
+    /// The doubts that the other fields do not show, to be [`spelled`]. A saved profile keeps them.
+    pub(crate) warnings: Vec<String>,
 }
 
+/// What follows the name of a trace that records what a CPU issues.
+pub(super) const UNFILTERED: &str = "records what the CPU issues, and no cache filter was applied; \
+    for what reaches memory, pass {cache}, such as {cache} 2MiB";
+const CHECK: &str = "check {format}, and that they are not the writes";
+/// As many as a profile keeps. More would only be the same again, for other files.
+const MAX_WARNINGS: usize = 64;
+
 impl Reading {
+    pub(super) fn warn(&mut self, wording: String) {
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&wording) {
+            self.warnings.push(wording);
+        }
+    }
+
+    /// What percentage of all records so many skipped ones are, if it is over a tenth.
+    fn many(&self, skipped: u64) -> Option<f64> {
+        let share = 100.0 * skipped as f64 / (skipped as f64 + self.records as f64);
+        (share > 10.0).then_some(share)
+    }
+
+    /// Tells of so many empty requests and foreign lines: with a warning if they are many.
+    pub(super) fn tell_strays(&mut self, strays: u64, format: Format) {
+        let (skipped, kind) = ("record(s)", "that have a size of 0 or are not");
+        match self.many(strays) {
+            Some(share) => self.warn(format!(
+                "skipped {strays} {skipped}, {share:.0}% of them all, {kind} {format} lines; {CHECK}"
+            )),
+            None if strays == 0 => {}
+            None => (self.notes).push(format!("skipped {strays} {skipped} {kind} {format} lines")),
+        }
+    }
+
     /// Reasons to doubt what was read, each with its fix.
     pub(crate) fn cautions(&self) -> Vec<String> {
-        let Some(format) = self.format else {
-            return Vec::new();
-        };
-        let mut cautions = Vec::new();
-        if (format.is_taken_at_cpu() || self.is_taken_at_cpu) && self.cache.is_none() {
-            let marked = if format.is_taken_at_cpu() {
-                ""
-            } else {
-                " with marks"
-            };
-            cautions.push(format!(
-                "a {format} trace{marked} records what the CPU issues, and no cache filter was \
-                 applied; for what reaches memory, pass {0}, such as {0} 2MiB",
-                Opt("cache")
-            ));
-        }
-        if format == Format::Perf {
-            cautions.push(
+        let of_format = self.format.and_then(|format| match format {
+            Format::Perf => Some(
                 "perf records samples, so these reuse distances are not the program's; for a hit \
                  ratio that can be trusted, trace every access"
-                    .into(),
-            );
-        }
-        cautions.extend(self.caution.map(spelled));
-        let is_many = |count: u64| count.saturating_mul(10) > count.saturating_add(self.records);
-        let share = |count: u64| 100.0 * count as f64 / (count as f64 + self.records as f64);
-        let check = format!("check {}, and that they are not the writes", Opt("format"));
-        match self.bad_lines {
-            0 => {}
-            bad if is_many(bad) => cautions.push(format!(
-                "skipped {bad} malformed line(s), {:.0}% of the records; {check}",
-                share(bad)
-            )),
-            bad => cautions.push(format!("skipped {bad} malformed line(s)")),
-        }
-        if is_many(self.stray) {
-            cautions.push(format!(
-                "skipped {} record(s), {:.0}% of them all, that have a size of 0 or are not {format} \
-                 lines; {check}",
-                self.stray,
-                share(self.stray)
-            ));
-        }
-        cautions
+                    .to_owned(),
+            ),
+            _ => (format.is_taken_at_cpu() && self.cache.is_none())
+                .then(|| format!("a {format} trace {UNFILTERED}")),
+        });
+        let bad = self.bad_lines;
+        let of_lines = (bad > 0).then(|| match self.many(bad) {
+            Some(share) => {
+                format!("skipped {bad} malformed line(s), {share:.0}% of the records; {CHECK}")
+            }
+            None => format!("skipped {bad} malformed line(s)"),
+        });
+        let all = of_format.iter().chain(&self.warnings).chain(&of_lines);
+        all.map(|wording| spelled(wording)).collect()
     }
 }

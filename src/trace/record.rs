@@ -170,7 +170,7 @@ impl fmt::Display for Fault<'_> {
 }
 
 /// Fixed wording, with each option that it names in braces spelled as the front end spells it.
-pub(super) fn spelled(wording: &'static str) -> String {
+pub(super) fn spelled(wording: &str) -> String {
     let spell = |(at, part): (usize, &str)| match at % 2 {
         0 => part.to_owned(),
         _ => Opt(part).to_string(),
