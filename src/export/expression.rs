@@ -2,8 +2,9 @@
 
 use super::polynomial::Polynomial;
 use super::series::{self, Series};
+use super::style::{Form, Style, Target};
 use super::system::System;
-use super::{Form, Style, Target, language};
+use super::{escape, language};
 use crate::base::option::Opt;
 use crate::chain::{Chain, Formula, Query, Unique};
 use crate::poly::Poly;
@@ -39,41 +40,6 @@ impl From<Formula> for Expression {
 impl From<System> for Expression {
     fn from(system: System) -> Self {
         Self(Content::System(system))
-    }
-}
-
-impl Style {
-    /// Whether printing needs the formula's terms, rather than the chain alone.
-    pub fn needs_expansion(&self) -> bool {
-        self.target != Target::Prism && !matches!(self.form, Some(Form::Recurrence | Form::Series))
-    }
-
-    /// Fails on settings that contradict each other.
-    pub fn check(&self) -> Result<()> {
-        let [standalone, terms, width, form, to] =
-            ["standalone", "terms", "width", "form", "to"].map(Opt);
-        Err(Error::Request(match self.form {
-            _ if self.standalone && self.target != Target::Latex => {
-                format!("{standalone} needs {to} latex")
-            }
-            _ if self.terms == Some(0) => format!("{terms} is 0; keep at least 1"),
-            _ if !(100.0..=1e6).contains(&self.width) => {
-                format!("{width} must be at least 100 points")
-            }
-            _ if self.terms.is_some() && !self.needs_expansion() => format!(
-                "{terms} cuts an expansion, and a recurrence, a series or a prism model has none"
-            ),
-            Some(Form::Recurrence) if self.target == Target::Sympy => format!(
-                "a recurrence is many equations and {to} sympy is one expression; use {to} python"
-            ),
-            Some(Form::Expanded | Form::Factored | Form::Collected) if self.target.is_code() => {
-                format!(
-                    "C and Python come in {form} horner, recurrence or series, so that they \
-                     compile at any length"
-                )
-            }
-            _ => return Ok(()),
-        }))
     }
 }
 
@@ -140,7 +106,14 @@ fn render_polynomial(mut polynomial: Polynomial, style: &Style) -> Result<Render
     if style.target.is_code() && !polynomial.size().is_finite() {
         return render_overflowing(&polynomial, style);
     }
-    let mut notes = polynomial.spell(style)?;
+    if matches!(
+        style.target,
+        Target::Python | Target::C | Target::Mathematica
+    ) {
+        polynomial.left.text.clone_from(&polynomial.left.id);
+    }
+    let names = (polynomial.variables.iter_mut()).chain([&mut polynomial.left]);
+    let mut notes = language::spell(names.collect(), style)?;
     let text = language::polynomial(&polynomial, style)?;
     if !style.target.has_comments() {
         notes.extend(polynomial.remarks);
@@ -195,7 +168,7 @@ fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
     let mut notes = language::spell(system.names_mut(), style)?;
     let text = language::system(&system, style);
     if !style.target.has_comments() {
-        notes.extend(system.remarks.iter().map(|text| language::one_line(text)));
+        notes.extend(system.remarks.iter().map(|text| escape::one_line(text)));
     }
     Ok(Rendered { text, notes })
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use num_traits::Signed;
 
 use super::polynomial::Polynomial;
+use super::style::{Form, Style};
 use super::tokens::{Magnitude, Token, opens_sum, push_sign, sign, signed_term_at};
-use super::{Form, Style};
 use crate::chain::{Chances, Family, Symbol};
 use crate::poly::{IntPoly, Monomial, Poly, Ring, VARIABLES};
 

@@ -4,8 +4,6 @@ use serde_json::{Map, Value, json};
 
 use super::system::Name;
 use super::tokens::signed_terms;
-use super::{Style, Target, language};
-use crate::Result;
 use crate::chain::{Formula, Query, State, Symbol};
 use crate::poly::{IntPoly, Poly, VARIABLES};
 
@@ -80,18 +78,6 @@ impl Polynomial {
     /// The sum of the coefficients' sizes, which bounds every step of evaluating it on chances.
     pub fn size(&self) -> f64 {
         signed_terms(&self.poly).map(|term| term.1.value()).sum()
-    }
-
-    /// Applies the style's names, and returns the notes on them.
-    pub fn spell(&mut self, style: &Style) -> Result<Vec<String>> {
-        if matches!(
-            style.target,
-            Target::Python | Target::C | Target::Mathematica
-        ) {
-            self.left.text.clone_from(&self.left.id);
-        }
-        let names = self.variables.iter_mut().chain([&mut self.left]);
-        language::spell(names.collect(), style)
     }
 
     /// Keeps the terms of lowest degree.

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
+use super::style::{Style, Target};
 use super::system::{Equation, Function, Math, Name, System};
-use super::{Style, Target};
 use crate::base::option::Opt;
 use crate::chain::{Chain, Family, Query, State, Symbol, TRANSITIONS, Tier, Transition, Unique};
 use crate::poly::{Ring, ratio};
@@ -133,10 +133,12 @@ impl Series {
     /// The memories that the target has to cross.
     pub fn tiers(&self) -> &'static [Tier] {
         let starts_in_nvm = self.state.is_some_and(|state| state.room.dram == 0);
-        match self.is_demoted {
-            true => &[Tier::Dram],
-            false if starts_in_nvm || self.chain.family == Family::Single => &[Tier::Nvm],
-            false => &[Tier::Dram, Tier::Nvm],
+        if self.is_demoted {
+            &[Tier::Dram]
+        } else if starts_in_nvm || self.chain.family == Family::Single {
+            &[Tier::Nvm]
+        } else {
+            &[Tier::Dram, Tier::Nvm]
         }
     }
 
@@ -218,9 +220,12 @@ impl Series {
 
         if style.target.is_code() {
             let rooms = [Tier::Dram, Tier::Nvm].map(|tier| self.room(tier));
-            let chances = [Tier::Dram, Tier::Nvm].map(|tier| match self.tiers().contains(&tier) {
-                true => ["a", "b"].map(|letter| Math::name(id(letter, tier))),
-                false => [0.into(), 0.into()],
+            let chances = [Tier::Dram, Tier::Nvm].map(|tier| {
+                if self.tiers().contains(&tier) {
+                    ["a", "b"].map(|letter| Math::name(id(letter, tier)))
+                } else {
+                    [0.into(), 0.into()]
+                }
             });
             let arguments = [[r, u], rooms].into_iter().chain(chances).flatten();
             let right = Math::Call(Function::Leaves, arguments.collect());

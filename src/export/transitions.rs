@@ -6,7 +6,7 @@ use super::forms::Arranger;
 use super::language::{latex, text};
 use super::polynomial::names;
 use super::system::Name;
-use super::{Cell, Table, TableFormat};
+use super::table::{Cell, Table, TableFormat};
 use crate::Result;
 use crate::chain::{Chain, Family, Outcome, Symbol, TRANSITIONS, Tier};
 use crate::poly::{Poly, Ring};
@@ -34,9 +34,10 @@ pub fn transitions_of(out: &mut dyn Write, chain: &Chain, format: TableFormat) -
         .filter(|row| chain.has_fills || !row.is_fill())
         .filter(|row| family != Family::Single || row.target == Tier::Nvm || row.number == 10);
     let rows = rows.map(|row| {
-        let (access, weight) = match row.is_unique {
-            true => ("unique", value(Symbol::Unique)),
-            false => ("repeat", Poly::from_int(1).minus(&value(Symbol::Unique))),
+        let (access, weight) = if row.is_unique {
+            ("unique", value(Symbol::Unique))
+        } else {
+            ("repeat", Poly::from_int(1).minus(&value(Symbol::Unique)))
         };
         let (access, chance, advance) = match row.outcome {
             Outcome::Rule(result) => (

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use super::body::Body;
 use super::functions::{Function, ROW, functions};
-use super::infix::Syntax;
 use super::program::{self, is_temporary};
-use super::spelling::{Vocabulary, is_among};
-use super::{Body, comments, quoted};
-use crate::export::Style;
+use super::syntax::Syntax;
+use super::vocabulary::{Vocabulary, is_among};
+use crate::export::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::{Constants, Function::Leaves, System};
 
 const SYNTAX: Syntax = Syntax {
@@ -101,9 +102,10 @@ fn signature(name: &str, parameters: &[String]) -> String {
         _ => format!("double {name}"),
     };
     let declared: Vec<String> = parameters.iter().map(declare).collect();
-    match declared.is_empty() {
-        true => format!("double {name}(void)"),
-        false => format!("double {name}({})", declared.join(", ")),
+    if declared.is_empty() {
+        format!("double {name}(void)")
+    } else {
+        format!("double {name}({})", declared.join(", "))
     }
 }
 

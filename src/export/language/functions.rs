@@ -1,6 +1,6 @@
 //! A system as a function for each result, which C and Python both print.
 
-use super::infix::Syntax;
+use super::syntax::Syntax;
 use super::tree::Tree;
 use crate::export::system::{Equation, Name, System};
 

@@ -2,12 +2,14 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Body, sympy, text};
+use super::body::Body;
+use super::{sympy, text};
 use crate::chain::State;
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::{Math, System};
+use crate::export::table::Cell;
 use crate::export::tokens::{Magnitude, signed_terms};
-use crate::export::{Cell, Style};
 use crate::poly::{Poly, Ring, VARIABLES, as_written};
 
 /// A list with one entry to a line. Entries are written as they come, since there can be many.
@@ -46,9 +48,12 @@ fn as_ratio(math: &Math, bases: &mut Vec<Math>) -> Option<(Poly, Poly)> {
         parts.iter().map(|part| as_ratio(part, bases)).collect()
     };
     let times = |(a, b): (Poly, Poly), (c, d): (Poly, Poly)| (a.times(&c), b.times(&d));
-    let plus = |(a, b): (Poly, Poly), (c, d): (Poly, Poly)| match b == d {
-        true => (a.plus(&c), b),
-        false => (a.times(&d).plus(&c.times(&b)), b.times(&d)),
+    let plus = |(a, b): (Poly, Poly), (c, d): (Poly, Poly)| {
+        if b == d {
+            (a.plus(&c), b)
+        } else {
+            (a.times(&d).plus(&c.times(&b)), b.times(&d))
+        }
     };
     match math {
         Math::Exact(value) => whole(Poly::constant(value.clone())),

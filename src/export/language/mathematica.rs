@@ -1,11 +1,12 @@
 //! The Wolfram Language, where `_` starts a pattern and so cannot be part of a name.
 
-use super::infix::Syntax;
-use super::spelling::Vocabulary;
-use super::{Body, comments, quoted};
+use super::body::Body;
+use super::syntax::Syntax;
+use super::vocabulary::Vocabulary;
 use crate::base::text::capitalised;
-use crate::export::Style;
+use crate::export::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::{Equation, System};
 
 const SYNTAX: Syntax = Syntax {
@@ -38,9 +39,12 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
         let is_numbered = name[1..].parse::<u32>().is_ok();
         name == "constants" || (name.starts_with(char::is_uppercase) && !is_numbered)
     },
-    avoided: |name| match name.starts_with(char::is_uppercase) {
-        true => name[..1].to_lowercase() + &name[1..],
-        false => format!("my{}", capitalised(name)),
+    avoided: |name| {
+        if name.starts_with(char::is_uppercase) {
+            name[..1].to_lowercase() + &name[1..]
+        } else {
+            format!("my{}", capitalised(name))
+        }
     },
 };
 

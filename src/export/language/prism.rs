@@ -5,8 +5,8 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::infix::Syntax;
-use super::spelling::{Vocabulary, is_among};
+use super::syntax::Syntax;
+use super::vocabulary::{Vocabulary, is_among};
 use crate::chain::{Family, Symbol, TRANSITIONS, Tier, Unique};
 use crate::export::forms::Arranger;
 use crate::export::series::Series;
@@ -63,9 +63,12 @@ fn variables(series: &Series) -> Result<[String; 2]> {
         return Err(Error::too_large(problem));
     }
     let (mut constants, mut variables) = (String::new(), String::new());
-    let rooms = [Tier::Dram, Tier::Nvm].map(|tier| match series.tiers().contains(&tier) {
-        true => (series.chain.family == Family::Single).then_some(1),
-        false => Some(0),
+    let rooms = [Tier::Dram, Tier::Nvm].map(|tier| {
+        if series.tiers().contains(&tier) {
+            (series.chain.family == Family::Single).then_some(1)
+        } else {
+            Some(0)
+        }
     });
     let known = start.map_or([None, None, rooms[0], rooms[1]], |start| start.map(Some));
     for (name, start) in ["r", "u", "dram_room", "nvm_room"].into_iter().zip(known) {
@@ -89,15 +92,19 @@ fn command(series: &Series, tier: Tier, unique: &str, names: &[Name]) -> String 
         Tier::Nvm => ("nvm_room", "dram_room = 0 & nvm_room > 0"),
     };
     // A symbol that the chain lacks cancels out or is 0.
-    let value = |symbol: Symbol| match series.chain.symbols().any(|own| own == symbol) {
-        true => Poly::variable(symbol.index()),
-        false => Poly::default(),
+    let value = |symbol: Symbol| {
+        if series.chain.symbols().any(|own| own == symbol) {
+            Poly::variable(symbol.index())
+        } else {
+            Poly::default()
+        }
     };
     let mut branches = Vec::new();
     for row in TRANSITIONS.iter().filter(|row| row.target == tier) {
-        let (weight, step) = match row.is_unique {
-            true => (unique.to_owned(), "(r'=r-1) & (u'=u-1)"),
-            false => (format!("(1 - {unique})"), "(r'=r-1)"),
+        let (weight, step) = if row.is_unique {
+            (unique.to_owned(), "(r'=r-1) & (u'=u-1)")
+        } else {
+            (format!("(1 - {unique})"), "(r'=r-1)")
         };
         let (chance, advance) = (row.chance(&value), row.advance(series.chain.family, &value));
         let moves = [

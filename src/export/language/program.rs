@@ -2,13 +2,13 @@
 //!
 //! No statement grows with the formula, so no compiler meets a limit on nesting or on length.
 
-use super::Body;
+use super::body::Body;
 use super::functions::Function;
-use super::infix::Syntax;
+use super::syntax::Syntax;
 use crate::base::option::Opt;
 use crate::chain::State;
-use crate::export::Style;
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::Name;
 use crate::export::tokens::{Magnitude, signed_terms};
 use crate::poly::Poly;

@@ -1,12 +1,13 @@
 //! A Python function.
 
+use super::body::Body;
 use super::functions::{Function, ROW, functions};
-use super::infix::Syntax;
 use super::program::{self, is_temporary};
-use super::spelling::{Vocabulary, is_among};
-use super::{Body, comments, quoted};
-use crate::export::Style;
+use super::syntax::Syntax;
+use super::vocabulary::{Vocabulary, is_among};
+use crate::export::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::Function::{Floor, Leaves};
 use crate::export::system::{Constants, System};
 

@@ -1,18 +1,22 @@
 //! One expression for `sympy.sympify`, and nothing else.
 
-use super::infix::Syntax;
-use super::spelling::is_among;
-use super::{Body, quoted};
+use super::body::Body;
+use super::syntax::Syntax;
+use super::vocabulary::is_among;
 use crate::chain::Symbol;
-use crate::export::Style;
+use crate::export::escape::quoted;
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::{Math, System};
 
 pub const SYNTAX: Syntax = Syntax {
     power: Some("**"),
-    name: |name| match is_free(name) {
-        true => name.to_owned(),
-        false => format!("Symbol('{name}')"),
+    name: |name| {
+        if is_free(name) {
+            name.to_owned()
+        } else {
+            format!("Symbol('{name}')")
+        }
     },
     call: |function, arguments| match (function, arguments) {
         ("min", [a, b]) => format!("Min({a}, {b})"),

@@ -1,11 +1,13 @@
 //! Plain text.
 
-use super::infix::Syntax;
-use super::{Body, one_line};
+use super::body::Body;
+use super::syntax::Syntax;
+use crate::export::escape::one_line;
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::{Constants, Equation, Name, System};
+use crate::export::table::{Cell, Table, TableFormat};
 use crate::export::tokens::Token;
-use crate::export::{Cell, Style, Table, TableFormat};
 
 pub fn inline(tokens: &[Token], variables: &[Name], left: &Name) -> String {
     Syntax::PLAIN.tokens(tokens, variables, left)

@@ -1,7 +1,7 @@
 //! Expression trees as infix text, with the fewest brackets that keep their order of evaluation.
 
-use super::infix::Syntax;
-use crate::export::system::{Condition, Function, Math, Relation};
+use super::syntax::Syntax;
+use crate::export::system::{Condition, Function, Math, Relation, System};
 use crate::export::tokens::Magnitude;
 
 /// How tightly a node holds its parts together.
@@ -16,6 +16,14 @@ mod binding {
 pub struct Tree<'a> {
     pub syntax: &'a Syntax,
     pub name: &'a dyn Fn(&str) -> String,
+}
+
+impl Syntax {
+    /// An expression of a system, with its names as the output spells them.
+    pub fn math(&self, system: &System, math: &Math) -> String {
+        let name = &|id: &str| (self.name)(&system.spelling(id).text);
+        Tree { syntax: self, name }.print(math)
+    }
 }
 
 impl Tree<'_> {
@@ -34,9 +42,10 @@ impl Tree<'_> {
     fn number(&self, size: &Magnitude) -> (String, u8) {
         let mut text = String::new();
         (self.syntax.number)(size, &mut text);
-        match text.contains('/') {
-            true => (text, binding::PRODUCT),
-            false => (text, binding::ATOM),
+        if text.contains('/') {
+            (text, binding::PRODUCT)
+        } else {
+            (text, binding::ATOM)
         }
     }
 

@@ -1,6 +1,6 @@
 //! Axes: what they measure, and the scale that suits their values.
 
-use super::scale::{Ends, HUGE, Scale, Span, TINY};
+use super::scale::{AxisLength, Ends, HUGE, Scale, TINY};
 use super::style::AxisStyle;
 
 #[derive(Clone)]
@@ -95,7 +95,7 @@ impl Axis {
     }
 
     /// A scale that holds these values. Those that are not finite are ignored.
-    pub(super) fn scale(&self, values: &[f64], ends: Ends, span: Span) -> Scale {
+    pub(super) fn scale(&self, values: &[f64], ends: Ends, length: AxisLength) -> Scale {
         let range = |is_wanted: fn(&f64) -> bool| {
             let wanted = values.iter().filter(|v| v.abs() < HUGE && is_wanted(v));
             let pairs = wanted.map(|&value| [value; 2]);
@@ -103,7 +103,7 @@ impl Axis {
         };
         let [low, high] = range(|_| true).unwrap_or([0.0, 1.0]);
         let (suits_log, marked) = match &self.kind {
-            Kind::Named(names) => return Scale::named(names, span),
+            Kind::Named(names) => return Scale::named(names, length),
             Kind::Spanning => (low > TINY && high > 25.0 * low, &[][..]),
             Kind::FromZero => (false, &[][..]),
             Kind::Swept(values) => {
@@ -111,11 +111,11 @@ impl Axis {
                 (is_geometric(&numbers), &values[..])
             }
         };
-        if low == 0.0 && matches!(span, Span::Across(_)) {
+        if low == 0.0 && matches!(length, AxisLength::Across(_)) {
             let near_zero = values.iter().filter(|value| **value < high / 8.0).count();
             let is_crowded = high >= 16.0 && 2 * near_zero >= values.len();
             if high >= 2.0 && self.is_log.unwrap_or(is_crowded) {
-                return Scale::logarithmic_from_zero(high, ends, span).marking(marked, span);
+                return Scale::logarithmic_from_zero(high, ends, length).marking(marked, length);
             }
         }
         let positive = range(|value| *value > TINY).filter(|_| self.is_log.unwrap_or(suits_log));
@@ -123,14 +123,14 @@ impl Axis {
         let scale = match (positive, &self.kind) {
             // The shortest bar needs some length.
             (Some([low, high]), Kind::FromZero) => {
-                Scale::logarithmic([low / 2.0, high], ends, span)
+                Scale::logarithmic([low / 2.0, high], ends, length)
             }
-            (Some(range), _) => Scale::logarithmic(range, ends, span),
+            (Some(range), _) => Scale::logarithmic(range, ends, length),
             (None, Kind::FromZero) => {
-                Scale::linear([low.min(0.0), high.max(0.0)], false, ends, span)
+                Scale::linear([low.min(0.0), high.max(0.0)], false, ends, length)
             }
-            (None, _) => Scale::linear([low, high], is_whole, ends, span),
+            (None, _) => Scale::linear([low, high], is_whole, ends, length),
         };
-        scale.marking(marked, span)
+        scale.marking(marked, length)
     }
 }

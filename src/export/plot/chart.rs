@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::palette::Look;
 
-/// One storey of a figure.
+/// One of the parts that a figure stacks.
 pub(crate) enum Panel {
     /// The title of a figure whose other panels have titles of their own.
     Heading(String),

@@ -3,7 +3,6 @@
 use super::chart::{Mark, Series};
 use super::palette::{Colour, GRID, Look};
 use super::scale::Scale;
-use super::tags::Tag;
 
 /// A rectangle on the page, where y grows downward.
 #[derive(Clone, Copy)]
@@ -25,15 +24,15 @@ impl Area {
 }
 
 /// A scale with its label, in lines.
-pub struct Ruler {
+pub struct LabelledScale {
     pub scale: Scale,
     pub label: Vec<String>,
 }
 
 pub struct Frame {
     pub area: Area,
-    pub x: Ruler,
-    pub y: Ruler,
+    pub x: LabelledScale,
+    pub y: LabelledScale,
     /// Whether the names along x are too long to stand level.
     pub is_slanted: bool,
     /// False where the frame to its left names the same ticks.
@@ -41,8 +40,17 @@ pub struct Frame {
     pub strokes: Vec<Stroke>,
     pub tags: Vec<Tag>,
     /// A heat map's cells, to be painted in this order.
-    pub cells: Vec<Cell>,
-    pub colour_bar: Option<Ruler>,
+    pub cells: Vec<Tile>,
+    pub colour_bar: Option<LabelledScale>,
+}
+
+/// Words beside a point.
+pub struct Tag {
+    /// In the units of the axes.
+    pub point: [f64; 2],
+    /// From there to the middle of the text, in points.
+    pub shift: [f64; 2],
+    pub text: String,
 }
 
 /// How a series is drawn.
@@ -85,7 +93,7 @@ impl Stroke {
 }
 
 /// A rectangle of one colour, between two corners in the units of the axes.
-pub struct Cell {
+pub struct Tile {
     pub from: [f64; 2],
     pub to: [f64; 2],
     pub colour: Colour,
@@ -125,9 +133,10 @@ impl Frame {
         let mut left_out = 0;
         for (number, series) in all.iter().enumerate() {
             let is_bar = series.mark == Mark::Bars;
-            let shift = match is_bar {
-                true => bar_width * (number as f64 - (all.len() - 1) as f64 / 2.0),
-                false => 0.0,
+            let shift = if is_bar {
+                bar_width * (number as f64 - (all.len() - 1) as f64 / 2.0)
+            } else {
+                0.0
             };
             let dot = |(index, &[across, up]): (usize, &[f64; 2])| {
                 let margin = series.margins.get(index).copied().unwrap_or(0.0);
@@ -157,7 +166,6 @@ impl Frame {
                 bar_width,
             });
         }
-        self.place_tags(all);
         left_out
     }
 
@@ -171,9 +179,12 @@ impl Frame {
         let beyond = |scale: &Scale, length: f64, edge: f64| {
             scale.clamp(edge + EXCESS / length * (scale.ends[1] - scale.ends[0]))
         };
-        let colour = |&value: &f64| match shades.holds(value) {
-            true => Colour::shade(shades.share(value)),
-            false => GRID,
+        let colour = |&value: &f64| {
+            if shades.holds(value) {
+                Colour::shade(shades.share(value))
+            } else {
+                GRID
+            }
         };
         let colours: Vec<Colour> = values.iter().map(colour).collect();
         let columns: Vec<&[Colour]> = colours.chunks(rows.max(1)).collect();
@@ -182,7 +193,7 @@ impl Frame {
             let (right, mut y) = (x + alike.len() as f64, -0.5);
             for run in alike[0].chunk_by(|a, b| a == b) {
                 let top = y + run.len() as f64;
-                self.cells.push(Cell {
+                self.cells.push(Tile {
                     from: [x, y],
                     to: [
                         beyond(&self.x.scale, self.area.width(), right),

@@ -1,11 +1,10 @@
 //! Giving everything in a figure its place on the page. Lengths are in points of 1/72 inch.
 
-use super::Figure;
 use super::axis::Axis;
 use super::chart::{Chart, HeatMap, Mark, Panel};
-use super::frame::{Area, Frame, Ruler};
+use super::frame::{Area, Frame, LabelledScale};
 use super::legend::Legend;
-use super::scale::{Ends, Scale, Span};
+use super::scale::{AxisLength, Ends, Scale};
 use super::style::FigureStyle;
 use super::text::{FONT_SIZE, LINE, shortened, width, wrapped};
 
@@ -25,7 +24,7 @@ const LEAST_FRAME_HEIGHT: f64 = 36.0;
 
 /// A panel in its place.
 #[derive(Default)]
-pub struct Storey {
+pub struct PlacedPanel {
     pub top: f64,
     pub title: Vec<String>,
     pub legend: Legend,
@@ -34,7 +33,7 @@ pub struct Storey {
     pub frames: Vec<Frame>,
 }
 
-impl Storey {
+impl PlacedPanel {
     pub fn legend_top(&self) -> f64 {
         self.top + LINE * self.title.len() as f64 + if self.title.is_empty() { 0.0 } else { 1.5 }
     }
@@ -43,7 +42,7 @@ impl Storey {
 pub struct Page {
     pub width: f64,
     pub height: f64,
-    pub storeys: Vec<Storey>,
+    pub panels: Vec<PlacedPanel>,
     pub notes: Vec<String>,
 }
 
@@ -55,7 +54,7 @@ impl Frame {
     }
 }
 
-impl Ruler {
+impl LabelledScale {
     fn new(axis: &Axis, scale: Scale, room: f64) -> Self {
         let label = wrapped(&axis.label, room);
         Self { scale, label }
@@ -68,15 +67,15 @@ impl Ruler {
 }
 
 impl Page {
-    pub fn of(figure: &Figure, style: &FigureStyle) -> Self {
-        let draft = |frame_height| Draft::of(figure, style, frame_height);
+    pub fn of(panels: &[Panel], style: &FigureStyle) -> Self {
+        let draft = |frame_height| Draft::of(panels, style, frame_height);
         let mut page = draft(USUAL_FRAME_HEIGHT);
         let Some(height) = style.size.height else {
             return page;
         };
         // The frames take what the text leaves. Their height moves the ticks, and so a little of
         // the text, so it takes a few rounds to settle.
-        let count = page.storeys.iter().filter(|s| !s.frames.is_empty()).count();
+        let count = page.panels.iter().filter(|s| !s.frames.is_empty()).count();
         let mut frame_height = USUAL_FRAME_HEIGHT;
         for _ in 0..3 {
             frame_height += (height - page.height) / count.max(1) as f64;
@@ -102,11 +101,11 @@ struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    fn of(figure: &Figure, style: &'a FigureStyle, frame_height: f64) -> Page {
+    fn of(mut panels: &[Panel], style: &'a FigureStyle, frame_height: f64) -> Page {
         let page = Page {
             width: style.size.width,
             height: EDGE,
-            storeys: Vec::new(),
+            panels: Vec::new(),
             notes: Vec::new(),
         };
         let mut draft = Self {
@@ -115,20 +114,19 @@ impl<'a> Draft<'a> {
             frame_height,
             left_out: 0,
         };
-        let maps = figure.0.iter().flat_map(|panel| match panel {
+        let maps = panels.iter().flat_map(|panel| match panel {
             Panel::HeatMap(map) => &map.values[..],
             Panel::Heading(_) | Panel::Chart(_) | Panel::SideBySide(_) => &[],
         });
         let shaded: Vec<f64> = maps.copied().collect();
         // The titles of several panels tell them apart, so a user's title then goes above them.
         let mut chosen = style.title.as_ref();
-        if let [first, others @ ..] = &figure.0[..]
+        if let [first, others @ ..] = panels
             && !matches!(first, Panel::Heading(_))
             && others.iter().any(Panel::has_title)
         {
             chosen.take().inspect(|title| draft.heading(title));
         }
-        let mut panels = &figure.0[..];
         if let [Panel::Heading(title), _] = panels {
             // The only panel takes the heading as its title, which centres it on the plot.
             (chosen, panels) = (chosen.or(Some(title)), &panels[1..]);
@@ -159,18 +157,18 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn scale(&mut self, axis: &Axis, values: &[f64], ends: Ends, span: Span) -> Scale {
-        let scale = axis.scale(values, ends, span);
+    fn scale(&mut self, axis: &Axis, values: &[f64], ends: Ends, length: AxisLength) -> Scale {
+        let scale = axis.scale(values, ends, length);
         if axis.declines_log(&scale) {
             self.note("an axis that lists its values, or has no positive one, stays linear".into());
         }
         scale
     }
 
-    fn upright(&mut self, axis: &Axis, values: &[f64], ends: Ends) -> Ruler {
-        let scale = self.scale(axis, values, ends, Span::Up(self.frame_height));
+    fn upright(&mut self, axis: &Axis, values: &[f64], ends: Ends) -> LabelledScale {
+        let scale = self.scale(axis, values, ends, AxisLength::Up(self.frame_height));
         // A label may overhang its frame a little.
-        Ruler::new(axis, scale, self.frame_height + 8.0)
+        LabelledScale::new(axis, scale, self.frame_height + 8.0)
     }
 
     fn heading(&mut self, title: &str) {
@@ -178,9 +176,15 @@ impl<'a> Draft<'a> {
     }
 
     /// A frame at the top of the page, whose x axis runs from `left` to `right`.
-    fn frame(&mut self, x: &Axis, values: &[f64], y: Ruler, [left, right]: [f64; 2]) -> Frame {
-        let mut scale = self.scale(x, values, Ends::Padded, Span::Across(right - left));
-        let is_slanted = !scale.has_room(Span::Across(right - left))
+    fn frame(
+        &mut self,
+        x: &Axis,
+        values: &[f64],
+        y: LabelledScale,
+        [left, right]: [f64; 2],
+    ) -> Frame {
+        let mut scale = self.scale(x, values, Ends::Padded, AxisLength::Across(right - left));
+        let is_slanted = !scale.has_room(AxisLength::Across(right - left))
             || (scale.ticks.len() == 1 && scale.widest_tick() > right - left);
         let mut area = Area {
             left,
@@ -201,7 +205,7 @@ impl<'a> Draft<'a> {
         }
         Frame {
             area,
-            x: Ruler::new(x, scale, area.width() + GUTTER / 2.0),
+            x: LabelledScale::new(x, scale, area.width() + GUTTER / 2.0),
             y,
             is_slanted,
             names_y_ticks: true,
@@ -230,7 +234,7 @@ impl<'a> Draft<'a> {
         for (number, chart) in charts.iter().enumerate() {
             let placed = chart.series.iter().filter(|s| s.mark != Mark::Level);
             let values: Vec<f64> = placed.flat_map(|s| &s.points).map(|p| p[0]).collect();
-            let y = Ruler {
+            let y = LabelledScale {
                 scale: y.scale.clone(),
                 label: if number == 0 {
                     y.label.clone()
@@ -243,6 +247,7 @@ impl<'a> Draft<'a> {
             let mut frame = self.frame(&chart.x.styled(&self.style.x), &values, y, sides);
             frame.names_y_ticks = number == 0;
             self.left_out += frame.add_series(&chart.series);
+            frame.place_tags(&chart.series);
             frames.push(frame);
         }
         self.add(chosen_title.unwrap_or(&first.title), frames);
@@ -268,7 +273,7 @@ impl<'a> Draft<'a> {
             return;
         }
         let mut legend = Legend::of(frames.iter().flat_map(|frame| &frame.strokes), room);
-        if page.storeys.iter().any(|above| above.legend == legend) {
+        if page.panels.iter().any(|above| above.legend == legend) {
             legend = Legend::default();
         }
         // Centred on the frames, as far as the page lets it be.
@@ -277,15 +282,15 @@ impl<'a> Draft<'a> {
             (Some(first), Some(last)) => first.area.left.midpoint(last.area.right),
             _ => page.width / 2.0,
         };
-        let follows_plot = page.storeys.last().is_some_and(|s| !s.frames.is_empty());
-        let mut storey = Storey {
+        let follows_plot = page.panels.last().is_some_and(|s| !s.frames.is_empty());
+        let mut panel = PlacedPanel {
             top: page.height + if follows_plot { GUTTER } else { 0.0 },
             title,
             legend,
             middle: middle.min(page.width - half).max(half),
             frames: Vec::new(),
         };
-        page.height = storey.legend_top() + storey.legend.height();
+        page.height = panel.legend_top() + panel.legend.height();
         // The name of the highest tick stands half above its frame.
         let top = page.height + FONT_SIZE / 2.0 + 0.5;
         for frame in &mut frames {
@@ -296,7 +301,7 @@ impl<'a> Draft<'a> {
                 .height
                 .max(frame.area.bottom + frame.tick_depth() + label);
         }
-        storey.frames = frames;
-        page.storeys.push(storey);
+        panel.frames = frames;
+        page.panels.push(panel);
     }
 }

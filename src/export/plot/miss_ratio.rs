@@ -1,6 +1,9 @@
 //! A profile's miss-ratio curve.
 
-use super::{Axis, Chart, Figure, Mark, Panel, Series, short_names};
+use super::axis::Axis;
+use super::chart::{Chart, Mark, Panel, Series};
+use super::figure::Figure;
+use super::text::short_names;
 use crate::profile::Profile;
 
 impl Figure {

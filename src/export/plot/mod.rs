@@ -6,6 +6,7 @@
 mod axis;
 mod chart;
 mod convert;
+mod figure;
 mod frame;
 mod layout;
 mod legend;
@@ -18,77 +19,8 @@ mod svg;
 mod tags;
 mod text;
 
-use std::path::Path;
-
 pub(crate) use axis::Axis;
 pub(crate) use chart::{Chart, HeatMap, Mark, Panel, Series};
+pub use figure::{Figure, Image};
 pub use style::{AxisStyle, FigureFormat, FigureSize, FigureStyle};
 pub(crate) use text::short_names;
-
-use crate::Result;
-use crate::base::atomic::write_whole;
-use layout::Page;
-
-/// One or more plots, one above the other.
-///
-/// ```
-/// use tierform::export::{Figure, FigureFormat, FigureStyle};
-/// use tierform::memory::PageSize;
-/// use tierform::profile::Profiler;
-///
-/// let mut profiler = Profiler::new(PageSize::default());
-/// for page in (0..100).cycle().take(1000) {
-///     profiler.access(page * 4096, false)?;
-/// }
-/// let mut style = FigureStyle::default();
-/// style.title = Some("A loop".into());
-/// style.size = "8cm x 5cm".parse()?;
-/// let figure = Figure::miss_ratio_curve("loop", &profiler.finish()?);
-/// assert!(figure.render(FigureFormat::Pdf, &style)?.bytes.starts_with(b"%PDF"));
-/// # Ok::<(), tierform::Error>(())
-/// ```
-pub struct Figure(pub(crate) Vec<Panel>);
-
-/// A figure in some format.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Image {
-    /// The whole file.
-    pub bytes: Vec<u8>,
-    /// What could not be shown as asked.
-    pub notes: Vec<String>,
-}
-
-impl Image {
-    /// Writes it to a file, whole or not at all.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_whole(path, |out| Ok(out.write_all(&self.bytes)?))
-    }
-}
-
-impl Figure {
-    /// The SVG document, in the default style.
-    pub fn to_svg(&self) -> String {
-        svg::document(&Page::of(self, &FigureStyle::default()))
-    }
-
-    /// The same figure and style give the same bytes on any machine.
-    pub fn render(&self, format: FigureFormat, style: &FigureStyle) -> Result<Image> {
-        let mut page = Page::of(self, style);
-        let bytes = match format {
-            FigureFormat::Svg => svg::document(&page).into_bytes(),
-            FigureFormat::Pgf => pgf::picture(&mut page)?.into_bytes(),
-            FigureFormat::Pdf => convert::pdf(&mut page)?,
-            FigureFormat::Png => convert::png(&mut page)?,
-        };
-        let notes = page.notes;
-        Ok(Image { bytes, notes })
-    }
-
-    /// Writes it in the default style and in the format of the path's extension, whole or not at
-    /// all.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let format = FigureFormat::of(path.as_ref())?;
-        self.render(format, &FigureStyle::default())?.save(path)
-    }
-}

@@ -1,12 +1,12 @@
 //! A page as a `tikzpicture` for the pgfplots package. The data stays in its own units.
 
-use super::frame::{Area, Frame, Pen, Ruler, Stroke};
-use super::layout::{COLOUR_BAR, Page, Storey, TICK};
+use super::frame::{Area, Frame, LabelledScale, Pen, Stroke};
+use super::layout::{COLOUR_BAR, Page, PlacedPanel, TICK};
 use super::legend::COLUMN_GAP;
 use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP, RING_RADIUS};
 use super::text::LINE;
 use crate::base::output::FIGURE_MARK;
-use crate::export::language::latex;
+use crate::export::escape;
 use crate::{Error, Result};
 
 /// pdflatex's memory holds a picture of about twice as many.
@@ -17,7 +17,7 @@ const SIGNS: &str = "∞infty ×times ±pm ≤leq ≥geq ≈approx ·cdot →to 
     εvarepsilon ηeta θtheta κkappa λlambda μmu πpi ρrho σsigma τtau φphi ωomega ΔDelta ΣSigma";
 
 pub fn picture(page: &mut Page) -> Result<String> {
-    let frames = || page.storeys.iter().flat_map(|storey| &storey.frames);
+    let frames = || page.panels.iter().flat_map(|panel| &panel.frames);
     let dots = frames().flat_map(|f| &f.strokes).map(|s| s.dots.len());
     let shapes: usize = dots.chain(frames().map(|frame| frame.cells.len())).sum();
     if shapes > MOST_SHAPES {
@@ -37,16 +37,16 @@ pub fn picture(page: &mut Page) -> Result<String> {
         "\\pgfplotsset{compat=1.11}".to_owned(),
         format!("\\path (0,0) {};", spot([page.width, page.height])),
     ];
-    for storey in &page.storeys {
-        if !storey.title.is_empty() {
+    for panel in &page.panels {
+        if !panel.title.is_empty() {
             lines.push(format!(
                 "\\node[anchor=north, align=center, inner sep=1bp] at {} {{{}}};",
-                spot([storey.middle, storey.top]),
-                text_lines(&storey.title)
+                spot([panel.middle, panel.top]),
+                text_lines(&panel.title)
             ));
         }
-        for (number, frame) in storey.frames.iter().enumerate() {
-            lines.extend(axis(frame, (number == 0).then_some(storey)));
+        for (number, frame) in panel.frames.iter().enumerate() {
+            lines.extend(axis(frame, (number == 0).then_some(panel)));
         }
     }
     if lines.iter().any(|line| line.contains("(U+")) {
@@ -104,7 +104,7 @@ fn text(plain: &str) -> String {
             format!("$^{{{power}}}$")
         }
         (_, Some(sign)) => format!("{{{sign}}}").repeat(run.len()),
-        _ => latex::escaped(&String::from_iter(run)),
+        _ => escape::latex(&String::from_iter(run)),
     };
     let letters: Vec<char> = plain.chars().collect();
     let runs = letters.chunk_by(|a, b| class(a) == class(b));
@@ -117,29 +117,35 @@ fn text_lines(lines: &[String]) -> String {
 }
 
 /// The options of one axis, `x` or `y`. A colour bar has no ends of its own.
-fn ruler(side: char, ruler: &Ruler, place: impl Fn(f64) -> f64, is_named: bool) -> Vec<String> {
-    let ticks = &ruler.scale.ticks;
+fn labelled(
+    side: char,
+    labelled: &LabelledScale,
+    place: impl Fn(f64) -> f64,
+    is_named: bool,
+) -> Vec<String> {
+    let ticks = &labelled.scale.ticks;
     let values: Vec<String> = ticks.iter().map(|tick| number(place(tick.0))).collect();
     let names = ticks.iter().filter(|_| is_named);
     let names: Vec<String> = names
         .map(|tick| format!("{{{}}},", text(&tick.1)))
         .collect();
-    let mut options = vec![match values.is_empty() {
-        true => format!("{side}tick=\\empty"),
-        false => format!(
+    let mut options = vec![if values.is_empty() {
+        format!("{side}tick=\\empty")
+    } else {
+        format!(
             "{side}tick={{{}}}, {side}ticklabels={{{}}}",
             values.join(","),
             names.concat()
-        ),
+        )
     }];
-    if !ruler.label.is_empty() {
-        options.push(format!("{side}label={{{}}}", text_lines(&ruler.label)));
+    if !labelled.label.is_empty() {
+        options.push(format!("{side}label={{{}}}", text_lines(&labelled.label)));
     }
     options
 }
 
-/// An `axis` environment, with the legend of `storey` if there is one.
-fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
+/// An `axis` environment, with the legend of `panel` if there is one.
+fn axis(frame: &Frame, panel: Option<&PlacedPanel>) -> Vec<String> {
     let area = frame.area;
     let ticks = format!(
         "tick align=outside, major tick length={}, tick style={{black, thin}}, scaled ticks=false, \
@@ -162,7 +168,12 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
         options.push(format!(
             "{side}mode={mode}, {side}min={low}, {side}max={high}"
         ));
-        options.extend(ruler(side, own, |value| value + own.scale.offset, is_named));
+        options.extend(labelled(
+            side,
+            own,
+            |value| value + own.scale.offset,
+            is_named,
+        ));
     }
     if frame.is_slanted {
         options.push("xticklabel style={rotate=37, anchor=east, yshift=-2bp}".into());
@@ -175,14 +186,14 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
             frame.strokes.iter().any(|stroke| stroke.pen.is_bar)
         ),
     });
-    let legend = storey.filter(|storey| !storey.legend.entries.is_empty());
-    options.extend(legend.map(|storey| legend_options(storey, area)));
+    let legend = panel.filter(|panel| !panel.legend.entries.is_empty());
+    options.extend(legend.map(|panel| legend_options(panel, area)));
 
     let mut lines = vec![format!("\\begin{{axis}}[\n  {}]", options.join(",\n  "))];
     if frame.x.scale.offset != 0.0 {
         lines.push("% Each x is 1 more than its value, so that 0 has a place.".into());
     }
-    for (name, pen) in legend.iter().flat_map(|storey| &storey.legend.entries) {
+    for (name, pen) in legend.iter().flat_map(|panel| &panel.legend.entries) {
         let mut sample = pen_options(*pen);
         if pen.is_bar {
             let block = "(0bp,-2.8bp) rectangle (9bp,2.8bp)";
@@ -224,7 +235,7 @@ fn axis(frame: &Frame, storey: Option<&Storey>) -> Vec<String> {
 }
 
 /// The bar runs from 0 to 1, and its ticks stand at their shares of the scale.
-fn colour_bar(bar: &Ruler, ticks: &str) -> String {
+fn colour_bar(bar: &LabelledScale, ticks: &str) -> String {
     let stop = |[red, green, blue]: [u8; 3]| format!("rgb255=({red},{green},{blue})");
     format!(
         "axis on top, colormap={{shades}}{{{}}},\n  colorbar, point meta min=0, point meta max=1,\n  \
@@ -234,20 +245,20 @@ fn colour_bar(bar: &Ruler, ticks: &str) -> String {
         RAMP.map(|shade| stop(shade.channels())).join(" "),
         length(COLOUR_BAR[0]),
         length(COLOUR_BAR[1] - COLOUR_BAR[0]),
-        ruler('y', bar, |value| bar.scale.share(value), true).join(",\n    ")
+        labelled('y', bar, |value| bar.scale.share(value), true).join(",\n    ")
     )
 }
 
-fn legend_options(storey: &Storey, area: Area) -> String {
+fn legend_options(panel: &PlacedPanel, area: Area) -> String {
     format!(
         "legend columns={}, legend cell align=left,\n  \
          legend style={{at={{({:.4},{:.4})}}, anchor=north, draw=none, fill=none, inner sep=0bp, \
          nodes={{inner xsep=1bp, inner ysep=1bp}}, \
          /tikz/every odd column/.append style={{column sep=1.5bp}}, \
          /tikz/every even column/.append style={{column sep={}}}}}",
-        storey.legend.columns.len(),
-        (storey.middle - area.left) / area.width(),
-        (area.bottom - storey.legend_top()) / area.height(),
+        panel.legend.columns.len(),
+        (panel.middle - area.left) / area.width(),
+        (area.bottom - panel.legend_top()) / area.height(),
         length(COLUMN_GAP - 3.0)
     )
 }
@@ -257,9 +268,10 @@ fn pen_options(pen: Pen) -> String {
         return format!("draw=black, thin, fill={}", colour(pen.look.fill()));
     }
     let mut options = vec![format!("color={}", colour(pen.look.colour()))];
-    options.push(match pen.has_line {
-        true => format!("line width={LINE_WIDTH}bp, line join=round"),
-        false => "only marks".to_owned(),
+    options.push(if pen.has_line {
+        format!("line width={LINE_WIDTH}bp, line join=round")
+    } else {
+        "only marks".to_owned()
     });
     let dashes = pen.look.dashes().chunks(2);
     let dashes: Vec<_> = dashes

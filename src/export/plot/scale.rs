@@ -6,7 +6,7 @@ use super::text::{LINE, widest, width};
 
 /// The direction of an axis and its length in points, which limit how many ticks it can name.
 #[derive(Clone, Copy)]
-pub enum Span {
+pub enum AxisLength {
     Across(f64),
     Up(f64),
 }
@@ -41,8 +41,8 @@ pub const TINY: f64 = 1e-100;
 /// How many names an axis shows in full, slanting them if it must.
 const MOST_NAMES: usize = 24;
 
-impl Span {
-    fn length(self) -> f64 {
+impl AxisLength {
+    fn points(self) -> f64 {
         match self {
             Self::Across(length) | Self::Up(length) => length,
         }
@@ -92,18 +92,18 @@ fn tick_name(value: f64, decade: i32, largest: f64) -> String {
 
 impl Scale {
     /// The values 0, 1, 2 and so on, with as many of their names as there is room for.
-    pub fn named(names: &[String], span: Span) -> Self {
+    pub fn named(names: &[String], length: AxisLength) -> Self {
         let is_number = |name: &String| name.starts_with(|c: char| c.is_ascii_digit() || c == '∞');
         let is_terse = |name: &String| is_number(name) && name.chars().count() <= 7;
-        let gap = match span {
+        let gap = match length {
             // A reader can fill in numbers that are left out, but not other names.
-            Span::Across(_) if names.iter().all(is_terse) || names.len() > MOST_NAMES => {
+            AxisLength::Across(_) if names.iter().all(is_terse) || names.len() > MOST_NAMES => {
                 widest(names).min(40.0) + 4.0
             }
-            Span::Across(_) => 0.0,
-            Span::Up(_) => LINE + 1.0,
+            AxisLength::Across(_) => 0.0,
+            AxisLength::Up(_) => LINE + 1.0,
         };
-        let needed = (gap * names.len() as f64 / span.length()).ceil().max(1.0) as usize;
+        let needed = (gap * names.len() as f64 / length.points()).ceil().max(1.0) as usize;
         let strides = (0..).flat_map(|power| [1, 2, 4, 5].map(|k| k * 10usize.pow(power)));
         let stride = strides.into_iter().find(|&s| s >= needed).unwrap_or(needed);
         let is_round = |name: &String| name.parse().is_ok_and(|n: usize| n.is_multiple_of(stride));
@@ -124,7 +124,7 @@ impl Scale {
     }
 
     /// `is_whole` keeps the ticks to whole numbers.
-    pub fn linear([low, high]: [f64; 2], is_whole: bool, ends: Ends, span: Span) -> Self {
+    pub fn linear([low, high]: [f64; 2], is_whole: bool, ends: Ends, length: AxisLength) -> Self {
         let is_flat = high - low <= (1e-6 * high.abs()).max(TINY);
         let [low, high] = match is_flat {
             true if high.abs() < 1e6 * TINY => [0.0, 1.0],
@@ -164,13 +164,13 @@ impl Scale {
             finest
         };
         let steps = (finest..finest + 3).flat_map(|decade| [1.0, 2.0, 5.0].map(|k| (k, decade)));
-        let most = (span.length() / 14.0).clamp(4.0, 8.0) as usize;
-        let is_readable = |scale: &Self| scale.ticks.len() <= most && scale.has_room(span);
+        let most = (length.points() / 14.0).clamp(4.0, 8.0) as usize;
+        let is_readable = |scale: &Self| scale.ticks.len() <= most && scale.has_room(length);
         let readable = steps.map(with_step).find(is_readable);
         readable.unwrap_or_else(|| with_step((1.0, finest + 2)))
     }
 
-    pub fn logarithmic([low, high]: [f64; 2], ends: Ends, span: Span) -> Self {
+    pub fn logarithmic([low, high]: [f64; 2], ends: Ends, length: AxisLength) -> Self {
         let pad = match (log10(high) - log10(low), ends) {
             (..1e-6, _) => 1.1,
             (_, Ends::Tight) => 1.0,
@@ -201,20 +201,20 @@ impl Scale {
         };
         let sparse = (1..200).map(|stride| with_ticks(&[1.0], stride));
         let mut all = [with_ticks(&[1.0, 2.0, 5.0], 1)].into_iter().chain(sparse);
-        match all.find(|scale| scale.ticks.len() <= 9 && scale.has_room(span)) {
+        match all.find(|scale| scale.ticks.len() <= 9 && scale.has_room(length)) {
             Some(scale) if scale.ticks.len() >= 3 || high > 20.0 * low => scale,
             // Within about a decade, even steps name the axis better.
             _ => Self {
-                ticks: Self::linear(ends, false, Ends::Tight, span).ticks,
+                ticks: Self::linear(ends, false, Ends::Tight, length).ticks,
                 ..with_ticks(&[], 1)
             }
-            .thinned(span),
+            .thinned(length),
         }
     }
 
     /// For counts from 0: the logarithm of one more than the count.
-    pub fn logarithmic_from_zero(high: f64, ends: Ends, span: Span) -> Self {
-        let above = Self::logarithmic([1.0, high + 1.0], ends, span);
+    pub fn logarithmic_from_zero(high: f64, ends: Ends, length: AxisLength) -> Self {
+        let above = Self::logarithmic([1.0, high + 1.0], ends, length);
         let counts = above
             .ticks
             .into_iter()
@@ -225,11 +225,11 @@ impl Scale {
             offset: 1.0,
             ticks: [(0.0, "0".to_owned())].into_iter().chain(counts).collect(),
         };
-        scale.thinned(span)
+        scale.thinned(length)
     }
 
     /// The same scale with ticks at these values, if they are few and do not crowd each other.
-    pub fn marking(self, values: &[(f64, String)], span: Span) -> Self {
+    pub fn marking(self, values: &[(f64, String)], length: AxisLength) -> Self {
         let marked = Self {
             ticks: values.iter().filter(|v| self.holds(v.0)).cloned().collect(),
             ..self
@@ -237,9 +237,9 @@ impl Scale {
         // Only its own name gives the unit of a value such as `2 MiB`.
         let has_units = values.iter().any(|value| value.1.parse::<f64>().is_err());
         match marked.ticks.len() {
-            _ if has_units => marked.thinned(span),
-            2..=12 if marked.has_room(span) => marked,
-            3.. if self.is_log && marked.is_even() => marked.thinned(span),
+            _ if has_units => marked.thinned(length),
+            2..=12 if marked.has_room(length) => marked,
+            3.. if self.is_log && marked.is_even() => marked.thinned(length),
             _ => self,
         }
     }
@@ -256,19 +256,22 @@ impl Scale {
     }
 
     /// Whether the ticks' names, set level, stay clear of each other.
-    pub fn has_room(&self, span: Span) -> bool {
-        let needs = self.ticks.windows(2).map(|p| span.gap([&p[0].1, &p[1].1]));
-        std::iter::zip(self.gaps(), needs).all(|(gap, need)| gap * span.length() >= need)
+    pub fn has_room(&self, length: AxisLength) -> bool {
+        let needs = self
+            .ticks
+            .windows(2)
+            .map(|p| length.gap([&p[0].1, &p[1].1]));
+        std::iter::zip(self.gaps(), needs).all(|(gap, need)| gap * length.points() >= need)
     }
 
     /// The same scale without the ticks that come too soon after another.
-    fn thinned(mut self, span: Span) -> Self {
-        if self.has_room(span) {
+    fn thinned(mut self, length: AxisLength) -> Self {
+        if self.has_room(length) {
             return self;
         }
         let mut ticks = std::mem::take(&mut self.ticks);
-        let names = ticks.iter().map(|tick| span.gap([&tick.1; 2]));
-        let gap = names.fold(0.0, f64::max) / span.length();
+        let names = ticks.iter().map(|tick| length.gap([&tick.1; 2]));
+        let gap = names.fold(0.0, f64::max) / length.points();
         ticks.dedup_by(|next, kept| self.share(next.0) - self.share(kept.0) < gap);
         Self { ticks, ..self }
     }
@@ -308,7 +311,7 @@ mod tests {
 
     #[test]
     fn the_ticks_of_an_axis_are_written_alike() {
-        let up = Span::Up(110.0);
+        let up = AxisLength::Up(110.0);
         let linear = |range| names(Scale::linear(range, false, Ends::Round, up));
         assert_eq!(linear([0.9, 0.99]), "0.90 0.92 0.94 0.96 0.98 1.00");
         assert_eq!(linear([1e5, 1.9e6]), "0 0.5M 1.0M 1.5M 2.0M");
@@ -333,10 +336,7 @@ mod tests {
         ) {
             let range = [exp10(power), exp10(power) * (1.0 + exp10(spread))];
             for ends in [Ends::Tight, Ends::Padded, Ends::Round] {
-                let scale = match is_log {
-                    true => Scale::logarithmic(range, ends, Span::Across(length)),
-                    false => Scale::linear(range, false, ends, Span::Up(length)),
-                };
+                let scale = if is_log { Scale::logarithmic(range, ends, AxisLength::Across(length)) } else { Scale::linear(range, false, ends, AxisLength::Up(length)) };
                 for value in range.into_iter().chain(scale.ticks.iter().map(|tick| tick.0)) {
                     prop_assert!((-1e-3..=1.001).contains(&scale.share(value)));
                 }

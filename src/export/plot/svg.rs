@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::frame::{Area, Frame, Pen, Ruler, Stroke};
-use super::layout::{COLOUR_BAR, Page, SLANT, Storey, TICK, TICK_ROOM};
+use super::frame::{Area, Frame, LabelledScale, Pen, Stroke};
+use super::layout::{COLOUR_BAR, Page, PlacedPanel, SLANT, TICK, TICK_ROOM};
 use super::legend::{KEY, KEY_GAP};
 use super::palette::{
     BAND_OPACITY, Colour, GRID, INK, LINE_WIDTH, MARKER_RADIUS, Marker, RING_RADIUS, SHADES,
 };
 use super::text::{FONT_SIZE, LINE};
+use crate::export::escape;
 
 /// From the top of a line of text to its baseline.
 const ASCENT: f64 = 0.95 * FONT_SIZE;
@@ -21,7 +22,7 @@ const UPRIGHT: [f64; 2] = [1.0, 0.0];
 
 pub fn document(page: &Page) -> String {
     let mut svg = Svg::default();
-    page.storeys.iter().for_each(|storey| svg.storey(storey));
+    page.panels.iter().for_each(|panel| svg.panel(panel));
     let ([width, height], body) = ([page.width, page.height].map(length), svg.0);
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}pt\" height=\"{height}pt\" \
@@ -50,25 +51,13 @@ fn polygon([x, y]: [f64; 2], radius: f64, corners: u32, turn: f64) -> Vec<[f64; 
     (0..corners).map(corner).collect()
 }
 
-fn escaped(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(letter)),
-        // XML allows these in no form.
-        _ if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') => {
-            "\u{fffd}".to_owned()
-        }
-        _ => letter.to_string(),
-    };
-    text.chars().map(escape).collect()
-}
-
 #[derive(Default)]
 struct Svg(String);
 
 impl Svg {
     /// `anchor` is `start`, `middle` or `end`.
     fn text(&mut self, at: [f64; 2], anchor: &str, [sin, cos]: [f64; 2], text: &str) {
-        let ([x, y], text) = (at.map(length), escaped(text));
+        let ([x, y], text) = (at.map(length), escape::xml(text));
         let place = match [sin, cos] {
             LEVEL => format!("x=\"{x}\" y=\"{y}\""),
             _ => format!("transform=\"matrix({cos} -{sin} {sin} {cos} {x} {y})\""),
@@ -97,9 +86,10 @@ impl Svg {
 
     fn line(&mut self, points: &[[f64; 2]], colour: Colour, width: f64, dashes: &[f64]) {
         let dashes: Vec<String> = dashes.iter().map(f64::to_string).collect();
-        let dashes = match dashes.is_empty() {
-            true => String::new(),
-            false => format!(" stroke-dasharray=\"{}\"", dashes.join(" ")),
+        let dashes = if dashes.is_empty() {
+            String::new()
+        } else {
+            format!(" stroke-dasharray=\"{}\"", dashes.join(" "))
         };
         self.0 += &format!(
             "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" \
@@ -155,13 +145,13 @@ impl Svg {
         }
     }
 
-    fn storey(&mut self, storey: &Storey) {
-        self.lines([storey.middle, storey.top], &storey.title);
-        let legend = &storey.legend;
+    fn panel(&mut self, panel: &PlacedPanel) {
+        self.lines([panel.middle, panel.top], &panel.title);
+        let legend = &panel.legend;
         let rows = legend.entries.chunks(legend.columns.len().max(1));
         for (row, entries) in (0..).map(f64::from).zip(rows) {
-            let mut x = storey.middle - legend.width() / 2.0;
-            let y = storey.legend_top() + LINE * (row + 0.5);
+            let mut x = panel.middle - legend.width() / 2.0;
+            let y = panel.legend_top() + LINE * (row + 0.5);
             for ((name, pen), column) in entries.iter().zip(&legend.columns) {
                 if pen.is_bar {
                     self.bar([x + KEY - 9.0, y - 2.8], [x + KEY, y + 2.8], *pen);
@@ -171,7 +161,7 @@ impl Svg {
                 x += column;
             }
         }
-        storey.frames.iter().for_each(|frame| self.frame(frame));
+        panel.frames.iter().for_each(|frame| self.frame(frame));
     }
 
     fn frame(&mut self, frame: &Frame) {
@@ -193,9 +183,10 @@ impl Svg {
             let x = left + frame.area.width() * frame.x.scale.share(*value);
             self.hairline(&[[x, bottom], [x, bottom + TICK]]);
             let y = bottom + TICK_ROOM + 2.0 * HALF_DIGIT;
-            match frame.is_slanted {
-                true => self.text([x + HALF_DIGIT, y - 1.0], "end", SLANT, name),
-                false => self.text([x, y + 0.5], "middle", LEVEL, name),
+            if frame.is_slanted {
+                self.text([x + HALF_DIGIT, y - 1.0], "end", SLANT, name)
+            } else {
+                self.text([x, y + 0.5], "middle", LEVEL, name)
             }
         }
         let label_top = bottom + frame.tick_depth();
@@ -247,7 +238,7 @@ impl Svg {
         self.trace(stroke.pen, &places, &places);
     }
 
-    fn colour_bar(&mut self, beside: Area, bar: &Ruler) {
+    fn colour_bar(&mut self, beside: Area, bar: &LabelledScale) {
         let [left, right] = COLOUR_BAR.map(|offset| beside.right + offset);
         let height_of = |share: f64| beside.bottom - beside.height() * share;
         for share in (0..SHADES).map(|shade| f64::from(shade) / f64::from(SHADES)) {

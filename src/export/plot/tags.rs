@@ -1,21 +1,13 @@
 //! Words beside some of a plot's points, where they cover nothing.
 
 use super::chart::Series;
-use super::frame::{Area, Frame, Stroke};
+use super::frame::{Area, Frame, Stroke, Tag};
 use super::text::{FONT_SIZE, width};
 
 /// For each series, evenly along it.
 const MOST_TAGS: usize = 6;
 /// Kept free around a tag, in points.
 const CLEARANCE: f64 = 2.0;
-
-pub struct Tag {
-    /// In the units of the axes.
-    point: [f64; 2],
-    /// From there to the middle of the text, in points.
-    shift: [f64; 2],
-    pub text: String,
-}
 
 impl Area {
     fn holds(self, [x, y]: [f64; 2]) -> bool {

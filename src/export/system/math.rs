@@ -133,9 +133,10 @@ impl Math {
 
     /// Code evaluates only the case that holds, so a condition can guard a root or a division.
     pub fn cases(cases: Vec<(Condition, Self)>, otherwise: Self) -> Self {
-        match cases.is_empty() {
-            true => otherwise,
-            false => Self::Cases(cases, otherwise.into()),
+        if cases.is_empty() {
+            otherwise
+        } else {
+            Self::Cases(cases, otherwise.into())
         }
     }
 
@@ -370,10 +371,14 @@ impl<T: Into<Self>> Div<T> for Math {
         let (is_other_negative, c, d) = other.into().into_fraction();
         let (above, below) = (a.joined(d), b.joined(c));
         // A difference takes the minus by turning round.
-        match is_negative != is_other_negative {
-            true if below.is_difference() => above.over(-below),
-            true if above.is_difference() => (-above).over(below),
-            is_negated => above.over(below).negated_if(is_negated),
+        if is_negative == is_other_negative {
+            above.over(below)
+        } else if below.is_difference() {
+            above.over(-below)
+        } else if above.is_difference() {
+            (-above).over(below)
+        } else {
+            -above.over(below)
         }
     }
 }

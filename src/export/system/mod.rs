@@ -13,6 +13,7 @@ pub(crate) use math::Math;
 pub(super) use math::{Condition, Function, Relation};
 pub(crate) use name::Name;
 
+use super::escape::one_line;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default)]
@@ -90,7 +91,7 @@ impl Constants {
     pub(super) fn keyed_rows(&self) -> impl Iterator<Item = (String, &[f64])> {
         let mut taken = BTreeSet::new();
         self.rows.iter().map(move |(texts, values)| {
-            let plain = super::language::one_line(&texts.join(", "));
+            let plain = one_line(&texts.join(", "));
             let numbered = (2..).map(|copy| format!("{plain} ({copy})"));
             let mut choices = [plain.clone()].into_iter().chain(numbered);
             let key = choices.find(|key| taken.insert(key.clone()));

@@ -1,7 +1,7 @@
 //! The names in a formula.
 
 use crate::chain::Symbol;
-use crate::export::language::latex::escaped;
+use crate::export::escape;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Name {
@@ -16,12 +16,12 @@ pub(crate) struct Name {
 /// A letter or a number is set as mathematics, and a word upright.
 fn upright(word: &str) -> String {
     let is_letter = word.len() == 1 && word.chars().all(|c| c.is_ascii_alphabetic());
-    match is_letter || word.chars().all(|c| c.is_ascii_digit()) {
-        true => word.to_owned(),
-        false if word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') => {
-            format!("\\mathrm{{{}}}", escaped(word))
-        }
-        false => format!("\\textup{{{}}}", escaped(word)),
+    if is_letter || word.chars().all(|c| c.is_ascii_digit()) {
+        word.to_owned()
+    } else if word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        format!("\\mathrm{{{}}}", escape::latex(word))
+    } else {
+        format!("\\textup{{{}}}", escape::latex(word))
     }
 }
 

@@ -1,14 +1,16 @@
 //! Rows of cells as aligned text, CSV, JSON or a booktabs table, written as they come.
 
+mod cell;
 mod paper;
 
 use std::io::Write;
 
 use unicode_width::UnicodeWidthStr;
 
+pub use cell::{Cell, significant};
 pub(crate) use paper::{PaperColumn, PaperTable, Rounding};
 
-use super::language::latex;
+use super::escape;
 use crate::Result;
 use crate::base::names::named_enum;
 
@@ -26,128 +28,6 @@ named_enum! {
         Json = "json",
         /// A `tabular` for the booktabs package, with rounded numbers.
         Latex = "latex",
-    }
-}
-
-/// One value in a table.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Cell {
-    /// Does not apply.
-    Null,
-    /// Yes or no.
-    Flag(bool),
-    /// A number. Infinity is the text `inf`.
-    Number(f64),
-    /// A number that people read with this many decimals.
-    Fixed(f64, usize),
-    /// A share that people read as a percentage.
-    Share(f64),
-    /// Any text. It stays text in every format.
-    Text(String),
-    /// A formula, in plain text and in LaTeX.
-    Math(String, String),
-}
-
-impl From<Option<f64>> for Cell {
-    fn from(number: Option<f64>) -> Self {
-        number.map_or(Self::Null, Self::Number)
-    }
-}
-
-impl From<u64> for Cell {
-    fn from(count: u64) -> Self {
-        Self::Number(count as f64)
-    }
-}
-
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        Self::Text(text.to_owned())
-    }
-}
-
-/// A number for people: whole if it is large, and otherwise to this many significant digits.
-pub fn significant(value: f64, digits: usize) -> String {
-    let rounded = format!("{value:.*e}", digits.max(1) - 1);
-    match value.abs() {
-        size if !size.is_finite() || size == 0.0 => size.copysign(value + 0.0).to_string(),
-        size if !(1e-4..1e10).contains(&size) => rounded,
-        size if size >= libm::exp10(digits as f64 - 1.0) => format!("{value:.0}"),
-        _ => rounded.parse().unwrap_or(value).to_string(),
-    }
-}
-
-impl Cell {
-    pub(super) fn number(&self) -> Option<f64> {
-        match *self {
-            Self::Number(number) => Some(number),
-            _ => None,
-        }
-    }
-
-    pub(super) fn for_people(&self) -> String {
-        match self {
-            Self::Null => "-".to_owned(),
-            Self::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
-            Self::Number(number) => significant(*number, 5),
-            Self::Fixed(number, decimals) => format!("{number:.decimals$}"),
-            Self::Share(share) => format!("{:.2}%", 100.0 * share).replace("-0.00%", "0.00%"),
-            Self::Text(text) | Self::Math(text, _) => text.replace(char::is_control, "\u{fffd}"),
-        }
-    }
-
-    fn json(&self) -> serde_json::Value {
-        match *self {
-            Self::Null => serde_json::Value::Null,
-            Self::Flag(flag) => flag.into(),
-            Self::Number(x) | Self::Fixed(x, _) | Self::Share(x) if x.is_infinite() => {
-                x.to_string().into()
-            }
-            Self::Number(x) | Self::Fixed(x, _) | Self::Share(x)
-                if x.fract() == 0.0 && x.abs() < 1e15 =>
-            {
-                (x as i64).into()
-            }
-            Self::Number(x) | Self::Fixed(x, _) | Self::Share(x) => x.into(),
-            Self::Text(ref text) | Self::Math(ref text, _) => text.as_str().into(),
-        }
-    }
-
-    fn csv(&self) -> String {
-        match self.json() {
-            serde_json::Value::Null => String::new(),
-            // A spreadsheet would run these as formulas.
-            serde_json::Value::String(text)
-                if text.starts_with(['=', '+', '-', '@', '\t', '\r']) =>
-            {
-                format!("'{text}")
-            }
-            serde_json::Value::String(text) => text,
-            other => other.to_string(),
-        }
-    }
-
-    fn latex(&self) -> String {
-        let text = self.for_people();
-        match (self, text.split_once('e')) {
-            (Self::Math(_, math), _) => format!("${math}$"),
-            (Self::Number(number), _) if number.is_infinite() => "$\\infty$".to_owned(),
-            (Self::Number(_), Some((digits, power))) => {
-                format!("${digits} \\times 10^{{{power}}}$")
-            }
-            (Self::Null, _) => "--".to_owned(),
-            _ => latex::escaped(&text),
-        }
-    }
-}
-
-impl serde::Serialize for Cell {
-    fn serialize<S: serde::Serializer>(
-        &self,
-        serializer: S,
-    ) -> std::result::Result<S::Ok, S::Error> {
-        self.json().serialize(serializer)
     }
 }
 
@@ -270,7 +150,7 @@ impl<'a> Table<'a> {
                 writeln!(self.out, "{}", cells.join("  ").trim_end())?;
             }
             TableFormat::Csv => {
-                let cells: Vec<String> = row.iter().map(|cell| quoted(cell.csv())).collect();
+                let cells: Vec<String> = row.iter().map(|cell| escape::csv(cell.csv())).collect();
                 writeln!(self.out, "{}", cells.join(","))?;
             }
             TableFormat::Json => {
@@ -288,13 +168,5 @@ impl<'a> Table<'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// Quotes a cell as RFC 4180 asks.
-fn quoted(cell: String) -> String {
-    match cell.contains([',', '"', '\n', '\r']) {
-        true => format!("\"{}\"", cell.replace('"', "\"\"")),
-        false => cell,
     }
 }

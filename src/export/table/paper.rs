@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use super::Cell;
+use super::cell::Cell;
 use crate::Result;
 use crate::base::text::capitalised;
-use crate::export::language::latex::escaped;
+use crate::export::escape;
 use crate::memory::split_unit;
 
 /// The widths in points of one column of an IEEE page, and of both.
@@ -52,7 +52,7 @@ struct Set {
 
 impl Set {
     fn text(text: &str) -> Self {
-        let latex = escaped(text);
+        let latex = escape::latex(text);
         let shown = if text.is_ascii() { text } else { &latex };
         Self {
             width: shown.chars().map(width).sum(),
@@ -135,13 +135,15 @@ fn scale(rounding: Rounding, numbers: &[f64]) -> (i32, usize) {
 
 fn number(value: f64, decimals: usize) -> Set {
     let digits = format!("{:.decimals$}", value.abs());
-    let size = match value.is_finite() {
-        true => Set::text(&digits),
-        false => Set::math("\\infty", "00"),
+    let size = if value.is_finite() {
+        Set::text(&digits)
+    } else {
+        Set::math("\\infty", "00")
     };
-    match value < 0.0 && digits.contains(|c| !"0.".contains(c)) {
-        true => Set::math("-", "+").then(size),
-        false => size,
+    if value < 0.0 && digits.contains(|c| !"0.".contains(c)) {
+        Set::math("-", "+").then(size)
+    } else {
+        size
     }
 }
 
@@ -198,9 +200,10 @@ impl SetColumn {
                 .as_ref()
                 .map(plus_minus)
                 .unwrap_or_default();
-            let latex = match own.width == room.width {
-                true => own.latex,
-                false => format!("\\rlap{{{}}}\\hphantom{{{}}}", own.latex, room.latex),
+            let latex = if own.width == room.width {
+                own.latex
+            } else {
+                format!("\\rlap{{{}}}\\hphantom{{{}}}", own.latex, room.latex)
             };
             value.then(Set { latex, ..room })
         };
@@ -286,7 +289,11 @@ impl PaperTable {
         let padding = ((0.9 * room - content) / sides).clamp(PADDING[1], PADDING[0]);
         let alignment: String = columns.iter().map(|column| column.alignment).collect();
         writeln!(out, "\\begin{{{float}}}[t]\n\\centering")?;
-        writeln!(out, "\\caption{{{}}}", escaped(&capitalised(&self.caption)))?;
+        writeln!(
+            out,
+            "\\caption{{{}}}",
+            escape::latex(&capitalised(&self.caption))
+        )?;
         let label = self.label.replace(
             |c: char| !c.is_ascii_alphanumeric() && !":._".contains(c),
             "-",

@@ -1,12 +1,13 @@
 //! A polynomial or a derivation, broken into as many lines as it takes.
 
+use super::document::document;
 use super::lines::{Atom, Join, joined, lines, total_width};
+use super::number::number;
 use super::width::width;
-use super::{document, number};
 use crate::chain::State;
-use crate::export::Style;
-use crate::export::language::Body;
+use crate::export::language::body::Body;
 use crate::export::polynomial::Polynomial;
+use crate::export::style::Style;
 use crate::export::system::Name;
 use crate::export::tokens::{Magnitude, Token};
 
@@ -78,11 +79,7 @@ fn equation(left: &str, right: &[Atom], style: &Style) -> Vec<String> {
     [format!("& {left}")].into_iter().chain(continued).collect()
 }
 
-pub(in crate::export::language) fn polynomial(
-    polynomial: &Polynomial,
-    body: &Body,
-    style: &Style,
-) -> String {
+pub fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
     let Polynomial {
         variables, left, ..
     } = polynomial;

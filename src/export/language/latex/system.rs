@@ -1,10 +1,12 @@
 //! A system as numbered, labelled lines, and its constants as a table.
 
+use super::document::document;
 use super::lines::{Atom, Join, lines};
+use super::number::number;
 use super::tree::Setter;
 use super::width::{QUAD, width};
-use super::{document, escaped, number};
-use crate::export::Style;
+use crate::export::escape;
+use crate::export::style::Style;
 use crate::export::system::{Constants, Equation, System};
 use crate::export::tokens::Magnitude;
 
@@ -31,7 +33,7 @@ pub fn system(system: &System, style: &Style) -> String {
 
     let labelled = |(equation, rows): (&Equation, &Vec<String>)| {
         let rows = rows.join(" \\notag \\\\\n");
-        format!("{rows} \\label{{{}}}", label(system, equation))
+        format!("{rows} \\label{{{}}}", label(system, equation, style))
     };
     let all: Vec<String> = system.equations.iter().zip(&layout).map(labelled).collect();
     let mut body = format!(
@@ -49,10 +51,16 @@ pub fn system(system: &System, style: &Style) -> String {
     document(&body, explained, &system.remarks, style)
 }
 
-fn label(system: &System, equation: &Equation) -> String {
-    match system.equations.len() {
-        1 => format!("eq:{}", key(&system.name)),
-        _ => format!("eq:{}:{}", key(&system.name), key(&equation.left.id)),
+fn stem(system: &System, style: &Style) -> String {
+    (style.label.clone()).unwrap_or_else(|| format!("eq:{}", key(&system.name)))
+}
+
+fn label(system: &System, equation: &Equation, style: &Style) -> String {
+    let is_last = (system.equations.last()).is_some_and(|last| last.left == equation.left);
+    if system.equations.len() == 1 || (is_last && style.label.is_some()) {
+        stem(system, style)
+    } else {
+        format!("{}:{}", stem(system, style), key(&equation.left.id))
     }
 }
 
@@ -125,7 +133,7 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
             [heading]
                 .into_iter()
                 .chain(cells)
-                .map(|text| escaped(text))
+                .map(|text| escape::latex(text))
                 .collect(),
         )
     });
@@ -157,18 +165,18 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         )
     };
     let tabulars: Vec<String> = blocks.iter().map(tabular).collect();
-    let cite = |equation| format!("\\eqref{{{}}}", label(system, equation));
+    let cite = |equation| format!("\\eqref{{{}}}", label(system, equation, style));
     let cited = match &system.equations[..] {
         [first, .., last] => format!("{}--{}", cite(first), cite(last)),
         lone => lone.iter().map(cite).collect(),
     };
-    let scope = escaped(&constants.scope);
+    let scope = escape::latex(&constants.scope);
     format!(
         "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}{scope}.}}\\label{{tab:{}}}\n\
          \\smallskip\
          \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\
          \\renewcommand{{\\arraystretch}}{{1.2}}\n{}\\end{{table}}\n",
-        key(&system.name),
+        stem(system, style).trim_start_matches("eq:"),
         GAP / 2.0,
         tabulars.join("\\par\\medskip\n")
     )

@@ -1,7 +1,7 @@
 //! Expression trees as atoms that can be broken into lines.
 
 use super::lines::{Atom, Join, joined, lines, total_width};
-use super::number;
+use super::number::number;
 use super::width::{CASES, QUAD, width};
 use crate::export::system::{Condition, Function, Math, Relation, System};
 use crate::export::tokens::Magnitude;
@@ -95,9 +95,10 @@ impl Setter<'_> {
             Math::Product(factors) => {
                 let later = factors[1..].iter().flat_map(|factor| {
                     let atoms = self.factor(factor);
-                    match atoms[0].text.starts_with(|c: char| c.is_ascii_digit()) {
-                        true => led_by("{} \\cdot ", Join::Tight, atoms),
-                        false => atoms,
+                    if atoms[0].text.starts_with(|c: char| c.is_ascii_digit()) {
+                        led_by("{} \\cdot ", Join::Tight, atoms)
+                    } else {
+                        atoms
                     }
                 });
                 self.factor(&factors[0]).into_iter().chain(later).collect()

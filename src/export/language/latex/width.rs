@@ -13,7 +13,7 @@ pub const QUAD: f64 = 10.0;
 /// The width in points in Computer Modern at 10 points, erring a little on the wide side.
 pub fn width(math: &str) -> f64 {
     let (letters, is_upright) = (math.chars().peekable(), false);
-    Ruler {
+    Measurer {
         letters,
         is_upright,
     }
@@ -39,12 +39,12 @@ fn letter_width(letter: char, is_upright: bool) -> f64 {
     }
 }
 
-struct Ruler<'a> {
+struct Measurer<'a> {
     letters: Peekable<Chars<'a>>,
     is_upright: bool,
 }
 
-impl Ruler<'_> {
+impl Measurer<'_> {
     /// Up to the closing brace.
     fn group(&mut self) -> f64 {
         let mut total = 0.0;
