@@ -1,13 +1,6 @@
 //! How far a `calibrated` result may be from the truth.
 
-use super::{Counts, Field, Record};
-
-/// Other counts that the evidence allows, each with a weight. Any field's margin follows from them:
-/// its square is the weighted sum of the squared changes that they make to the field.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Spread {
-    pub alternatives: Vec<(f64, Counts)>,
-}
+use super::{Field, Record};
 
 impl Record {
     /// The half-width of a field's 95% interval, relative to its value. It is `None` unless the

@@ -1,6 +1,6 @@
 //! The numeric fields that every record has, as a table.
 
-use super::{Counts, Devices, Record};
+use super::{Counts, Devices, Record, relative_error};
 use crate::base::names::named_enum;
 
 /// What a metric tells of a record.
@@ -34,7 +34,7 @@ struct Descriptor {
     value: fn(&Record) -> Option<f64>,
 }
 
-/// Declares [`Metric`] from its table. The order of the rows is that of the CSV columns.
+/// Declares [`Metric`] from its table. A new row goes last.
 macro_rules! metrics {
     ($($(#[$doc:meta])* $variant:ident = $name:literal, $role:ident, $better:ident,
         $label:literal, $heading:literal, $value:expr;)+) => {
@@ -154,6 +154,11 @@ metrics! {
     LifetimeYears = "lifetime_years", Outcome, Higher,
         "lifetime (years)", "lifetime (years)",
         |r| Some(lifetime_accesses(r) / r.access_rate? / SECONDS_PER_YEAR);
+    /// Memory time, with the misses that are not first touches, over that of a DRAM that holds
+    /// everything.
+    Slowdown = "slowdown", Outcome, Lower,
+        "slowdown of memory time", "slowdown",
+        |r| Some(slowdown(r));
 }
 
 pub(crate) const SECONDS_PER_YEAR: f64 = 365.25 * 86_400.0;
@@ -198,6 +203,21 @@ impl Metric {
     }
 }
 
+impl Record {
+    /// A metric's value, or `None` where it does not apply. It may be infinite but is never NaN.
+    pub fn get(&self, metric: Metric) -> Option<f64> {
+        metric.of(self)
+    }
+
+    /// This record's error relative to `truth`: Equation 12 of the paper, with its sign kept.
+    ///
+    /// Where the truth is 0, the error is 0 if this record agrees to within a billionth and 1
+    /// (100%) if it does not. It is `None` if either value is missing or infinite.
+    pub fn error(&self, truth: &Self, metric: Metric) -> Option<f64> {
+        relative_error(self.get(metric), truth.get(metric))
+    }
+}
+
 fn dram_share(counts: &Counts) -> f64 {
     match counts.dram.total() + counts.nvm.read + counts.nvm.write {
         0.0 => 1.0,
@@ -218,12 +238,21 @@ fn amat_ns(record: &Record) -> f64 {
     (hits_ns(counts, devices) + counts.misses * devices.disk_ns) / record.accesses as f64
 }
 
-fn memory_ns(record: &Record) -> f64 {
+fn hits_and_moves_ns(record: &Record) -> f64 {
     let (counts, devices) = (&record.counts, &record.devices);
-    let promotions = counts.promotions * (devices.nvm_read_ns + devices.dram_write_ns);
-    let demotions = counts.demotions * (devices.dram_read_ns + devices.nvm_write_ns);
-    let migrations = record.page_size.factor() * (promotions + demotions);
-    (hits_ns(counts, devices) + migrations) / record.accesses as f64
+    let cost = devices.move_into_ns(record.page_size);
+    hits_ns(counts, devices) + (counts.promotions * cost.dram + counts.demotions * cost.nvm)
+}
+
+fn memory_ns(record: &Record) -> f64 {
+    hits_and_moves_ns(record) / record.accesses as f64
+}
+
+fn slowdown(record: &Record) -> f64 {
+    let devices = &record.devices;
+    let repeat_misses = (record.counts.misses - record.cold_misses as f64).max(0.0);
+    let time = hits_and_moves_ns(record) + repeat_misses * devices.disk_ns;
+    devices.slowdown(time, record.reuses)
 }
 
 /// Equation 14 of the paper, the NVM writes on which lifetime rests, with the fills that its text

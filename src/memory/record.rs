@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Devices, Field, Memory, Metric, PageSize, ReadWrite, Spread};
+use super::{Devices, Field, Memory, PageSize, ReadWrite};
 use crate::base::names::named_enum;
 
 named_enum! {
@@ -28,6 +28,13 @@ pub(crate) struct Counts<T = f64> {
     pub promotions: T,
     pub demotions: T,
     pub nvm_fills: T,
+}
+
+/// Other counts that the evidence allows, each with a weight. Any field's margin follows from them:
+/// its square is the weighted sum of the squared changes that they make to the field.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Spread {
+    pub alternatives: Vec<(f64, Counts)>,
 }
 
 /// How a `markov` result was reached. The four shares of the accesses sum to 1.
@@ -71,18 +78,15 @@ pub struct Record {
     pub(crate) baseline: Option<Arc<Self>>,
     pub(crate) accesses: u64,
     pub(crate) cold_misses: u64,
+    /// The accesses that are not first touches.
+    pub(crate) reuses: ReadWrite<u64>,
     /// The trace's distinct pages.
     pub(crate) footprint: u64,
     pub(crate) counts: Counts,
 }
 
 impl Record {
-    /// A metric's value, or `None` where it does not apply. It may be infinite but is never NaN.
-    pub fn get(&self, metric: Metric) -> Option<f64> {
-        metric.of(self)
-    }
-
-    /// The same for any field.
+    /// As [`Record::get`], for any field.
     pub fn value(&self, field: impl Into<Field>) -> Option<f64> {
         field.into().of(self)
     }
@@ -93,14 +97,6 @@ impl Record {
         if let Some(baseline) = &mut self.baseline {
             Arc::make_mut(baseline).reprice(devices);
         }
-    }
-
-    /// This record's error relative to `truth`: Equation 12 of the paper, with its sign kept.
-    ///
-    /// Where the truth is 0, the error is 0 if this record agrees to within a billionth and 1
-    /// (100%) if it does not. It is `None` if either value is missing or infinite.
-    pub fn error(&self, truth: &Self, metric: Metric) -> Option<f64> {
-        relative_error(self.get(metric), truth.get(metric))
     }
 }
 

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use serde_json::{Map, Value};
 use toml::de::{DeTable, DeValue};
 
 use crate::base::text;
@@ -15,6 +16,8 @@ const MAX_BYTES: u64 = 1 << 20;
 pub(super) struct TomlFile {
     name: String,
     source: String,
+    /// Whether the source was written from a caller's values, and so has no lines to point at.
+    is_map: bool,
 }
 
 impl TomlFile {
@@ -23,7 +26,19 @@ impl TomlFile {
             name: name.to_owned(),
             // Pasted text brings no-break spaces and further byte-order marks; DOS ends on Ctrl-Z.
             source: source.replace(['\u{a0}', '\u{feff}', '\x1a'], " "),
+            is_map: false,
         }
+    }
+
+    /// The file that would hold these values, so that they meet the same checks.
+    pub fn of_map(name: &str, values: &Map<String, Value>) -> Result<Self> {
+        let mut source = String::new();
+        write_lines(&mut source, "", values)
+            .map_err(|problem| Error::malformed(format!("{name}: {problem}")))?;
+        Ok(Self {
+            is_map: true,
+            ..Self::new(name, &source)
+        })
     }
 
     /// `kind` says what the file should be, as in "a devices file".
@@ -61,11 +76,37 @@ impl TomlFile {
         let before = self.source.bytes().take(offset);
         let number = before.filter(|&byte| byte == b'\n').count();
         let line = text::excerpt(self.source.lines().nth(number).unwrap_or("").as_bytes());
+        if self.is_map {
+            return Error::malformed(format!("{}: `{line}`: {problem}", self.name));
+        }
         Error::data(
             format_args!("{}, line {}", self.name, number + 1),
             format_args!("`{line}`: {problem}"),
         )
     }
+}
+
+/// A line for each value, with the names of its tables before its key.
+fn write_lines(source: &mut String, tables: &str, values: &Map<String, Value>) -> Result<()> {
+    for (key, value) in values {
+        let is_bare = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+        let key = if !key.is_empty() && key.chars().all(is_bare) {
+            format!("{tables}{key}")
+        } else {
+            format!("{tables}{}", Value::from(key.as_str()))
+        };
+        match value {
+            Value::Object(inner) if !inner.is_empty() => {
+                write_lines(source, &format!("{key}."), inner)?;
+            }
+            Value::Null | Value::Array(_) => {
+                let problem = format!("{key} takes one number or word, such as 4 or \"inf\"");
+                return Err(Error::Malformed(problem));
+            }
+            _ => source.push_str(&format!("{key} = {value}\n")),
+        }
+    }
+    Ok(())
 }
 
 /// A number, which may be in quotes.

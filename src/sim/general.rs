@@ -1,8 +1,9 @@
 //! The simulator of any policy that is a set of rules.
 
+use super::Simulator;
+use super::epoch::Epochs;
 use super::promotion::Promotion;
-use super::victims::{Pages, Tier};
-use super::{Place, Simulator};
+use super::victims::{Pages, Place, Tier};
 use crate::base::random::Random;
 use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
 use crate::profile::miniature::{Span, Visit};
@@ -11,6 +12,7 @@ use crate::profile::miniature::{Span, Visit};
 pub struct General<const PLAIN: bool> {
     fault: ReadWrite<Landing>,
     promotion: Promotion<PLAIN>,
+    epochs: Option<Epochs>,
     random: Random,
     places: Vec<Place>,
     pages: Pages,
@@ -25,6 +27,7 @@ impl<const PLAIN: bool> General<PLAIN> {
         Self {
             fault: rules.fault,
             promotion: Promotion::new(rules, pages, share),
+            epochs: Epochs::new(&rules.epoch, pages, share, seed),
             random: Random::new(seed),
             places: vec![Place::Disk; pages],
             pages: Pages::new(pages),
@@ -42,6 +45,9 @@ impl<const PLAIN: bool> General<PLAIN> {
         self.nvm.insert(&mut self.pages, page);
         self.places[page] = Place::Nvm;
         self.promotion.on_entering_nvm(page);
+        if !PLAIN && let Some(epochs) = &mut self.epochs {
+            epochs.mark_changed(page);
+        }
     }
 
     #[inline(always)]
@@ -58,11 +64,35 @@ impl<const PLAIN: bool> General<PLAIN> {
         self.dram.insert(&mut self.pages, page);
         self.places[page] = Place::Dram;
     }
+
+    /// Ends every epoch that ends before an access at this time.
+    #[inline(never)]
+    fn end_epochs(&mut self, time: u64, counts: &mut Counts<u64>) {
+        while let Some(epochs) = self.epochs.as_mut().filter(|epochs| epochs.is_due(time)) {
+            for (hot, cold) in epochs.end(time, &self.places, self.dram.free) {
+                counts.promotions += 1;
+                self.nvm.remove(&mut self.pages, hot);
+                if let Some(cold) = cold {
+                    counts.demotions += 1;
+                    self.dram.remove(&mut self.pages, cold);
+                    self.enter_nvm(cold);
+                }
+                self.enter_dram(hot, counts);
+            }
+        }
+    }
 }
 
 impl<const PLAIN: bool> Simulator for General<PLAIN> {
     #[inline(always)]
     fn access(&mut self, page: usize, is_write: bool, time: u64, counts: &mut Counts<u64>) {
+        if !PLAIN && (self.epochs.as_ref()).is_some_and(|epochs| epochs.is_due(time)) {
+            self.end_epochs(time, counts);
+        }
+        if !PLAIN && let Some(epochs) = &mut self.epochs {
+            let access = ReadWrite::from_fn(|kind| u64::from(kind == is_write));
+            epochs.heat(page, access, time);
+        }
         match self.places[page] {
             Place::Dram => {
                 counts.dram[is_write] += 1;
@@ -100,6 +130,9 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
         let page = visit.touch.page();
         self.access(page, visit.touch.is_write(), span.start, counts);
         let mut left = visit.further.map(u64::from);
+        if !PLAIN && let Some(epochs) = &mut self.epochs {
+            epochs.heat(page, left, span.start + u64::from(span.length));
+        }
         if self.places[page] == Place::Nvm {
             let Some(served) = self
                 .promotion
@@ -118,16 +151,19 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
         self.dram.touch_again(&mut self.pages, page, left.total());
     }
 
-    /// A period's promotions go to the first pages that ask, and a page in the midst of a visit asks
+    /// A visit is cut at the end of an epoch, and at that of a period whose promotions are used up.
+    /// The next period's go to the first pages that ask, and a page in the midst of a visit asks
     /// early. Whole visits would rob the hottest pages of that advantage.
     #[inline(always)]
     fn interruption(&mut self, visit: Visit, span: Span) -> Option<u64> {
-        let time = self.promotion.next_period(span.start)?;
-        let is_cut = time <= span.start + u64::from(span.length) && visit.repeats() > 0;
-        (is_cut && self.places[visit.touch.page()] != Place::Dram).then_some(time)
+        let period = (self.promotion.next_period(span.start))
+            .filter(|_| self.places[visit.touch.page()] != Place::Dram);
+        let epoch = (self.epochs.as_ref()).map(|epochs| epochs.end_after(span.start));
+        let time = period.into_iter().chain(epoch).min()?;
+        (time <= span.start + u64::from(span.length) && visit.repeats() > 0).then_some(time)
     }
 
     fn interrupts(&self) -> bool {
-        self.promotion.has_rate_limit()
+        self.promotion.has_rate_limit() || self.epochs.is_some()
     }
 }

@@ -4,6 +4,7 @@
 //! its NVM frame first, so it evicts nothing from NVM.
 
 mod clock_dwf;
+mod epoch;
 mod general;
 mod promotion;
 #[cfg(test)]
@@ -17,13 +18,7 @@ use crate::trace::Trace;
 use crate::{Error, Result};
 use clock_dwf::ClockDwf;
 use general::General;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Place {
-    Disk,
-    Dram,
-    Nvm,
-}
+use victims::Place;
 
 trait Simulator {
     /// `time` is the access's index in the trace, warm-up included.

@@ -34,9 +34,10 @@ impl Ageing {
 
     fn age(&mut self, page: usize, time: u64, counts: &mut ReadWrite<u64>) {
         let before = std::mem::replace(&mut self.last_hit[page], time);
-        let halvings = match time - before > self.within {
-            true => u64::MAX,
-            false => time / self.halve_every - before / self.halve_every,
+        let halvings = if time - before > self.within {
+            u64::MAX
+        } else {
+            time / self.halve_every - before / self.halve_every
         };
         *counts = counts.map(|count| count.unbounded_shr(halvings.min(64) as u32));
     }

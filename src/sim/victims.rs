@@ -3,6 +3,13 @@
 use crate::base::random::Random;
 use crate::memory::Victim;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    Disk,
+    Dram,
+    Nvm,
+}
+
 #[derive(Clone, Copy)]
 struct Link {
     newer: u32,

@@ -1,5 +1,6 @@
 //! Policy files: their meaning, their mistakes, and their parameters in every command.
 
+mod costs;
 mod naive;
 
 use proptest::prelude::*;
@@ -37,7 +38,7 @@ fn workload(accesses: &[(u64, bool)], warmup: usize) -> Workload {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(800))]
 
     #[test]
     fn the_simulator_agrees_with_a_naive_one_on_any_file(
@@ -148,6 +149,10 @@ fn a_mistake_in_a_file_is_placed_and_the_nearest_right_name_given() {
             "[parameters]\np = 2\n[promote]\nread_chance = 'p'",
             "from 0 to 1",
         ),
+        ("\n[epoch]", "needs `every`"),
+        ("[epoch]\nevery = 0", "from 1 to"),
+        ("[epoch]\nhistory = 'half'", "did you mean `halve`"),
+        ("[fault]\nlimit = 1", "under [promote] or under [epoch]"),
         ("[parameters]\nmisses = 2", "is taken"),
         ("[parameters]\n'a b' = 2", "is not a name"),
         (
@@ -188,7 +193,7 @@ fn a_mistake_in_a_file_is_placed_and_the_nearest_right_name_given() {
 }
 
 #[test]
-fn a_files_parameters_are_swept_and_tuned_and_become_the_last_fields() {
+fn a_files_parameters_are_swept_and_tuned_and_become_fields() {
     let scratch = Scratch::new();
     scratch.write("own.toml", "[parameters]\nhot = 1\nthreshold = 2\n[promote]\nread_threshold = 'hot'\nwrite_threshold = 'threshold'");
     let space = "example --dram 1 --nvm 3 --policy two-lru,own.toml --param hot=0..1,inf";
@@ -208,10 +213,6 @@ fn a_files_parameters_are_swept_and_tuned_and_become_the_last_fields() {
             "calibrated own 2 inf"
         ]
     );
-    assert_eq!(
-        rows[0].as_object().unwrap().keys().next_back().unwrap(),
-        "hot"
-    );
     let winners = scratch.records(&format!("tune {space} --maximize promotions"));
     assert_eq!(number(&winners[0], "hot"), 0.0);
 }
@@ -226,6 +227,6 @@ fn every_example_policy_loads_and_moves_pages() {
     let rows = Scratch::new().records(&format!(
         "sweep {SAMPLE} --limit 60000 --dram 10% --nvm 20% --policy {files}"
     ));
-    assert_eq!(rows.len(), 4);
+    assert_eq!(rows.len(), 6);
     assert!(rows.iter().all(|row| number(row, "promotions") > 0.0));
 }

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow::Borrowed;
 
+use super::description::Description;
 use super::parameter::Unset;
 use super::rules::Slot;
-use super::scheme::Description;
-use super::{Mechanism, Parameter, ParameterKind, PolicyKind, Rules, Victim};
+use super::{Landing, Mechanism, Parameter, ParameterKind, PolicyKind, Rules, Victim};
 use crate::memory::{ReadWrite, Tiers};
 
-pub(super) static ALL: [&Description; 4] = [&TWO_LRU, &PROBABILISTIC, &CLOCK_DWF, &RANDOM];
+pub(super) static MIGRATING: [&Description; 4] = [&TWO_LRU, &PROBABILISTIC, &CLOCK_DWF, &RANDOM];
+pub(super) static FIXED: [&Description; 2] = [&FIRST_TOUCH, &BEST_STATIC];
 
 pub(super) static TWO_LRU: Description = Description {
     name: Borrowed("two-lru"),
@@ -56,6 +57,26 @@ pub(super) static RANDOM: Description = Description {
     }),
     mig: None,
 };
+
+pub(super) static FIRST_TOUCH: Description = fixed("first-touch", PolicyKind::FirstTouch);
+
+/// Which pages it picks is beyond any rule, so it is never simulated. Its rules say only that some
+/// faults land in NVM and that nothing moves.
+pub(super) static BEST_STATIC: Description = fixed("best-static", PolicyKind::BestStatic);
+
+const fn fixed(name: &'static str, kind: PolicyKind) -> Description {
+    Description {
+        name: Borrowed(name),
+        kind,
+        parameters: Borrowed(&[]),
+        mechanism: Mechanism::Rules(Rules {
+            fault: ReadWrite::both(Landing::DramIfFree),
+            threshold: ReadWrite::both(Slot::NEVER),
+            ..Rules::LRU
+        }),
+        mig: None,
+    }
+}
 
 static THRESHOLDS: [Parameter; 2] = [
     Parameter {

@@ -1,29 +1,39 @@
 //! Reading a policy file. `docs/policies.md` describes the keys.
 
+use std::path::Path;
 use std::str::FromStr;
 
+use serde_json::{Map, Value};
 use toml::de::{DeTable, DeValue};
 
+use super::description::{Description, MAX_PARAMETERS, MigInput};
 use super::parameter::Unset;
 use super::rules::Slot;
-use super::scheme::{Description, MAX_PARAMETERS, MigInput};
-use super::{Mechanism, Parameter, ParameterKind, PolicyKind, Rules};
+use super::{Mechanism, Parameter, ParameterKind, PolicyKind, Rules, Scheme};
 use crate::base::names::unknown;
 use crate::memory::toml_file::{TomlFile, number};
-use crate::memory::{Arithmetic, Metric, field};
+use crate::memory::{Arithmetic, Metric, ReadWrite, field};
 use crate::{Error, Result};
 
 /// The keys that are not numbers of [`Rules::numbers`].
-const WORD_KEYS: [&str; 7] = [
+const WORD_KEYS: [&str; 8] = [
     "name",
     "fault.read",
     "fault.write",
     "victim.dram",
     "victim.nvm",
     "promote.counts",
+    "epoch.history",
     "markov.mig",
 ];
-const TABLES: [&str; 5] = ["parameters", "fault", "victim", "promote", "markov"];
+const TABLES: [&str; 6] = [
+    "parameters",
+    "fault",
+    "victim",
+    "promote",
+    "epoch",
+    "markov",
+];
 
 /// A key with its table's name, and where it stands in the file.
 struct Entry<'a> {
@@ -32,7 +42,27 @@ struct Entry<'a> {
     value: &'a DeValue<'a>,
 }
 
-pub(super) fn describe(file: &TomlFile, stem: &str) -> Result<Description> {
+impl Scheme {
+    /// Reads a policy file. Unless it has a `name`, it is named after the file's stem.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let stem = path.as_ref().file_stem().unwrap_or_default();
+        let source = TomlFile::read(path.as_ref(), "policy")?;
+        describe(&source, &stem.to_string_lossy()).map(Self::kept)
+    }
+
+    /// Reads the text of a policy file. `name` stands for the file's.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        describe(&TomlFile::new(name, text), name).map(Self::kept)
+    }
+
+    /// Takes the keys of a policy file as values, with a map for each table. Infinity is the text
+    /// `"inf"`.
+    pub fn from_map(name: &str, values: &Map<String, Value>) -> Result<Self> {
+        describe(&TomlFile::of_map(name, values)?, name).map(Self::kept)
+    }
+}
+
+fn describe(file: &TomlFile, stem: &str) -> Result<Description> {
     let table = file.table("read_threshold = 4")?;
     let entries = entries(file, &table)?;
     let mut draft = Draft {
@@ -41,6 +71,10 @@ pub(super) fn describe(file: &TomlFile, stem: &str) -> Result<Description> {
         rules: Rules::LRU,
         mig: None,
     };
+    let epoch = table.iter().find(|entry| entry.0.get_ref() == "epoch");
+    if epoch.is_some() {
+        draft.rules.threshold = ReadWrite::both(Slot::NEVER);
+    }
     // Parameters may be declared after the keys that use them.
     let (declarations, keys): (Vec<_>, Vec<_>) = entries
         .iter()
@@ -62,6 +96,10 @@ pub(super) fn describe(file: &TomlFile, stem: &str) -> Result<Description> {
         let problem = "`limit` and `per` go together: at most `limit` promotions in each period \
                        of `per` accesses";
         return Err(file.fault(alone.offset, problem));
+    }
+    if let (Some((name, _)), None) = (epoch, find("epoch.every")) {
+        let problem = "[epoch] needs `every`, its length in accesses, as in `every = 100_000`";
+        return Err(file.fault(name.span().start, problem));
     }
     Ok(Description {
         name: draft.name.into(),
@@ -138,11 +176,12 @@ impl Draft {
             "victim.dram" => self.rules.victim.dram = choice(key, value)?,
             "victim.nvm" => self.rules.victim.nvm = choice(key, value)?,
             "promote.counts" => self.rules.counts = choice(key, value)?,
+            "epoch.history" => self.rules.epoch.history = choice(key, value)?,
             "markov.mig" => self.mig = Some(self.mig_formula(value)?),
             _ => {
                 let mut numbers = self.rules.numbers().into_iter();
                 let (_, kind, slot) = numbers
-                    .find(|number| key.strip_prefix("promote.") == Some(number.0))
+                    .find(|number| number.0 == key)
                     .ok_or_else(|| unknown_key(key))?;
                 *slot = number_or_parameter(key, kind, value, &mut self.parameters)?;
             }
@@ -209,18 +248,18 @@ fn number_or_parameter(
 
 fn unknown_key(key: &str) -> Error {
     let mut rules = Rules::LRU;
-    let numbers = rules.numbers().map(|key| format!("promote.{}", key.0));
-    let all: Vec<&str> = WORD_KEYS
-        .into_iter()
-        .chain(numbers.iter().map(String::as_str))
-        .collect();
+    let numbers = rules.numbers().map(|key| key.0);
+    let all = [&WORD_KEYS[..], &numbers].concat();
     let (table, name) = split(key);
-    if let Some(elsewhere) = all.iter().find(|known| split(known).1 == name) {
-        let place = match split(elsewhere).0 {
+    let homes = all.iter().map(|known| split(known));
+    let places: Vec<String> = (homes.filter(|known| known.1 == name))
+        .map(|known| match known.0 {
             "" => "above the first table".to_owned(),
             table => format!("under [{table}]"),
-        };
-        return Error::malformed(format!("`{name}` belongs {place}"));
+        })
+        .collect();
+    if !places.is_empty() {
+        return Error::malformed(format!("`{name}` belongs {}", places.join(" or ")));
     }
     let neighbours: Vec<&str> = match table {
         "" => all,

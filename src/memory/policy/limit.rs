@@ -31,9 +31,10 @@ impl Limit {
 
     /// The limit with this value, which is whole or infinite.
     pub(crate) fn of(value: f64) -> Self {
-        match value.is_finite() {
-            true => Self::Finite(value as u32),
-            false => Self::Infinite,
+        if value.is_finite() {
+            Self::Finite(value as u32)
+        } else {
+            Self::Infinite
         }
     }
 

@@ -40,6 +40,37 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// What becomes of every page's heat at the end of an epoch.
+    pub enum History as "history" {
+        /// It returns to 0.
+        Clear = "clear",
+        /// It is halved, rounding down.
+        Halve = "halve",
+        /// It stays.
+        Keep = "keep",
+    }
+}
+
+/// The `[epoch]` table: accesses add heat to their pages, and now and then NVM's hottest pages
+/// change places with DRAM's coldest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Epoch<Number = f64> {
+    /// The length of an epoch. There are none if it is infinite.
+    pub every: Number,
+    /// The most promotions at one epoch's end.
+    pub limit: Number,
+    /// A page must be hotter than the one that it replaces by more than this.
+    pub lead: Number,
+    /// What then becomes of the heat.
+    pub history: History,
+    /// The heat that a write adds. A read adds 1.
+    pub write_weight: Number,
+    /// The chance that an access adds heat.
+    pub sampled: Number,
+}
+
 /// The keys of a policy file. The default is one LRU stack.
 ///
 /// Times are in accesses, and an infinite number switches its rule off. `docs/policies.md` gives
@@ -67,6 +98,8 @@ pub struct Rules<Number = f64> {
     pub limit: Number,
     /// The length of that period.
     pub per: Number,
+    /// Promotion in batches.
+    pub epoch: Epoch<Number>,
 }
 
 impl Default for Rules {
@@ -106,6 +139,14 @@ impl Rules<Slot> {
         halve_every: Slot::NEVER,
         limit: Slot::NEVER,
         per: Slot::NEVER,
+        epoch: Epoch {
+            every: Slot::NEVER,
+            limit: Slot::NEVER,
+            lead: Slot::Fixed(0.0),
+            history: History::Clear,
+            write_weight: Slot::Fixed(1.0),
+            sampled: Slot::Fixed(1.0),
+        },
     };
 }
 
@@ -122,30 +163,60 @@ impl<Number> Rules<Number> {
             halve_every: change(self.halve_every),
             limit: change(self.limit),
             per: change(self.per),
+            epoch: Epoch {
+                every: change(self.epoch.every),
+                limit: change(self.epoch.limit),
+                lead: change(self.epoch.lead),
+                history: self.epoch.history,
+                write_weight: change(self.epoch.write_weight),
+                sampled: change(self.epoch.sampled),
+            },
         }
     }
 
-    /// Each number, with its key under `[promote]` and the values that it may take.
-    pub(super) fn numbers(&mut self) -> [(&'static str, ParameterKind, &mut Number); 9] {
+    /// Each number, with its key and the values that it may take.
+    pub(super) fn numbers(&mut self) -> [(&'static str, ParameterKind, &mut Number); 14] {
         use ParameterKind::{Chance, Count, Period, Threshold, Weight};
         [
-            ("read_chance", Chance, &mut self.chance.read),
-            ("write_chance", Chance, &mut self.chance.write),
-            ("read_threshold", Threshold, &mut self.threshold.read),
-            ("write_threshold", Threshold, &mut self.threshold.write),
-            ("write_weight", Weight, &mut self.write_weight),
-            ("within", Count, &mut self.within),
-            ("halve_every", Period, &mut self.halve_every),
-            ("limit", Count, &mut self.limit),
-            ("per", Period, &mut self.per),
+            ("promote.read_chance", Chance, &mut self.chance.read),
+            ("promote.write_chance", Chance, &mut self.chance.write),
+            (
+                "promote.read_threshold",
+                Threshold,
+                &mut self.threshold.read,
+            ),
+            (
+                "promote.write_threshold",
+                Threshold,
+                &mut self.threshold.write,
+            ),
+            ("promote.write_weight", Weight, &mut self.write_weight),
+            ("promote.within", Count, &mut self.within),
+            ("promote.halve_every", Period, &mut self.halve_every),
+            ("promote.limit", Count, &mut self.limit),
+            ("promote.per", Period, &mut self.per),
+            ("epoch.every", Period, &mut self.epoch.every),
+            ("epoch.limit", Count, &mut self.epoch.limit),
+            ("epoch.lead", Count, &mut self.epoch.lead),
+            ("epoch.write_weight", Weight, &mut self.epoch.write_weight),
+            ("epoch.sampled", Chance, &mut self.epoch.sampled),
         ]
     }
 }
 
 impl Rules {
+    /// Whether the first pages to be touched fill DRAM and stay there.
+    pub(crate) fn is_first_touch(&self) -> bool {
+        let never = |kind| self.threshold[kind].is_infinite() || self.chance[kind] == 0.0;
+        self.fault == ReadWrite::both(Landing::DramIfFree)
+            && (self.limit == 0.0 || never(false) && never(true))
+            && (self.epoch.every.is_infinite() || self.epoch.limit == 0.0)
+    }
+
     /// The first key that makes promotion more than a chance and a threshold for each kind.
     pub(crate) fn elaborate_key(&self) -> Option<&'static str> {
         let keys = [
+            ("epoch.every", self.epoch.every.is_finite()),
             ("promote.counts", self.counts != Counting::Separate),
             ("promote.write_weight", self.write_weight != 1.0),
             ("promote.within", self.within.is_finite()),

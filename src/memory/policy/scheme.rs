@@ -1,38 +1,14 @@
 //! A policy whose parameters are still open.
 
-use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
+use std::str::FromStr;
 
-use super::parameter::Unset;
+use super::description::Description;
 use super::rules::Slot;
-use super::{Mechanism, Parameter, Policy, PolicyKind, Rules, built_in, file, padded};
+use super::{Mechanism, Parameter, PolicyKind, Rules, built_in};
 use crate::base::intern::Interner;
 use crate::base::names::unknown;
-use crate::base::option::Opt;
-use crate::memory::Arithmetic;
-use crate::memory::toml_file::TomlFile;
 use crate::{Error, Result};
-
-/// A [`Policy`] holds its values inline, so that it is `Copy`.
-pub(super) const MAX_PARAMETERS: usize = 16;
-
-/// What a file's `markov.mig` may refer to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum MigInput {
-    WriteShare,
-    Parameter(usize),
-}
-
-#[derive(Debug, PartialEq)]
-pub(super) struct Description {
-    pub name: Cow<'static, str>,
-    pub kind: PolicyKind,
-    pub parameters: Cow<'static, [Parameter]>,
-    pub mechanism: Mechanism<Slot>,
-    /// The P_mig for `markov`, if it is not to be derived.
-    pub mig: Option<Arithmetic<MigInput>>,
-}
 
 static USER_SCHEMES: Interner<Description> = Interner::new();
 
@@ -58,21 +34,18 @@ impl PartialEq for Scheme {
 }
 
 impl Scheme {
-    /// The built-in policies.
+    /// The built-in policies that migrate. Every model takes them, at any sizes.
     pub fn built_in() -> impl Iterator<Item = Self> {
-        built_in::ALL.into_iter().map(Self)
+        built_in::MIGRATING.into_iter().map(Self)
     }
 
-    /// Reads a policy file. Unless it has a `name`, it is named after the file's stem.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let stem = path.as_ref().file_stem().unwrap_or_default();
-        let source = TomlFile::read(path.as_ref(), "policy")?;
-        file::describe(&source, &stem.to_string_lossy()).map(Self::kept)
+    /// The built-in placements that never move a page: `first-touch` and `best-static`.
+    pub fn yardsticks() -> impl Iterator<Item = Self> {
+        built_in::FIXED.into_iter().map(Self)
     }
 
-    /// Reads the text of a policy file. `name` stands for the file's.
-    pub fn parse(name: &str, text: &str) -> Result<Self> {
-        file::describe(&TomlFile::new(name, text), name).map(Self::kept)
+    fn with_a_kind() -> impl Iterator<Item = Self> {
+        Self::built_in().chain(Self::yardsticks())
     }
 
     /// A scheme with these rules and no parameters. It fails on a number that is out of range.
@@ -89,7 +62,7 @@ impl Scheme {
         }))
     }
 
-    fn kept(description: Description) -> Self {
+    pub(super) fn kept(description: Description) -> Self {
         Self(USER_SCHEMES.keep(description))
     }
 
@@ -123,31 +96,48 @@ impl Scheme {
             Error::request(format!("{self}: {}", unknown("parameter", name, &names)))
         })
     }
-
-    /// The policy with these values, and the defaults for the parameters left out.
-    pub fn policy(self, settings: &[(&str, f64)]) -> Result<Policy> {
-        let mut given = [None; MAX_PARAMETERS];
-        for &(name, value) in settings {
-            given[self.find(name)?] = Some(value);
-        }
-        let mut values = padded(&[]);
-        for (at, parameter) in self.parameters().iter().enumerate() {
-            values[at] = match (given[at], parameter.unset) {
-                (Some(value), _) | (None, Unset::Value(value)) => value,
-                (None, Unset::Follows(other)) => values[self.find(other)?],
-                (None, Unset::Refused) => {
-                    let (policy, needed) = (Opt("policy"), Opt(parameter.name()));
-                    return Err(Error::request(format!("{policy} {self} needs {needed}")));
-                }
-            };
-            parameter.check(values[at])?;
-        }
-        Ok(Policy::assembled(self, values))
-    }
 }
 
 impl fmt::Display for Scheme {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl PolicyKind {
+    /// The kinds of [`Scheme::built_in`].
+    pub const ALL: &'static [Self] = &[
+        Self::TwoLru,
+        Self::Probabilistic,
+        Self::ClockDwf,
+        Self::Random,
+    ];
+
+    /// The scheme of a built-in kind.
+    pub fn scheme(self) -> Option<Scheme> {
+        Scheme::with_a_kind().find(|scheme| scheme.kind() == self)
+    }
+
+    /// The name used on the command line and in results. Each file has [its own](Scheme::name).
+    pub fn name(self) -> &'static str {
+        self.scheme().map_or("file", Scheme::name)
+    }
+}
+
+impl fmt::Display for PolicyKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for PolicyKind {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Scheme::with_a_kind().find(|s| s.name().eq_ignore_ascii_case(text.trim()));
+        found.map(Scheme::kind).ok_or_else(|| {
+            let names: Vec<_> = Scheme::with_a_kind().map(Scheme::name).collect();
+            Error::Malformed(unknown("policy", text, &names))
+        })
     }
 }

@@ -59,6 +59,8 @@ impl Events {
         let misses = ReadWrite::from_fn(|kind| accesses[kind] - hits[kind]);
         let nvm = ReadWrite::from_fn(|kind| self.nvm_hits[kind].min(hits[kind]));
         let promotions = self.promotions.min(match question.mechanism {
+            // An epoch may promote a page that NVM never served.
+            Mechanism::Rules(rules) if rules.epoch.every.is_finite() => f64::INFINITY,
             Mechanism::Rules(_) => nvm.total(),
             Mechanism::ClockDwf { .. } => hits.write,
         });

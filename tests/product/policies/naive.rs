@@ -21,6 +21,30 @@ pub struct Keys {
     within: Option<u64>,
     halve_every: Option<u64>,
     limit_per: Option<(u64, u64)>,
+    epoch: Option<Epoch>,
+}
+
+#[derive(Clone, Debug)]
+struct Epoch {
+    every: u64,
+    limit: Option<usize>,
+    lead: u64,
+    history: &'static str,
+    write_weight: u64,
+    sampled: f64,
+}
+
+prop_compose! {
+    fn any_epoch()(
+        every in 1..40u64,
+        limit in of(0..4usize),
+        lead in select(&[0, 0, 1, 3][..]),
+        history in select(&["clear", "halve", "keep"][..]),
+        write_weight in 0..4u64,
+        sampled in select(&[1.0, 1.0, 0.3][..]),
+    ) -> Epoch {
+        Epoch { every, limit, lead, history, write_weight, sampled }
+    }
 }
 
 prop_compose! {
@@ -34,8 +58,9 @@ prop_compose! {
         within in of(0..30u64),
         halve_every in of(1..40u64),
         limit_per in of((0..4u64, 1..50u64)),
+        epoch in of(any_epoch()),
     ) -> Keys {
-        Keys { fault, victim, chance, threshold, counts, write_weight, within, halve_every, limit_per }
+        Keys { fault, victim, chance, threshold, counts, write_weight, within, halve_every, limit_per, epoch }
     }
 }
 
@@ -44,6 +69,7 @@ struct Page {
     counts: [u64; 2],
     bit: bool,
     last_access: u64,
+    heat: u64,
 }
 
 struct Machine<'a> {
@@ -57,6 +83,7 @@ struct Machine<'a> {
     pages: HashMap<u64, Page>,
     promotion_times: Vec<u64>,
     random: u64,
+    sampling: u64,
     counts: HashMap<&'static str, u64>,
 }
 
@@ -78,6 +105,18 @@ impl Keys {
         let lines = optional
             .iter()
             .filter_map(|(key, value)| Some(format!("{key} = {}\n", (*value)?)));
+        let epoch = self.epoch.iter().map(|e| {
+            format!(
+                "[epoch]\nevery = {}\nlimit = {}\nlead = {}\nhistory = {:?}\n\
+                 write_weight = {}\nsampled = {}",
+                e.every,
+                e.limit.map_or(f64::INFINITY, |limit| limit as f64),
+                e.lead,
+                e.history,
+                e.write_weight,
+                e.sampled
+            )
+        });
         format!(
             "fault = {{ read = {:?}, write = {:?} }}\nvictim = {{ dram = {:?}, nvm = {:?} }}\n\
              [promote]\nread_chance = {}\nwrite_chance = {}\nread_threshold = {}\n\
@@ -92,7 +131,7 @@ impl Keys {
             threshold[1],
             self.counts,
             self.write_weight,
-            String::from_iter(lines)
+            String::from_iter(lines.chain(epoch))
         )
     }
 
@@ -113,11 +152,20 @@ impl Keys {
             pages: HashMap::new(),
             promotion_times: Vec::new(),
             random: seed,
+            sampling: !seed,
             counts: HashMap::new(),
         };
         for (time, &(page, is_write)) in accesses.iter().enumerate() {
             if time == warmup {
                 machine.counts.clear();
+            }
+            if let Some(epoch) = &self.epoch {
+                if time > 0 && (time as u64).is_multiple_of(epoch.every) {
+                    machine.end_epoch(epoch);
+                }
+                if draw(&mut machine.sampling) < epoch.sampled {
+                    machine.page(page).heat += [1, epoch.write_weight][usize::from(is_write)];
+                }
             }
             machine.access(page, usize::from(is_write), time as u64);
             machine.page(page).last_access = time as u64;
@@ -136,6 +184,20 @@ impl Keys {
     }
 }
 
+/// The simulators' stream, SplitMix64, in [0, 1).
+fn draw(state: &mut u64) -> f64 {
+    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mut bits = *state;
+    for (shift, factor) in [
+        (30, 0xbf58_476d_1ce4_e5b9),
+        (27, 0x94d0_49bb_1331_11eb),
+        (31, 1),
+    ] {
+        bits = (bits ^ (bits >> shift)).wrapping_mul(factor);
+    }
+    (bits >> 11) as f64 / (1u64 << 53) as f64
+}
+
 impl Machine<'_> {
     fn page(&mut self, page: u64) -> &mut Page {
         self.pages.entry(page).or_default()
@@ -143,20 +205,6 @@ impl Machine<'_> {
 
     fn count(&mut self, name: &'static str) {
         *self.counts.entry(name).or_default() += 1;
-    }
-
-    /// The simulators' stream, SplitMix64, in [0, 1).
-    fn draw(&mut self) -> f64 {
-        self.random = self.random.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mut bits = self.random;
-        for (shift, factor) in [
-            (30, 0xbf58_476d_1ce4_e5b9),
-            (27, 0x94d0_49bb_1331_11eb),
-            (31, 1),
-        ] {
-            bits = (bits ^ (bits >> shift)).wrapping_mul(factor);
-        }
-        (bits >> 11) as f64 / (1u64 << 53) as f64
     }
 
     fn is_full(&self, memory: usize) -> bool {
@@ -188,7 +236,7 @@ impl Machine<'_> {
 
     fn victim(&mut self, memory: usize) -> u64 {
         if self.keys.victim[memory] == "random" {
-            let frame = self.draw() * self.sizes[memory] as f64;
+            let frame = draw(&mut self.random) * self.sizes[memory] as f64;
             return self.frames[memory][frame as usize];
         }
         loop {
@@ -244,8 +292,39 @@ impl Machine<'_> {
         }
     }
 
+    fn coldest_first(&self, memory: usize) -> Vec<u64> {
+        let mut pages = self.queues[memory].clone();
+        pages.sort_by_key(|page| (self.pages[page].heat, self.pages[page].last_access));
+        pages
+    }
+
+    fn end_epoch(&mut self, epoch: &Epoch) {
+        let hottest = self.coldest_first(NVM).into_iter().rev();
+        for hot in hottest.take(epoch.limit.unwrap_or(usize::MAX)) {
+            let cold = self.is_full(DRAM).then(|| self.coldest_first(DRAM)[0]);
+            if self.page(hot).heat <= cold.map_or(0, |cold| self.page(cold).heat) + epoch.lead {
+                break;
+            }
+            self.count("promotions");
+            self.leave(NVM, hot);
+            if let Some(cold) = cold {
+                self.count("demotions");
+                self.leave(DRAM, cold);
+                self.enter(NVM, cold);
+            }
+            self.enter(DRAM, hot);
+        }
+        for page in self.pages.values_mut() {
+            page.heat = match epoch.history {
+                "clear" => 0,
+                "halve" => page.heat / 2,
+                _ => page.heat,
+            };
+        }
+    }
+
     fn promotes(&mut self, page: u64, kind: usize, time: u64) -> bool {
-        let (keys, is_noticed) = (self.keys, self.draw() < self.keys.chance[kind]);
+        let (keys, is_noticed) = (self.keys, draw(&mut self.random) < self.keys.chance[kind]);
         let page = self.page(page);
         if keys
             .within

@@ -1,0 +1,90 @@
+//! The cost of a move, named devices, `slowdown`, and policies and devices made from values.
+
+use serde_json::json;
+use tierform::memory::{Devices, Memory, Metric, Model, Policy, Scheme};
+use tierform::model::Setup;
+
+use super::workload;
+use crate::support::assert_close;
+
+/// In one page of DRAM and one of NVM: four misses, of which one is no first touch, a read from NVM,
+/// a write to DRAM, a promotion and four demotions.
+fn priced(devices: Devices, metric: Metric) -> f64 {
+    let accesses = [0, 1, 0, 0, 2, 1].into_iter().zip(0..);
+    let accesses = Vec::from_iter(accesses.map(|(page, time)| (page, time == 3)));
+    let mut setup = Setup::default();
+    setup.devices = devices;
+    let memory = Memory::new(1, 1, Policy::two_lru(0)).unwrap();
+    let record = workload(&accesses, 0).evaluate(Model::Simulated, &memory, &setup);
+    record.unwrap().get(metric).unwrap()
+}
+
+fn with(settings: &[(&str, f64)]) -> Devices {
+    let mut devices = Devices::default();
+    for &(key, value) in settings {
+        devices.set(key, value).unwrap();
+    }
+    devices
+}
+
+#[test]
+fn a_move_costs_what_the_devices_say_and_else_a_line_at_a_time() {
+    let cases = [
+        (with(&[]), 64.0 * (150.0 + 4.0 * 400.0)),
+        (with(&[("move_ns", 0.0)]), 0.0),
+        (with(&[("move_gb_per_s", 2.0)]), 5.0 * 2048.0),
+        (
+            with(&[("move-ns", 52.0), ("move.gb_per_s", 2.0)]),
+            5.0 * 2100.0,
+        ),
+    ];
+    for (devices, moves) in cases {
+        assert_close(priced(devices, Metric::MemoryNs), (150.0 + moves) / 6.0);
+    }
+}
+
+#[test]
+fn slowdown_counts_a_miss_unless_it_is_a_first_touch() {
+    let time = 271.0 + 114.0 + 5.0 * (1000.0 + 4096.0 / 26.0) + 5e6;
+    let cxl = Devices::named("cxl").unwrap();
+    assert_close(priced(cxl, Metric::Slowdown), time / (3.0 * 114.0));
+    let free = with(&[("dram_read_ns", 0.0), ("dram_write_ns", 0.0)]);
+    assert_eq!(priced(free, Metric::Slowdown), 1.0);
+}
+
+#[test]
+fn named_devices_say_what_they_assume_until_it_is_set() {
+    let mut cxl = Devices::named_or_load("cxl").unwrap();
+    assert!(cxl.to_string().ends_with("nvm_write_ns, move_ns"));
+    cxl.set("move_ns", 500.0).unwrap();
+    assert!(cxl.to_string().ends_with("nvm_write_ns"));
+    assert!(cxl.set("move_gb_per_s", 0.0).is_err());
+    assert_eq!(cxl.move_gb_per_s, Some(26.0));
+    assert_eq!(Devices::named("paper"), Some(Devices::default()));
+    let error = Devices::named_or_load("cxi").unwrap_err();
+    assert!(error.to_string().contains("did you mean `cxl`"));
+}
+
+#[test]
+fn values_meet_the_same_checks_as_a_file() {
+    let scheme = |values: serde_json::Value| Scheme::from_map("own", values.as_object().unwrap());
+    let values = json!({"parameters": {"n": 5}, "epoch": {"every": "n", "limit": "inf"}});
+    let text = "[parameters]\nn = 5\n[epoch]\nevery = 'n'";
+    assert_eq!(scheme(values).unwrap(), Scheme::parse("own", text).unwrap());
+    let mistakes = [
+        (json!({"promote": {"read_chance": 2}}), "from 0 to 1"),
+        (json!({"epoch": {}}), "needs `every`"),
+        (json!({"epoch": {"every": null}}), "one number or word"),
+        (json!({"a = 1\nb": 1}), "unknown key"),
+    ];
+    for (values, phrase) in mistakes {
+        let error = scheme(values).unwrap_err();
+        let is_right = error.is_bad_call() && error.to_string().contains(phrase);
+        assert!(is_right, "{error}");
+    }
+    let values = json!({"nvm": {"write_ns": 500}, "move_ns": 1e3});
+    assert_eq!(
+        Devices::from_map(values.as_object().unwrap()).unwrap(),
+        with(&[("nvm_write_ns", 500.0), ("move_ns", 1000.0)])
+    );
+}
