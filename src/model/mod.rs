@@ -188,6 +188,7 @@ impl Workload {
             baseline: None,
             accesses: self.profile.accesses(),
             cold_misses: self.profile.first_touches(),
+            reuses: self.profile.reuses(),
             footprint: self.profile.pages(),
             counts: Counts::default(),
         };

@@ -39,6 +39,7 @@ pub(crate) use writes::{History, WriteCell};
 
 use crate::Result;
 use crate::base::option::Opt;
+use crate::memory::ReadWrite;
 use crate::trace::dense::{Chunk, PageIds};
 use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
 use miniature::{Miniature, Visit};
@@ -166,6 +167,11 @@ impl Profile {
     /// Counted accesses that are the first to their page. They miss in any memory.
     pub fn first_touches(&self) -> u64 {
         self.distances.first_touches.total()
+    }
+
+    /// The counted accesses that are not first touches.
+    pub(crate) fn reuses(&self) -> ReadWrite<u64> {
+        ReadWrite::from_fn(|kind| self.distances.totals[kind] - self.distances.first_touches[kind])
     }
 
     /// The share of the pages that the miniature kept, if there is one.

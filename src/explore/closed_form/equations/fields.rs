@@ -110,6 +110,7 @@ fn of_metric(sheet: &mut Sheet, metric: Metric) -> Option<Math> {
             folded(budget) / of(NvmTotalWrites)
         }
         LifetimeYears => of(LifetimeAccesses) / folded(Math::from(access_rate) * SECONDS_PER_YEAR),
+        Slowdown => return None,
         // A count that has no equation is 0 throughout.
         DramReads | DramWrites | NvmReads | NvmWrites | Misses | Promotions | Demotions
         | NvmFills => return None,
