@@ -48,6 +48,8 @@ pub mod profile;
 mod sim;
 pub mod trace;
 
+pub use base::cancel::Cancel;
 pub use base::error::{Error, Result};
+pub use base::option::Spelling;
 #[doc(hidden)]
 pub use base::{option::spell_options_with, output};

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::output::Place;
+use super::place::Place;
 use crate::{Error, Result};
 
 /// The paths of the [`Partial`] files that there are now.

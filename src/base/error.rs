@@ -3,6 +3,9 @@
 use std::fmt::Display;
 use std::io;
 
+use super::escape;
+use super::option::Spelling;
+
 /// The result of any call that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -11,13 +14,13 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[non_exhaustive]
 pub enum Error {
     /// The request cannot be met as asked, whatever the files hold.
-    #[error("{0}")]
+    #[error("{}", plain(_0))]
     Request(String),
     /// Text such as a size, a range or an expression does not parse.
-    #[error("{0}")]
+    #[error("{}", plain(_0))]
     Malformed(String),
     /// The work would pass a limit. A smaller request, or a higher limit, would succeed.
-    #[error("{}{problem}", prefix(place))]
+    #[error("{}{}", prefix(place), plain(problem))]
     #[non_exhaustive]
     TooLarge {
         /// The file, if its content is the cause.
@@ -26,7 +29,7 @@ pub enum Error {
         problem: String,
     },
     /// This model cannot answer for this policy or input. Another model can.
-    #[error("{}{problem}", prefix(place))]
+    #[error("{}{}", prefix(place), plain(problem))]
     #[non_exhaustive]
     Unsupported {
         /// The file, if its content is the cause.
@@ -35,7 +38,7 @@ pub enum Error {
         problem: String,
     },
     /// A trace, profile, bank, policy or devices file holds something that cannot be used.
-    #[error("{place}: {problem}")]
+    #[error("{place}: {}", plain(problem))]
     #[non_exhaustive]
     Data {
         /// The file, and the line or record if there is one.
@@ -52,6 +55,13 @@ pub enum Error {
         /// The system's error.
         source: io::Error,
     },
+    /// The caller asked for the work to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+fn plain(problem: &str) -> String {
+    Spelling::Key.apply(problem)
 }
 
 fn prefix(place: &Option<String>) -> String {
@@ -64,7 +74,37 @@ impl Error {
         match self {
             Self::Request(_) | Self::Malformed(_) => true,
             Self::TooLarge { place, .. } | Self::Unsupported { place, .. } => place.is_none(),
-            Self::Data { .. } | Self::Io { .. } => false,
+            Self::Data { .. } | Self::Io { .. } | Self::Cancelled => false,
+        }
+    }
+
+    /// The same error for a front end: with its options spelled, and no control characters.
+    pub fn spelled(mut self, spelling: Spelling) -> Self {
+        let (place, problem) = self.texts();
+        for text in place.into_iter().chain(problem) {
+            *text = escape::message(&spelling.apply(text));
+        }
+        self
+    }
+
+    /// Says which option's value is at fault, unless the error has a place.
+    pub(crate) fn about(mut self, option: impl Display) -> Self {
+        if let (None, Some(problem)) = self.texts() {
+            *problem = format!("{option}: {problem}");
+        }
+        self
+    }
+
+    /// The place and the problem.
+    fn texts(&mut self) -> (Option<&mut String>, Option<&mut String>) {
+        match self {
+            Self::Request(problem) | Self::Malformed(problem) => (None, Some(problem)),
+            Self::TooLarge { place, problem } | Self::Unsupported { place, problem } => {
+                (place.as_mut(), Some(problem))
+            }
+            Self::Data { place, problem } => (Some(place), Some(problem)),
+            Self::Io { place, .. } => (Some(place), None),
+            Self::Cancelled => (None, None),
         }
     }
 
@@ -89,7 +129,7 @@ impl Error {
             Self::TooLarge { place, .. } | Self::Unsupported { place, .. } => {
                 place.get_or_insert_with(|| file.to_string());
             }
-            Self::Data { .. } | Self::Io { .. } => {}
+            Self::Data { .. } | Self::Io { .. } | Self::Cancelled => {}
         }
         self
     }

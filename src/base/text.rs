@@ -2,6 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
+use super::escape::one_line;
+
 pub(crate) type Stream = Box<dyn Read + Send>;
 
 /// Returns the first `count` bytes, or all if there are fewer, and puts them back.
@@ -37,9 +39,7 @@ pub(crate) fn excerpt(bytes: &[u8]) -> String {
     const SHOWN: usize = 80;
     let bytes = bytes.trim_ascii();
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]);
-    let text = text
-        .replace('\t', " ")
-        .replace(char::is_control, "\u{fffd}");
+    let text = one_line(&text.replace('\t', " "));
     text + if bytes.len() > SHOWN { "..." } else { "" }
 }
 

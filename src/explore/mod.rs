@@ -26,7 +26,7 @@
 mod closed_form;
 mod listing;
 mod plots;
-mod range;
+pub(crate) mod range;
 mod space;
 mod sweep;
 mod tune;

@@ -1,12 +1,12 @@
 //! Lists and ranges as users write them: `a,b,c`, `a..b`, `a..b:step` and `a..b:x2`.
 
-use std::iter::successors;
-
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::memory::{Limit, Parameter, Size, is_infinity};
-use crate::poly::{parse_exact, ratio, to_float};
+use crate::base::number::{self, is_infinity};
+use crate::memory::{Limit, Parameter, Size};
+use crate::poly::{ratio, to_float};
 use crate::{Error, Result};
 
 const MAX_VALUES: u64 = 1_000_000;
@@ -84,17 +84,15 @@ impl sealed::Exact for Limit {
 
 impl sealed::Exact for f64 {
     fn read(text: &str) -> Result<Self> {
-        let number = parse_exact(text)
-            .as_ref()
-            .map(to_float)
-            .filter(|x| x.is_finite());
-        number.ok_or_else(|| {
-            Error::malformed(format!("`{text}` is not a number, such as 0.1 or 1/10"))
+        number::float(text).ok_or_else(|| {
+            Error::malformed(format!(
+                "`{text}` is not a number, such as 0.1, 1/10 or 10%"
+            ))
         })
     }
 
     fn place(text: &str, _unit: Self) -> Option<BigRational> {
-        parse_exact(text)
+        number::exact(text)
     }
 
     fn at(self, place: &BigRational) -> Self {
@@ -106,43 +104,137 @@ impl sealed::Exact for f64 {
     }
 }
 
+/// Values and ranges. It knows its length without listing them, so too many are refused at once.
+pub(crate) struct List<T>(Vec<Item<T>>);
+
+enum Item<T> {
+    Values(Vec<T>),
+    /// The places (first + k·step) / scale for k below `count`, in the unit of `like`. One
+    /// denominator spares a gcd for each value.
+    Steps {
+        like: T,
+        first: BigInt,
+        step: BigInt,
+        scale: BigInt,
+        count: u64,
+    },
+}
+
+impl<T: Steppable> List<T> {
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::of(text, read_item)
+    }
+
+    fn of(text: &str, read: impl Fn(&str) -> Result<Item<T>>) -> Result<Self> {
+        let items = text.split(',').map(|item| read(item.trim()));
+        let list = Self(items.collect::<Result<_>>()?);
+        if list.len() > MAX_VALUES {
+            return Err(too_many(text, MAX_VALUES));
+        }
+        Ok(list)
+    }
+
+    /// It saturates.
+    pub fn len(&self) -> u64 {
+        let lengths = self.0.iter().map(|item| match item {
+            Item::Values(values) => values.len() as u64,
+            Item::Steps { count, .. } => *count,
+        });
+        lengths.fold(0, u64::saturating_add)
+    }
+
+    pub fn values(&self) -> Vec<T> {
+        let mut all = Vec::new();
+        for item in &self.0 {
+            match item {
+                Item::Values(values) => all.extend(values),
+                Item::Steps {
+                    like,
+                    first,
+                    step,
+                    scale,
+                    count,
+                } => {
+                    let place = |k| BigRational::new_raw(first + step * k, scale.clone());
+                    all.extend((0..*count).map(|k| like.at(&place(k))));
+                }
+            }
+        }
+        all
+    }
+}
+
+impl List<f64> {
+    /// A parameter's values, with `inf`. They are yet to be checked against its range.
+    pub fn of_parameter(parameter: &Parameter, text: &str) -> Result<Self> {
+        let is_whole = parameter.kind().is_whole();
+        Self::of(text, |text| {
+            if is_infinity(text) {
+                return Ok(Item::Values(vec![f64::INFINITY]));
+            } else if is_whole && text.contains('%') {
+                return Err(Error::malformed(format!("`{text}` is not a count")));
+            }
+            let mut item = read_item::<f64>(text)?;
+            // A range by factors may pass between whole numbers.
+            if let Item::Values(values) = &mut item
+                && is_whole
+                && text.contains("..")
+            {
+                values.iter_mut().for_each(|value| *value = value.floor());
+                values.dedup();
+            }
+            Ok(item)
+        })
+    }
+}
+
 /// Reads values and ranges, separated by commas. A range includes both its ends. Its step is added,
 /// or with `x` before it multiplied: `256KiB..4MiB:x2`.
 pub fn parse_list<T: Steppable>(text: &str) -> Result<Vec<T>> {
-    let mut values = Vec::new();
-    text.split(',')
-        .try_for_each(|item| read_item(item.trim(), &mut values))?;
-    Ok(values)
+    Ok(List::parse(text)?.values())
 }
 
 /// Reads a parameter's values, as [`parse_list`] does, with `inf` where the parameter takes it.
 pub fn parse_values(parameter: &Parameter, text: &str) -> Result<Vec<f64>> {
-    let mut values = Vec::new();
-    for item in text.split(',').map(str::trim) {
-        match is_infinity(item) {
-            true => values.push(f64::INFINITY),
-            false => read_item(&item.replace('_', ""), &mut values)?,
-        }
-        // A range by factors may pass between whole numbers.
-        if parameter.kind().is_whole() && item.contains(":x") {
-            values.iter_mut().for_each(|value| *value = value.floor());
-            values.dedup();
-        }
-    }
-    values
-        .iter()
-        .try_for_each(|&value| parameter.check(value))?;
+    let values = List::of_parameter(parameter, text)?.values();
+    values.iter().try_for_each(|&x| parameter.check(x))?;
     Ok(values)
 }
 
-fn read_item<T: Steppable>(item: &str, values: &mut Vec<T>) -> Result<()> {
+/// The two ends of `a..b` with no step, or `None` for any other form.
+pub(crate) fn ends(text: &str) -> Option<[&str; 2]> {
+    let ends = text.split_once("..").filter(|_| !text.contains([',', ':']));
+    ends.map(Into::into)
+}
+
+/// Reads `a..b` as the two ends of an interval, or gives `None` for any other form.
+pub fn parse_interval(text: &str) -> Result<Option<[f64; 2]>> {
+    let Some([from, to]) = ends(text).map(|ends| ends.map(<f64 as sealed::Exact>::read)) else {
+        return Ok(None);
+    };
+    let ends = [from?, to?];
+    if ends[0] >= ends[1] {
+        let problem = format!("the range `{text}` is empty or reversed; put the lower end first");
+        return Err(Error::Malformed(problem));
+    }
+    Ok(Some(ends))
+}
+
+fn too_many(text: &str, most: u64) -> Error {
+    Error::too_large(format!(
+        "the range `{text}` gives too many configurations, over the limit of {most} values; use a \
+         larger step"
+    ))
+}
+
+fn read_item<T: Steppable>(item: &str) -> Result<Item<T>> {
     if item.is_empty() {
         return Err(Error::malformed(
             "a list or one of its values is empty; write a,b,c or a..b",
         ));
     }
     let Some((from, rest)) = item.split_once("..") else {
-        return T::read(item).map(|value| values.push(value));
+        return T::read(item).map(|value| Item::Values(vec![value]));
     };
     let fail = |problem: &str| Error::malformed(format!("the range `{item}` {problem}"));
     let (to, step) = rest
@@ -164,33 +256,22 @@ fn read_item<T: Steppable>(item: &str, values: &mut Vec<T>) -> Result<()> {
     if to < from {
         return Err(fail("is reversed, and so empty; put the lower end first"));
     }
-    let too_many = |most| {
-        Error::too_large(format!(
-            "the range `{item}` gives too many configurations, over the limit of {most} values; \
-             use a larger step"
-        ))
-    };
     if let Some(factor) = step.and_then(|step| step.strip_prefix('x')) {
-        let factor =
-            parse_exact(factor).filter(|factor| *factor > ratio(1, 1) && from.is_positive());
+        let factor = number::exact(factor).filter(|by| *by > ratio(1, 1) && from.is_positive());
         let factor = factor
             .ok_or_else(|| fail("needs a start above 0 and a factor above 1, as in 1..64:x2"))?;
-        let places = successors(Some(from), |place| Some(place * &factor));
-        let places = Vec::from_iter(
-            places
-                .take_while(|place| *place <= to)
-                .take(MAX_FACTORS + 1),
-        );
-        if places.len() > MAX_FACTORS {
-            return Err(too_many(MAX_FACTORS as u64));
+        let ((mut above, mut below), mut values) = (from.into_raw(), Vec::new());
+        while &above * to.denom() <= to.numer() * &below {
+            if values.len() == MAX_FACTORS {
+                return Err(too_many(item, MAX_FACTORS as u64));
+            }
+            values.push(last.at(&BigRational::new_raw(above.clone(), below.clone())));
+            (above, below) = (above * factor.numer(), below * factor.denom());
         }
-        values.extend(places.iter().map(|place| last.at(place)));
-        return Ok(());
+        return Ok(Item::Values(values));
     }
-    let is_not_positive = |step: &str| {
-        let number = step.trim_end_matches(|c: char| !c.is_ascii_digit());
-        parse_exact(number).is_some_and(|step| !step.is_positive())
-    };
+    let is_not_positive =
+        |step| number::exact(number::split_unit(step).0).is_some_and(|step| !step.is_positive());
     let step = match (step, last.natural_step(first)) {
         (Some(step), _) if is_not_positive(step) => {
             return Err(fail("has a step of 0 or less; give one above 0"));
@@ -202,29 +283,15 @@ fn read_item<T: Steppable>(item: &str, values: &mut Vec<T>) -> Result<()> {
     let steps = step
         .is_positive()
         .then(|| ((to - &from) / &step).to_integer().to_u64());
-    let room = MAX_VALUES.saturating_sub(values.len() as u64);
-    let steps = steps
-        .flatten()
-        .filter(|steps| *steps < room)
-        .ok_or_else(|| too_many(MAX_VALUES))?;
-    values.extend((0..=steps).map(|k| last.at(&(&from + &step * ratio(k, 1)))));
-    Ok(())
-}
-
-/// Reads `a..b` as the two ends of an interval, or gives `None` for any other form.
-pub fn parse_interval(text: &str) -> Result<Option<[f64; 2]>> {
-    let Some((from, to)) = text.split_once("..").filter(|_| !text.contains([',', ':'])) else {
-        return Ok(None);
-    };
-    let ends = [
-        <f64 as sealed::Exact>::read(from)?,
-        sealed::Exact::read(to)?,
-    ];
-    if ends[0] >= ends[1] {
-        let problem = format!("the range `{text}` is empty or reversed; put the lower end first");
-        return Err(Error::Malformed(problem));
-    }
-    Ok(Some(ends))
+    Ok(Item::Steps {
+        like: last,
+        first: from.numer() * step.denom(),
+        step: step.numer() * from.denom(),
+        scale: from.denom() * step.denom(),
+        count: steps
+            .flatten()
+            .map_or(u64::MAX, |steps| steps.saturating_add(1)),
+    })
 }
 
 #[cfg(test)]

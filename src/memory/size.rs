@@ -4,6 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Tiers;
+use crate::base::number;
+pub(crate) use crate::base::number::{bytes as parse_bytes, count as parse_count};
 use crate::{Error, Result};
 
 const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
@@ -170,10 +172,10 @@ impl FromStr for Size {
         let (unit, amount) = if text.ends_with('%') {
             (Unit::Share, Share::parse(text).map(|share| share.0))
         } else if text.ends_with(char::is_alphabetic) {
-            let power = split_bytes(text).map_or(0, |parts| parts.1);
-            (Unit::Bytes(power), parse_bytes(text))
+            let power = number::power_of_unit(number::split_unit(text).1).unwrap_or(0);
+            (Unit::Bytes(power), number::bytes(text))
         } else {
-            (Unit::Pages, parse_count(text))
+            (Unit::Pages, number::count(text))
         };
         match amount {
             // An amount that only rounds to 0 is not a request for a baseline.
@@ -215,7 +217,8 @@ impl Share {
     const PERCENT: u64 = 10_000_000;
 
     pub fn parse(text: &str) -> Option<Self> {
-        scaled(text.strip_suffix('%')?.trim(), Self::PERCENT).map(Self)
+        let share = number::scaled(text, 100 * Self::PERCENT);
+        share.filter(|_| text.ends_with('%')).map(Self)
     }
 
     pub fn of(self, whole: u64) -> u64 {
@@ -275,7 +278,7 @@ impl FromStr for PageSize {
 
     fn from_str(text: &str) -> Result<Self> {
         let malformed = || Error::malformed(format!("`{text}` is not a page size, such as 4KiB"));
-        Self::new(parse_bytes(text).ok_or_else(malformed)?)
+        Self::new(number::bytes(text).ok_or_else(malformed)?)
     }
 }
 
@@ -285,52 +288,6 @@ impl fmt::Display for PageSize {
     }
 }
 
-/// A decimal number times `scale`, rounded down without passing through a float.
-fn scaled(text: &str, scale: u64) -> Option<u64> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let digits: u128 = format!("{whole}{fraction}").parse().ok()?;
-    let divisor = 10u128.checked_pow(fraction.len() as u32)?;
-    (digits.checked_mul(scale.into())? / divisor)
-        .try_into()
-        .ok()
-}
-
-/// A whole number, which may be written `1_000_000` or `1e6`.
-pub(crate) fn parse_count(text: &str) -> Option<u64> {
-    let text = text.trim().replace('_', "");
-    match text.split_once(['e', 'E']) {
-        Some((digits, power)) => {
-            let power = power.parse().ok()?;
-            let decimals = digits.split_once('.').map_or("", |parts| parts.1);
-            let is_whole = decimals.trim_end_matches('0').len() <= power as usize;
-            scaled(digits, 10u64.checked_pow(power)?).filter(|_| is_whole)
-        }
-        None => text.parse().ok(),
-    }
-}
-
-/// A number of bytes, with or without a unit.
-pub(crate) fn parse_bytes(text: &str) -> Option<u64> {
-    let (number, power) = split_bytes(text)?;
-    scaled(number, 1 << (10 * power))
-}
-
-/// The digits, and the unit's place in [`UNITS`].
-fn split_bytes(text: &str) -> Option<(&str, u8)> {
-    let text = text.trim();
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = match unit.to_lowercase().as_str() {
-        "" | "b" => 0,
-        "k" | "kb" | "ki" | "kib" => 1,
-        "m" | "mb" | "mi" | "mib" => 2,
-        "g" | "gb" | "gi" | "gib" => 3,
-        "t" | "tb" | "ti" | "tib" => 4,
-        "p" | "pb" | "pi" | "pib" => 5,
-        _ => return None,
-    };
-    Some((number.trim(), power))
-}
-
 /// Bytes in one unit if three decimals will do, as in 1.5GiB, and else as [`show_bytes`] has them.
 fn show_bytes_in(bytes: u64, power: u8) -> String {
     let unit = (1u64 << (10 * power)) as f64;
@@ -338,10 +295,10 @@ fn show_bytes_in(bytes: u64, power: u8) -> String {
     // A decimal share of a unit is rounded down to whole bytes.
     let is_exact = (number * unit - bytes as f64).abs() < 1.0;
     let has_whole_form = bytes.is_multiple_of(1 << (10 * power.saturating_sub(1)));
-    match is_exact && (number >= 1.0 || bytes == 0 || !has_whole_form) {
-        true => format!("{number}{}", UNITS[usize::from(power)]),
-        false => show_bytes(bytes),
+    if is_exact && (number >= 1.0 || bytes == 0 || !has_whole_form) {
+        return format!("{number}{}", UNITS[usize::from(power)]);
     }
+    show_bytes(bytes)
 }
 
 /// Bytes in the largest unit that divides them.

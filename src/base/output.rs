@@ -3,8 +3,6 @@
 //! An output never replaces an input or another output. It replaces a file that is not empty only
 //! if that is of its own kind, or if it is forced to.
 
-mod place;
-
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -13,9 +11,8 @@ pub use super::atomic::abandon_partial_files;
 use super::atomic::{Partial, cannot_write};
 use super::container::{BANK, PROFILE};
 use super::option::Opt;
+use super::place::{Identity, Place};
 use crate::{Error, Result};
-use place::Identity;
-pub(crate) use place::Place;
 
 /// Stands near the start of every PDF, PNG and PGFPlots figure, to tell it from a document or a
 /// photograph of the same format.
@@ -128,9 +125,11 @@ impl<'a> Output<'a> {
 /// Applies the rule, and makes sure that each output can be written. `inputs` are all the files
 /// that the work reads, with `-` for standard input. `force` lifts only the test of a file's kind.
 pub fn check(inputs: &[PathBuf], outputs: &[Output], force: bool) -> Result<()> {
-    let identity = |input: &PathBuf| match input == Path::new("-") {
-        true => Identity::standard_input(),
-        false => Identity::at(input),
+    let identity = |input: &PathBuf| {
+        if input == Path::new("-") {
+            return Identity::standard_input();
+        }
+        Identity::at(input)
     };
     let read: Vec<Identity> = inputs.iter().filter_map(identity).collect();
     let mut written: Vec<(Place, Option<Identity>)> = Vec::new();
