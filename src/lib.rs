@@ -27,6 +27,7 @@
 //!
 //! | module | its job |
 //! |---|---|
+//! | [`study`] | a request and its answer for each command |
 //! | [`explore`] | sweeps, closed forms, tuning and validation |
 //! | [`export`] | formulas in other languages, tables and plots |
 //! | [`model`] | a profile and a memory to a result |
@@ -46,6 +47,7 @@ pub mod model;
 mod poly;
 pub mod profile;
 mod sim;
+pub mod study;
 pub mod trace;
 
 pub use base::cancel::Cancel;

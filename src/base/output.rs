@@ -30,6 +30,7 @@ enum Kind {
     Profile,
     Bank,
     Figure,
+    Trace,
 }
 
 impl Kind {
@@ -38,6 +39,7 @@ impl Kind {
             Self::Profile => "a profile",
             Self::Bank => "a formula bank",
             Self::Figure => "an SVG image or a figure by tierform",
+            Self::Trace => "a trace",
         }
     }
 
@@ -47,6 +49,8 @@ impl Kind {
             Self::Profile => PROFILE.claims(head),
             Self::Bank => BANK.claims(head),
             Self::Figure => is_svg(&String::from_utf8_lossy(head)) || has_figure_mark(head),
+            // Only reading it can tell, so the caller forces the output if it is one.
+            Self::Trace => false,
         }
     }
 }
@@ -90,6 +94,12 @@ impl<'a> Output<'a> {
         Self { path, kind }
     }
 
+    /// A trace.
+    pub fn trace(path: &'a Path) -> Self {
+        let kind = Kind::Trace;
+        Self { path, kind }
+    }
+
     /// Whether it is `-`, `/dev/stdout` or the like.
     pub fn is_standard_output(self) -> bool {
         Place::of(self.path).is_ok_and(|place| place == Place::StandardOutput)
@@ -97,7 +107,7 @@ impl<'a> Output<'a> {
 
     /// Whether it is a profile or a bank, which no terminal can show.
     pub fn is_binary(self) -> bool {
-        self.kind != Kind::Figure
+        matches!(self.kind, Kind::Profile | Kind::Bank)
     }
 
     fn refusal(self, why: impl std::fmt::Display) -> Error {

@@ -1,80 +1,83 @@
-//! Arguments into typed options, with a file for each command. The library does the work.
+//! Arguments into requests, and answers onto the terminal. The library does the work.
 
-mod advice;
+mod command;
 mod commands;
-mod flags;
+mod manual;
 mod terminal;
 
-use std::io::Write;
+use std::ffi::OsString;
+use std::io::{BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Arg, ArgMatches};
+use tierform::study::{Level, Observer, Value};
 use tierform::{Error, Result};
 
-use commands::{bank, closed_form, eval, formula, manual, profile, sweep, tune, validate};
-pub use terminal::{Results, say};
+use command::{Action, Call, Command, THREADS};
+use terminal::Terminal;
 
-/// Hit ratio, access time, NVM writes and lifetime of hybrid DRAM-NVM memories, from formulas
-#[derive(Parser)]
-#[command(name = "tierform", version, max_term_width = 100, after_help = EXAMPLE)]
-pub struct Arguments {
-    #[command(subcommand)]
-    command: Command,
+const ABOUT: &str =
+    "Hit ratio, access time, NVM writes and lifetime of hybrid DRAM-NVM memories, from formulas";
+const EXAMPLE: &str = "Example:\n  tierform eval app.trace --dram 10% --nvm 20% --threshold 4";
 
-    /// Threads to use [default: one for each core]. No result depends on it
-    #[arg(long, global = true, value_name = "N", display_order = 100)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+/// The whole grammar. The short help leaves out all but the common options.
+fn grammar(is_short: bool) -> clap::Command {
+    let threads = Arg::new(THREADS).long(THREADS).value_name("N").global(true);
+    let threads = threads.help("Threads to use [default: one for each core]");
+    clap::Command::new("tierform")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(ABOUT)
+        .after_help(EXAMPLE)
+        .max_term_width(100)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .arg(
+            threads
+                .value_parser(clap::value_parser!(OsString))
+                .display_order(900),
+        )
+        .subcommands(commands::ALL.iter().map(|own| own.grammar(is_short)))
+        .subcommands(manual::grammars())
 }
 
-const EXAMPLE: &str =
-    "Example:\n  tierform eval app.trace --dram 10% --nvm 20% --policy two-lru --threshold 4";
-
-#[derive(Subcommand)]
-enum Command {
-    /// Read a trace once, summarise it, and save what the models need
-    Profile(profile::Arguments),
-    /// Estimate one memory's hit ratio, access time, NVM writes and lifetime
-    Eval(eval::Arguments),
-    /// Evaluate every combination of sizes, policy settings and devices
-    Sweep(sweep::Arguments),
-    /// Give metrics as short formulas in a threshold, a chance or a size
-    ClosedForm(closed_form::Arguments),
-    /// Find the best configuration, under constraints if there are any
-    Tune(tune::Arguments),
-    /// Measure the models' errors against simulation
-    Validate(validate::Arguments),
-    /// Print the chain: one state's formula, or all as a series
-    Formula(formula::Arguments),
-    /// Build, describe or check a bank of formulas
-    #[command(subcommand, after_help = bank::EXAMPLE)]
-    Bank(bank::Command),
-    /// Print a shell's completion script
-    Completions(manual::Completions),
-    /// Print the manual page
-    Man(manual::Man),
-}
-
-impl Arguments {
-    pub fn run(self, out: &mut dyn Write) -> Result<ExitCode> {
-        tierform::spell_options_with(flags::spelling);
-        if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-            pool.build_global()
-                .map_err(|error| Error::Request(format!("--threads {threads}: {error}")))?;
+/// Runs the command that the arguments name, the program's own name first.
+pub fn main(arguments: Vec<OsString>) -> ExitCode {
+    tierform::spell_options_with(|key| tierform::Spelling::Flag.of(key));
+    let is_short = arguments.iter().any(|argument| argument == "-h");
+    let matches = grammar(is_short).get_matches_from(arguments);
+    let terminal = Terminal::default();
+    let mut call = Call {
+        options: Value::Null,
+        terminal: &terminal,
+        out: BufWriter::with_capacity(1 << 16, &terminal),
+    };
+    let outcome = dispatch(commands::ALL, &matches, &mut call);
+    match outcome.and(call.out.flush().map_err(Error::from)) {
+        Ok(()) => terminal.status(),
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
         }
-        match self.command {
-            Command::Tune(arguments) => return arguments.run(out),
-            Command::Profile(arguments) => arguments.run(out),
-            Command::Eval(arguments) => arguments.run(out),
-            Command::Sweep(arguments) => arguments.run(out),
-            Command::ClosedForm(arguments) => arguments.run(out),
-            Command::Validate(arguments) => arguments.run(out),
-            Command::Formula(arguments) => arguments.run(out),
-            Command::Bank(command) => command.run(out),
-            Command::Completions(arguments) => arguments.run(out),
-            Command::Man(arguments) => arguments.run(out),
-        }?;
-        Ok(ExitCode::SUCCESS)
+        Err(error) => {
+            let status = if error.is_bad_call() { 2 } else { 1 };
+            terminal.say(
+                Level::Error,
+                &error.spelled(terminal.spelling()).to_string(),
+            );
+            ExitCode::from(status)
+        }
+    }
+}
+
+fn dispatch(commands: &[Command], matches: &ArgMatches, call: &mut Call) -> Result<()> {
+    let (name, matches) = matches.subcommand().expect("a command is required");
+    let Some(command) = commands.iter().find(|command| command.name == name) else {
+        return manual::write(grammar(false), name, matches, &mut call.out);
+    };
+    match command.action {
+        Action::Choose(inner) => dispatch(inner, matches, call),
+        Action::Run { options, run } => {
+            call.options = command::values(&options(), matches);
+            run(call)
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! A space's memories by number.
 
-use super::Space;
 use crate::memory::{Parameter, Policy, Scheme, Size, Tiers};
 use crate::{Error, Result};
 
@@ -37,32 +36,26 @@ struct Address {
 }
 
 pub(super) struct Listing<'a> {
-    space: &'a Space,
+    sizes: Tiers<&'a [Size]>,
     pub settings: Vec<Settings>,
     /// The policies for each pair of sizes.
     policies: u64,
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(space: &'a Space) -> Self {
-        let own = |scheme| Settings {
-            scheme,
-            axes: space.axes(scheme),
-        };
-        let settings: Vec<Settings> = space.schemes().into_iter().map(own).collect();
+    pub fn of(sizes: Tiers<&'a [Size]>, settings: Vec<Settings>) -> Self {
+        let lengths = settings.iter().map(Settings::len);
+        let policies = lengths.fold(0, u64::saturating_add);
         Self {
-            space,
-            policies: settings
-                .iter()
-                .map(Settings::len)
-                .fold(0, u64::saturating_add),
+            sizes,
             settings,
+            policies,
         }
     }
 
     /// It saturates.
     pub fn len(&self) -> u64 {
-        let sizes = (self.space.dram.len() as u64).saturating_mul(self.space.nvm.len() as u64);
+        let sizes = (self.sizes.dram.len() as u64).saturating_mul(self.sizes.nvm.len() as u64);
         sizes.saturating_mul(self.policies)
     }
 
@@ -70,7 +63,7 @@ impl<'a> Listing<'a> {
         let mut setting = place
             .checked_rem(self.policies)
             .filter(|_| place < self.len())?;
-        let (pair, nvms) = ((place / self.policies) as usize, self.space.nvm.len());
+        let (pair, nvms) = ((place / self.policies) as usize, self.sizes.nvm.len());
         let sizes = Tiers {
             dram: pair / nvms,
             nvm: pair % nvms,
@@ -104,7 +97,7 @@ impl<'a> Listing<'a> {
             .places(setting)
             .map(|((parameter, values), at)| (parameter.name(), values[at]));
         let policy = own.scheme.policy(&Vec::from_iter(values))?;
-        let (dram, nvm) = (self.space.dram[sizes.dram], self.space.nvm[sizes.nvm]);
+        let (dram, nvm) = (self.sizes.dram[sizes.dram], self.sizes.nvm[sizes.nvm]);
         Ok((Tiers { dram, nvm }, policy))
     }
 
@@ -121,8 +114,8 @@ impl<'a> Listing<'a> {
         let along = |at: usize, length: usize| at as f64 / length as f64;
         let outer = [
             100.0 * scheme as f64,
-            along(sizes.dram, self.space.dram.len()),
-            along(sizes.nvm, self.space.nvm.len()),
+            along(sizes.dram, self.sizes.dram.len()),
+            along(sizes.nvm, self.sizes.nvm.len()),
         ];
         let inner = self.settings[scheme]
             .places(setting)

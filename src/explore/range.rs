@@ -169,10 +169,10 @@ impl List<f64> {
     pub fn of_parameter(parameter: &Parameter, text: &str) -> Result<Self> {
         let is_whole = parameter.kind().is_whole();
         Self::of(text, |text| {
-            if is_infinity(text) {
-                return Ok(Item::Values(vec![f64::INFINITY]));
-            } else if is_whole && text.contains('%') {
+            if is_whole && text.contains('%') {
                 return Err(Error::malformed(format!("`{text}` is not a count")));
+            } else if let Some(value) = number::float_or_infinity(text) {
+                return Ok(Item::Values(vec![value]));
             }
             let mut item = read_item::<f64>(text)?;
             // A range by factors may pass between whole numbers.

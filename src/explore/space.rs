@@ -5,7 +5,7 @@ use crate::base::names::unknown;
 use crate::base::option::Opt;
 use crate::memory::{
     Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
-    Size,
+    Size, Tiers,
 };
 use crate::model::Workload;
 use crate::{Error, Result};
@@ -59,6 +59,27 @@ pub enum Baseline {
     Memory(usize),
 }
 
+impl<'a> Listing<'a> {
+    pub fn new(space: &'a Space) -> Self {
+        let own = |scheme| Settings {
+            scheme,
+            axes: space.axes(scheme),
+        };
+        let (dram, nvm) = (&space.dram[..], &space.nvm[..]);
+        Self::of(
+            Tiers { dram, nvm },
+            space.schemes().into_iter().map(own).collect(),
+        )
+    }
+}
+
+/// No sizes yet, and the defaults for the rest.
+impl Default for Space {
+    fn default() -> Self {
+        Self::new(Vec::new(), Vec::new())
+    }
+}
+
 impl Space {
     /// These sizes, with the defaults for the rest.
     pub fn new(dram: Vec<Size>, nvm: Vec<Size>) -> Self {
@@ -107,21 +128,12 @@ impl Space {
         }
         let owners = Scheme::built_in().filter(|scheme| scheme.position(name).is_some());
         let owners: Vec<_> = owners.map(Scheme::name).collect();
-        Err(Error::Request(
-            match self.files.is_empty() && !owners.is_empty() {
-                true => format!(
-                    "{} needs {} {}",
-                    Opt(name),
-                    Opt("policy"),
-                    owners.join(" or ")
-                ),
-                false => unknown(
-                    "parameter",
-                    name,
-                    &Vec::from_iter(all().map(Parameter::name)),
-                ),
-            },
-        ))
+        if self.files.is_empty() && !owners.is_empty() {
+            let (given, policy, owners) = (Opt(name), Opt("policy"), owners.join(" or "));
+            return Err(Error::request(format!("{given} needs {policy} {owners}")));
+        }
+        let names = Vec::from_iter(all().map(Parameter::name));
+        Err(Error::Request(unknown("parameter", name, &names)))
     }
 
     /// Gives a parameter these values, in each policy that has it. It fails if none does.
@@ -237,19 +249,42 @@ impl Space {
                 .problem()
                 .map_or(Ok(()), |problem| Err(Error::data(name, problem)))?;
         }
-        match self.configurations() {
-            count if count > self.max_configurations => Err(Error::too_large(format!(
-                "that is {:.1e} configurations, too many for the limit of {}; use fewer values \
-                 or larger steps, or raise {}",
-                count as f64,
-                self.max_configurations,
-                Opt("max_configurations")
-            ))),
-            count if count == 0 || self.models.is_empty() => Err(Error::request(
+        if self.configurations() == 0 || self.models.is_empty() {
+            return Err(Error::request(
                 "nothing to evaluate: give at least one size, policy and model",
-            )),
-            _ => Ok(()),
+            ));
         }
+        self.check_count(self.configurations())
+    }
+
+    /// Fails if that many configurations are too many.
+    pub(crate) fn check_count(&self, count: u64) -> Result<()> {
+        if count <= self.max_configurations {
+            return Ok(());
+        }
+        Err(Error::too_large(format!(
+            "that is {:.1e} configurations, too many for the limit of {}; use fewer values or \
+             larger steps, or raise {}",
+            count as f64,
+            self.max_configurations,
+            Opt("max_configurations")
+        )))
+    }
+
+    /// How many policies there would be if some parameters had this many values.
+    pub(crate) fn settings_with(&self, length: impl Fn(&str) -> Option<u64>) -> u64 {
+        let settings = |scheme: Scheme| {
+            let own = |p| self.values(scheme, p).len().max(1) as u64;
+            let lengths = scheme
+                .parameters()
+                .iter()
+                .map(|p| length(p.name()).unwrap_or(own(p)));
+            lengths.fold(1, u64::saturating_mul)
+        };
+        self.schemes()
+            .into_iter()
+            .map(settings)
+            .fold(0, u64::saturating_add)
     }
 
     /// Fails if some configuration would have no value for a metric.

@@ -1,11 +1,24 @@
 //! A file for each command.
 
-pub mod bank;
-pub mod closed_form;
-pub mod eval;
-pub mod formula;
-pub mod manual;
-pub mod profile;
-pub mod sweep;
-pub mod tune;
-pub mod validate;
+mod bank;
+mod closed_form;
+mod eval;
+mod formula;
+mod profile;
+mod sweep;
+mod tune;
+mod validate;
+
+use super::command::Command;
+
+/// In the order of the help.
+pub const ALL: &[Command] = &[
+    profile::COMMAND,
+    eval::COMMAND,
+    sweep::COMMAND,
+    closed_form::COMMAND,
+    tune::COMMAND,
+    validate::COMMAND,
+    formula::COMMAND,
+    bank::COMMAND,
+];

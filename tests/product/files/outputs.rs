@@ -112,7 +112,7 @@ fn devices_banks_and_policies_are_inputs_too() {
     for command in &plotters()[1..] {
         for rest in [
             "--devices devices.toml --plot devices.toml",
-            "--bank bank --plot bank",
+            "--model markov --bank bank --plot bank",
         ] {
             let line = format!("tierform {command} example --force {rest}");
             refuses(&scratch, &line, 2, "is also an input");

@@ -1,0 +1,17 @@
+//! Groups of options that several requests share.
+
+mod export;
+mod memory;
+mod parameters;
+mod plot;
+mod read;
+mod setup;
+mod table;
+
+pub use export::{ExportOptions, Renaming};
+pub use memory::{Choice, MemoryOptions};
+pub use parameters::Parameters;
+pub use plot::{LogAxis, PlotOptions};
+pub use read::{ColumnOptions, ReadOptions};
+pub use setup::SetupOptions;
+pub use table::{RecordOptions, TableOptions};
