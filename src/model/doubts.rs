@@ -86,7 +86,8 @@ impl Workload {
 
 /// A sweep from a saved profile is so quick that profiling all of the miniature would double its time.
 fn lesser_miniature(miniature: &Miniature, records: &[Record]) -> Option<Miniature> {
-    let stride = (miniature.len() as u64 / CHECKING_BUDGET).min(miniature.pages() / ENOUGH_PAGES);
+    let stride =
+        (miniature.len() as u64 / CHECKING_BUDGET.records).min(miniature.pages() / ENOUGH_PAGES);
     let is_worthwhile = stride > 1 && records.len() > CHECKS && !miniature.is_whole();
     is_worthwhile.then(|| miniature.thinned(stride))
 }

@@ -28,8 +28,7 @@ use crate::bank::Bank;
 use crate::base::option::Opt;
 use crate::chain::Formula;
 use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
-use crate::profile::miniature::Miniature;
-use crate::profile::{Contents, Pair, Profile};
+use crate::profile::{Budget, Contents, Pair, Profile};
 use crate::sim::{Accesses, check_room, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
@@ -37,7 +36,10 @@ use calibrated::{Calibrated, Prepared};
 use refined::{Case, Refined, ShapeCache};
 
 /// The budget of a miniature that serves only to check another model, and has to cost little.
-const CHECKING_BUDGET: u64 = 1 << 15;
+const CHECKING_BUDGET: Budget = Budget {
+    records: 1 << 15,
+    pages: 1 << 8,
+};
 
 /// What an evaluation assumes, besides the workload and the memory.
 #[derive(Clone, Default)]
@@ -84,14 +86,16 @@ impl Setup {
 }
 
 /// A named profile, ready for any number of evaluations, with its trace if that is to be simulated.
+/// Clones share all of it.
+#[derive(Clone)]
 pub struct Workload {
     name: String,
-    profile: Profile,
-    trace: Option<Trace>,
+    profile: Arc<Profile>,
+    trace: Option<Arc<Trace>>,
     /// The pairs in the order that `markov` wants, sorted on first use.
-    rows: OnceLock<Vec<Pair>>,
-    shapes: ShapeCache,
-    prepared: Prepared,
+    rows: Arc<OnceLock<Vec<Pair>>>,
+    shapes: Arc<ShapeCache>,
+    prepared: Arc<Prepared>,
 }
 
 impl Workload {
@@ -99,11 +103,11 @@ impl Workload {
     pub fn from_profile(name: impl Into<String>, profile: Profile) -> Self {
         Self {
             name: name.into(),
-            profile,
+            profile: profile.into(),
             trace: None,
-            rows: OnceLock::new(),
-            shapes: ShapeCache::default(),
-            prepared: Prepared::default(),
+            rows: Arc::default(),
+            shapes: Arc::default(),
+            prepared: Arc::default(),
         }
     }
 
@@ -124,7 +128,7 @@ impl Workload {
     fn with_trace(name: String, trace: Trace, contents: Contents) -> Self {
         let workload = Self::from_profile(name, Profile::of_with(&trace, contents));
         Self {
-            trace: Some(trace),
+            trace: Some(trace.into()),
             ..workload
         }
     }
@@ -140,14 +144,17 @@ impl Workload {
         policies: &[PolicyKind],
     ) -> Result<Self> {
         let name = Input::joint_name(&inputs);
-        let contents = contents(models, policies, options);
+        let mut contents = contents(models, policies, options);
+        let usual = contents.miniature.unwrap_or(Budget::DEFAULT);
+        contents.miniature = contents
+            .miniature
+            .and(Some(usual.unless(options.miniature)?));
         if !models.contains(&Model::Simulated) {
             let profile = Profile::read_with(inputs, options, contents)?;
             return Ok(Self::from_profile(name, profile));
         } else if inputs.len() == 1 && inputs[0].is_profile()? {
             return Err(needs_trace(&name));
         }
-        options.miniature.map(Miniature::check_budget).transpose()?;
         Ok(Self::with_trace(
             name,
             Trace::read(inputs, options)?,
@@ -304,7 +311,7 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
     let writes = has_tables && policies.iter().any(is_clock_dwf);
     // A profile with every table may be saved, and asked anything later.
     let usual_budget = match is_calibrated || (runs && writes) {
-        true => Miniature::DEFAULT_BUDGET,
+        true => Budget::DEFAULT,
         false => CHECKING_BUDGET,
     };
     let is_modelled = has_tables || models.contains(&Model::Markov);
@@ -312,7 +319,7 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
         pairs: !options.pairs_for_markov_only || models.contains(&Model::Markov),
         runs,
         writes,
-        miniature: is_modelled.then(|| options.miniature.unwrap_or(usual_budget)),
+        miniature: is_modelled.then_some(usual_budget),
     }
 }
 

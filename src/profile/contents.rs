@@ -1,5 +1,42 @@
 //! What a profile is to hold.
 
+use crate::base::option::Opt;
+use crate::{Error, Result};
+
+/// How large a miniature may be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Budget {
+    /// The records that it may always have.
+    pub records: u64,
+    /// It may have more, so as to keep this many pages.
+    pub pages: u64,
+}
+
+impl Budget {
+    pub const DEFAULT: Self = Self {
+        records: 1 << 18,
+        pages: 1 << 10,
+    };
+    /// The most records that a profile's one block is sure to hold.
+    pub const MAX_RECORDS: u64 = 1 << 25;
+
+    pub const fn fixed(records: u64) -> Self {
+        Self { records, pages: 0 }
+    }
+
+    /// The records that a caller asked for, or else this budget. Fails on a number out of range.
+    pub fn unless(self, asked: Option<u64>) -> Result<Self> {
+        let (option, most) = (Opt("miniature"), Self::MAX_RECORDS);
+        match asked {
+            None => Ok(self),
+            Some(records) if (1..=most).contains(&records) => Ok(Self::fixed(records)),
+            Some(_) => Err(Error::request(format!(
+                "{option} must be from 1 to {most} records"
+            ))),
+        }
+    }
+}
+
 /// The optional parts of a profile. One that is only asked about some models and policies can do
 /// without what the others need.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -7,8 +44,8 @@ pub(crate) struct Contents {
     pub pairs: bool,
     pub runs: bool,
     pub writes: bool,
-    /// The miniature's budget, in records.
-    pub miniature: Option<u64>,
+    /// The pages' totals come with it.
+    pub miniature: Option<Budget>,
 }
 
 impl Contents {
@@ -21,7 +58,7 @@ impl Contents {
     };
 
     /// Every table, and a miniature.
-    pub const fn all(budget: u64) -> Self {
+    pub const fn all(budget: Budget) -> Self {
         Self {
             miniature: Some(budget),
             ..Self::TABLES

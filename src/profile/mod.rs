@@ -11,6 +11,7 @@ mod desk;
 mod distances;
 mod file;
 mod fold;
+mod lists;
 pub(crate) mod miniature;
 mod picker;
 mod pipeline;
@@ -23,12 +24,13 @@ mod tables;
 mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
+mod totals;
 mod writes;
 
 use pulp::Arch;
 
 pub(crate) use bursts::SHALLOW;
-pub(crate) use contents::Contents;
+pub(crate) use contents::{Budget, Contents};
 pub(crate) use distances::Distances;
 pub use profiler::Profiler;
 pub(crate) use reuse::EXACT_R;
@@ -45,6 +47,7 @@ use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
 use miniature::{Miniature, Visit};
 use pipeline::Pipeline;
 use tables::Tables;
+pub(crate) use totals::Totals;
 
 /// Everything that the models know about a trace.
 #[derive(Clone, Debug)]
@@ -54,31 +57,37 @@ pub struct Profile {
     pub(crate) tables: Tables,
     /// A file of format 1 has none.
     pub(crate) miniature: Option<Miniature>,
+    /// Nor has one of format 2 these.
+    pub(crate) totals: Option<Totals>,
     pub(crate) contents: Contents,
 }
 
 /// Two profiles are equal if they give the same answers, however their traces were written.
 ///
-/// A profile of format 1 has no miniature, and is compared without.
+/// A profile of an earlier format is compared without what it lacks.
 impl PartialEq for Profile {
     fn eq(&self, other: &Self) -> bool {
         let miniatures = self.miniature.as_ref().zip(other.miniature.as_ref());
+        let totals = self.totals.as_ref().zip(other.totals.as_ref());
         self.reading.page_size == other.reading.page_size
             && self.distances == other.distances
             && self.tables == other.tables
             && miniatures.is_none_or(|(own, other)| own == other)
+            && totals.is_none_or(|(own, other)| own == other)
     }
 }
 
 impl Profile {
     fn from_pass(pipeline: Pipeline, reading: Reading) -> Self {
         let contents = pipeline.contents;
-        let (distances, tables, miniature) = pipeline.finish();
+        let (distances, tables, sampled) = pipeline.finish();
+        let (miniature, totals) = sampled.unzip();
         Self {
             reading,
             distances,
             tables,
             miniature,
+            totals,
             contents,
         }
     }
@@ -87,7 +96,7 @@ impl Profile {
     ///
     /// A saved profile refuses options that contradict how it was made.
     pub fn read(inputs: Vec<Input>, options: &TraceOptions) -> Result<Self> {
-        let budget = options.miniature.unwrap_or(Miniature::DEFAULT_BUDGET);
+        let budget = Budget::DEFAULT.unless(options.miniature)?;
         Self::read_with(inputs, options, Contents::all(budget))
     }
 
@@ -96,7 +105,6 @@ impl Profile {
         options: &TraceOptions,
         contents: Contents,
     ) -> Result<Self> {
-        options.miniature.map(Miniature::check_budget).transpose()?;
         if inputs.len() == 1 && inputs[0].is_profile()? {
             let name = inputs[0].name().to_owned();
             let profile = Self::load(inputs.remove(0))?;
@@ -111,7 +119,7 @@ impl Profile {
 
     /// Profiles a trace that is already in memory.
     pub fn of(trace: &Trace) -> Self {
-        Self::of_with(trace, Contents::all(Miniature::DEFAULT_BUDGET))
+        Self::of_with(trace, Contents::all(Budget::DEFAULT))
     }
 
     pub(crate) fn of_with(trace: &Trace, contents: Contents) -> Self {

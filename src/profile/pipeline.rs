@@ -25,6 +25,7 @@ use super::picker::Picker;
 use super::reuse::{Across, ReuseCounts};
 use super::runs::RunStage;
 use super::tables::Tables;
+use super::totals::Totals;
 use super::writes::WriteStage;
 use crate::Result;
 use crate::base::simd::run;
@@ -87,6 +88,7 @@ impl Pipeline {
     pub fn reserve(&mut self, pages: usize, accesses: usize) -> std::result::Result<(), Exhausted> {
         self.across.reserve(pages)?;
         (self.writes.iter_mut()).try_for_each(|stage| stage.reserve(pages))?;
+        (self.sampler.iter_mut()).try_for_each(|stage| stage.totals.reserve(pages))?;
         (self.runs.iter_mut()).try_for_each(|stage| stage.reserve(pages, accesses))
     }
 
@@ -164,7 +166,7 @@ impl Pipeline {
     }
 
     /// Call it once the last accesses have been taken.
-    pub fn finish(self) -> (Distances, Tables, Option<Miniature>) {
+    pub fn finish(self) -> (Distances, Tables, Option<(Miniature, Totals)>) {
         // Most of what the pass kept for each page is freed before the histogram is widened.
         drop((self.ids, self.rounds, self.spare));
         let (pages, first_touches, counts) = self.across.finish();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::file::lists::{at_most, rows_at_most};
+use super::lists::{at_most, rows_at_most};
 use super::reuse::{MOST_PAIRS, Pair};
 use super::runs::{RunCell, SHAPES};
 use super::scale::{BOTTOM, LEVELS, level};

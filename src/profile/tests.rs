@@ -8,7 +8,7 @@ use crate::memory::ReadWrite;
 use crate::trace::Touch;
 
 /// Bursts over a skewed set of pages, numbered by first touch.
-fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
+pub(super) fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
     let (mut random, mut ids, mut page) = (Random::new(seed), BTreeMap::new(), 0);
     let next = |_| {
         if random.below(4) > 0 {
@@ -21,8 +21,8 @@ fn touches(seed: u64, length: usize, pages: u64) -> Vec<Touch> {
     (0..length).map(next).collect()
 }
 
-fn warmed_profile(arch: Arch, touches: &[Touch], batch: usize, warmup: u64) -> Profile {
-    let pipeline = Pipeline::new(arch, None, warmup, Contents::all(5000));
+pub(super) fn warmed_profile(arch: Arch, touches: &[Touch], batch: usize, warmup: u64) -> Profile {
+    let pipeline = Pipeline::new(arch, None, warmup, Contents::all(Budget::fixed(5000)));
     finished(pipeline, touches, batch)
 }
 
@@ -57,7 +57,7 @@ fn bare_pipeline() -> Pipeline {
 /// The miniature of touches whose pages are numbered by first touch, taken so many at a time.
 pub(crate) fn sampled(touches: &[Touch], budget: u64, warmup: u64, batch: usize) -> Miniature {
     let contents = Contents {
-        miniature: Some(budget),
+        miniature: Some(Budget::fixed(budget)),
         ..PAIRS_ALONE
     };
     let pipeline = Pipeline::new(Arch::new(), None, warmup, contents);
@@ -133,7 +133,7 @@ fn the_pairs_can_be_left_out_and_nothing_else_changes() {
     let [mut with, without] = [true, false].map(|pairs| {
         let contents = Contents {
             pairs,
-            ..Contents::all(5000)
+            ..Contents::all(Budget::fixed(5000))
         };
         finished(
             Pipeline::new(Arch::new(), None, 0, contents),

@@ -32,23 +32,18 @@ fn input(bytes: impl Into<Vec<u8>>) -> Input {
     Input::stream("stream", Cursor::new(bytes.into()))
 }
 
-fn saved(profile: &Profile) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    profile.write(&mut bytes).unwrap();
-    bytes
-}
-
 #[test]
 fn a_profiler_a_trace_and_a_saved_file_give_one_profile() {
     let mut options = TraceOptions::default();
     options.warmup = Some(1000.into());
     let read = Profile::read(vec![input(text(70_000, 3000))], &options).unwrap();
     let mut profiler = Profiler::with_warmup(PageSize::default(), 1000);
-    for (address, is_write) in accesses(70_000, 3000) {
-        profiler.access(address, is_write).unwrap();
-    }
+    let (addresses, writes): (Vec<_>, Vec<_>) = accesses(70_000, 3000).unzip();
+    profiler.access(addresses[0], writes[0]).unwrap();
+    assert!(profiler.accesses(&addresses[1..], &writes).is_err());
+    profiler.accesses(&addresses[1..], &writes[1..]).unwrap();
     let fed = profiler.finish().unwrap();
-    let loaded = Profile::load(input(saved(&read))).unwrap();
+    let loaded = Profile::from_bytes(read.to_bytes().unwrap()).unwrap();
     assert!(read == fed && read == loaded);
     assert_eq!([fed, loaded].map(|p| p.miniature_share()), [Some(1.0); 2]);
 }
@@ -150,7 +145,7 @@ fn a_footprint_past_the_memory_to_be_had_is_refused() {
     );
 }
 
-/// A file of format 2 taken apart, as docs/file-formats.md lays it out.
+/// A file taken apart, as docs/file-formats.md lays it out.
 #[derive(Clone)]
 struct Unpacked {
     header: Vec<u8>,
@@ -179,7 +174,8 @@ impl Unpacked {
     fn example() -> Self {
         let mut options = TraceOptions::default();
         (options.warmup, options.miniature) = (Some(10.into()), Some(60));
-        let file = saved(&Profile::read(vec![input(text(400, 24))], &options).unwrap());
+        let profile = Profile::read(vec![input(text(400, 24))], &options).unwrap();
+        let file = profile.to_bytes().unwrap();
         let (body, footer) = file.split_at(file.len() - 28);
         let index_at = u64::from_le_bytes(footer[..8].try_into().unwrap()) as usize;
         let (miniature, index) = (&body[16..index_at], &body[index_at..]);

@@ -1,6 +1,5 @@
 //! Saved profiles. `docs/file-formats.md` specifies them.
 
-pub(super) mod lists;
 mod provenance;
 
 use std::io::Write;
@@ -8,18 +7,18 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::lists::{at_most, rows_at_most};
 use super::miniature::Miniature;
-use super::{Contents, Distances, Profile, Tables};
+use super::{Contents, Distances, Profile, Tables, Totals};
 use crate::base::atomic::write_whole;
 use crate::base::container::{Block, Extent, PROFILE, Reader, Storage, Writer};
 use crate::memory::ReadWrite;
 use crate::trace::Input;
 use crate::trace::dense::PageIds;
 use crate::{Error, Result};
-use lists::at_most;
 use provenance::Provenance;
 
-/// The whole index of format 1. That of format 2 goes on to say where the miniature lies.
+/// The whole index of format 1. A later one ends by saying where the miniature lies.
 #[derive(Deserialize)]
 struct Stored {
     provenance: Provenance,
@@ -27,6 +26,15 @@ struct Stored {
     #[serde(deserialize_with = "at_most::<{ PageIds::HIGHEST_LIMIT }, _, _>")]
     histogram: Vec<ReadWrite<u64>>,
     tables: Tables,
+}
+
+/// What format 3 has next.
+#[derive(Default, Deserialize)]
+struct Added {
+    /// The reader's, in UTF-8.
+    #[serde(deserialize_with = "rows_at_most::<64, 4096, _, _>")]
+    warnings: Vec<Vec<u8>>,
+    totals: Option<Totals>,
 }
 
 /// Writes the histogram of u without a copy of it.
@@ -40,16 +48,27 @@ impl Serialize for Histogram<'_> {
 
 impl Stored {
     /// `None` if the parts contradict each other.
-    fn profile(self) -> Option<Profile> {
+    fn profile(self, added: Added) -> Option<Profile> {
         let total = |counts: &ReadWrite<u64>| counts.map(u128::from).total();
         let (pages, reuses) = (self.histogram.len(), self.histogram.iter().map(total).sum());
         let fits = (self.tables).fit(pages as u64, reuses, total(&self.first_touches));
-        let reading = self.provenance.reading().ok()?;
-        fits.then(|| Profile {
+        let agrees = |totals: &Totals| {
+            let sum: u128 = totals.iter().map(|counts| total(&counts)).sum();
+            (totals.iter().len(), sum) == (pages, reuses)
+        };
+        let mut reading = self.provenance.reading().ok()?;
+        let text = |bytes| String::from_utf8(bytes).ok();
+        reading.warnings = added
+            .warnings
+            .into_iter()
+            .map(text)
+            .collect::<Option<_>>()?;
+        (fits && added.totals.iter().all(agrees)).then(|| Profile {
             reading,
             distances: Distances::new(self.histogram, self.first_touches),
             tables: self.tables,
             miniature: None,
+            totals: added.totals,
             contents: Contents::TABLES,
         })
     }
@@ -78,24 +97,39 @@ impl Profile {
             Histogram(distances),
             &self.tables,
         );
-        file.finish(&(stored, miniature))
+        file.finish(&(stored, (&self.reading.warnings, &self.totals), miniature))
+    }
+
+    /// The bytes of a profile file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.write(&mut bytes).map(|()| bytes)
     }
 
     /// Opens a saved profile, and checks all of it.
     pub fn load(input: Input) -> Result<Self> {
-        let name = input.name().to_owned();
-        let bytes = Storage::Memory(input.profile_bytes()?.into());
-        let (file, index) = Reader::locate(&PROFILE, name, bytes)?;
-        let (stored, miniature): (Stored, Option<Extent>) = match file.version {
-            1 => (file.decode(index)?, None),
+        Self::decode(input.name().to_owned(), input.profile_bytes()?)
+    }
+
+    /// As [`Profile::load`], from the bytes of a profile file.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
+        Self::decode("the bytes".into(), bytes)
+    }
+
+    fn decode(name: String, bytes: Vec<u8>) -> Result<Self> {
+        let (file, index) = Reader::locate(&PROFILE, name, Storage::Memory(bytes.into()))?;
+        let (stored, added, miniature): (Stored, Added, Option<Extent>) = match file.version {
+            1 => (file.decode(index)?, Added::default(), None),
+            2 => (file.decode(index)).map(|(stored, extent)| (stored, Added::default(), extent))?,
             _ => file.decode(index)?,
         };
-        let profile = stored.profile();
+        let profile = stored.profile(added);
         let mut profile =
             profile.ok_or_else(|| file.damaged("its tables contradict each other"))?;
         if let Some(extent) = miniature {
-            let (bytes, warmup): (Vec<u8>, _) = (file.decode(extent)?, profile.reading.warmup);
-            let miniature = Miniature::decode(&bytes, profile.pages(), warmup, profile.accesses())
+            let bytes: Vec<u8> = file.decode(extent)?;
+            let trace = [profile.pages(), profile.reading.warmup, profile.accesses()];
+            let miniature = Miniature::decode(&bytes, file.version, trace)
                 .ok_or_else(|| file.damaged("its miniature contradicts its tables"))?;
             profile.contents = Contents::all(miniature.budget());
             profile.miniature = Some(miniature);

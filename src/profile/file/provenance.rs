@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::lists::at_most;
 use crate::base::option::Opt;
 use crate::memory::PageSize;
 use crate::profile::Profile;
-use crate::profile::miniature::Miniature;
+use crate::profile::lists::at_most;
 use crate::trace::{CacheSpec, Format, Reading, TraceOptions};
 use crate::{Error, Result};
 
@@ -83,6 +82,9 @@ impl Profile {
         // A limit that the trace never reached changes nothing.
         let was_cut = made.limit == Some(total);
         let limit = options.limit.filter(|&limit| was_cut || limit < total);
+        // A budget that could grow is the fixed one until it does.
+        let budget = (self.miniature.as_ref())
+            .map(|miniature| miniature.budget().records.max(miniature.len() as u64));
         let conflicts = [
             ("format", differs(options.format, made.format)),
             (
@@ -93,13 +95,7 @@ impl Profile {
             ("warmup", differs(warmup, Some(made.warmup))),
             ("limit", differs(limit, made.limit)),
             ("fetches", differs(options.fetches, Some(made.fetches))),
-            (
-                "miniature",
-                differs(
-                    options.miniature,
-                    self.miniature.as_ref().map(Miniature::budget),
-                ),
-            ),
+            ("miniature", differs(options.miniature, budget)),
         ];
         let Some((option, [asked, made])) = conflicts.into_iter().find_map(|(f, c)| Some((f, c?)))
         else {

@@ -3,6 +3,7 @@
 
 use super::{Coverage, Miniature, Span, Visit};
 use crate::memory::ReadWrite;
+use crate::profile::contents::Budget;
 use crate::trace::Touch;
 
 /// The numbers that a record takes.
@@ -44,7 +45,8 @@ impl Miniature {
             Some(start - std::mem::replace(before, start))
         });
         [
-            self.budget,
+            self.budget.pages,
+            self.budget.records,
             self.share().to_bits(),
             self.has_gaps().into(),
             self.len() as u64,
@@ -61,12 +63,20 @@ impl Miniature {
 
     /// `None` unless the bytes are a miniature of a trace with this footprint, this warm-up and
     /// this many accesses after it.
-    pub fn decode(mut bytes: &[u8], footprint: u64, warmup: u64, accesses: u64) -> Option<Self> {
+    pub fn decode(
+        mut bytes: &[u8],
+        version: u32,
+        [footprint, warmup, accesses]: [u64; 3],
+    ) -> Option<Self> {
         let bytes = &mut bytes;
-        let (budget, share) = (next(bytes)?, f64::from_bits(next(bytes)?));
+        let budget = Budget {
+            pages: if version > 2 { next(bytes)? } else { 0 },
+            records: next(bytes)?,
+        };
+        let share = f64::from_bits(next(bytes)?);
         let has_gaps = *[false, true].get(next::<usize>(bytes)?)?;
         let length: usize = next(bytes)?;
-        if budget > Self::MAX_BUDGET || length as u64 > budget || length > bytes.len() / COLUMNS {
+        if length as u64 > Budget::MAX_RECORDS || length > bytes.len() / COLUMNS {
             return None;
         }
         let touches: Vec<u32> = column(bytes, length)?;

@@ -18,11 +18,10 @@ pub(crate) use links::{Links, Runs};
 pub(super) use sampler::Sampler;
 
 use super::Profile;
-use crate::base::option::Opt;
+use super::contents::Budget;
 use crate::base::random::GOLDEN;
 use crate::memory::ReadWrite;
 use crate::trace::Touch;
-use crate::{Error, Result};
 
 const HASHES: u64 = 1 << 32;
 
@@ -124,7 +123,7 @@ struct Coverage {
 /// A small trace that stands for a large one. Its pages are numbered from 0 by first touch.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Miniature {
-    budget: u64,
+    budget: Budget,
     coverage: Coverage,
     pages: u64,
     /// The counted accesses.
@@ -139,25 +138,9 @@ pub(crate) struct Miniature {
 }
 
 impl Miniature {
-    /// The records kept, unless the caller says otherwise.
-    pub const DEFAULT_BUDGET: u64 = 1 << 18;
-    /// The most records that a profile's one block is sure to hold.
-    pub const MAX_BUDGET: u64 = 1 << 25;
-
-    /// Fails on a budget that is out of range.
-    pub fn check_budget(budget: u64) -> Result<()> {
-        let (option, most) = (Opt("miniature"), Self::MAX_BUDGET);
-        match (1..=most).contains(&budget) {
-            true => Ok(()),
-            false => Err(Error::request(format!(
-                "{option} must be from 1 to {most} records"
-            ))),
-        }
-    }
-
     /// Renumbers the pages of some records.
     fn new(
-        budget: u64,
+        budget: Budget,
         coverage: Coverage,
         warmup_accesses: u64,
         records: impl Iterator<Item = (Visit, Span)>,
@@ -174,7 +157,7 @@ impl Miniature {
     }
 
     fn assemble(
-        budget: u64,
+        budget: Budget,
         coverage: Coverage,
         warmup_accesses: u64,
         visits: Vec<Visit>,
@@ -207,8 +190,8 @@ impl Miniature {
         }
     }
 
-    /// The most records that it was allowed.
-    pub fn budget(&self) -> u64 {
+    /// What it was allowed.
+    pub fn budget(&self) -> Budget {
         self.budget
     }
 

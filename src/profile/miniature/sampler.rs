@@ -9,6 +9,8 @@ use super::stretches::Stretches;
 use super::{Coverage, Miniature, hash};
 use crate::base::simd::ones;
 use crate::profile::batch::Batch;
+use crate::profile::contents::Budget;
+use crate::profile::totals::Totals;
 use crate::trace::Touch;
 use crate::trace::dense::boxed;
 
@@ -21,7 +23,8 @@ const TINY_PAGES: u64 = 16;
 
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
 pub(in crate::profile) struct Sampler {
-    budget: u64,
+    budget: Budget,
+    pub totals: Totals,
     warmup: u64,
     /// The accesses taken, and the pages among them.
     time: u64,
@@ -33,13 +36,14 @@ pub(in crate::profile) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(budget: u64, warmup: u64) -> Self {
+    pub fn new(budget: Budget, warmup: u64) -> Self {
         Self {
             budget,
+            totals: Totals::default(),
             warmup,
             time: 0,
             footprint: 0,
-            unbroken: Records::new(budget as usize, warmup),
+            unbroken: Records::new(budget.records as usize, warmup),
             stretched: None,
             by_place: boxed(Touch::default()),
         }
@@ -49,6 +53,7 @@ impl Sampler {
     #[inline(always)]
     pub fn take(&mut self, batch: &Batch) {
         let (touches, ids) = (&batch.chunk.touches[..], &batch.chunk.ids[..]);
+        self.totals.take(batch);
         self.footprint = batch.footprint as u32;
         // Thresholds only fall, so no other page can be wanted before the end of the batch.
         let widest = self.stretched.as_ref().unwrap_or(&self.unbroken).threshold;
@@ -91,7 +96,7 @@ impl Sampler {
 
     #[inline(always)]
     fn few_pages(&self) -> u64 {
-        self.budget / RECORDS_PER_PAGE
+        self.budget.records / RECORDS_PER_PAGE
     }
 
     #[cold]
@@ -104,7 +109,7 @@ impl Sampler {
         self.unbroken.shrink();
     }
 
-    pub fn finish(self) -> Miniature {
+    pub fn finish(self) -> (Miniature, Totals) {
         let pages = |records: &Records| {
             let is_sampled = |&page: &u32| u64::from(hash(page)) < records.threshold;
             (0..self.footprint).filter(is_sampled).count() as u64
@@ -120,6 +125,8 @@ impl Sampler {
             share: share(pages(&records)),
             has_gaps: records.stretches.as_ref().is_some_and(Stretches::has_gaps),
         };
-        Miniature::new(self.budget, coverage, self.warmup, records.list.into_iter())
+        let miniature =
+            Miniature::new(self.budget, coverage, self.warmup, records.list.into_iter());
+        (miniature, self.totals)
     }
 }

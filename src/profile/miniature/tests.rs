@@ -104,7 +104,7 @@ proptest! {
     ) {
         let (touches, footprint) = trace(seed, 3000, 500);
         let miniature = sampled(&touches, budget, warmup, 512);
-        let decode = |bytes: &[u8]| Miniature::decode(bytes, footprint, warmup, 3000 - warmup);
+        let decode = |bytes: &[u8]| Miniature::decode(bytes, 3, [footprint, warmup, 3000 - warmup]);
         let mut bytes = miniature.encode();
         prop_assert_eq!(decode(&bytes), Some(miniature.clone()));
         let place = seed as usize % bytes.len();

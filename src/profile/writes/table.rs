@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::profile::file::lists::at_most;
+use crate::profile::lists::at_most;
 use crate::profile::scale::LEVELS;
 
 /// What a page has been through, which says how to read a cell's `level`.

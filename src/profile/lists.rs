@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 use crate::trace::dense::room;
 
 /// Reads a list that no real profile makes longer than `MOST`.
-pub(in crate::profile) fn at_most<'de, const MOST: usize, D, T>(from: D) -> Result<Vec<T>, D::Error>
+pub(super) fn at_most<'de, const MOST: usize, D, T>(from: D) -> Result<Vec<T>, D::Error>
 where
     D: Deserializer<'de>,
     T: Deserialize<'de>,
@@ -40,7 +40,7 @@ where
 }
 
 /// A list of lists, with a longest length for each and for the whole.
-pub(in crate::profile) fn rows_at_most<'de, const ROWS: usize, const MOST: usize, D, T>(
+pub(super) fn rows_at_most<'de, const ROWS: usize, const MOST: usize, D, T>(
     from: D,
 ) -> Result<Vec<Vec<T>>, D::Error>
 where
