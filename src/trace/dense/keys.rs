@@ -13,7 +13,7 @@ pub(crate) struct Key(u64);
 
 impl Key {
     #[inline(always)]
-    fn new(page: u64, is_write: bool) -> Self {
+    pub fn new(page: u64, is_write: bool) -> Self {
         Self(page << 1 | u64::from(is_write))
     }
 

@@ -10,7 +10,7 @@ pub(crate) mod room;
 mod whole;
 
 pub(crate) use chunk::{Chunk, LocalIds};
-pub(crate) use keys::{Key, Packer};
+pub(crate) use keys::Key;
 pub(crate) use page_ids::PageIds;
 pub use whole::Trace;
 
