@@ -180,9 +180,10 @@ impl PieceBlock {
                 if *sign == Sign::Minus { -size } else { size }
             };
             let big = |(sign, magnitude): &(Sign, &[u8])| BigInt::from_bytes_le(*sign, magnitude);
-            let coefficients = match own.iter().all(|(_, magnitude)| magnitude.len() < 16) {
-                true => Coefficients::Small(own.iter().map(small).collect()),
-                false => Coefficients::Big(own.iter().map(big).collect()),
+            let coefficients = if own.iter().all(|(_, magnitude)| magnitude.len() < 16) {
+                Coefficients::Small(own.iter().map(small).collect())
+            } else {
+                Coefficients::Big(own.iter().map(big).collect())
             };
             Some(IntPoly::from_sorted(monomials, coefficients))
         };

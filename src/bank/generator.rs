@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::codec::{Directory, LayerIndex, PieceBlock, SectionIndex};
 use super::lookup::Lookup;
-use super::pieces::{CutLayer, Cutter, cutter};
+use super::pieces::{FactoredLayer, Factoriser, factoriser};
 use super::{Bank, Section};
 use crate::base::atomic::write_whole;
 use crate::base::container::{BANK, Block, Reader, Writer};
@@ -74,7 +74,23 @@ impl Build<'_> {
     }
 
     /// Builds into a file, whole or not at all. `progress` hears of each finished layer's r.
-    pub fn save(&self, path: impl AsRef<Path>, progress: impl FnMut(Section, u32)) -> Result<()> {
+    pub fn save(
+        &self,
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(Section, u32),
+    ) -> Result<()> {
+        self.save_while(path.as_ref(), |section, r| {
+            progress(section, r);
+            Ok(())
+        })
+    }
+
+    /// The same, but an error from `progress` abandons the build.
+    pub(crate) fn save_while(
+        &self,
+        path: &Path,
+        progress: impl FnMut(Section, u32) -> Result<()>,
+    ) -> Result<()> {
         self.check()?;
         write_whole(path, |out| self.write(out, progress))
     }
@@ -97,7 +113,7 @@ impl Build<'_> {
     pub(super) fn write(
         &self,
         out: &mut dyn Write,
-        mut progress: impl FnMut(Section, u32),
+        mut progress: impl FnMut(Section, u32) -> Result<()>,
     ) -> Result<()> {
         let mut writer = Writer::new(&BANK, out)?;
         let mut index = Vec::new();
@@ -113,7 +129,7 @@ impl Build<'_> {
             }
             for r in layers.len() as u32 + 1..=section.max_r {
                 layers.push(generator.write_layer(r, &mut writer)?);
-                progress(section, r);
+                progress(section, r)?;
             }
             index.push(SectionIndex {
                 family: section.family as u8,
@@ -147,18 +163,18 @@ pub(super) fn copy_layers(
 struct Generator {
     section: Section,
     recursion: Recursion<IntPoly>,
-    cutter: Box<dyn Cutter>,
+    factoriser: Box<dyn Factoriser>,
     /// How many pieces the layers so far have.
     pieces: u32,
 }
 
 impl Generator {
     fn new(section: Section) -> Self {
-        let cutter = cutter(section.family);
+        let factoriser = factoriser(section.family);
         Self {
             section,
-            recursion: Recursion::new(cutter.chances(), &section.rooms(section.max_r)),
-            cutter,
+            recursion: Recursion::new(factoriser.chances(), &section.rooms(section.max_r)),
+            factoriser,
             pieces: 0,
         }
     }
@@ -167,7 +183,7 @@ impl Generator {
     fn resume(&mut self, mut held: Lookup<'_>) -> Result<()> {
         let r = held.section.max_r;
         let formulas = held.layer(r)?;
-        let values = self.cutter.resume(&mut held, &formulas)?;
+        let values = self.factoriser.resume(&mut held, &formulas)?;
         self.recursion.resume(r, values);
         let blocks = held.layers.iter().flat_map(|layer| &layer.blocks);
         self.pieces = blocks.fold(0, |pieces, block| pieces.saturating_add(block.1));
@@ -180,7 +196,9 @@ impl Generator {
             Unique::Exact => Weights::scaled(r, u),
             Unique::Symbol => Weights::Chance(IntPoly::variable(Symbol::Unique.index())),
         });
-        let CutLayer { formulas, fresh } = self.cutter.cut(self.recursion.values(), self.pieces);
+        let FactoredLayer { formulas, fresh } = self
+            .factoriser
+            .factorise(self.recursion.values(), self.pieces);
         self.pieces = self.pieces.saturating_add(fresh.len() as u32);
         let (mut directory, mut terms) = (Directory::default(), [0; 2]);
         for (state, (parts, length)) in self.section.states(r).zip(formulas) {

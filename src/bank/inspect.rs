@@ -101,19 +101,23 @@ impl Bank {
     /// Checks every checksum, and then every formula against the recursion in exact arithmetic,
     /// at two rational points drawn from `seed`.
     pub fn verify(&self, seed: u64) -> Result<()> {
+        self.verify_while(seed, || Ok(()))
+    }
+
+    /// The same, but an error from `go_on`, which is asked before each layer, ends the check.
+    pub(crate) fn verify_while(&self, seed: u64, go_on: impl Fn() -> Result<()>) -> Result<()> {
         self.check_checksums()?;
         let mut random = Random::new(seed);
         for (section, layers) in &self.sections {
             let mut trials = [(); 2].map(|()| Trial::new(*section, &mut random));
             for r in 1..=section.max_r {
+                go_on()?;
                 // A sum with random weights checks a whole layer for the price of one formula.
                 let states = section
                     .states(r)
                     .map(|state| (state, 1 + random.below(1 << 16)));
                 let states = [states.collect::<Vec<_>>()];
-                let stored = Lookup::new(&self.file, *section, layers)
-                    .sums(&states)?
-                    .remove(0);
+                let [stored] = Lookup::new(&self.file, *section, layers).sums(&states)?;
                 for trial in &mut trials {
                     let expected = trial.next_layer(r, states[0].iter().map(|state| state.1));
                     if stored.substitute(&trial.point).as_constant() != Some(&expected) {

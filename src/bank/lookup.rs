@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use num_bigint::BigInt;
 use num_integer::Integer;
 use rayon::prelude::*;
@@ -114,8 +115,22 @@ impl<'a> Lookup<'a> {
         Ok(IntPoly::concatenation(groups.map(IntPoly::combination)))
     }
 
-    /// For each list, Σ weight·formula. Parts are merged first, so each piece is expanded once.
-    pub fn sums(&mut self, lists: &[Vec<(State, u64)>]) -> Result<Vec<Poly>> {
+    /// For each list, Σ weight·formula.
+    pub fn sums<const N: usize>(&mut self, lists: &[Vec<(State, u64)>; N]) -> Result<[Poly; N]> {
+        let (merged, common) = self.merged(lists)?;
+        let mut sums = [(); N].map(|()| Poly::default());
+        for (sum, parts) in sums.iter_mut().zip(merged) {
+            *sum = Poly::quotient(self.assemble(&parts)?, common.clone());
+        }
+        Ok(sums)
+    }
+
+    /// For each list, the parts of Σ weight·formula with like ones merged, so that each piece is
+    /// expanded once. The integer is their common denominator.
+    pub fn merged<const N: usize>(
+        &self,
+        lists: &[Vec<(State, u64)>; N],
+    ) -> Result<([Vec<Part>; N], BigInt)> {
         let mut by_layer: BTreeMap<u32, Vec<(usize, State, u64, BigInt)>> = BTreeMap::new();
         for (list, states) in lists.iter().enumerate() {
             for &(state, weight) in states.iter().filter(|(state, _)| !state.is_zero()) {
@@ -127,7 +142,7 @@ impl<'a> Lookup<'a> {
             .values()
             .flatten()
             .fold(BigInt::from(1), |lcm, e| lcm.lcm(&e.3));
-        let mut factors = vec![BTreeMap::<(Monomial, u32), BigInt>::new(); lists.len()];
+        let mut factors = [(); N].map(|()| HashMap::<(Monomial, u32), BigInt>::default());
         for (r, entries) in by_layer {
             let (formulas, rooms) = (self.layer(r)?, self.section.rooms(r));
             for (list, state, weight, scale) in entries {
@@ -140,15 +155,14 @@ impl<'a> Lookup<'a> {
                 }
             }
         }
-        let sum = |factors: BTreeMap<_, _>| {
-            let part = |((outer, piece), factor)| Part {
-                factor,
-                outer,
-                piece,
-            };
-            let parts: Vec<Part> = factors.into_iter().map(part).collect();
-            Ok(Poly::quotient(self.assemble(&parts)?, common.clone()))
+        let part = |((outer, piece), factor)| Part {
+            factor,
+            outer,
+            piece,
         };
-        factors.into_iter().map(sum).collect()
+        Ok((
+            factors.map(|all| all.into_iter().map(part).collect()),
+            common,
+        ))
     }
 }

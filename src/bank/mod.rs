@@ -24,6 +24,7 @@ mod tests;
 use std::fs::File;
 use std::path::Path;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use generator::Build;
 pub use inspect::{BankInfo, Census};
@@ -31,7 +32,7 @@ pub use section::Section;
 
 use crate::base::container::{BANK, Reader, Storage};
 use crate::chain::{Family, Formula, Query, State, Unique, expand};
-use crate::poly::{MAX_EXPONENT, Poly};
+use crate::poly::{IntPoly, MAX_EXPONENT, Poly};
 use crate::{Error, Result};
 use codec::{LayerIndex, SectionIndex};
 use lookup::Lookup;
@@ -42,6 +43,7 @@ static BUILT_IN: &[u8] = include_bytes!("../../formulas/built-in.bank");
 pub struct Bank {
     file: Reader,
     sections: Vec<(Section, Vec<LayerIndex>)>,
+    has_served: AtomicBool,
 }
 
 impl Bank {
@@ -79,7 +81,11 @@ impl Bank {
             (section.estimate(0) < 1e13).then_some((section, index.layers))
         };
         match index.into_iter().map(section).collect() {
-            Some(sections) => Ok(Self { file, sections }),
+            Some(sections) => Ok(Self {
+                file,
+                sections,
+                has_served: AtomicBool::new(false),
+            }),
             None => Err(file.damaged("its index names a section that cannot exist")),
         }
     }
@@ -112,16 +118,52 @@ impl Bank {
     }
 
     /// For each list, Σ weight·formula. Every state must be within [`Self::max_r`].
-    pub(crate) fn sums(
+    pub(crate) fn sums<const N: usize>(
         &self,
         family: Family,
         unique: Unique,
-        lists: &[Vec<(State, u64)>],
-    ) -> Result<Vec<Poly>> {
+        lists: &[Vec<(State, u64)>; N],
+    ) -> Result<[Poly; N]> {
         match self.lookup(family, unique) {
             Some(mut lookup) => lookup.sums(lists),
-            None => Ok(vec![Poly::default(); lists.len()]),
+            None => Ok([(); N].map(|()| Poly::default())),
         }
+    }
+
+    /// The same for `uniform` with `unique` = u/r, where `evict_dram` and `evict_nvm` now stand for
+    /// the whole chances of advancing. A piece is the rest of those chances, so none is read.
+    pub(crate) fn sums_in_chances<const N: usize>(
+        &self,
+        lists: &[Vec<(State, u64)>; N],
+    ) -> Result<[Poly; N]> {
+        let Some(lookup) = self.lookup(Family::Uniform, Unique::Exact) else {
+            return Ok([(); N].map(|()| Poly::default()));
+        };
+        let (merged, common) = lookup.merged(lists)?;
+        Ok(merged.map(|parts| {
+            let terms = parts.into_iter().map(|part| (part.outer, part.factor));
+            Poly::quotient(IntPoly::from_terms(terms), common.clone())
+        }))
+    }
+
+    /// Records that a result rests on its formulas.
+    pub(crate) fn mark_served(&self) {
+        self.has_served.store(true, Relaxed);
+    }
+
+    /// Why it has served nothing since it was opened, if that is so.
+    #[allow(dead_code)]
+    pub(crate) fn why_idle(&self) -> Option<String> {
+        let sections: Vec<String> = self.sections().iter().map(Section::to_string).collect();
+        (!self.has_served.load(Relaxed)).then(|| {
+            format!(
+                "{} served nothing: it holds {}. A bank serves only where it reaches further than \
+                 the built-in one: `uniform` under random victims, and `ordered` where a memory \
+                 has no more pages than its r",
+                self.name(),
+                sections.join("; ")
+            )
+        })
     }
 }
 
@@ -131,8 +173,9 @@ pub fn formula(query: &Query, bank: Option<&Bank>) -> Result<Formula> {
     let holds = |bank: &&Bank| state.r <= bank.max_r(state.family, query.unique);
     let poly = match bank.into_iter().chain([&built_in]).find(holds) {
         Some(bank) => {
-            let mut sums = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
-            query.specialised(sums.remove(0))
+            bank.mark_served();
+            let [stored] = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
+            query.specialised(stored)
         }
         None => expand(query)?,
     };

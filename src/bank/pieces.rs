@@ -1,4 +1,4 @@
-//! Cutting a layer's formulas into parts, and numbering their pieces.
+//! Factorising a layer's formulas into parts, and numbering their pieces.
 //!
 //! Numbers are given out in the order of the states, so threads cannot change the bytes.
 
@@ -15,7 +15,7 @@ use crate::poly::{IntPoly, Monomial, Ring};
 
 /// One layer, as it is stored.
 #[derive(Default)]
-pub struct CutLayer {
+pub struct FactoredLayer {
     /// Each formula's parts, and how many terms it has when expanded.
     pub formulas: Vec<(Vec<Part>, u64)>,
     /// The pieces that no earlier layer has.
@@ -23,18 +23,18 @@ pub struct CutLayer {
 }
 
 /// Turns the recursion's values into parts, and back.
-pub trait Cutter {
+pub trait Factoriser {
     /// The chances that the recursion is to run on.
     fn chances(&self) -> Chances<IntPoly>;
 
     /// `first` is the number of the first new piece.
-    fn cut(&mut self, values: &[IntPoly], first: u32) -> CutLayer;
+    fn factorise(&mut self, values: &[IntPoly], first: u32) -> FactoredLayer;
 
-    /// The values of a stored layer. It leaves the cutter as cutting that layer would have.
+    /// The values of a stored layer. It leaves things as factorising that layer would have.
     fn resume(&mut self, held: &mut Lookup, formulas: &[Vec<Part>]) -> Result<Vec<IntPoly>>;
 }
 
-pub fn cutter(family: Family) -> Box<dyn Cutter> {
+pub fn factoriser(family: Family) -> Box<dyn Factoriser> {
     match family {
         Family::Uniform => Box::new(Powers::new()),
         Family::Single | Family::Ordered => Box::new(Expanded {
@@ -56,12 +56,12 @@ struct Expanded {
     known: HashMap<Arc<IntPoly>, u32>,
 }
 
-impl Cutter for Expanded {
+impl Factoriser for Expanded {
     fn chances(&self) -> Chances<IntPoly> {
         expanded_chances(self.family)
     }
 
-    fn cut(&mut self, values: &[IntPoly], first: u32) -> CutLayer {
+    fn factorise(&mut self, values: &[IntPoly], first: u32) -> FactoredLayer {
         let split = |formula: &IntPoly| {
             let part = |(outer, inner): (_, IntPoly)| {
                 let (factor, piece) = inner.primitive();
@@ -73,7 +73,7 @@ impl Cutter for Expanded {
         };
         let formulas: Vec<_> = values.par_iter().map(split).collect();
 
-        let mut layer = CutLayer::default();
+        let mut layer = FactoredLayer::default();
         let mut used: HashMap<u32, Arc<IntPoly>> = HashMap::default();
         self.known.clear();
         for (formula, value) in formulas.into_iter().zip(values) {
@@ -167,19 +167,20 @@ impl Powers {
     }
 }
 
-impl Cutter for Powers {
+impl Factoriser for Powers {
     fn chances(&self) -> Chances<IntPoly> {
         // With no hits, every access inserts a page, and A and B are 1.
         Chances::new(Family::Uniform, |symbol| {
-            match symbol.index() < FIRST_INNER {
-                true => IntPoly::variable(symbol.index()),
-                false => IntPoly::default(),
+            if symbol.index() < FIRST_INNER {
+                IntPoly::variable(symbol.index())
+            } else {
+                IntPoly::default()
             }
         })
     }
 
-    fn cut(&mut self, values: &[IntPoly], first: u32) -> CutLayer {
-        let mut layer = CutLayer::default();
+    fn factorise(&mut self, values: &[IntPoly], first: u32) -> FactoredLayer {
+        let mut layer = FactoredLayer::default();
         for value in values {
             let (mut parts, mut terms) = (Vec::with_capacity(value.len()), 0);
             for (outer, factor) in value.terms() {

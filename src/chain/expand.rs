@@ -7,9 +7,6 @@ use crate::base::option::Opt;
 use crate::poly::{IntPoly, MAX_EXPONENT, Poly, Ring, binomial};
 use crate::{Error, Result};
 
-/// The most terms that a bank or an expansion may compute, unless the limit is raised.
-pub const DEFAULT_TERM_LIMIT: u64 = 100_000_000;
-
 /// About how many terms a state of layer r has, on average. Leading coefficients are counts of
 /// the exponents that can occur, and the offsets bring the totals near those of real banks.
 pub(crate) fn terms_per_state(family: Family, unique: Unique, r: f64) -> f64 {
@@ -120,9 +117,10 @@ pub(crate) fn expand(query: &Query) -> Result<Poly> {
     }
     let chances = chain.chances();
     let by_series = query.unique == Unique::Exact && chain.symbols().any(|s| query.values.has(s));
-    let estimate = match by_series {
-        true => series_estimate(query, &chances),
-        false => recursion_estimate(query),
+    let estimate = if by_series {
+        series_estimate(query, &chances)
+    } else {
+        recursion_estimate(query)
     };
     check_term_limit(&state.to_string(), state.r, estimate, query.term_limit)?;
 

@@ -1,7 +1,10 @@
 //! A state's formula, and the request for one.
 
-use super::{Chain, DEFAULT_TERM_LIMIT, Family, State, Symbol, Unique, Values};
+use super::{Chain, Family, State, Symbol, Unique, Values};
 use crate::poly::{Poly, to_float};
+
+/// The most terms that a bank or an expansion may compute, unless the limit is raised.
+pub const DEFAULT_TERM_LIMIT: u64 = 100_000_000;
 
 /// Which formula is wanted.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +20,17 @@ pub struct Query {
     pub term_limit: u64,
     /// Whether faults can land in NVM, so that the formula has `to_nvm`. False by default.
     pub has_fills: bool,
+}
+
+impl Chain {
+    /// The request for one state's formula. The state must be of the chain's family.
+    pub fn query(&self, state: State) -> Query {
+        Query {
+            has_fills: self.has_fills,
+            values: self.values.clone(),
+            ..Query::new(state)
+        }
+    }
 }
 
 impl Query {

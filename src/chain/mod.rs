@@ -19,9 +19,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use expand::DEFAULT_TERM_LIMIT;
 pub(crate) use expand::{check_term_limit, expand, terms_per_state};
-pub use formula::{Formula, Query};
+pub use formula::{DEFAULT_TERM_LIMIT, Formula, Query};
 pub use policy::Chain;
 pub(crate) use promotion::exact_mig;
 pub use promotion::mig_of;

@@ -1,6 +1,6 @@
 //! The chain of one policy, and how a bank's formulas become its formulas.
 
-use super::{Chances, Family, Query, State, Symbol, Values};
+use super::{Chances, Family, Symbol, Values};
 use crate::base::option::Opt;
 use crate::memory::{Landing, Mechanism, ReadWrite, Scheme, Tiers, Victim};
 use crate::poly::{IntPoly, Monomial, Poly, Ring};
@@ -71,15 +71,6 @@ impl Chain {
         })
     }
 
-    /// The request for one state's formula. The state must be of the chain's family.
-    pub fn query(&self, state: State) -> Query {
-        Query {
-            has_fills: self.has_fills,
-            values: self.values.clone(),
-            ..Query::new(state)
-        }
-    }
-
     /// Its symbols, set or not, `unique` aside.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> + use<> {
         let has_to_nvm = self.has_fills && self.family != Family::Single;
@@ -135,11 +126,6 @@ impl Chain {
         });
         point[mig.index()] = None;
         let stored = Poly::from(IntPoly::from_terms(terms)).scaled(stored.factor());
-        let mut groups = stored.substitute(&point).collect(mig.index());
-        let powers = (0..=stored.degree(mig.index())).rev();
-        powers.fold(Poly::default(), |higher, power| {
-            let group = groups.remove(&power).unwrap_or_default();
-            higher.times(&insertion).plus(&group)
-        })
+        stored.substitute(&point).composed(mig.index(), &insertion)
     }
 }

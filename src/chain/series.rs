@@ -66,9 +66,12 @@ impl<T: Whole> Layer<T> {
                 let shifts = (0..=power).zip(factor).filter(|shift| *shift.1 != zero);
                 shifts.filter_map(move |(shift, c)| Some((c, layer.get(power - shift)?)))
             });
-            let sum = products.fold(zero.clone(), |sum, (c, term)| match *c == one {
-                true => sum.plus(term),
-                false => sum.plus(&c.times(term)),
+            let sum = products.fold(zero.clone(), |sum, (c, term)| {
+                if *c == one {
+                    sum.plus(term)
+                } else {
+                    sum.plus(&c.times(term))
+                }
             });
             if divisor == 1 { sum } else { sum.over(divisor) }
         };
@@ -144,12 +147,11 @@ pub(super) fn value(state: State, chances: &Chances<Poly>) -> Poly {
         chance.primitive().scaled(factor.numer())
     });
     let whole = |number: BigInt| IntPoly::from_int(1).scaled(&number);
-    let numerator = match chances.each().iter().all(|c| c.as_constant().is_some()) {
-        true => {
-            let numbers = cleared.map(|chance| chance.terms().map(|term| term.1).sum());
-            whole(coefficient::<BigInt>(state, &numbers, &scale))
-        }
-        false => coefficient(state, &cleared, &whole(scale.clone())),
+    let numerator = if chances.each().iter().all(|c| c.as_constant().is_some()) {
+        let numbers = cleared.map(|chance| chance.terms().map(|term| term.1).sum());
+        whole(coefficient::<BigInt>(state, &numbers, &scale))
+    } else {
+        coefficient(state, &cleared, &whole(scale.clone()))
     };
     Poly::quotient(numerator, scale.pow(state.r) * binomial(state.r, state.u))
 }

@@ -220,9 +220,10 @@ proptest! {
         family in two_memories(), (r, u) in pairs(5), values in points(),
         in_dram: bool, position in 0u64..4, left in 1u64..4, other in 1u64..4,
     ) {
-        let (name, tier, sizes) = match in_dram {
-            true => ("dram", Tier::Dram, [position + left, other]),
-            false => ("nvm", Tier::Nvm, [other, position + left]),
+        let (name, tier, sizes) = if in_dram {
+            ("dram", Tier::Dram, [position + left, other])
+        } else {
+            ("nvm", Tier::Nvm, [other, position + left])
         };
         let expected = Poly::constant(by_definition(family, &values, [r, u], (tier, position), Tiers { dram: sizes[0], nvm: sizes[1] }));
         let mut query = Query::new(state(family, &format!("{r},{u},{name},{position}"), sizes));

@@ -66,12 +66,8 @@ impl IntPoly {
                 BigInt::from(divisor.value) * sign
             }
             Coefficients::Big(all) => {
-                let size = all
-                    .iter()
-                    .fold(BigInt::zero(), |size, c| match size.is_one() {
-                        true => size,
-                        false => gcd(&size, c),
-                    });
+                let common = |size: BigInt, c| if size.is_one() { size } else { gcd(&size, c) };
+                let size = all.iter().fold(BigInt::zero(), common);
                 let content = size * all[0].signum();
                 all.iter_mut().for_each(|c| *c /= &content);
                 content

@@ -106,6 +106,16 @@ impl Poly {
             .collect()
     }
 
+    /// The polynomial with `value` in place of a variable.
+    pub fn composed(&self, variable: usize, value: &Self) -> Self {
+        let mut groups = self.collect(variable);
+        let powers = (0..=self.degree(variable)).rev();
+        powers.fold(Self::default(), |higher, power| {
+            let group = groups.remove(&power).unwrap_or_default();
+            higher.times(value).plus(&group)
+        })
+    }
+
     /// The quotient, if `divisor` divides exactly. Its constant term must be 1.
     pub fn divided_by(&self, divisor: &IntPoly) -> Option<Self> {
         let spare = |v| {

@@ -42,18 +42,15 @@ pub(crate) fn real_roots(
     let line = Poly::variable(variable)
         .scaled(&width)
         .plus(&Poly::constant(low.clone()));
-    let horner = |sum: Poly, c| sum.times(&line).plus(&Poly::constant(BigRational::from(c)));
-    let mut unit = poly.dense(variable);
-    if !low.is_zero() || !high.is_one() {
-        unit = unit
-            .into_iter()
-            .rev()
-            .fold(Poly::default(), horner)
-            .dense(variable);
-    }
-    let mut roots = match unit.iter().all(Zero::is_zero) {
-        true => vec![cell(BigInt::zero(), 0, false)],
-        false => isolate(square_free(unit), bits),
+    let unit = if low.is_zero() && high.is_one() {
+        poly.dense(variable)
+    } else {
+        poly.composed(variable, &line).dense(variable)
+    };
+    let mut roots = if unit.iter().all(Zero::is_zero) {
+        vec![cell(BigInt::zero(), 0, false)]
+    } else {
+        isolate(square_free(unit), bits)
     };
     roots.sort_by(|a, b| (&a.low, &a.high).cmp(&(&b.low, &b.high)));
     for root in &mut roots {

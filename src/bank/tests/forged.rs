@@ -165,7 +165,7 @@ proptest! {
                 prop_assert!(!is_verified || found == HONEST.sums(held.family, held.unique, &list).ok());
             }
             let further = Build::new([Section::new(held.family, held.unique, 4)]);
-            let _ = Build { base: Some(&bank), ..further }.write(&mut Vec::new(), |_, _| {});
+            let _ = Build { base: Some(&bank), ..further }.write(&mut Vec::new(), |_, _| Ok(()));
         }
     }
 }

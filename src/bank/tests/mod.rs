@@ -9,7 +9,7 @@ use crate::chain::{Room, Values};
 
 fn bytes(build: &Build<'_>) -> Vec<u8> {
     let mut bytes = Vec::new();
-    build.write(&mut bytes, |_, _| {}).unwrap();
+    build.write(&mut bytes, |_, _| Ok(())).unwrap();
     bytes
 }
 
@@ -120,7 +120,10 @@ fn extending_a_bank_gives_the_bytes_of_a_fresh_build() {
         Vec::new(),
     );
     extended
-        .write(&mut Vec::new(), |_, r| layers.push(r))
+        .write(&mut Vec::new(), |_, r| {
+            layers.push(r);
+            Ok(())
+        })
         .unwrap();
     assert_eq!(layers, [5, 6].repeat(6));
     assert!(bytes(&extended) == bytes(&every_kind(6)));

@@ -1,5 +1,7 @@
 //! One suite for the three evaluators: the bank, the recursion and the large-scale limit.
 
+use std::sync::Arc;
+
 use super::plan::RECURSION_BUDGET;
 use super::*;
 use crate::bank::{Build, Section};
@@ -7,6 +9,7 @@ use crate::base::random::Random;
 use crate::chain::limit::{ordered::Sequence, uniform};
 use crate::chain::{Chances, Family, Query, Recursion, Room, State, Values, Weights};
 use crate::memory::{Metric, Model, PageSize, Policy, Scheme};
+use crate::model::{Setup, Workload};
 use crate::poly::Bernstein;
 use crate::profile::{Profile, Profiler};
 use crate::trace::{Input, TraceOptions};
@@ -51,7 +54,8 @@ fn from_bank(bank: &Bank, state: State, symbols: &Symbols) -> f64 {
         query.values = query.values.with(symbol, symbols[symbol.index()]).unwrap();
     }
     let poly = crate::bank::formula(&query, Some(bank)).unwrap().poly;
-    Bernstein::new(&poly, Symbol::Hit.index()).value(symbols[Symbol::Hit.index()])
+    let hit = Symbol::Hit.index();
+    Bernstein::new(&poly, [hit, 0]).value([symbols[hit], 0.0])
 }
 
 fn from_recursion(state: State, symbols: &Symbols) -> f64 {
@@ -102,14 +106,16 @@ fn the_bank_and_the_recursion_agree_to_a_billionth() {
     }
 }
 
+fn uniform_bank(max_r: u32) -> Bank {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let build = Build::new([Section::new(Family::Uniform, Unique::Exact, max_r)]);
+    build.save(&file, |_, _| {}).unwrap();
+    Bank::open(&file).unwrap()
+}
+
 #[test]
 fn a_bank_keeps_its_digits_at_every_corner_even_at_r_32() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("big.bank");
-    Build::new([Section::new(Family::Uniform, Unique::Exact, 32)])
-        .save(&path, |_, _| {})
-        .unwrap();
-    let bank = Bank::open(&path).unwrap();
+    let bank = uniform_bank(32);
     let census = bank.info().unwrap().total;
     assert_eq!((census.states, census.terms), (1056, 20_231_904));
     assert!(census.bytes_per_term() < 2.0);
@@ -217,6 +223,92 @@ fn sample_workload() -> Workload {
     Workload::from_profile("sample", Profile::read(vec![sample], &options).unwrap())
 }
 
+/// Hands on the miss ratio as a function of `hit`, and the sum behind it.
+fn with_miss_ratio<T>(
+    workload: &Workload,
+    memory: &Memory,
+    (bank, reach): (&Bank, Reach),
+    then: impl FnOnce(&dyn Fn(f64) -> f64, &Sum) -> T,
+) -> T {
+    let (profile, shared) = (workload.profile(), Shared::default());
+    let parameters = Parameters::new(profile, memory).unwrap();
+    let mig = exact_mig(&memory.policy, &write_share(profile)).unwrap();
+    let starts = parameters.miss_starts(&parameters.in_dram(&mig, BigRational::clone));
+    let plan = Plan::new(
+        profile,
+        &shared.by_u,
+        memory,
+        parameters.family,
+        starts,
+        reach,
+    );
+    let (start, limits) = ((plan.family, plan.starts[0].0), [reach.bank, plan.depth]);
+    let stored = shared
+        .stored
+        .get(profile.pairs(), bank, start, limits)
+        .unwrap();
+    let chain = parameters.chain(&mig);
+    let miss = Sum::new(plan, &stored[..2], &chain);
+    then(&|hit| miss.at(hit) / profile.accesses() as f64, &miss)
+}
+
+#[test]
+fn a_workloads_stored_sum_keeps_its_digits_in_the_smallest_and_the_largest_memories() {
+    let (bank, workload) = (uniform_bank(32), looping_workload());
+    let fills =
+        "[fault]\nread = 'nvm'\n[victim]\ndram = 'random'\nnvm = 'random'\n[markov]\nmig = 0.3";
+    let fills = Scheme::parse("fills", fills).unwrap().policy(&[]).unwrap();
+    for (dram, nvm, policy) in [
+        (1, 1, Policy::Random { mig: 1.0 }),
+        (2, 1, fills),
+        (3, 1 << 30, Policy::Random { mig: 0.1 }),
+    ] {
+        let memory = Memory::new(dram, nvm, policy).unwrap();
+        let [banked, recursed] = [32, 0].map(|r| {
+            with_miss_ratio(
+                &workload,
+                &memory,
+                (&bank, Reach::within_budget(r)),
+                |miss, _| [0.0, 0.01, 0.5, 0.999, 1.0].map(miss),
+            )
+        });
+        for (banked, recursed) in banked.into_iter().zip(recursed) {
+            assert!(
+                (banked / recursed - 1.0).abs() < 1e-12,
+                "{memory:?}: {banked} {recursed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_stored_sum_is_shared_only_between_memories_that_have_the_same_one() {
+    let (shared, larger) = (looping_workload(), Arc::new(uniform_bank(18)));
+    for (dram, nvm) in [(1, 2), (2, 1), (2, 20), (2, 30), (13, 2), (12, 2)] {
+        for (policy, bank) in [
+            (Policy::two_lru(1), None),
+            (Policy::Random { mig: 0.2 }, None),
+            (Policy::Random { mig: 0.2 }, Some(larger.clone())),
+        ] {
+            let (memory, setup) = (
+                Memory::new(dram, nvm, policy).unwrap(),
+                Setup {
+                    bank,
+                    ..Setup::default()
+                },
+            );
+            let alone = Workload::from_profile("loops", shared.profile().clone());
+            let counts = |workload: &Workload| {
+                workload
+                    .evaluate(Model::Markov, &memory, &setup)
+                    .unwrap()
+                    .counts
+            };
+            assert_eq!(counts(&shared), counts(&alone), "{memory:?}");
+        }
+    }
+}
+
 #[test]
 fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
     let (bank, mut worst) = (Bank::built_in().unwrap(), 0.0f64);
@@ -230,24 +322,17 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
             .into_iter()
             .flat_map(|sizes| policies.map(|p| (sizes, p)))
         {
-            let (memory, accesses) = (
-                Memory::new(dram, nvm, policy).unwrap(),
-                workload.profile().accesses() as f64,
-            );
-            let parameters = Parameters::new(workload.profile(), &memory).unwrap();
-            let mig = exact_mig(&policy, &write_share(workload.profile())).unwrap();
+            let memory = Memory::new(dram, nvm, policy).unwrap();
             // The recursion takes every pair, and then the limit takes all that are not banked.
             let [exact, limit] = [u64::from(u32::MAX), 0].map(|budget| {
-                let starts = parameters.miss_starts(&parameters.in_dram(&mig, BigRational::clone));
                 let reach = Reach {
                     budget,
                     ..Reach::within_budget(12)
                 };
-                let plan = Plan::new(&workload, &memory, parameters.family, starts, reach);
-                assert_eq!(plan.limit.is_empty(), budget > RECURSION_BUDGET);
-                let [miss] = Sum::prepare([plan], &parameters.chain(&mig), &bank).unwrap();
-                1.0 - largest_hit_ratio(1.0 - miss.plan.certain as f64 / accesses, 1e-6, |hit| {
-                    miss.at(hit) / accesses
+                with_miss_ratio(&workload, &memory, (&bank, reach), |miss, sum| {
+                    assert_eq!(sum.plan.limit.is_empty(), budget > RECURSION_BUDGET);
+                    let certain = sum.plan.certain as f64 / workload.profile().accesses() as f64;
+                    1.0 - largest_hit_ratio(1.0 - certain, 1e-6, miss)
                 })
             });
             worst = worst.max((limit / exact - 1.0).abs());
@@ -313,18 +398,10 @@ fn with_faults_to_nvm_the_walk_meets_the_exact_largest_root() {
             let found = record.unwrap().get(Metric::HitRatio).unwrap();
             assert!((found - exact).abs() < 1e-9, "{file}: {found} {exact}");
 
-            let parameters = Parameters::new(workload.profile(), &memory).unwrap();
-            let starts =
-                parameters.miss_starts(&parameters.in_dram(&ratio(3, 10), BigRational::clone));
-            let plan = Plan::new(
-                &workload,
-                &memory,
-                parameters.family,
-                starts,
-                Reach::within_budget(0),
-            );
-            let [miss] = Sum::prepare([plan], &parameters.chain(&ratio(3, 10)), &bank).unwrap();
-            let walked = first_root_below(1.0, 1e-13, |hit| miss.at(hit) / 400.0);
+            let evaluators = (&bank, Reach::within_budget(0));
+            let walked = with_miss_ratio(&workload, &memory, evaluators, |miss, _| {
+                first_root_below(1.0, 1e-13, miss)
+            });
             assert!((walked - exact).abs() < 1e-9, "{file}: {walked} {exact}");
         }
     }

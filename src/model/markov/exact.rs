@@ -4,18 +4,21 @@
 use num_rational::BigRational;
 
 use super::parameters::Parameters;
-use super::plan::{Plan, Reach, Share};
+use super::plan::{PairsByU, Plan, Reach, Share};
 use super::sum::by_recursion;
 use crate::base::option::Opt;
 use crate::chain::{Chances, Symbol, Weights};
 use crate::memory::Memory;
-use crate::model::Workload;
 use crate::poly::{Poly, Ring, ratio};
-use crate::profile::EXACT_R;
+use crate::profile::{EXACT_R, Profile};
 use crate::{Error, Result};
 
-pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Result<Poly> {
-    let profile = workload.profile();
+pub fn miss_formula(
+    name: &str,
+    profile: &Profile,
+    memory: &Memory,
+    term_limit: u64,
+) -> Result<Poly> {
     let parameters = Parameters::new(profile, memory)?;
     let (mig, lift) = (Poly::variable(Symbol::Mig.index()), |c: &BigRational| {
         Poly::constant(c.clone())
@@ -32,7 +35,14 @@ pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Re
         bank: affordable.last().unwrap_or(0),
         budget: 0,
     };
-    let mut plan = Plan::new(workload, memory, parameters.family, starts, reach);
+    let mut plan = Plan::new(
+        profile,
+        &PairsByU::new(),
+        memory,
+        parameters.family,
+        starts,
+        reach,
+    );
     if !plan.is_all_in_bank() {
         let percent = 100.0 * plan.shares(profile.accesses() as f64)[2];
         let digits = (1.0 - libm::log10(percent)).clamp(1.0, 12.0).ceil() as usize;
@@ -43,7 +53,7 @@ pub fn miss_formula(workload: &Workload, memory: &Memory, term_limit: u64) -> Re
             Opt("exact"),
             Opt("term_limit")
         );
-        return Err(Error::too_large(problem).at(workload.name()));
+        return Err(Error::too_large(problem).at(name));
     }
 
     plan.bank.sort_by_key(|pair| pair.r);

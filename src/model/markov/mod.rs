@@ -6,6 +6,7 @@ mod conservation;
 mod exact;
 mod parameters;
 mod plan;
+mod stored;
 mod sum;
 
 use num_rational::BigRational;
@@ -13,7 +14,6 @@ use num_rational::BigRational;
 pub(super) use exact::miss_formula;
 
 use super::fixed_point::{largest_hit_ratio, root_between};
-use super::{Setup, Workload};
 use crate::Result;
 use crate::bank::Bank;
 use crate::chain::{Symbol, Unique, exact_mig};
@@ -21,15 +21,25 @@ use crate::memory::{Counts, Coverage, Landing, Mechanism, Memory, ReadWrite};
 use crate::poly::{Poly, Ring, ratio, real_roots, to_float};
 use crate::profile::Profile;
 use parameters::{Parameters, landing_share, write_share};
-use plan::{Plan, Reach};
+use plan::{PairsByU, Plan, Reach};
+use stored::StoredSums;
 use sum::Sum;
 
+/// What the estimates for one profile share.
+#[derive(Default)]
+pub(super) struct Shared {
+    by_u: PairsByU,
+    stored: StoredSums,
+}
+
+/// `hit` is a value to substitute, rather than solve for.
 pub(super) fn estimate(
-    workload: &Workload,
+    profile: &Profile,
+    shared: &Shared,
     memory: &Memory,
-    setup: &Setup,
+    hit: Option<f64>,
+    own_bank: Option<&Bank>,
 ) -> Result<(Counts, Coverage)> {
-    let profile = workload.profile();
     let accesses = profile.accesses() as f64;
     let parameters = Parameters::new(profile, memory)?;
     let mig = exact_mig(&memory.policy, &write_share(profile))?;
@@ -38,34 +48,32 @@ pub(super) fn estimate(
 
     let built_in = Bank::built_in()?;
     let max_r = |bank: &Bank| bank.max_r(family, Unique::Exact);
-    let bank = setup
-        .bank
-        .as_deref()
+    let bank = own_bank
         .filter(|own| max_r(own) > max_r(&built_in))
         .unwrap_or(&built_in);
-    let plan = |starts| {
-        Plan::new(
-            workload,
-            memory,
-            family,
-            starts,
-            Reach::within_budget(max_r(bank)),
-        )
-    };
-    let plans = [
+    let reach = Reach::within_budget(max_r(bank));
+    let [miss, demoted] = [
         parameters.miss_starts(&in_dram),
         parameters.demotion_starts(),
     ]
-    .map(plan);
-    let [miss, demoted] = Sum::prepare(plans, &chain, bank)?;
+    .map(|starts| Plan::new(profile, &shared.by_u, memory, family, starts, reach));
+    if !(miss.bank.is_empty() && demoted.bank.is_empty()) {
+        bank.mark_served();
+    }
+    let (start, limits) = ((family, miss.starts[0].0), [reach.bank, miss.depth]);
+    let stored = shared.stored.get(profile.pairs(), bank, start, limits)?;
+    let miss = Sum::new(miss, &stored[..2], &chain);
+    let demoted = Sum::new(demoted, &stored[2..], &chain);
 
     // Steps 5 and 6.
-    let exact_root = setup.hit.is_none() && miss.plan.is_all_in_bank();
-    let hit = match setup.hit {
+    let exact_root = hit.is_none() && miss.plan.is_all_in_bank();
+    let hit = match hit {
         Some(hit) => hit,
-        None if exact_root => {
-            largest_root(&miss.exact_part().scaled(&ratio(1, profile.accesses())))
-        }
+        None if exact_root => largest_root(
+            &miss
+                .exact_part(&chain)
+                .scaled(&ratio(1, profile.accesses())),
+        ),
         None => {
             // The limit is an approximation with tiny steps in it, so more digits would be wasted.
             let precision = if miss.plan.limit.is_empty() {
@@ -75,9 +83,10 @@ pub(super) fn estimate(
             };
             let highest = 1.0 - miss.plan.certain as f64 / accesses;
             let miss_ratio = |hit| miss.at(hit) / accesses;
-            match chain.value(Symbol::ToNvm) == Poly::default() {
-                true => largest_hit_ratio(highest, precision, miss_ratio),
-                false => first_root_below(highest, precision, miss_ratio),
+            if chain.value(Symbol::ToNvm) == Poly::default() {
+                largest_hit_ratio(highest, precision, miss_ratio)
+            } else {
+                first_root_below(highest, precision, miss_ratio)
             }
         }
     };

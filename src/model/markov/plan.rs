@@ -1,19 +1,23 @@
 //! Which evaluator takes each pair: the bank, the recursion or the large-scale limit.
 
+use std::sync::OnceLock;
+
 use super::parameters::Starts;
 use crate::chain::{Family, Room};
 use crate::memory::Memory;
-use crate::model::Workload;
 use crate::poly::Ring;
-use crate::profile::{Distances, EXACT_R, Pair, PairBins};
+use crate::profile::{Distances, EXACT_R, Pair, PairBins, Profile};
 
 /// The states that one pass of the recursion may compute. Solving takes about ten passes.
 pub const RECURSION_BUDGET: u64 = 150_000;
 
+/// A profile's pairs by their bin of u, sorted on first use.
+pub type PairsByU = OnceLock<Vec<Pair>>;
+
 /// How far the first two evaluators go.
 #[derive(Clone, Copy)]
 pub struct Reach {
-    /// The largest r in the bank.
+    /// The largest r for the bank. Pairs are exact up to there.
     pub bank: u64,
     /// The most states for the recursion.
     pub budget: u64,
@@ -22,7 +26,7 @@ pub struct Reach {
 impl Reach {
     pub fn within_budget(bank: u32) -> Self {
         Self {
-            bank: bank.into(),
+            bank: EXACT_R.min(bank.into()),
             budget: RECURSION_BUDGET,
         }
     }
@@ -60,6 +64,8 @@ pub struct Plan<T> {
     pub family: Family,
     /// The first has the largest room, and the others' lie on its path.
     pub starts: Starts<T>,
+    /// The pairs that are not certain have u below this.
+    pub depth: u64,
     /// Accesses that count as 1: first touches and, in `ordered`, the pairs with u ≥ T.
     pub certain: u64,
     pub bank: Vec<Share>,
@@ -70,13 +76,13 @@ pub struct Plan<T> {
 
 impl<T: Ring> Plan<T> {
     pub fn new(
-        workload: &Workload,
+        profile: &Profile,
+        by_u: &PairsByU,
         memory: &Memory,
         family: Family,
         starts: Starts<T>,
         reach: Reach,
     ) -> Self {
-        let profile = workload.profile();
         let depth = match family {
             Family::Ordered => memory.total_pages().min(profile.pages()),
             _ => profile.pages(),
@@ -92,12 +98,13 @@ impl<T: Ring> Plan<T> {
         let mut plan = Self {
             family,
             starts,
+            depth,
             certain: profile.accesses() - profile.distances.below(depth),
             bank: Vec::new(),
             recursion: Vec::new(),
             limit: Vec::new(),
         };
-        let rows = workload.rows.get_or_init(|| {
+        let rows = by_u.get_or_init(|| {
             let mut pairs = profile.pairs().to_vec();
             pairs.sort_by_key(|pair| PairBins::bin(pair.u));
             pairs
@@ -117,7 +124,7 @@ impl<T: Ring> Plan<T> {
                 match pair.r {
                     // Too short to use up any room, so its formula is 0 and the pair is settled.
                     _ if longest < least_room => {}
-                    r if r <= reach.bank.min(EXACT_R) => plan.bank.push(pair),
+                    r if r <= reach.bank => plan.bank.push(pair),
                     r if r <= recursion_reach => plan.recursion.push(pair),
                     _ => beyond.push(pair),
                 }

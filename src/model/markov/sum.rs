@@ -3,60 +3,23 @@
 use num_rational::BigRational;
 
 use super::plan::{Plan, Row, Share};
-use crate::Result;
-use crate::bank::Bank;
+use super::stored::Stored;
 use crate::chain::limit::ordered::Sequence;
-use crate::chain::{
-    Chain, Chances, Family, Recursion, Room, State, Symbol, Unique, Weights, limit,
-};
+use crate::chain::{Chain, Chances, Family, Recursion, Room, Symbol, Weights, limit};
 use crate::poly::{Bernstein, Poly, Ring, ratio, to_float};
 
 /// Everything that does not depend on `hit` is prepared once.
-pub struct Sum {
+pub struct Sum<'a> {
     pub plan: Plan<BigRational>,
     starts: Vec<(Room, f64)>,
     symbols: Vec<(Symbol, f64)>,
-    /// The bank's part, a polynomial in `hit`.
-    stored: Poly,
-    stored_curve: Bernstein,
+    /// The bank's part from each start.
+    stored: Vec<(&'a Stored, Bernstein)>,
 }
 
-impl Sum {
-    /// `chain` has every symbol set but `hit`. The plans share one reading of the bank.
-    pub fn prepare<const N: usize>(
-        plans: [Plan<BigRational>; N],
-        chain: &Chain,
-        bank: &Bank,
-    ) -> Result<[Self; N]> {
-        let lists = plans.iter().flat_map(|plan| {
-            plan.starts.iter().map(|&(room, _)| {
-                let state = |pair: &Share| State {
-                    family: plan.family,
-                    r: pair.r as u32,
-                    u: pair.u as u32,
-                    room,
-                };
-                plan.bank
-                    .iter()
-                    .map(|pair| (state(pair), pair.count as u64))
-                    .collect()
-            })
-        });
-        let mut sums = bank
-            .sums(plans[0].family, Unique::Exact, &lists.collect::<Vec<_>>())?
-            .into_iter();
-        Ok(plans
-            .map(|plan| Self::new(sums.by_ref().take(plan.starts.len()).collect(), plan, chain)))
-    }
-
-    /// `sums` has the bank's pairs summed from each start.
-    fn new(sums: Vec<Poly>, plan: Plan<BigRational>, chain: &Chain) -> Self {
-        let stored = sums
-            .into_iter()
-            .zip(&plan.starts)
-            .fold(Poly::default(), |all, (sum, (_, chance))| {
-                all.plus(&chain.specialised(sum).scaled(chance))
-            });
+impl<'a> Sum<'a> {
+    /// `chain` has every symbol set but `hit`.
+    pub fn new(plan: Plan<BigRational>, stored: &'a [Stored], chain: &Chain) -> Self {
         Self {
             starts: plan
                 .starts
@@ -66,16 +29,18 @@ impl Sum {
             symbols: (chain.symbols())
                 .filter_map(|symbol| Some((symbol, to_float(chain.values.get(symbol)?))))
                 .collect(),
-            stored_curve: Bernstein::new(&stored, Symbol::Hit.index()),
-            stored,
+            stored: stored.iter().map(|sum| (sum, sum.curve(chain))).collect(),
             plan,
         }
     }
 
-    /// The certain accesses and the bank's part.
-    pub fn exact_part(&self) -> Poly {
-        self.stored
-            .plus(&Poly::constant(ratio(self.plan.certain, 1)))
+    /// The certain accesses and the bank's part, as a polynomial in `hit`.
+    pub fn exact_part(&self, chain: &Chain) -> Poly {
+        let certain = Poly::constant(ratio(self.plan.certain, 1));
+        let parts = self.stored.iter().zip(&self.plan.starts);
+        parts.fold(certain, |all, ((sum, _), (_, chance))| {
+            all.plus(&sum.exact(chain).scaled(chance))
+        })
     }
 
     pub fn at(&self, hit: f64) -> f64 {
@@ -90,7 +55,10 @@ impl Sum {
         });
         let unique = |r, u| Weights::Chance(f64::from(u) / f64::from(r));
         let weighted = |pair: &Share| pair.count;
-        let mut sum = self.stored_curve.value(hit);
+        let mut sum = 0.0;
+        for ((stored, curve), (_, chance)) in self.stored.iter().zip(&self.starts) {
+            sum += chance * curve.value(stored.point(hit, &chances));
+        }
         sum += by_recursion(
             &self.plan.recursion,
             &self.starts,
