@@ -22,13 +22,13 @@ mod fixed_point;
 mod markov;
 mod refined;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::bank::Bank;
 use crate::base::option::Opt;
 use crate::chain::Formula;
 use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
-use crate::profile::{Budget, Contents, Pair, Profile};
+use crate::profile::{Budget, Contents, Profile};
 use crate::sim::{Accesses, check_room, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
@@ -92,8 +92,7 @@ pub struct Workload {
     name: String,
     profile: Arc<Profile>,
     trace: Option<Arc<Trace>>,
-    /// The pairs in the order that `markov` wants, sorted on first use.
-    rows: Arc<OnceLock<Vec<Pair>>>,
+    markov: Arc<markov::Shared>,
     shapes: Arc<ShapeCache>,
     prepared: Arc<Prepared>,
 }
@@ -105,7 +104,7 @@ impl Workload {
             name: name.into(),
             profile: profile.into(),
             trace: None,
-            rows: Arc::default(),
+            markov: Arc::default(),
             shapes: Arc::default(),
             prepared: Arc::default(),
         }
@@ -206,7 +205,9 @@ impl Workload {
             }
             Model::Markov => {
                 self.check_pairs()?;
-                let (counts, coverage) = markov::estimate(self, memory, setup)?;
+                let bank = setup.bank.as_deref();
+                let (counts, coverage) =
+                    markov::estimate(&self.profile, &self.markov, memory, setup.hit, bank)?;
                 (record.counts, record.coverage) = (counts, Some(coverage));
             }
             Model::Refined => {
@@ -250,7 +251,7 @@ impl Workload {
             ));
         }
         self.check_pairs()?;
-        let poly = markov::miss_formula(self, memory, term_limit)?;
+        let poly = markov::miss_formula(&self.name, &self.profile, memory, term_limit)?;
         Ok(Formula { poly, query: None })
     }
 
