@@ -163,7 +163,7 @@ impl Devices {
     }
 
     /// The key that is meant by any of its spellings.
-    fn key(given: &str) -> Result<&'static str> {
+    pub(crate) fn key(given: &str) -> Result<&'static str> {
         let name = (given.trim().to_lowercase())
             .replace(['-', ' ', '.'], "_")
             .replace("leveling", "levelling");

@@ -12,6 +12,7 @@ mod record;
 mod size;
 mod toml_file;
 
+pub(crate) use crate::base::number::is_infinity;
 pub(crate) use arithmetic::*;
 pub use configuration::Memory;
 pub use devices::Devices;
@@ -19,11 +20,11 @@ pub use field::{Definition, Field};
 pub(crate) use field::{Operand, split_unit};
 pub use metric::*;
 pub use pairs::{ReadWrite, Tiers};
+pub(crate) use policy::Mechanism;
 pub use policy::{
     Counting, Epoch, FilePolicy, History, Landing, Limit, Parameter, ParameterKind, Policy,
     PolicyKind, Rules, Scheme, Victim,
 };
-pub(crate) use policy::{Mechanism, is_infinity};
 pub(crate) use record::{Counts, Spread, relative_error};
 pub use record::{Coverage, Model, Record};
 pub use size::{PageSize, Size};

@@ -8,7 +8,7 @@ use std::path::Path;
 use serde_json::{Map, Value};
 use toml::de::{DeTable, DeValue};
 
-use crate::base::text;
+use crate::base::{number, text};
 use crate::{Error, Result};
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -114,7 +114,7 @@ pub(super) fn number(value: &DeValue<'_>) -> Option<f64> {
     match value {
         DeValue::Integer(n) => Some(i64::from_str_radix(n.as_str(), n.radix()).ok()? as f64),
         DeValue::Float(x) => x.as_str().parse().ok(),
-        DeValue::String(text) => text.trim().parse().ok(),
+        DeValue::String(text) => number::float_or_infinity(text),
         _ => None,
     }
 }

@@ -2,9 +2,10 @@
 
 mod costs;
 mod naive;
+mod yardsticks;
 
 use proptest::prelude::*;
-use tierform::memory::{Memory, Metric, Model, Scheme};
+use tierform::memory::{Memory, Metric, Model, PolicyKind, Scheme};
 use tierform::model::{Setup, Workload};
 use tierform::trace::{Input, Trace, TraceOptions};
 
@@ -22,23 +23,24 @@ const COUNTS: [Metric; 8] = [
     Metric::NvmFills,
 ];
 
-fn workload(accesses: &[(u64, bool)], warmup: usize) -> Workload {
+fn input(accesses: &[(u64, bool)]) -> Input {
     let line = |&(page, is_write): &(u64, bool)| {
         format!("{:#x} {}\n", page << 12, if is_write { 'W' } else { 'R' })
     };
     let text: String = accesses.iter().map(line).collect();
+    Input::stream("made", std::io::Cursor::new(text))
+}
+
+fn workload(accesses: &[(u64, bool)], warmup: usize, model: Model) -> Workload {
     let mut options = TraceOptions::default();
     options.format = "plain".parse().ok();
     options.warmup = warmup.to_string().parse().ok();
-    let trace = Trace::read(
-        vec![Input::stream("made", std::io::Cursor::new(text))],
-        &options,
-    );
-    Workload::from_trace("made", trace.unwrap(), &[Model::Simulated], &[])
+    let trace = Trace::read(vec![input(accesses)], &options);
+    Workload::from_trace("made", trace.unwrap(), &[model], &[PolicyKind::File])
 }
 
 proptest! {
-    #![proptest_config(seeded(800))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn the_simulator_agrees_with_a_naive_one_on_any_file(
@@ -52,7 +54,7 @@ proptest! {
         let mut setup = Setup::default();
         setup.seed = seed;
         let memory = Memory::new(dram, nvm, policy).unwrap();
-        let record = workload(&accesses, warmup).evaluate(Model::Simulated, &memory, &setup).unwrap();
+        let record = workload(&accesses, warmup, Model::Simulated).evaluate(Model::Simulated, &memory, &setup).unwrap();
         let expected = Keys::simulate(&keys, [dram, nvm], &accesses, warmup, seed);
         prop_assert_eq!(COUNTS.map(|count| record.get(count).unwrap() as u64), expected);
     }

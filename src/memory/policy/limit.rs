@@ -3,13 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::memory::parse_count;
+use crate::base::number;
 use crate::{Error, Result};
-
-/// Whether text is one of the spellings of infinity.
-pub(crate) fn is_infinity(text: &str) -> bool {
-    ["inf", "infinity", "∞"].contains(&text.trim().to_lowercase().as_str())
-}
 
 /// A threshold or an expiration: a count, or `inf` for one that is never reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,10 +49,10 @@ impl FromStr for Limit {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if is_infinity(text) {
+        if number::is_infinity(text) {
             return Ok(Self::Infinite);
         }
-        let count = parse_count(text).and_then(|count| count.try_into().ok());
+        let count = number::count(text).and_then(|count| count.try_into().ok());
         count.map(Self::Finite).ok_or_else(|| {
             Error::malformed(format!(
                 "`{text}` is not a whole number from 0 to {}, or `inf`",

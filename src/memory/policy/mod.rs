@@ -15,7 +15,6 @@ mod values;
 
 pub use description::PolicyKind;
 pub use limit::Limit;
-pub(crate) use limit::is_infinity;
 pub use parameter::{Parameter, ParameterKind};
 pub(crate) use rules::Mechanism;
 pub use rules::{Counting, Epoch, History, Landing, Rules, Victim};

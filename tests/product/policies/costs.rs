@@ -15,7 +15,8 @@ fn priced(devices: Devices, metric: Metric) -> f64 {
     let mut setup = Setup::default();
     setup.devices = devices;
     let memory = Memory::new(1, 1, Policy::two_lru(0)).unwrap();
-    let record = workload(&accesses, 0).evaluate(Model::Simulated, &memory, &setup);
+    let record =
+        workload(&accesses, 0, Model::Simulated).evaluate(Model::Simulated, &memory, &setup);
     record.unwrap().get(metric).unwrap()
 }
 
