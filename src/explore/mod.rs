@@ -27,6 +27,7 @@ mod closed_form;
 mod listing;
 mod plots;
 pub(crate) mod range;
+pub(crate) mod report;
 mod space;
 mod sweep;
 mod tune;
@@ -35,6 +36,7 @@ mod validate;
 pub use closed_form::*;
 pub use plots::*;
 pub use range::{Steppable, parse_interval, parse_list, parse_values};
+pub use report::{Report, ReportRow};
 pub use space::{Baseline, Space};
 pub use sweep::{Point, sweep};
 pub use tune::{

@@ -9,7 +9,7 @@ use super::listing::Listing;
 use super::{Baseline, Space};
 use crate::Result;
 use crate::memory::{Memory, Model, Policy, Record, Size, Tiers};
-use crate::model::{Setup, Workload};
+use crate::model::{Setup, Workload, place_anew};
 
 /// One configuration's results.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,10 +72,10 @@ pub fn sweep(
                 // Devices only price the counts, so one evaluation serves them all.
                 for (at, (_, devices)) in space.devices.iter().enumerate() {
                     point.devices = at;
-                    point
-                        .records
-                        .iter_mut()
-                        .for_each(|record| record.reprice(devices));
+                    for record in &mut point.records {
+                        record.reprice(devices);
+                        place_anew(workload.profile(), record)?;
+                    }
                     visit(point.clone())?;
                 }
                 if space.devices.is_empty() {

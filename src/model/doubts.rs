@@ -2,6 +2,7 @@
 
 use super::calibrated::{Calibrated, Prepared, stand_in};
 use super::refined::LONGEST_EXPIRATION;
+use super::yardstick::is_exact;
 use super::{CHECKING_BUDGET, Setup, Workload};
 use crate::base::option::Opt;
 use crate::memory::{Mechanism, Metric, Model, Record};
@@ -95,7 +96,8 @@ fn lesser_miniature(miniature: &Miniature, records: &[Record]) -> Option<Miniatu
 fn can_check(witness: Calibrated, record: &Record) -> bool {
     let (sizes, share) = (record.memory.sizes(), witness.miniature.share());
     let pages = sizes.dram.min(sizes.nvm) as f64 * share;
-    !record.memory.is_baseline() && (share == 1.0 || pages >= FEWEST_PAGES)
+    let is_exact = is_exact(witness.refined.profile, record.model, &record.memory);
+    !is_exact && !record.memory.is_baseline() && (share == 1.0 || pages >= FEWEST_PAGES)
 }
 
 fn long_expiration(records: &[Record]) -> Option<String> {

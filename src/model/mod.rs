@@ -21,6 +21,7 @@ mod doubts;
 mod fixed_point;
 mod markov;
 mod refined;
+mod yardstick;
 
 use std::sync::Arc;
 
@@ -34,6 +35,7 @@ use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
 use calibrated::{Calibrated, Prepared};
 use refined::{Case, Refined, ShapeCache};
+pub(crate) use yardstick::{Bound, place_anew};
 
 /// The budget of a miniature that serves only to check another model, and has to cost little.
 const CHECKING_BUDGET: Budget = Budget {
@@ -198,6 +200,14 @@ impl Workload {
             footprint: self.profile.pages(),
             counts: Counts::default(),
         };
+        let exact = yardstick::exact_counts(&self.profile, model, memory, &setup.devices);
+        if let Some(counts) = exact? {
+            let is_calibrated = model == Model::Calibrated;
+            record.counts = counts;
+            record.spread = (is_calibrated && setup.margins).then(Arc::default);
+            record.miniature_share = self.profile.miniature_share().filter(|_| is_calibrated);
+            return Ok(record);
+        }
         let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
         match model {
             Model::Markov | Model::Refined if memory.is_baseline() => {
@@ -315,7 +325,8 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
         true => Budget::DEFAULT,
         false => CHECKING_BUDGET,
     };
-    let is_modelled = has_tables || models.contains(&Model::Markov);
+    let needs_totals = policies.contains(&PolicyKind::BestStatic);
+    let is_modelled = has_tables || needs_totals || models.contains(&Model::Markov);
     Contents {
         pairs: !options.pairs_for_markov_only || models.contains(&Model::Markov),
         runs,

@@ -13,6 +13,7 @@ mod policies;
 mod profiles;
 mod questions;
 mod release1;
+mod report;
 mod support;
 mod trace_errors;
 mod trace_formats;

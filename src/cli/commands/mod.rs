@@ -5,6 +5,7 @@ mod closed_form;
 mod eval;
 mod formula;
 mod profile;
+mod report;
 mod sweep;
 mod tune;
 mod validate;
@@ -14,6 +15,7 @@ use super::command::Command;
 /// In the order of the help.
 pub const ALL: &[Command] = &[
     profile::COMMAND,
+    report::COMMAND,
     eval::COMMAND,
     sweep::COMMAND,
     closed_form::COMMAND,

@@ -209,7 +209,7 @@ impl Column {
 }
 
 /// A relative margin for people, as in ±0.42%.
-pub(super) fn plus_minus(margin: f64) -> String {
+pub(crate) fn plus_minus(margin: f64) -> String {
     match margin {
         _ if margin < 5e-6 => "±0%".to_owned(),
         _ => format!("±{}%", significant((1e5 * margin).round() / 1e3, 2)),

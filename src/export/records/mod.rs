@@ -9,6 +9,7 @@ mod side_by_side;
 use std::io::Write;
 
 pub use column::Labels;
+pub(crate) use column::plus_minus;
 pub use layout::Layout;
 pub(crate) use means::geometric_mean;
 pub use side_by_side::side_by_side;
@@ -16,7 +17,7 @@ pub use side_by_side::side_by_side;
 use super::{Cell, Table, TableFormat};
 use crate::Result;
 use crate::memory::{Metric, Record};
-use column::{Column, Row, plus_minus};
+use column::{Column, Row};
 use means::Means;
 use paper::Draft;
 
