@@ -14,6 +14,7 @@ mod profiles;
 mod questions;
 mod release1;
 mod report;
+mod release2;
 mod support;
 mod trace_errors;
 mod trace_formats;
