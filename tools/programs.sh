@@ -4,7 +4,7 @@
 #   tools/programs.sh FOLDER [NAME...]
 #
 # Those in `design` informed the models, and those in `aside` only measure them. Each takes a minute
-# or two and up to 3 GB. Addresses differ from run to run.
+# or two and up to 1.5 GB, for it is cut at 120 million accesses. Addresses differ from run to run.
 set -euo pipefail
 
 folder=${1:?usage: $0 FOLDER [NAME...]}
@@ -21,7 +21,8 @@ text() {
 
 record() {
   mkdir -p "$folder/$1"
-  tierform record -o "$folder/$1/$name.profile" --trace "$folder/$1/$name.txt" -- "${@:2}" > /dev/null
+  tierform record -o "$folder/$1/$name.profile" --trace "$folder/$1/$name.txt" --limit 120e6 \
+    -- "${@:2}" > /dev/null
 }
 
 for name in ${*:-sqlite compiler graph xz perl sort awk zstd}; do

@@ -31,7 +31,7 @@ mod transitions;
 pub use expression::*;
 pub use plot::*;
 pub use records::{Labels, Layout, RecordTable, side_by_side};
-pub(crate) use records::{geometric_mean, plus_minus};
+pub(crate) use records::plus_minus;
 pub use style::{Form, Style, Target};
 pub(crate) use system::{Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};

@@ -1,6 +1,7 @@
 //! Arithmetic as users write it, for a policy file's P_mig and for fields of their own.
 
 use crate::base::names::unknown;
+use crate::base::number;
 use crate::base::text::excerpt;
 use crate::{Error, Result};
 
@@ -107,10 +108,10 @@ impl<V> Arithmetic<V> {
             depth: 0,
         };
         parser.sum()?;
-        match parser.rest.trim().is_empty() {
-            true => Ok(Self(parser.steps)),
-            false => Err(parser.expected("an operator")),
+        if !parser.rest.trim().is_empty() {
+            return Err(parser.expected("an operator"));
         }
+        Ok(Self(parser.steps))
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &V> {
@@ -177,10 +178,10 @@ impl<V> Parser<'_, V> {
     }
 
     fn needs(&mut self, token: &str) -> Result<()> {
-        match self.takes(token) {
-            true => Ok(()),
-            false => Err(self.expected(&format!("`{token}`"))),
+        if !self.takes(token) {
+            return Err(self.expected(&format!("`{token}`")));
         }
+        Ok(())
     }
 
     fn push(&mut self, step: Step<V>) -> Result<()> {
@@ -253,9 +254,7 @@ impl<V> Parser<'_, V> {
         let length = self.rest.char_indices().take_while(continues).count();
         let (word, after) = self.rest.split_at(length);
         if is_number || word.is_empty() {
-            let number = word.replace('_', "").parse().ok();
-            let number = number.filter(|x: &f64| x.is_finite());
-            let number = number.ok_or_else(|| self.expected("a number or a name"))?;
+            let number = number::float(word).ok_or_else(|| self.expected("a number or a name"))?;
             self.rest = after;
             return self.push(Step::Number(number));
         }

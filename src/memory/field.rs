@@ -28,7 +28,11 @@ const TAKEN: [&str; 15] = [
     "inf",
 ];
 
-/// A numeric field of a record. Two fields are equal if they have the same name.
+/// Names that an earlier release left to users. A parameter or a definition of such a name wins.
+const YIELDING: [&str; 3] = ["slowdown", "move_ns", "move_gb_per_s"];
+
+/// A numeric field of a record. Two fields are equal if they have the same name, and both or
+/// neither are metrics.
 ///
 /// ```
 /// use tierform::memory::Field;
@@ -54,7 +58,8 @@ pub struct Definition {
     name: String,
     label: String,
     heading: String,
-    better: Better,
+    /// `None` if its expression does not tell.
+    better: Option<Better>,
     /// Definitions that it uses are written out in it.
     pub(crate) arithmetic: Arithmetic<Operand>,
     /// Whether the result is divided by that for the record's baseline.
@@ -110,7 +115,9 @@ impl Field {
             return Err(name_is_taken(name));
         }
         let arithmetic = Arithmetic::parse(expression, |name| {
-            if let Some((_, operand)) = Operand::assumptions().find(|known| known.0 == name) {
+            if let Some((_, operand)) = Operand::assumptions().find(|known| known.0 == name)
+                && !known.iter().any(|field| field.name() == name)
+            {
                 return Ok(Arithmetic::variable(operand));
             }
             let others: Vec<&str> = Operand::assumptions().map(|known| known.0).collect();
@@ -126,7 +133,7 @@ impl Field {
             name: name.to_owned(),
             label: name.replace('_', " "),
             heading: name.replace('_', " "),
-            better: Better::Lower,
+            better: direction(&arithmetic),
             arithmetic,
             is_relative: false,
         })))
@@ -163,7 +170,7 @@ impl Field {
             name: format!("{self}{PER_ACCESS}"),
             label: format!("{} per access", self.label_parts().0),
             heading: format!("{} per access", split_unit(self.heading()).0),
-            better: self.better(),
+            better: self.known_better(),
             arithmetic: self.arithmetic().combined(Binary::Divide, accesses),
             is_relative: self.is_relative(),
         }))
@@ -175,7 +182,7 @@ impl Field {
             name: format!("{self}{RELATIVE}"),
             label: format!("{} (relative)", self.label_parts().0),
             heading: format!("{} (rel.)", split_unit(self.heading()).0),
-            better: self.better(),
+            better: self.known_better(),
             arithmetic: self.arithmetic(),
             is_relative: true,
         }))
@@ -230,9 +237,22 @@ impl Field {
     }
 
     pub(crate) fn better(self) -> Better {
+        self.known_better().unwrap_or(Better::Lower)
+    }
+
+    /// A warning, if [`Field::better`] is only a guess.
+    pub(crate) fn direction_note(self) -> Option<String> {
+        self.known_better().is_none().then(|| {
+            format!(
+                "the definition of {self} does not tell which way is better, so it is minimised"
+            )
+        })
+    }
+
+    fn known_better(self) -> Option<Better> {
         match self {
-            Self::Metric(metric) => metric.better(),
-            Self::Parameter(_) => Better::Lower,
+            Self::Metric(metric) => Some(metric.better()),
+            Self::Parameter(_) => Some(Better::Lower),
             Self::Defined(definition) => definition.better,
         }
     }
@@ -250,20 +270,65 @@ impl Field {
     }
 
     pub(super) fn of(self, record: &Record) -> Option<f64> {
-        match self {
-            Self::Metric(metric) => metric.of(record),
-            Self::Parameter(parameter) => record.memory.policy.get(parameter.name()),
-            Self::Defined(definition) => {
-                let of = |record| definition.arithmetic.value(|operand| operand.of(record));
-                match definition.is_relative {
-                    true => {
-                        Some(of(record)? / of(record.baseline.as_ref()?)?).filter(|x| x.is_finite())
-                    }
-                    false => of(record),
-                }
+        match record.baseline.as_deref() {
+            _ if !self.is_relative() => self.absolute(record),
+            baseline => {
+                Some(self.absolute(record)? / self.absolute(baseline?)?).filter(|x| x.is_finite())
             }
         }
     }
+
+    /// Its value for a bound or an aim. A record shows only a finite ratio, but here a result that
+    /// equals its baseline's is 1 even at 0, and one that is infinitely greater is infinite.
+    pub(crate) fn compared(self, record: &Record) -> Option<f64> {
+        let value = self.absolute(record)?;
+        if !self.is_relative() {
+            return Some(value);
+        }
+        let base = self.absolute(record.baseline.as_ref()?)?;
+        Some(if value == base { 1.0 } else { value / base }).filter(|ratio| !ratio.is_nan())
+    }
+
+    fn absolute(self, record: &Record) -> Option<f64> {
+        match self {
+            Self::Metric(metric) => metric.of(record),
+            Self::Parameter(parameter) => record.memory.policy.get(parameter.name()),
+            Self::Defined(definition) => definition.arithmetic.value(|operand| operand.of(record)),
+        }
+    }
+}
+
+impl Record {
+    /// As [`Record::get`], for any field.
+    pub fn value(&self, field: impl Into<Field>) -> Option<f64> {
+        field.into().of(self)
+    }
+}
+
+/// The way that an expression goes whenever one of its metrics improves, if that is always the same
+/// way. It is tried at values of every size.
+fn direction(arithmetic: &Arithmetic<Operand>) -> Option<Better> {
+    let (mut rises, mut falls) = (false, false);
+    for improved in arithmetic.variables() {
+        let factor = match *improved {
+            Operand::Field(field) if !matches!(field.role(), Role::Parameter | Role::Trace) => {
+                if field.better() == Better::Higher {
+                    1.5
+                } else {
+                    0.75
+                }
+            }
+            _ => continue,
+        };
+        for level in [1e-3, 0.5, 3.0, 1e3, 1e6, 1e15] {
+            let at = |own: f64| arithmetic.value(|x| Some(if x == improved { own } else { level }));
+            if let (Some(before), Some(after)) = (at(level), at(level * factor)) {
+                rises |= after > before;
+                falls |= after < before;
+            }
+        }
+    }
+    (rises != falls).then_some(if rises { Better::Higher } else { Better::Lower })
 }
 
 /// The quantity of a label such as `AMAT (ns)`, and its unit if it has one.
@@ -274,7 +339,7 @@ pub(crate) fn split_unit(label: &str) -> (&str, Option<&str>) {
 
 impl PartialEq for Field {
     fn eq(&self, other: &Self) -> bool {
-        self.name() == other.name()
+        self.name() == other.name() && self.metric() == other.metric()
     }
 }
 
@@ -286,8 +351,8 @@ impl From<Metric> for Field {
 
 impl From<&'static Parameter> for Field {
     fn from(parameter: &'static Parameter) -> Self {
-        let metric = Metric::ALL.iter().find(|m| m.name() == parameter.name());
-        metric.map_or(Self::Parameter(parameter), |&metric| metric.into())
+        let metric = Metric::with_role(Role::Parameter).find(|m| m.name() == parameter.name());
+        metric.map_or(Self::Parameter(parameter), Self::Metric)
     }
 }
 
@@ -311,10 +376,10 @@ pub(super) fn check_new_name(name: &str) -> Result<()> {
         )));
     }
     let stem = name.strip_suffix("_margin").or(name.strip_suffix("_error"));
-    if TAKEN.contains(&name)
+    let is_taken = TAKEN.contains(&name)
         || Devices::keys().any(|key| key == name)
-        || stem.unwrap_or(name).parse::<Metric>().is_ok()
-    {
+        || stem.unwrap_or(name).parse::<Metric>().is_ok();
+    if is_taken && !YIELDING.contains(&stem.unwrap_or(name).to_lowercase().as_str()) {
         return Err(name_is_taken(name));
     }
     Ok(())

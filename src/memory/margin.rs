@@ -1,5 +1,7 @@
 //! How far a `calibrated` result may be from the truth.
 
+use std::sync::Arc;
+
 use super::{Field, Record};
 
 impl Record {
@@ -12,8 +14,15 @@ impl Record {
         let (field, spread) = (field.into(), self.spread.as_ref()?);
         let (value, mut other) = (self.value(field)?, self.clone());
         let mut squares = 0.0;
-        for &(weight, counts) in &spread.alternatives {
+        let baseline = self.baseline.as_ref().and_then(|base| base.spread.as_ref());
+        for (at, &(weight, counts)) in spread.alternatives.iter().enumerate() {
             other.counts = counts;
+            // The same pages move the baseline too, so a ratio of like results is surer than either.
+            if let Some(&(_, counts)) = baseline.and_then(|spread| spread.alternatives.get(at))
+                && let Some(base) = &mut other.baseline
+            {
+                Arc::make_mut(base).counts = counts;
+            }
             if other.value(field) != Some(value) {
                 let change = other.value(field).map(|changed| changed / value - 1.0);
                 let square = change.map(|change| weight * change * change);

@@ -11,6 +11,7 @@ mod policy;
 mod record;
 mod size;
 mod toml_file;
+mod unit;
 
 pub(crate) use crate::base::number::is_infinity;
 pub(crate) use arithmetic::*;
@@ -29,3 +30,4 @@ pub(crate) use record::{Counts, Spread, relative_error};
 pub use record::{Coverage, Model, Record};
 pub use size::{PageSize, Size};
 pub(crate) use size::{Share, parse_bytes, parse_count, show_bytes};
+pub(crate) use unit::Unit;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Devices, Field, Memory, PageSize, ReadWrite};
+use super::{Devices, Memory, PageSize, ReadWrite};
 use crate::base::names::named_enum;
 
 named_enum! {
@@ -86,11 +86,6 @@ pub struct Record {
 }
 
 impl Record {
-    /// As [`Record::get`], for any field.
-    pub fn value(&self, field: impl Into<Field>) -> Option<f64> {
-        field.into().of(self)
-    }
-
     /// Prices the same counts with other devices.
     pub(crate) fn reprice(&mut self, devices: &Devices) {
         self.devices.clone_from(devices);

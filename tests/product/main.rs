@@ -3,6 +3,7 @@
 mod calibrated;
 mod closed_forms;
 mod conduct;
+mod corrections;
 mod eval;
 mod explore;
 mod figures;

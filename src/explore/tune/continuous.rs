@@ -2,8 +2,8 @@
 //!
 //! A grid shows where the best lies and where the bounds begin to bind. Each is then closed in on.
 
-use super::Pick;
 use super::judge::Judge;
+use super::search::Pick;
 use crate::Result;
 use crate::memory::Parameter;
 
@@ -93,9 +93,10 @@ pub(super) fn candidates(
     for _ in 0..HALVINGS {
         let wider = usize::from(sides[1] - best.value > best.value - sides[0]);
         let next = probe(best.value.midpoint(sides[wider]))?;
-        match standing(&next) < standing(&best) {
-            true => sides[1 - wider] = std::mem::replace(&mut best, next).value,
-            false => sides[wider] = next.value,
+        if standing(&next) < standing(&best) {
+            sides[1 - wider] = std::mem::replace(&mut best, next).value;
+        } else {
+            sides[wider] = next.value;
         }
     }
     probes.push(best);

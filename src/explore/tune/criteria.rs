@@ -2,7 +2,11 @@
 
 use std::fmt;
 
-use crate::memory::{Better, Field, Metric, PageSize, Record, Role, Share, parse_bytes};
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use crate::base::number;
+use crate::memory::{Better, Field, Record, Share, Unit};
 use crate::{Error, Result};
 
 /// A field, and which way is better.
@@ -29,7 +33,8 @@ impl Aim {
     }
 
     /// Reads `min:FIELD`, `max:FIELD`, or a field alone. Then higher is better for the hit ratio,
-    /// the DRAM share, DRAM hits and lifetimes, and lower for the rest.
+    /// the DRAM share, DRAM hits, lifetimes and what is defined to rise with them, and lower for
+    /// the rest.
     pub fn parse(text: &str, known: &[Field]) -> Result<Self> {
         Ok(match text.trim().split_once(':') {
             Some(("min", name)) => Self::minimize(Field::named(name, known)?),
@@ -47,8 +52,8 @@ impl Aim {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Amount {
     Number(f64),
-    /// In pages.
     Bytes(u64),
+    Pages(f64),
     OfFootprint(Share),
 }
 
@@ -56,6 +61,7 @@ enum Amount {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bound {
     field: Field,
+    unit: Unit,
     amount: Amount,
     pub(super) is_upper: bool,
     is_strict: bool,
@@ -64,7 +70,7 @@ pub struct Bound {
 impl Bound {
     /// The number may be a percentage, or have a unit that suits the field: bytes for a size or
     /// for NVM's total writes, `ns`, `us` or `ms` for a time, and `years`. A percentage of a size
-    /// is of the footprint.
+    /// is of the footprint. A defined field has the unit that follows from its expression.
     pub fn parse(text: &str, known: &[Field]) -> Result<Self> {
         let (name, rest) = text.split_once(['<', '>']).ok_or_else(|| {
             Error::malformed(format!(
@@ -76,7 +82,7 @@ impl Bound {
             Field::named(name, known)?,
             rest.trim_start_matches('=').trim(),
         );
-        let amount = amount(field, value).ok_or_else(|| {
+        let amount = amount(field.unit(), value).ok_or_else(|| {
             Error::malformed(format!(
                 "`{text}` is not a constraint: `{value}` is no value of {}; write a number, or \
                  one with a unit that suits it",
@@ -85,6 +91,7 @@ impl Bound {
         })?;
         Ok(Self {
             field,
+            unit: field.unit(),
             amount,
             is_upper: text[name.len()..].starts_with('<'),
             is_strict: !rest.starts_with('='),
@@ -103,7 +110,7 @@ impl Bound {
 
     /// The end of the field's interval that lies towards breaking the bound.
     pub fn cautious_value(&self, record: &Record) -> Option<f64> {
-        let value = record.value(self.field)?;
+        let value = self.field.compared(record)?;
         let margin = record
             .margin(self.field)
             .filter(|_| value.is_finite() && value != 0.0);
@@ -118,10 +125,13 @@ impl Bound {
     /// How far past the bound a value is, relative to the bound, or 0 if it is within. `like` is
     /// any record of the workload.
     pub(super) fn excess(&self, value: Option<f64>, like: &Record) -> f64 {
+        let page = like.page_size.bytes() as f64;
+        let unit = self.unit.bytes(like.page_size).unwrap_or(page);
         let limit = match self.amount {
             Amount::Number(number) => number,
-            Amount::Bytes(bytes) => bytes as f64 / like.page_size.bytes() as f64,
-            Amount::OfFootprint(share) => share.of(like.footprint) as f64,
+            Amount::Bytes(bytes) => bytes as f64 / unit,
+            Amount::Pages(pages) => pages * (page / unit),
+            Amount::OfFootprint(share) => share.of(like.footprint) as f64 * (page / unit),
         };
         let Some(value) = value else {
             return f64::INFINITY;
@@ -131,48 +141,27 @@ impl Bound {
         } else {
             limit - value
         };
-        match past < 0.0 || (past == 0.0 && !self.is_strict) {
-            true => 0.0,
-            false => (past / if limit == 0.0 { 1.0 } else { limit.abs() }).max(f64::MIN_POSITIVE),
+        if past < 0.0 || (past == 0.0 && !self.is_strict) {
+            return 0.0;
         }
+        (past / if limit == 0.0 { 1.0 } else { limit.abs() }).max(f64::MIN_POSITIVE)
     }
 }
 
-fn amount(field: Field, text: &str) -> Option<Amount> {
-    let text = text.replace('_', "");
-    let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
-    // Through text, so that 99% is the same float as 0.99.
-    let scaled = |power: i32| {
-        let (mantissa, own) = digits
-            .trim()
-            .split_once(['e', 'E'])
-            .unwrap_or((digits.trim(), "0"));
-        let number = format!(
-            "{mantissa}e{}",
-            own.parse::<i32>().ok()?.checked_add(power)?
-        );
-        number
-            .parse()
-            .ok()
-            .filter(|x: &f64| x.is_finite())
-            .map(Amount::Number)
-    };
-    let is_size = field.role() == Role::Size;
-    let is_own = field.metric().is_none();
-    let is_time = field.name().ends_with("_ns");
-    match &text[digits.len()..] {
-        "" => scaled(0),
-        "%" if is_size => Share::parse(&text).map(Amount::OfFootprint),
-        "%" => scaled(-2),
-        "ns" if is_time => scaled(0),
-        "us" | "µs" if is_time => scaled(3),
-        "ms" if is_time => scaled(6),
-        "y" | "year" | "years" if field.name().ends_with("_years") => scaled(0),
-        "pages" if is_size || is_own => scaled(0),
-        unit if is_size || (is_own && unit.ends_with('B')) => parse_bytes(&text).map(Amount::Bytes),
-        unit if field == Metric::NvmTotalWrites.into() && unit.ends_with('B') => Some(
-            Amount::Number(parse_bytes(&text)? as f64 / PageSize::LINE_BYTES as f64),
-        ),
+fn amount(unit: Unit, text: &str) -> Option<Amount> {
+    let (digits, suffix) = number::split_unit(text);
+    let times = |scale: u32| (number::exact(digits)? * BigInt::from(scale)).to_f64();
+    let number = |scale| times(scale).filter(|x| x.is_finite()).map(Amount::Number);
+    match (suffix, unit) {
+        ("", Unit::Pages | Unit::Bytes) if text.ends_with('%') => {
+            Share::parse(text).map(Amount::OfFootprint)
+        }
+        ("", _) | ("ns", Unit::Nanoseconds) | ("y" | "year" | "years", Unit::Years) => number(1),
+        ("us" | "µs", Unit::Nanoseconds) => number(1_000),
+        ("ms", Unit::Nanoseconds) => number(1_000_000),
+        ("pages", Unit::Lines | Unit::Bytes) => number::float(digits).map(Amount::Pages),
+        ("pages", Unit::Pages | Unit::Other) => number(1),
+        (_, Unit::Pages | Unit::Lines | Unit::Bytes) => number::bytes(text).map(Amount::Bytes),
         _ => None,
     }
 }
@@ -185,6 +174,7 @@ impl fmt::Display for Bound {
         match self.amount {
             Amount::Number(number) => write!(f, "{number}"),
             Amount::Bytes(bytes) => f.write_str(&crate::memory::show_bytes(bytes)),
+            Amount::Pages(pages) => write!(f, "{pages}pages"),
             Amount::OfFootprint(share) => write!(f, "{share}"),
         }
     }

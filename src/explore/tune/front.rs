@@ -1,15 +1,15 @@
 //! The best configurations met so far.
 
-use super::{Pick, Picks};
+use super::search::{Cost, Pick, Picks};
 
 /// How good a configuration is. Lower is better, field by field.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) struct Standing {
-    /// How far it breaks the bounds, or 0.
+    /// How far it breaks the bounds, or 0. It is infinite if an aim has no value.
     pub excess: f64,
-    pub cost: f64,
+    pub cost: Cost,
     /// The same for all with one aim, so that the front then has one member.
-    pub second_cost: f64,
+    pub second_cost: Cost,
     /// Its place in the space, which settles a tie.
     pub place: u64,
 }
@@ -67,10 +67,12 @@ impl Front {
             .map(|best| best.0.place)
     }
 
-    pub fn finish(self) -> Picks {
-        Picks {
+    /// `None` if the aims never had a value.
+    pub fn finish(self) -> Option<Picks> {
+        let is_undefined = |(miss, _): &(Standing, Pick)| miss.cost == Cost::UNDEFINED;
+        (!self.nearest_miss.as_ref().is_some_and(is_undefined)).then(|| Picks {
             winners: self.members.into_iter().map(|member| member.1).collect(),
             nearest_miss: self.nearest_miss.map(|miss| miss.1),
-        }
+        })
     }
 }

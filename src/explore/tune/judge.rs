@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::criteria::Aim;
 use super::front::{Front, Standing};
-use super::{Aim, Pick, Search};
+use super::search::{Cost, Pick, Search};
 use crate::Result;
 use crate::explore::Space;
 use crate::explore::listing::Listing;
@@ -53,6 +54,14 @@ impl<'a> Judge<'a> {
         self.space.models[0]
     }
 
+    /// Every place in the space, as many at a time as are worth sharing among threads.
+    pub fn batches(&self) -> impl Iterator<Item = Vec<u64>> + use<> {
+        const BATCH: u64 = 256;
+        let count = self.listing.len();
+        let batch = move |first| (first..count.min(first + BATCH)).collect();
+        (0..count).step_by(BATCH as usize).map(batch)
+    }
+
     fn evaluate(
         &self,
         model: Model,
@@ -72,7 +81,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The configuration at this place in the space, without margins.
-    pub fn glance(&self, model: Model, place: u64) -> Result<Pick> {
+    pub fn without_margins(&self, model: Model, place: u64) -> Result<Pick> {
         let (sizes, policy) = self.listing.get(place)?;
         self.evaluate(model, &self.quick, sizes, policy)
     }
@@ -86,7 +95,7 @@ impl<'a> Judge<'a> {
     pub fn decide(&self, places: &[u64], front: &mut Front) -> Result<Vec<Pick>> {
         let picks: Vec<_> = places
             .par_iter()
-            .map(|&at| self.glance(self.model(), at))
+            .map(|&at| self.without_margins(self.model(), at))
             .collect();
         let picks = picks.into_iter().collect::<Result<Vec<_>>>()?;
         let standings = picks
@@ -100,9 +109,10 @@ impl<'a> Judge<'a> {
             if !front.would_take(&standing) {
                 continue;
             }
-            let pick = match self.model() == Model::Calibrated {
-                true => self.examine(pick.sizes, pick.policy())?,
-                false => pick.clone(),
+            let pick = if self.model() == Model::Calibrated {
+                self.examine(pick.sizes, pick.policy())?
+            } else {
+                pick.clone()
             };
             front.offer(self.standing(&pick, standing.place), pick);
         }
@@ -116,7 +126,7 @@ impl<'a> Judge<'a> {
             place,
             |workload, criterion, field, _| match criterion.checked_sub(aims) {
                 Some(bound) => self.search.bounds[bound].cautious_value(&records[workload]),
-                None => records[workload].value(field),
+                None => field.compared(&records[workload]),
             },
         )
     }
@@ -133,14 +143,17 @@ impl<'a> Judge<'a> {
         let cost = |criterion: usize, Aim { field, is_maximum }: Aim| {
             let values =
                 (0..like.len()).map(|workload| value(workload, criterion, field, is_maximum));
-            let values = values.collect::<Option<Vec<f64>>>();
-            let summary = values.and_then(|values| search.summary.of(&values, is_maximum));
-            summary.map_or(
-                f64::INFINITY,
-                |value| if is_maximum { -value } else { value },
-            )
+            search
+                .summary
+                .cost(values.collect::<Option<_>>()?, is_maximum)
         };
-        let mut excess = 0.0;
+        let second_cost = search
+            .against
+            .map_or(Some(Cost::default()), |aim| cost(1, aim));
+        let (mut excess, (cost, second_cost)) = match cost(0, search.aim).zip(second_cost) {
+            Some(costs) => (0.0, costs),
+            None => (f64::INFINITY, (Cost::UNDEFINED, Cost::UNDEFINED)),
+        };
         for (bound, criterion) in search.bounds.iter().zip(search.aims().count()..) {
             for (workload, like) in like.iter().enumerate() {
                 excess += bound.excess(
@@ -151,8 +164,8 @@ impl<'a> Judge<'a> {
         }
         Standing {
             excess,
-            cost: cost(0, search.aim),
-            second_cost: search.against.map_or(0.0, |aim| cost(1, aim)),
+            cost,
+            second_cost,
             place,
         }
     }

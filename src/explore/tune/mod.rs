@@ -6,18 +6,18 @@ mod front;
 mod goal;
 mod judge;
 mod prune;
+mod search;
 
 use rayon::prelude::*;
 
 pub use criteria::{Aim, Bound};
 pub use goal::{Constraint, Goal, Objective, Tuned, tune};
+pub use search::{Pick, Picks, Search, Summary};
 
 use super::Space;
 use super::sweep::check_sizes;
-use crate::base::names::named_enum;
 use crate::base::option::Opt;
-use crate::export::geometric_mean;
-use crate::memory::{Field, Model, Parameter, Policy, Record, Size, Tiers};
+use crate::memory::Model;
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 use front::Front;
@@ -26,113 +26,7 @@ use judge::Judge;
 /// Up to this many configurations, `calibrated` answers for all.
 const UNPRUNED: u64 = 256;
 
-named_enum! {
-    /// How the values of several workloads become one.
-    pub enum Summary as "summary" {
-        /// Their arithmetic mean.
-        Mean = "mean",
-        /// Their geometric mean, in which a long trace weighs no more than a short one.
-        Geomean = "geomean",
-        /// The worst of them.
-        Worst = "worst",
-    }
-}
-
-impl Summary {
-    fn of(self, values: &[f64], is_higher_better: bool) -> Option<f64> {
-        let all = values.iter().copied();
-        let summary = match (values, self) {
-            (&[only], _) => Some(only),
-            (_, Self::Mean) => Some(all.map(|value| value / values.len() as f64).sum()),
-            (_, Self::Geomean) => geometric_mean(all.map(|value| value.max(0.0))),
-            (_, Self::Worst) => all.reduce(if is_higher_better { f64::min } else { f64::max }),
-        };
-        summary.filter(|summary| !summary.is_nan())
-    }
-}
-
-/// A designer's question.
-///
-/// ```
-/// use tierform::explore::{Aim, Bound, Search, Space, parse_list};
-/// use tierform::model::{Setup, Workload};
-/// use tierform::profile::Profile;
-/// use tierform::trace::{Input, TraceOptions};
-///
-/// let trace = Input::stream("loop", &b"a000 R\nb000 W\nc000 R\na000 R\nb000 R\n"[..]);
-/// let profile = Profile::read(vec![trace], &TraceOptions::default())?;
-/// let mut space = Space::new(parse_list("1..3")?, parse_list("0..3")?);
-/// let mut search = Search::new(Aim::minimize(space.define("cost=dram_pages+nvm_pages/4")?));
-/// search.bounds.push(Bound::parse("hit_ratio>=40%", &[])?);
-/// let workloads = [Workload::from_profile("loop", profile)];
-/// let picks = search.run(&workloads, &space, &Setup::default(), || {})?;
-/// assert_eq!(picks.winners[0].records[0].value(search.aim.field), Some(1.5));
-/// # Ok::<(), tierform::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Search {
-    /// What to make best.
-    pub aim: Aim,
-    /// A second aim. With one, the answer is the Pareto front of the two.
-    pub against: Option<Aim>,
-    /// What an answer must keep on every workload, with `calibrated`'s margin counted.
-    pub bounds: Vec<Bound>,
-    /// A parameter that may take any value in an interval, in place of the space's list.
-    pub interval: Option<(&'static Parameter, [f64; 2])>,
-    /// How an aim is summed up over several workloads. Default: the mean.
-    pub summary: Summary,
-}
-
-/// One configuration's results.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Pick {
-    /// The sizes as the space gives them.
-    pub sizes: Tiers<Size>,
-    /// A record for each workload.
-    pub records: Vec<Record>,
-}
-
-impl Pick {
-    fn policy(&self) -> Policy {
-        self.records[0].memory.policy
-    }
-}
-
-/// The answer to a [`Search`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Picks {
-    /// The best, or the front from best to worst in the first aim. Of equals, the first in the
-    /// space's order wins. It is empty if nothing keeps the bounds.
-    pub winners: Vec<Pick>,
-    /// If nothing does, what comes closest.
-    pub nearest_miss: Option<Pick>,
-}
-
 impl Search {
-    /// One aim, with no bounds.
-    pub fn new(aim: Aim) -> Self {
-        Self {
-            aim,
-            against: None,
-            bounds: Vec::new(),
-            interval: None,
-            summary: Summary::Mean,
-        }
-    }
-
-    fn aims(&self) -> impl Iterator<Item = Aim> {
-        [self.aim].into_iter().chain(self.against)
-    }
-
-    /// The field of each aim, and then of each bound.
-    pub fn fields(&self) -> Vec<Field> {
-        let aims = self.aims().map(|aim| aim.field);
-        aims.chain(self.bounds.iter().map(Bound::field)).collect()
-    }
-
     /// Fails if the question cannot be asked of this space.
     pub fn check(&self, space: &Space, setup: &Setup) -> Result<()> {
         if space.models.len() > 1 || space.devices.len() > 1 {
@@ -166,9 +60,10 @@ impl Search {
     pub fn listed(&self, space: &Space) -> Space {
         let mut space = space.clone();
         if let Some((parameter, interval)) = self.interval {
-            let values = match space.models == [Model::Calibrated] {
-                true => continuous::grid(interval),
-                false => vec![interval[0]],
+            let values = if space.models == [Model::Calibrated] {
+                continuous::grid(interval)
+            } else {
+                vec![interval[0]]
             };
             // An interval for a parameter that no policy has changes nothing.
             drop(space.set(parameter.name(), values));
@@ -198,10 +93,11 @@ impl Search {
         if is_calibrated && judge.listing.len() > UNPRUNED {
             prune::search(&judge, &mut front, &mut progress)?;
         } else {
-            for places in batches(judge.listing.len()) {
-                match self.interval.is_some() && !is_calibrated {
-                    true => self.close_in(&judge, &places, &mut front)?,
-                    false => drop(judge.decide(&places, &mut front)?),
+            for places in judge.batches() {
+                if self.interval.is_some() && !is_calibrated {
+                    self.close_in(&judge, &places, &mut front)?;
+                } else {
+                    judge.decide(&places, &mut front)?;
                 }
                 places.iter().for_each(|_| progress());
             }
@@ -209,7 +105,14 @@ impl Search {
         if is_calibrated && self.against.is_none() {
             self.close_in(&judge, front.leader().as_slice(), &mut front)?;
         }
-        Ok(front.finish())
+        front.finish().ok_or_else(|| {
+            let names: Vec<&str> = self.aims().map(|aim| aim.field.name()).collect();
+            Error::request(format!(
+                "no configuration has a value of {} to compare; look for the root or geometric \
+                 mean of a negative number, or for 0/0",
+                names.join(" and ")
+            ))
+        })
     }
 
     /// Offers the best of the continuous parameter, if there is one, at each of these places.
@@ -226,10 +129,4 @@ impl Search {
         }
         Ok(())
     }
-}
-
-/// The places from 0 up to `count`, as many at a time as are worth sharing among threads.
-fn batches(count: u64) -> impl Iterator<Item = Vec<u64>> {
-    const BATCH: u64 = 256;
-    (0..count.div_ceil(BATCH)).map(move |at| (at * BATCH..count.min((at + 1) * BATCH)).collect())
 }

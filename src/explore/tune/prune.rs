@@ -8,9 +8,9 @@
 
 use rayon::prelude::*;
 
-use super::Pick;
 use super::front::{Front, Standing};
 use super::judge::Judge;
+use super::search::{Pick, Summary};
 use crate::base::random::GOLDEN;
 use crate::memory::{Model, Record};
 use crate::{Error, Result};
@@ -54,8 +54,8 @@ impl Ratios {
         match (a.is_finite() && b.is_finite(), is_higher_better) {
             (true, true) => a.max(b),
             (true, false) => a.min(b),
-            (false, true) => f64::MAX,
-            (false, false) => f64::MIN,
+            (false, true) => f64::INFINITY,
+            (false, false) => f64::NEG_INFINITY,
         }
     }
 }
@@ -82,7 +82,7 @@ impl Pruner<'_> {
         let of = |record| {
             fields
                 .iter()
-                .map(move |&field| Record::value(record, field).unwrap_or(f64::NAN))
+                .map(move |&field| field.compared(record).unwrap_or(f64::NAN))
         };
         pick.records.iter().flat_map(of).collect()
     }
@@ -91,9 +91,9 @@ impl Pruner<'_> {
         &self.refined[place as usize * self.width..][..self.width]
     }
 
-    fn survey(&mut self, progress: &mut dyn FnMut()) -> Result<()> {
-        for places in super::batches(self.judge.listing.len()) {
-            let estimate = |&place: &u64| match self.judge.glance(Model::Refined, place) {
+    fn estimate_all(&mut self, progress: &mut dyn FnMut()) -> Result<()> {
+        for places in self.judge.batches() {
+            let estimate = |&place: &u64| match self.judge.without_margins(Model::Refined, place) {
                 Ok(pick) => Ok(self.row(&pick)),
                 // A policy that `refined` cannot take is never pruned.
                 Err(Error::Unsupported { .. }) => Ok(vec![f64::NAN; self.width]),
@@ -144,17 +144,22 @@ impl Pruner<'_> {
     }
 
     fn at_best(&self, place: u64, ratios: &[Ratios], all: &[Ratios]) -> Standing {
-        let fields = self.width / self.like.len();
+        let (search, fields) = (self.judge.search, self.width / self.like.len());
         self.judge.standing_by(
             &self.like,
             place,
             |workload, criterion, _, is_higher_better| {
                 let at = workload * fields + criterion;
-                Some(
-                    ratios[at]
-                        .with_slack(all[at])
-                        .kindest(self.refined_at(place)[at], is_higher_better),
-                )
+                let ratios = ratios[at].with_slack(all[at]);
+                let kindest = ratios.kindest(self.refined_at(place)[at], is_higher_better);
+                let is_geometric = search.summary == Summary::Geomean && self.like.len() > 1;
+                // The slack must not take a value out of the mean's domain.
+                let is_floored = is_geometric && criterion < search.aims().count();
+                Some(if is_floored {
+                    kindest.max(0.0)
+                } else {
+                    kindest
+                })
             },
         )
     }
@@ -181,7 +186,7 @@ pub(super) fn search(
 ) -> Result<()> {
     let (count, like) = (
         judge.listing.len(),
-        judge.glance(Model::Calibrated, 0)?.records,
+        judge.without_margins(Model::Calibrated, 0)?.records,
     );
     let mut pruner = Pruner {
         judge,
@@ -190,7 +195,7 @@ pub(super) fn search(
         refined: Vec::new(),
         decided: Vec::new(),
     };
-    pruner.survey(progress)?;
+    pruner.estimate_all(progress)?;
     // Multiples of the golden ratio fall in step with no axis.
     let golden = |i: u64| u128::from(i.wrapping_mul(GOLDEN));
     let spread = (0..SPREAD).map(|i| ((golden(i) * u128::from(count)) >> 64) as u64);

@@ -4,6 +4,9 @@ use crate::Result;
 use crate::export::{Cell, significant};
 use crate::memory::{Coverage, Field, Metric, Model, Record, Role, Size, Tiers};
 
+/// The metrics whose columns go last of all, after the user's own.
+pub(super) const LATER: [Metric; 1] = [Metric::Slowdown];
+
 /// What tells a row from others, besides its record.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
@@ -36,9 +39,22 @@ impl<'a> Row<'a> {
         })
     }
 
+    /// Whether its baseline has a value of this field to divide by.
+    pub fn can_divide(&self, field: Field) -> bool {
+        let base = self.record.baseline.as_ref();
+        base.and_then(|base| base.value(field))
+            .is_some_and(f64::is_normal)
+    }
+
     fn coverage(&self, cell: fn(Coverage) -> Cell) -> Cell {
         self.record.coverage.map_or(Cell::Null, cell)
     }
+}
+
+/// A row's cells, each with its relative margin if that is shown.
+pub(super) struct Line {
+    pub cells: Vec<Cell>,
+    pub margins: Vec<Option<f64>>,
 }
 
 /// A column that is not a [`Field`].
@@ -116,32 +132,44 @@ impl PartialEq for Column {
 }
 
 impl Column {
-    /// The columns that every record has. Scripts depend on the order, so a new one goes last.
+    /// The columns that every record starts with. Scripts depend on the order, so a new metric
+    /// belongs in [`LATER`].
     pub fn standard() -> Vec<Self> {
-        let judged = || Metric::JUDGED.iter().copied();
-        let metrics = Metric::ALL.iter().map(|&metric| Self::Field(metric.into()));
+        let early = |all: &'static [Metric]| all.iter().copied().filter(|m| !LATER.contains(m));
         [MODEL, POLICY]
             .into_iter()
-            .chain(metrics)
+            .chain(early(Metric::ALL).map(|metric| Self::Field(metric.into())))
             .chain(WORKINGS)
             .chain([TRACE, DEVICES])
-            .chain(judged().map(Self::Error))
+            .chain(early(Metric::JUDGED).map(Self::Error))
             .chain([MINIATURE_SHARE])
-            .chain(judged().map(|metric| Self::Margin(metric.into())))
+            .chain(early(Metric::JUDGED).map(|metric| Self::Margin(metric.into())))
             .collect()
     }
 
+    /// A metric with its error and its margin.
+    pub fn of_later(metric: Metric) -> [Self; 3] {
+        [
+            Self::Field(metric.into()),
+            Self::Error(metric),
+            Self::Margin(metric.into()),
+        ]
+    }
+
+    /// The fields in `known` come first, and then their margins.
     pub fn named(name: &str, known: &[Field]) -> Result<Self> {
         let name = name.trim();
-        let standard = Self::standard()
-            .into_iter()
-            .find(|column| column.name() == name);
-        match (standard, name.strip_suffix("_margin")) {
+        let own = known.iter().map(|&field| Self::Field(field));
+        let margins = known.iter().map(|&field| Self::Margin(field));
+        let later = LATER.into_iter().flat_map(Self::of_later);
+        let mut all = own.chain(margins).chain(Self::standard()).chain(later);
+        match (
+            all.find(|column| column.name() == name),
+            name.strip_suffix("_margin"),
+        ) {
             (Some(column), _) => Ok(column),
-            (None, Some(stem)) if !known.iter().any(|field| field.name() == name) => {
-                Field::named(stem, known).map(Self::Margin)
-            }
-            (None, _) => Field::named(name, known).map(Self::Field),
+            (None, Some(stem)) => Field::named(stem, known).map(Self::Margin),
+            (None, None) => Field::named(name, known).map(Self::Field),
         }
     }
 
@@ -201,9 +229,11 @@ impl Column {
             }
             _ => return self.cell(row),
         };
-        match size.unit_name() == Size::from(0).unit_name() && size.total().is_none() {
-            true => self.cell(row),
-            false => Cell::Text(size.to_string()),
+        let is_in_pages = size.unit_name() == Size::from(0).unit_name() && size.total().is_none();
+        if is_in_pages {
+            self.cell(row)
+        } else {
+            Cell::Text(size.to_string())
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which fields a table of records shows.
 
-use super::column::{Column, DEVICES, MODEL, POLICY, Row, TRACE};
+use super::column::{Column, DEVICES, LATER, MODEL, POLICY, Row, TRACE};
 use crate::Result;
 use crate::export::{Cell, TableFormat};
 use crate::memory::{Field, Metric, Role};
@@ -57,33 +57,53 @@ impl Layout {
     /// A result per access, and relative to the baseline, as far as that was asked for.
     pub fn scaled(&self, field: Field) -> Field {
         let is_result = matches!(field.role(), Role::Count | Role::Outcome);
-        match self.relative_to.is_some() && is_result && !field.is_relative() {
-            true => field.relative(),
-            false => self.counted(field),
+        if self.relative_to.is_some() && is_result && !field.is_relative() {
+            self.unless_taken(field.relative(), field)
+        } else {
+            self.counted(field)
         }
     }
 
     fn counted(&self, field: Field) -> Field {
         let is_count = field.role() == Role::Count || field == Metric::NvmTotalWrites.into();
         if self.per_access && is_count {
-            field.per_access()
+            self.unless_taken(field.per_access(), field)
         } else {
             field
         }
     }
 
-    /// The same, unless this row's baseline has nothing to divide by, as with NVM writes in a
-    /// memory that has no NVM.
-    pub(super) fn scaled_for(&self, field: Field, row: &Row<'_>) -> Field {
-        let base = row
-            .record
-            .baseline
-            .as_ref()
-            .and_then(|base| base.value(field));
-        match base.is_some_and(f64::is_normal) {
-            true => self.scaled(field),
-            false => self.counted(field),
+    /// A name that the user has defined stays theirs.
+    fn unless_taken(&self, scaled: Field, plain: Field) -> Field {
+        if self.own.contains(&scaled) {
+            plain
+        } else {
+            scaled
         }
+    }
+
+    /// The same, unless the first row's baseline has nothing to divide by, as with NVM writes in a
+    /// memory that has no NVM. One trace of several does not speak for a baseline with both tiers.
+    pub(super) fn scaled_for(&self, field: Field, first: &Row<'_>) -> Field {
+        let may_differ = first.labels.trace.is_some()
+            && (first.record.baseline.as_ref()).is_some_and(|base| !base.memory.is_baseline());
+        if may_differ || first.can_divide(field) {
+            self.scaled(field)
+        } else {
+            self.counted(field)
+        }
+    }
+
+    /// The results among these columns that are to be relative, and whether each is.
+    pub(super) fn scalings(&self, columns: &[Column]) -> Vec<(Field, bool)> {
+        let is_shown = |field| columns.contains(&Column::Field(field));
+        let wanted = self
+            .fields()
+            .filter(|&field| !field.is_relative() && self.scaled(field).is_relative());
+        wanted
+            .map(|field| (field, is_shown(self.scaled(field))))
+            .filter(|&(field, is_scaled)| is_scaled || is_shown(self.counted(field)))
+            .collect()
     }
 
     /// The columns that say which case a row is, as far as the first row shows.
@@ -107,8 +127,39 @@ impl Layout {
 
     /// The metrics, and then the other fields that it knows of.
     pub(super) fn fields(&self) -> impl Iterator<Item = Field> {
+        let is_hidden = |metric: &Field| self.own.iter().any(|own| own.name() == metric.name());
         let metrics = Metric::ALL.iter().map(|&metric| Field::from(metric));
+        let metrics = metrics.filter(|metric| !is_hidden(metric));
         distinct(metrics.chain(self.own.iter().chain(&self.shown).copied())).into_iter()
+    }
+
+    fn every_column(&self) -> Vec<Column> {
+        let is_later = |field: &Field| field.metric().is_some_and(|m| LATER.contains(&m));
+        let (later, early): (Vec<Field>, Vec<Field>) = self.fields().partition(is_later);
+        let with_scaled = |fields: &[Field]| {
+            let counted = fields.iter().map(|&field| self.counted(field));
+            let scaled = fields.iter().map(|&field| self.scaled(field));
+            Vec::from_iter(
+                fields
+                    .iter()
+                    .copied()
+                    .chain(counted)
+                    .chain(scaled)
+                    .map(Column::Field),
+            )
+        };
+        let of_later = later
+            .iter()
+            .filter_map(|field| field.metric())
+            .flat_map(Column::of_later);
+        let parts = [
+            Column::standard(),
+            with_scaled(&early),
+            self.chosen.clone(),
+            of_later.collect(),
+            with_scaled(&later),
+        ];
+        distinct(parts.into_iter().flatten())
     }
 
     pub(super) fn columns(&self, format: TableFormat, first: &Row<'_>) -> Vec<Column> {
@@ -124,28 +175,17 @@ impl Layout {
             None => true,
         };
         if matches!(format, TableFormat::Csv | TableFormat::Json) {
-            let per_access = self.fields().map(|field| self.counted(field));
-            let relative = self.fields().map(|field| self.scaled(field));
-            let fields = self
-                .fields()
-                .chain(per_access)
-                .chain(relative)
-                .map(Column::Field);
-            return distinct(
-                Column::standard()
-                    .into_iter()
-                    .chain(fields)
-                    .chain(self.chosen.clone()),
-            );
+            return self.every_column();
         }
         let results = self
             .fields()
             .filter(is_main)
             .map(Column::Field)
             .filter(|c| !c.is_setting());
-        let columns = match self.is_chosen() {
-            true => self.chosen.clone(),
-            false => self.settings(first).into_iter().chain(results).collect(),
+        let columns = if self.is_chosen() {
+            self.chosen.clone()
+        } else {
+            self.settings(first).into_iter().chain(results).collect()
         };
         let scaled = |column| match column {
             Column::Field(field) => Column::Field(self.scaled_for(field, first)),

@@ -2,12 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::Line;
-use super::column::{Column, Row, TRACE};
+use super::column::{Column, Line, Row, TRACE};
 use crate::export::Cell;
 
 /// `None` if there are no values, or one is negative.
-pub(crate) fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
+fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> Option<f64> {
     let count = values.len() as f64;
     Some(libm::exp(values.map(libm::log).sum::<f64>() / count)).filter(|mean| !mean.is_nan())
 }

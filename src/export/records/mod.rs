@@ -11,21 +11,15 @@ use std::io::Write;
 pub use column::Labels;
 pub(crate) use column::plus_minus;
 pub use layout::Layout;
-pub(crate) use means::geometric_mean;
 pub use side_by_side::side_by_side;
 
 use super::{Cell, Table, TableFormat};
 use crate::Result;
-use crate::memory::{Metric, Record};
-use column::{Column, Row};
+use crate::base::option::Opt;
+use crate::memory::{Field, Metric, Record};
+use column::{Column, Line, Row};
 use means::Means;
 use paper::Draft;
-
-/// A row's cells, each with its relative margin if that is shown.
-struct Line {
-    cells: Vec<Cell>,
-    margins: Vec<Option<f64>>,
-}
 
 enum Body<'a> {
     /// No row has come yet.
@@ -42,6 +36,9 @@ pub struct RecordTable<'a> {
     layout: Layout,
     columns: Vec<Column>,
     means: Means,
+    /// Those of [`Layout::scalings`] that have suited every row so far.
+    scalings: Vec<(Field, bool)>,
+    notes: Vec<String>,
     body: Option<Body<'a>>,
 }
 
@@ -60,6 +57,8 @@ impl<'a> RecordTable<'a> {
             layout,
             columns: Vec::new(),
             means: Means::default(),
+            scalings: Vec::new(),
+            notes: Vec::new(),
             body: Some(Body::Empty(out)),
         }
     }
@@ -92,6 +91,7 @@ impl<'a> RecordTable<'a> {
             };
             if self.is_for_people() {
                 self.means.add(&self.columns, &row);
+                self.note_scalings(&row);
             }
             let line = self.line(&row);
             if let Some(Body::Held(_, draft)) = &mut self.body {
@@ -100,6 +100,20 @@ impl<'a> RecordTable<'a> {
             self.add(line)?;
         }
         Ok(())
+    }
+
+    fn note_scalings(&mut self, row: &Row<'_>) {
+        let is_unsuited = |&mut (field, is_scaled): &mut _| is_scaled != row.can_divide(field);
+        for (field, is_scaled) in self.scalings.extract_if(.., is_unsuited) {
+            let outcome = if is_scaled {
+                "those rows have no ratio"
+            } else {
+                "its column is not scaled"
+            };
+            self.notes.push(format!(
+                "{field} is 0 or infinite in the baseline of some rows, so {outcome}"
+            ));
+        }
     }
 
     fn is_for_people(&self) -> bool {
@@ -117,8 +131,9 @@ impl<'a> RecordTable<'a> {
             .map(Into::into);
         self.layout
             .own
-            .extend(own.filter(|field: &crate::memory::Field| field.metric().is_none()));
+            .extend(own.filter(|field: &Field| field.metric().is_none()));
         self.columns = self.layout.columns(self.format, first);
+        self.scalings = self.layout.scalings(&self.columns);
         self.layout.margins &= self.is_for_people();
         if self.format == TableFormat::Latex {
             return Body::Held(out, Draft::new(&self.layout, first));
@@ -167,7 +182,8 @@ impl<'a> RecordTable<'a> {
         self.finish_with_note().map(drop)
     }
 
-    /// The same. It returns a note if a paper's table needs two columns.
+    /// The same. It returns a note if a paper's table needs two columns, or a result could not be
+    /// scaled.
     pub fn finish_with_note(mut self) -> Result<Option<String>> {
         let mut means: Vec<Line> = std::mem::take(&mut self.means)
             .lines(&self.columns)
@@ -177,12 +193,16 @@ impl<'a> RecordTable<'a> {
         }
         match self.body {
             Some(Body::Held(out, draft)) => {
-                return draft.finish(&self.layout, &self.columns, means).write(out);
+                let note = draft
+                    .finish(&self.layout, &self.columns, means)
+                    .write(out)?;
+                self.notes
+                    .extend(note.map(|note| format!("{note}: see {}", Opt("columns"))));
             }
             Some(Body::Streamed(table)) => table.finish()?,
             Some(Body::Empty(out)) if self.format == TableFormat::Json => writeln!(out, "[]")?,
             Some(Body::Empty(_)) | None => {}
         }
-        Ok(None)
+        Ok((!self.notes.is_empty()).then(|| self.notes.join("; ")))
     }
 }

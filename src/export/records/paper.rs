@@ -1,7 +1,7 @@
 //! Records as a table for a paper, whose caption takes what all the rows share.
 
-use super::column::{Column, DEVICES, MODEL, POLICY, Row, TRACE};
-use super::{Layout, Line};
+use super::Layout;
+use super::column::{Column, DEVICES, Line, MODEL, POLICY, Row, TRACE};
 use crate::export::Cell;
 use crate::export::plot::short_names;
 use crate::export::table::{PaperColumn, PaperTable, Rounding};
