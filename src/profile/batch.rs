@@ -1,10 +1,8 @@
 //! What passes from stage to stage.
 
-use crate::trace::dense::Chunk;
-
 use super::bursts::Burst;
-use super::fold::Step;
-use super::picker::Head;
+use crate::trace::Touch;
+use crate::trace::dense::Chunk;
 
 /// The u of a first touch.
 pub(super) const FIRST_TOUCH: u32 = u32::MAX;
@@ -40,6 +38,38 @@ impl Batch {
     }
 }
 
+/// An access's kind, in its lowest bit, and how much later its burst goes on.
+#[derive(Clone, Copy)]
+pub(super) struct Step(pub u8);
+
+impl Step {
+    /// The distance from a burst's last access. It is more than any other, and leaves the block.
+    pub const END: u8 = 127;
+
+    #[inline(always)]
+    pub fn is_write(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn onward(self) -> Option<usize> {
+        Some(self.0 / 2)
+            .filter(|&by| by != Self::END)
+            .map(usize::from)
+    }
+}
+
+/// A burst's first access, and its part in the sample.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Head {
+    pub touch: Touch,
+    pub u: u32,
+    /// The level of u.
+    pub level: u8,
+    /// How many bursts it stands for, or 0.
+    pub weight: u16,
+}
+
 /// How a chunk leaves a page: all that the chunks after it need to know.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stay {
@@ -59,13 +89,13 @@ pub(super) struct Role {
 }
 
 /// Cuts the trace into batches, at places that depend on nothing but the warm-up.
-pub(super) struct Cutter {
+pub(super) struct Batcher {
     warmup: u64,
     /// The accesses cut off so far.
     position: u64,
 }
 
-impl Cutter {
+impl Batcher {
     /// The chunks from the start, and from the end of the warm-up, that are tabled in full.
     /// That is plenty to learn the shapes at the shallowest depths, which later ones leave out.
     const THOROUGH: u64 = 4 * Chunk::LENGTH as u64;

@@ -22,9 +22,10 @@ impl Burst {
     /// A mask and a term that put an access so much before a burst's first.
     pub const fn prefix(is_write: bool, earlier: u8) -> [u64; 2] {
         let length = (earlier as u64) << Self::LENGTH;
-        match is_write {
-            true => [!(0xffff << Self::LEADING_READS), length | 1 << Self::WRITES],
-            false => [!0, length | 1 << Self::READS | 1 << Self::LEADING_READS],
+        if is_write {
+            [!(0xffff << Self::LEADING_READS), length | 1 << Self::WRITES]
+        } else {
+            [!0, length | 1 << Self::READS | 1 << Self::LEADING_READS]
         }
     }
 

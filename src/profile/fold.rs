@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::batch::Batch;
+use super::batch::{Batch, Step};
 use super::bursts::{Burst, SHALLOW};
 use super::reuse::ReuseCounts;
 use crate::base::prefetch::prefetch_range;
@@ -19,27 +19,6 @@ const REACH: usize = SHALLOW as usize;
 /// No burst crosses from one block of this many accesses to the next. A burst's writes move the
 /// stack of writes when it begins, so this bounds the error in any w.
 const BLOCK: usize = 128;
-
-/// An access's kind, in its lowest bit, and how much later its burst goes on.
-#[derive(Clone, Copy)]
-pub(super) struct Step(u8);
-
-impl Step {
-    /// The distance from a burst's last access. It is more than any other, and leaves the block.
-    const END: u8 = 127;
-
-    #[inline(always)]
-    pub fn is_write(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn onward(self) -> Option<usize> {
-        Some(self.0 / 2)
-            .filter(|&by| by != Self::END)
-            .map(usize::from)
-    }
-}
 
 /// For each step: what to keep of the burst that follows, and what to add to that.
 static PREFIXES: [[u64; 2]; 256] = {

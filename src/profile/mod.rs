@@ -7,7 +7,6 @@
 mod batch;
 mod bursts;
 mod contents;
-mod desk;
 mod distances;
 mod file;
 mod fold;
@@ -20,8 +19,9 @@ mod recency;
 mod reuse;
 mod runs;
 mod scale;
+mod scratch;
+mod sums;
 mod tables;
-mod tally;
 #[cfg(test)]
 pub(crate) mod tests;
 mod totals;

@@ -4,11 +4,10 @@
 //! which the exact histogram fixes anyway. Bursts are sampled and not pages, because the bursts of
 //! one page are alike, and a few hot pages can outweigh all the rest.
 
-use super::batch::Batch;
+use super::batch::{Batch, Head};
 use super::bursts::SHALLOW;
 use super::scale::{BOTTOM, level};
 use crate::base::random::Random;
-use crate::trace::Touch;
 
 /// After n bursts of a stratum, one in √(n / THINNING) is picked. So both the work per access and
 /// the error fall as the trace goes on.
@@ -20,17 +19,6 @@ const TINY_STRIDE: u64 = 4;
 
 /// A stratum is a level of u and a kind.
 const STRATA: usize = 256;
-
-/// A burst's first access, and its part in the sample.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Head {
-    pub touch: Touch,
-    pub u: u32,
-    /// The level of u.
-    pub level: u8,
-    /// How many bursts it stands for, or 0.
-    pub weight: u16,
-}
 
 pub(super) struct Picker {
     /// By stratum, the bursts to pass over before the next pick.

@@ -2,10 +2,14 @@
 //!
 //! | stage | does | in parallel |
 //! |---|---|---|
-//! | [`Desks`] | folds a chunk into bursts, numbers their pages, and finds the reuses inside it | by chunk |
+//! | [`ScratchPool`] | folds a chunk into bursts, numbers their pages, and finds the reuses inside it | by chunk |
 //! | [`PageIds`] | gives those pages their numbers in the trace | with the other stages |
 //! | [`Across`], [`Picker`] | find the reuses between chunks, and sample the bursts | with the other stages |
 //! | [`RunStage`], [`WriteStage`], [`Sampler`] | the run and write tables, and the miniature | with each other too |
+//!
+//! The histogram of u, the pairs, the totals and the miniature are exact. The run and write tables
+//! are not: they take a burst as if nothing came between its accesses, and follow only a sample of
+//! the bursts. That changes `refined`'s mean errors by about a hundredth of themselves.
 //!
 //! Each stage works a round behind the one before it. A step forks and joins on rayon's pool and
 //! never waits otherwise, so the pool's size is the number of working threads. No result depends
@@ -15,15 +19,15 @@ use std::ops::Add;
 
 use pulp::Arch;
 
-use super::batch::{Batch, Cutter};
+use super::batch::{Batch, Batcher};
 use super::bursts::Burst;
 use super::contents::Contents;
-use super::desk::Desks;
 use super::distances::Distances;
 use super::miniature::{Miniature, Sampler, Visit};
 use super::picker::Picker;
 use super::reuse::{Across, ReuseCounts};
 use super::runs::RunStage;
+use super::scratch::ScratchPool;
 use super::tables::Tables;
 use super::totals::Totals;
 use super::writes::WriteStage;
@@ -38,8 +42,8 @@ pub(super) struct Pipeline {
     pub contents: Contents,
     /// Whether the work may go to other threads.
     uses_pool: bool,
-    cutter: Cutter,
-    desks: Desks,
+    batcher: Batcher,
+    scratch: ScratchPool,
     /// `None` if the pages come numbered.
     ids: Option<PageIds>,
     pub across: Across,
@@ -59,8 +63,8 @@ impl Pipeline {
             arch,
             contents,
             uses_pool: false,
-            cutter: Cutter::new(warmup),
-            desks: Desks::new(contents.pairs),
+            batcher: Batcher::new(warmup),
+            scratch: ScratchPool::new(contents.pairs),
             ids,
             across: Across::new(contents.pairs),
             picker: Picker::new(),
@@ -96,10 +100,10 @@ impl Pipeline {
     /// The warm-up is counted in visits, and so is each pair's r.
     pub fn take_visits(&mut self, mut visits: &[Visit]) -> Result<()> {
         let (arch, mut batch) = (self.arch, Batch::default());
-        while let Some((visits, role)) = self.cutter.cut(&mut visits) {
+        while let Some((visits, role)) = self.batcher.cut(&mut visits) {
             (batch.role, batch.role.is_thorough) = (role, true);
             let firsts: Vec<_> = visits.iter().map(|visit| visit.touch).collect();
-            self.desks.fill(arch, &firsts, &mut batch);
+            self.scratch.fill(arch, &firsts, &mut batch);
             run!(arch, batch.chunk.number(None))?;
             run!(arch, self.across.take(&mut batch));
             if role.is_counted {
@@ -126,11 +130,11 @@ impl Pipeline {
         if let (Err(Exhausted), Some(ids)) = (room, &self.ids) {
             return Err(ids.exhausted());
         }
-        let cuts: Vec<_> = std::iter::from_fn(|| self.cutter.cut(&mut keys)).collect();
+        let cuts: Vec<_> = std::iter::from_fn(|| self.batcher.cut(&mut keys)).collect();
         let [fresh, filled, numbered, measured] = &mut self.rounds;
         self.spare.append(fresh);
         fresh.resize_with(cuts.len(), || self.spare.pop().unwrap_or_default());
-        let (arch, desks, measured) = (self.arch, &self.desks, &measured[..]);
+        let (arch, scratch, measured) = (self.arch, &self.scratch, &measured[..]);
         let (ids, across, mut outcome) = (&mut self.ids, &mut self.across, Ok(()));
         let (is_tabled, picker) = (self.contents.runs || self.contents.writes, &mut self.picker);
         // The long tasks go first, and the chunks fill the time that is left.
@@ -158,7 +162,7 @@ impl Pipeline {
             }
             for (batch, (keys, role)) in fresh.iter_mut().zip(cuts) {
                 batch.role = role;
-                scope.spawn_fifo(move |_| desks.fill(arch, keys, batch));
+                scope.spawn_fifo(move |_| scratch.fill(arch, keys, batch));
             }
         });
         self.rounds.rotate_right(1);
@@ -173,15 +177,16 @@ impl Pipeline {
         let runs = || self.runs.map(RunStage::finish).unwrap_or_default();
         let miniature = || self.sampler.map(Sampler::finish);
         let others = || {
-            let counts: Vec<_> = self.desks.finish().chain([counts]).collect();
+            let counts: Vec<_> = self.scratch.finish().chain([counts]).collect();
             let (histogram, pairs) = ReuseCounts::total(&counts, pages);
             let distances = Distances::new(histogram, first_touches);
             let writes = self.writes.map(|stage| stage.finish(distances.totals));
             (distances, pairs, writes.unwrap_or_default())
         };
-        let (runs, ((distances, pairs, writes), miniature)) = match self.uses_pool {
-            true => rayon::join(runs, || rayon::join(others, miniature)),
-            false => (runs(), (others(), miniature())),
+        let (runs, ((distances, pairs, writes), miniature)) = if self.uses_pool {
+            rayon::join(runs, || rayon::join(others, miniature))
+        } else {
+            (runs(), (others(), miniature()))
         };
         let tables = Tables {
             pairs,

@@ -53,13 +53,13 @@ node!(Upper, u32, 32);
 
 /// The void ones among 65,536 moments, in 10 KiB.
 #[derive(Clone)]
-pub(super) struct Span {
+pub(super) struct Segment {
     top: Lower,
     nodes: [Lower; Lower::FAN],
     void: [u64; Lower::FAN * Lower::FAN],
 }
 
-impl Span {
+impl Segment {
     const EMPTY: Self = Self {
         top: Lower::EMPTY,
         nodes: [Lower::EMPTY; _],
@@ -69,7 +69,7 @@ impl Span {
     /// With a bit set for each moment that is void from the start.
     #[inline(always)]
     pub fn new(void: &[u64; Lower::FAN * Lower::FAN]) -> Self {
-        let (mut span, mut in_span) = (
+        let (mut segment, mut in_segment) = (
             Self {
                 void: *void,
                 ..Self::EMPTY
@@ -79,13 +79,13 @@ impl Span {
         for node in (0..Lower::FAN).rev() {
             let mut in_node = 0;
             for word in (0..Lower::FAN).rev() {
-                span.nodes[node].0[word] = in_node;
+                segment.nodes[node].0[word] = in_node;
                 in_node += void[node * Lower::FAN + word].count_ones() as u16;
             }
-            span.top.0[node] = in_span;
-            in_span = in_span.wrapping_add(in_node);
+            segment.top.0[node] = in_segment;
+            in_segment = in_segment.wrapping_add(in_node);
         }
-        span
+        segment
     }
 
     #[inline(always)]
@@ -110,14 +110,14 @@ impl Span {
 /// A moment. Moment 0 is before everything, and voiding it changes nothing.
 pub(super) type Moment = u32;
 
-/// Spans under a tree. When the moments run out the live ones are renumbered, so memory follows
+/// Segments under a tree. When the moments run out the live ones are renumbered, so memory follows
 /// the footprint.
 #[derive(Default)]
 pub(super) struct Recency {
     /// The latest moment taken.
     now: Moment,
-    spans: Vec<Span>,
-    /// From the spans up.
+    segments: Vec<Segment>,
+    /// From the segments up.
     tiers: Vec<Vec<Upper>>,
 }
 
@@ -127,19 +127,19 @@ impl Recency {
     /// moments for each keep that work small beside the rest.
     #[inline(always)]
     pub fn reserve(&mut self, room: usize, pages: usize, renumber: impl FnOnce(&Renumbering<'_>)) {
-        if self.now as usize + room < self.spans.len() << 16 {
+        if self.now as usize + room < self.segments.len() << 16 {
             return;
         }
         let live = if self.now == 0 { 0 } else { self.since(0) };
         if live > 0 {
             renumber(&Renumbering { old: self, live });
         }
-        let spans = (4 * pages + 2 * room + 1).div_ceil(1 << 16);
+        let segments = (4 * pages + 2 * room + 1).div_ceil(1 << 16);
         let parents = |&children: &usize| (children > 1).then(|| children.div_ceil(Upper::FAN));
-        let widths = std::iter::successors(Some(spans), parents).skip(1);
+        let widths = std::iter::successors(Some(segments), parents).skip(1);
         self.now = live;
-        self.spans.clear();
-        self.spans.resize(spans, Span::EMPTY);
+        self.segments.clear();
+        self.segments.resize(segments, Segment::EMPTY);
         self.tiers = widths.map(|nodes| vec![Upper::EMPTY; nodes]).collect();
     }
 
@@ -157,10 +157,10 @@ impl Recency {
     /// Asks for the memory that a query of this moment will need.
     #[inline(always)]
     pub fn expect(&self, moment: Moment) {
-        if let Some(span) = self.spans.get(moment as usize >> 16) {
+        if let Some(segment) = self.segments.get(moment as usize >> 16) {
             let word = usize::from(moment as u16 / 64);
-            prefetch_at(&span.void, word);
-            prefetch_at(&span.nodes, word / Lower::FAN);
+            prefetch_at(&segment.void, word);
+            prefetch_at(&segment.nodes, word / Lower::FAN);
         }
     }
 
@@ -168,7 +168,7 @@ impl Recency {
     #[inline(always)]
     pub fn since(&self, moment: Moment) -> u32 {
         let mut child = moment as usize >> 16;
-        let mut void = self.spans[child].void_after(moment as u16);
+        let mut void = self.segments[child].void_after(moment as u16);
         for tier in &self.tiers {
             void += tier[child / Upper::FAN].after(child);
             child /= Upper::FAN;
@@ -180,9 +180,9 @@ impl Recency {
     #[inline(always)]
     pub fn retire_if(&mut self, voids: bool, moment: Moment) -> u32 {
         let mut child = moment as usize >> 16;
-        let span = &mut self.spans[child];
-        let mut void = span.void_after(moment as u16);
-        span.void_if(voids, moment as u16);
+        let segment = &mut self.segments[child];
+        let mut void = segment.void_after(moment as u16);
+        segment.void_if(voids, moment as u16);
         for tier in &mut self.tiers {
             let node = &mut tier[child / Upper::FAN];
             void += node.after(child);

@@ -83,7 +83,7 @@ impl PairCounts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::profile::PairBins;
+    use crate::profile::scale::PairBins;
 
     #[test]
     fn a_float_s_bins_have_the_edges_of_the_scale() {

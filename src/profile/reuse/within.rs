@@ -6,7 +6,7 @@
 
 use super::ReuseCounts;
 use crate::profile::batch::{Batch, FIRST_TOUCH, Stay};
-use crate::profile::recency::Span;
+use crate::profile::recency::Segment;
 use crate::trace::dense::boxed;
 
 /// No access of a chunk has this place.
@@ -56,19 +56,20 @@ impl Within {
         batch.distances.clear();
         batch.distances.resize(touches.len(), FIRST_TOUCH);
         let returns = &returns[..count.into()];
-        let (mut span, distances) = (Span::new(passed), &mut batch.distances[..touches.len()]);
+        let (mut segment, distances) =
+            (Segment::new(passed), &mut batch.distances[..touches.len()]);
         let live_after =
-            |span: &Span, place: u16| u32::from(u16::MAX - place) - span.void_after(place);
+            |segment: &Segment, place: u16| u32::from(u16::MAX - place) - segment.void_after(place);
         for &Return { burst, before } in returns {
             let at = usize::from(burst);
             // The bursts from this one on have yet to begin.
-            distances[at] = live_after(&span, before) - (touches.len() - at) as u32;
-            span.void_if(true, before);
+            distances[at] = live_after(&segment, before) - (touches.len() - at) as u32;
+            segment.void_if(true, before);
         }
 
         batch.stays.resize(batch.chunk.pages(), Stay::default());
         for (stay, &last) in batch.stays.iter_mut().zip(&*latest) {
-            let depth = live_after(&span, last) as u16;
+            let depth = live_after(&segment, last) as u16;
             *stay = Stay { last, depth };
         }
         if !batch.role.is_counted {

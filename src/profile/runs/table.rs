@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::memory::ReadWrite;
 use crate::profile::scale::LEVELS;
-use crate::profile::tally::Tally;
+use crate::profile::sums::SparseSums;
 
 /// The largest count in each bin of a run's further reads or writes. One more bin takes the rest.
 pub(crate) const LENGTHS: [u64; 15] = [0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 512];
@@ -57,7 +57,7 @@ impl Run {
 }
 
 /// By start, depth and shape: how each cell differs from the one at the depth before.
-pub(super) struct RunTable(Tally<3>);
+pub(super) struct RunTable(SparseSums<3>);
 
 /// The key of the first shape. No run is deeper than its start.
 #[inline(always)]
@@ -67,7 +67,7 @@ const fn row(start: usize, depth: usize) -> usize {
 
 impl RunTable {
     pub fn new() -> Self {
-        Self(Tally::new(row(LEVELS, 0)))
+        Self(SparseSums::new(row(LEVELS, 0)))
     }
 
     /// Counts a run at the depth levels from `shallowest` to `deepest`, or to its start.

@@ -10,12 +10,11 @@ mod table;
 
 use std::hint::select_unpredictable;
 
-use super::batch::{Batch, FIRST_TOUCH};
+use super::batch::{Batch, FIRST_TOUCH, Head};
 use super::bursts::Burst;
-use super::picker::Head;
 use super::recency::{Moment, Recency};
 use super::scale::{BOTTOM, level};
-use super::tally::Tally;
+use super::sums::SparseSums;
 use crate::base::prefetch::{AHEAD, prefetch_at};
 use crate::memory::ReadWrite;
 use crate::trace::dense::room::{self, Exhausted};
@@ -91,7 +90,7 @@ pub(super) struct WriteStage {
     /// The pages touched so far.
     footprint: u64,
     ages: Ages,
-    reuses: Tally<4>,
+    reuses: SparseSums<4>,
     /// For each burst in hand. In the second loop, the two moments give way to w and v.
     arrivals: Vec<Arrival>,
 }
@@ -107,7 +106,7 @@ impl WriteStage {
                 counts: vec![0; KEYS],
                 first_writes: vec![0; KEYS],
             },
-            reuses: Tally::new(KEYS),
+            reuses: SparseSums::new(KEYS),
             arrivals: Vec::new(),
         }
     }
@@ -137,7 +136,7 @@ impl WriteStage {
         }
         if batch.role.ends_warmup {
             self.ages.counts.fill(0);
-            self.reuses = Tally::new(KEYS);
+            self.reuses = SparseSums::new(KEYS);
         }
     }
 

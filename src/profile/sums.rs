@@ -9,7 +9,7 @@ const QUEUE: usize = 64;
 const BLOCK: usize = 512;
 
 /// The cells in use lie together, so they stay in cache however large the key space is.
-pub(super) struct Tally<const N: usize> {
+pub(super) struct SparseSums<const N: usize> {
     /// Where in `places` each block of keys starts. Those that are not in use share the first.
     blocks: Vec<u32>,
     /// Each key's place in `cells`, or 0.
@@ -20,7 +20,7 @@ pub(super) struct Tally<const N: usize> {
     queued: usize,
 }
 
-impl<const N: usize> Tally<N> {
+impl<const N: usize> SparseSums<N> {
     pub fn new(keys: usize) -> Self {
         Self {
             blocks: vec![0; keys.div_ceil(BLOCK)],
