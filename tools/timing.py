@@ -22,24 +22,15 @@ class Cost(NamedTuple):
     peak_bytes: int
 
 
-def process(options: str, *more: Word, binary: Path = BINARY) -> Cost:
+def process(options: str, *more: Word) -> Cost:
     """One whole run of tierform. `options` is split at blanks, and `more` is not."""
-    command = ["/usr/bin/time", "-f", "%M", str(binary), *options.split(), *map(str, more)]
+    command = ["/usr/bin/time", "-f", "%M", str(BINARY), *options.split(), *map(str, more)]
     start = time.perf_counter()
     done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     seconds = time.perf_counter() - start
     if done.returncode != 0:
         sys.exit(f"failed: {' '.join(command)}\n{done.stderr[-3000:]}")
     return Cost(seconds, 1024 * int(done.stderr.split()[-1]))
-
-
-def merely_reading(path: Path) -> float:
-    """The seconds to copy a file out of the system's cache, and do nothing with it."""
-    buffer, start = bytearray(1 << 18), time.perf_counter()
-    with path.open("rb", buffering=0) as file:
-        while file.readinto(buffer):
-            pass
-    return time.perf_counter() - start
 
 
 @cache
@@ -82,11 +73,12 @@ def ratio(above: Sequence[float], below: Sequence[float]) -> str:
     """The median of the paired ratios, and their range."""
     ratios = [a / b for a, b in zip(above, below, strict=True)]
     middle = statistics.median(ratios)
-    places = 0 if middle >= 20 else 2
+    places = 0 if middle >= 20 else 1
     return f"**{middle:.{places}f}×** ({min(ratios):.{places}f} to {max(ratios):.{places}f})"
 
 
-def table(title: str, columns: dict[str, Cells]) -> None:
+def table(title: str, rows: dict[str, Cells]) -> None:
+    columns = list(dict.fromkeys(column for cells in rows.values() for column in cells))
     print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for row in dict.fromkeys(row for cells in columns.values() for row in cells):
-        print(f"| {row} | {' | '.join(c.get(row, '') for c in columns.values())} |", flush=True)
+    for name, cells in rows.items():
+        print(f"| {name} | {' | '.join(cells.get(c, '') for c in columns)} |", flush=True)

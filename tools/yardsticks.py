@@ -1,18 +1,15 @@
 """Other people's programs doing tierform's work. Each prints its seconds and a count.
 
-yardsticks.py flint MAX_R            the `uniform` recursion on FLINT's fmpz_mpoly
-yardsticks.py lru TRACE PAGES LIMIT  libCacheSim's plain LRU, on the start of a generated trace
+yardsticks.py flint MAX_R     the `uniform` recursion on FLINT's fmpz_mpoly
+yardsticks.py lru FILE PAGES  libCacheSim's plain LRU, on a file in its oracleGeneral format
 """
 
 import sys
-import tempfile
 import time
 from math import comb
-from pathlib import Path
 
 import flint
 import libcachesim
-import numpy as np
 
 
 def flint_recursion(max_r: int) -> tuple[float, int]:
@@ -34,34 +31,20 @@ def flint_recursion(max_r: int) -> tuple[float, int]:
     return time.perf_counter() - start, terms
 
 
-def libcachesim_lru(trace: Path, pages: int, limit: int) -> tuple[float, int]:
+def libcachesim_lru(path: str, pages: int) -> tuple[float, int]:
     """Its own binary format spares it any parsing. Returns the misses."""
-    with trace.open("rb") as file:
-        width = len(file.readline())
-    text = np.memmap(trace, dtype=np.uint8, mode="r").reshape(-1, width)[:limit]
-    layout = [("time", "<u4"), ("page", "<u8"), ("size", "<u4"), ("next", "<i8")]
-    with tempfile.NamedTemporaryFile(dir=trace.parent, suffix=".bin") as binary:
-        for first in range(0, len(text), 1 << 22):
-            lines = text[first : first + (1 << 22)]
-            requests = np.zeros(len(lines), dtype=layout)
-            requests["size"], requests["next"] = 1, -1
-            # The digits between `0x` and the three that lie within a page.
-            for digit in lines[:, 2:-6].T:
-                requests["page"] = requests["page"] * 16 + (digit & 15) + 9 * (digit >> 6)
-            binary.write(requests.tobytes())
-        binary.flush()
-        reader = libcachesim.TraceReader(binary.name, libcachesim.TraceType.ORACLE_GENERAL_TRACE)
-        cache = libcachesim.LRU(pages, hashpower=max(16, pages.bit_length() + 1))
-        start = time.perf_counter()
-        miss_ratio = cache.process_trace(reader)[0]
-        return time.perf_counter() - start, round(miss_ratio * len(text))
+    reader = libcachesim.TraceReader(path, libcachesim.TraceType.ORACLE_GENERAL_TRACE)
+    cache = libcachesim.LRU(pages, hashpower=max(16, pages.bit_length() + 1))
+    start = time.perf_counter()
+    miss_ratio = cache.process_trace(reader)[0]
+    return time.perf_counter() - start, round(miss_ratio * reader.get_num_of_req())
 
 
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["flint", max_r]:
             print(*flint_recursion(int(max_r)))
-        case ["lru", path, size, limit]:
-            print(*libcachesim_lru(Path(path), int(size), int(limit)))
+        case ["lru", path, size]:
+            print(*libcachesim_lru(path, int(size)))
         case _:
             sys.exit(__doc__)
