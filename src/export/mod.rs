@@ -30,8 +30,8 @@ mod transitions;
 
 pub use expression::*;
 pub use plot::*;
-pub use records::{Labels, Layout, RecordTable, side_by_side};
 pub(crate) use records::plus_minus;
+pub use records::{Labels, Layout, RecordTable, side_by_side};
 pub use style::{Form, Style, Target};
 pub(crate) use system::{Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};

@@ -92,7 +92,7 @@ impl Records {
 
 pub(super) fn finish(study: &Study, table: RecordTable) -> Result<()> {
     if let Some(note) = table.finish_with_note()? {
-        study.note(format_args!("{note}: see {}", Opt("columns")));
+        study.note(note);
     }
     Ok(())
 }
