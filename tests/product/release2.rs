@@ -2,6 +2,7 @@
 
 // Clippy does not see the lifetimes that are used inside macros.
 #![allow(clippy::type_complexity, clippy::extra_unused_lifetimes)]
+#![allow(clippy::single_match)]
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;
