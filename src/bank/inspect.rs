@@ -6,11 +6,11 @@ use num_rational::BigRational;
 use super::codec::LayerIndex;
 use super::lookup::Lookup;
 use super::{Bank, Section};
-use crate::Result;
 use crate::base::container::BANK;
 use crate::base::random::Random;
 use crate::chain::{Chances, Family, Recursion, Symbol, Unique, Weights};
 use crate::poly::{Point, VARIABLES, ratio};
+use crate::{Cancel, Result};
 
 /// The size of a bank.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,17 +101,17 @@ impl Bank {
     /// Checks every checksum, and then every formula against the recursion in exact arithmetic,
     /// at two rational points drawn from `seed`.
     pub fn verify(&self, seed: u64) -> Result<()> {
-        self.verify_while(seed, || Ok(()))
+        self.verify_while(seed, &Cancel::default())
     }
 
-    /// The same, but an error from `go_on`, which is asked before each layer, ends the check.
-    pub(crate) fn verify_while(&self, seed: u64, go_on: impl Fn() -> Result<()>) -> Result<()> {
+    /// The same, but it can be cancelled between layers.
+    pub(crate) fn verify_while(&self, seed: u64, cancel: &Cancel) -> Result<()> {
         self.check_checksums()?;
         let mut random = Random::new(seed);
         for (section, layers) in &self.sections {
             let mut trials = [(); 2].map(|()| Trial::new(*section, &mut random));
             for r in 1..=section.max_r {
-                go_on()?;
+                cancel.check()?;
                 // A sum with random weights checks a whole layer for the price of one formula.
                 let states = section
                     .states(r)

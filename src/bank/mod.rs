@@ -152,7 +152,6 @@ impl Bank {
     }
 
     /// Why it has served nothing since it was opened, if that is so.
-    #[allow(dead_code)]
     pub(crate) fn why_idle(&self) -> Option<String> {
         let sections: Vec<String> = self.sections().iter().map(Section::to_string).collect();
         (!self.has_served.load(Relaxed)).then(|| {

@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::{Chances, Family, Query, Recursion, Room, State, Symbol, Unique, Weights, series};
+use super::{Chances, Family, Query, Recursion, State, Symbol, Unique, Weights, series};
 use crate::base::option::Opt;
 use crate::poly::{IntPoly, MAX_EXPONENT, Poly, Ring, binomial};
 use crate::{Error, Result};
@@ -94,19 +94,19 @@ fn series_estimate(query: &Query, chances: &Chances<Poly>) -> f64 {
     (u + 1.0) * (r - u + 1.0) * step + 4.0 * terms * words * words
 }
 
-/// Runs the recursion over the states that `state` can reach.
+/// Runs the recursion over the states that the query's can reach.
 pub(super) fn by_recursion<T: Ring>(
-    state: State,
+    query: &Query,
     chances: Chances<T>,
     weights: impl Fn(u32, u32) -> Weights<T> + Sync,
-) -> T {
-    let mut recursion = Recursion::along(chances, state.room);
-    for to_come in (0..state.r).rev() {
-        recursion.step(state.u.saturating_sub(to_come)..=state.u, &weights);
+) -> Result<T> {
+    let State { r, u, room, .. } = query.state;
+    let mut recursion = Recursion::along(chances, room);
+    for to_come in (0..r).rev() {
+        query.cancel.check()?;
+        recursion.step(u.saturating_sub(to_come)..=u, &weights);
     }
-    recursion
-        .value(state.u, Room::total(state.room) as usize - 1)
-        .clone()
+    Ok(recursion.value(u, room.total() as usize - 1).clone())
 }
 
 /// The query's formula, by the cheapest way and in the cheapest number type that can hold it.
@@ -126,17 +126,17 @@ pub(crate) fn expand(query: &Query) -> Result<Poly> {
 
     let unique = chain.value(Symbol::Unique);
     Ok(match query.unique {
-        Unique::Exact if by_series => series::value(state, &chances),
+        Unique::Exact if by_series => series::value(state, &chances, &query.cancel)?,
         Unique::Exact => {
             let whole = |chance: &Poly| chance.primitive().scaled(chance.factor().numer());
-            let scaled: IntPoly = by_recursion(state, chances.map(whole), Weights::scaled);
+            let scaled: IntPoly = by_recursion(query, chances.map(whole), Weights::scaled)?;
             Poly::quotient(scaled, binomial(state.r, state.u))
         }
         Unique::Symbol if query.is_all_set() => {
             let number = |constant: &Poly| -> BigRational { constant.factor().clone() };
             let weights = |_, _| Weights::Chance(number(&unique));
-            Poly::constant(by_recursion(state, chances.map(number), weights))
+            Poly::constant(by_recursion(query, chances.map(number), weights)?)
         }
-        Unique::Symbol => by_recursion(state, chances, |_, _| Weights::Chance(unique.clone())),
+        Unique::Symbol => by_recursion(query, chances, |_, _| Weights::Chance(unique.clone()))?,
     })
 }

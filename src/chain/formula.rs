@@ -1,6 +1,7 @@
 //! A state's formula, and the request for one.
 
 use super::{Chain, Family, State, Symbol, Unique, Values};
+use crate::Cancel;
 use crate::poly::{Poly, to_float};
 
 /// The most terms that a bank or an expansion may compute, unless the limit is raised.
@@ -20,6 +21,7 @@ pub struct Query {
     pub term_limit: u64,
     /// Whether faults can land in NVM, so that the formula has `to_nvm`. False by default.
     pub has_fills: bool,
+    pub(crate) cancel: Cancel,
 }
 
 impl Chain {
@@ -42,6 +44,7 @@ impl Query {
             values: Values::default(),
             term_limit: DEFAULT_TERM_LIMIT,
             has_fills: false,
+            cancel: Cancel::default(),
         }
     }
 

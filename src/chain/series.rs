@@ -18,6 +18,7 @@ use rayon::prelude::*;
 use super::table::Advance;
 use super::{Chances, State};
 use crate::poly::{Coefficients, IntPoly, Poly, Ring, binomial};
+use crate::{Cancel, Result};
 
 /// A ring in which a multiple of a whole number can be divided by it.
 trait Whole: Ring {
@@ -85,7 +86,12 @@ impl<T: Whole> Layer<T> {
 }
 
 /// The coefficient for chances that are `scale` times too large, which is scale^r times too large.
-fn coefficient<T: Whole>(state: State, chances: &Chances<T>, scale: &T) -> T {
+fn coefficient<T: Whole>(
+    state: State,
+    chances: &Chances<T>,
+    scale: &T,
+    cancel: &Cancel,
+) -> Result<T> {
     // Demoted ends in DRAM as Markov does in NVM. No room exceeds r.
     let ((early, early_room), (last, last_room)) = match state.room.nvm {
         0 => ((&chances.dram, 0), (&chances.dram, state.room.dram as u32)),
@@ -108,6 +114,7 @@ fn coefficient<T: Whole>(state: State, chances: &Chances<T>, scale: &T) -> T {
     let (mut ends_unique, mut ends_repeat) = (Layer::constant(1), Layer::constant(0));
     let room = early_room + last_room;
     for n in 1..=state.r - room {
+        cancel.check()?;
         let [d, m] = [early_room, last_room].map(|room| whole(n - 1 + room));
         let near = [0, 1].map(|k| d.times(&p[k]).plus(&m.times(&q[k])));
         let far = (both.each_ref()).map(|c| zero.minus(&whole(n + room - 2).times(c)));
@@ -127,10 +134,11 @@ fn coefficient<T: Whole>(state: State, chances: &Chances<T>, scale: &T) -> T {
     let ends = [(&by_unique[..], &ends_unique), (&by_repeat, &ends_repeat)];
     let mut layer = Layer::sum(state, state.r - room + 1, &ends, 1);
     for advance in 1..room {
+        cancel.check()?;
         let factor = advances(if advance <= early_room { early } else { last });
         layer = Layer::sum(state, state.r - room + 1 + advance, &[(&factor, &layer)], 1);
     }
-    layer.get(state.u).unwrap_or(&zero).clone()
+    Ok(layer.get(state.u).unwrap_or(&zero).clone())
 }
 
 /// The least whole number that clears the denominators of all the chances.
@@ -140,7 +148,7 @@ pub(super) fn common_denominator(chances: &Chances<Poly>) -> BigInt {
 }
 
 /// The value of a state that is not 0, with `unique` = u/r.
-pub(super) fn value(state: State, chances: &Chances<Poly>) -> Poly {
+pub(super) fn value(state: State, chances: &Chances<Poly>, cancel: &Cancel) -> Result<Poly> {
     let scale = common_denominator(chances);
     let cleared = chances.map(|chance| {
         let factor: BigRational = chance.factor() * &scale;
@@ -149,9 +157,12 @@ pub(super) fn value(state: State, chances: &Chances<Poly>) -> Poly {
     let whole = |number: BigInt| IntPoly::from_int(1).scaled(&number);
     let numerator = if chances.each().iter().all(|c| c.as_constant().is_some()) {
         let numbers = cleared.map(|chance| chance.terms().map(|term| term.1).sum());
-        whole(coefficient::<BigInt>(state, &numbers, &scale))
+        whole(coefficient::<BigInt>(state, &numbers, &scale, cancel)?)
     } else {
-        coefficient(state, &cleared, &whole(scale.clone()))
+        coefficient(state, &cleared, &whole(scale.clone()), cancel)?
     };
-    Poly::quotient(numerator, scale.pow(state.r) * binomial(state.r, state.u))
+    Ok(Poly::quotient(
+        numerator,
+        scale.pow(state.r) * binomial(state.r, state.u),
+    ))
 }

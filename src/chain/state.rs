@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Symbol;
 use crate::base::names::named_enum;
+use crate::base::number;
 use crate::base::option::Opt;
 use crate::{Error, Result};
 
@@ -159,7 +160,9 @@ impl State {
             (_, &[r, u, "nvm", position]) => (r, u, Tier::Nvm, position),
             _ => return Err(malformed()),
         };
-        let (Ok(r), Ok(u), Ok(position)) = (r.parse(), u.parse(), position.parse()) else {
+        let short = |text| u32::try_from(number::count(text)?).ok();
+        let (Some(r), Some(u), Some(position)) = (short(r), short(u), number::count(position))
+        else {
             return Err(malformed());
         };
         if u > r {

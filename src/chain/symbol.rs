@@ -6,7 +6,8 @@ use std::str::FromStr;
 use num_rational::BigRational;
 
 use crate::base::names::named_enum;
-use crate::poly::{Point, as_written, parse_exact, ratio};
+use crate::base::number;
+use crate::poly::{Point, as_written, ratio};
 use crate::{Error, Result};
 
 named_enum! {
@@ -127,7 +128,7 @@ impl FromStr for Values {
             if values.get(symbol).is_some() {
                 return Err(Error::request(format!("{symbol} is set twice; keep one")));
             }
-            values = values.checked(symbol, parse_exact(value), value)?;
+            values = values.checked(symbol, number::exact(value), value)?;
         }
         Ok(values)
     }

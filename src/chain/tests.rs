@@ -104,7 +104,7 @@ fn recursively(query: &Query) -> Poly {
         Unique::Exact => Weights::Chance(Poly::constant(ratio(u, r))),
         Unique::Symbol => Weights::Chance(query.chain().value(Symbol::Unique)),
     };
-    expand::by_recursion(query.state, query.chain().chances(), unique)
+    expand::by_recursion(query, query.chain().chances(), unique).unwrap()
 }
 
 fn pairs(max_r: u32) -> impl Strategy<Value = (u32, u32)> {
@@ -248,7 +248,7 @@ proptest! {
     ) {
         let query = Query { values: some_of(&values, set), has_fills, ..Query::new(state) };
         if !state.is_zero() {
-            prop_assert_eq!(series::value(state, &query.chain().chances()), recursively(&query));
+            prop_assert_eq!(series::value(state, &query.chain().chances(), &query.cancel).unwrap(), recursively(&query));
         }
     }
 

@@ -14,10 +14,11 @@ mod roots;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crate::base::number::exact as parse_exact;
 pub(crate) use bernstein::Bernstein;
 pub(crate) use fit::{Ratio, fit};
 pub(crate) use integer::{Coefficients, IntPoly};
 pub(crate) use monomial::{MAX_EXPONENT, Monomial, VARIABLES};
-pub(crate) use number::{Ring, as_written, binomial, parse_exact, ratio, to_float};
+pub(crate) use number::{Ring, as_written, binomial, ratio, to_float};
 pub(crate) use rational::{Point, Poly};
 pub(crate) use roots::real_roots;

@@ -1,8 +1,10 @@
-//! The arithmetic that generic code needs, and exact numbers from and to text and floats.
+//! The arithmetic that generic code needs, and exact numbers from and to floats.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
+
+use crate::base::number;
 
 /// A commutative ring. Operands are borrowed, because a polynomial can be large.
 pub(crate) trait Ring: Clone + PartialEq + Send + Sync {
@@ -69,31 +71,7 @@ pub(crate) fn to_float(value: &BigRational) -> f64 {
     value.to_f64().unwrap_or_default()
 }
 
-/// Reads `7/10`, `0.7` or `7e-1` without rounding.
-pub(crate) fn parse_exact(text: &str) -> Option<BigRational> {
-    if let Some((above, below)) = text.split_once('/') {
-        let below = parse_decimal(below).filter(|below| !below.is_zero())?;
-        return Some(parse_decimal(above)? / below);
-    }
-    parse_decimal(text)
-}
-
-fn parse_decimal(text: &str) -> Option<BigRational> {
-    let text = text.trim();
-    let (digits, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let power = power
-        .parse::<i32>()
-        .ok()
-        .filter(|p| (-1000..=1000).contains(p))?;
-    if !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
-        return None;
-    }
-    let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
-    Some(ratio(10, 1).pow(power - fraction.len() as i32) * digits)
-}
-
 /// The shortest decimal that reads back as this finite float, so 0.1 is one tenth.
 pub(crate) fn as_written(value: f64) -> BigRational {
-    parse_decimal(&format!("{value:e}")).unwrap_or_default()
+    number::exact(&format!("{value:e}")).unwrap_or_default()
 }

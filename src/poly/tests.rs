@@ -153,11 +153,7 @@ fn a_fit_recovers_a_ratio_and_nears_the_minimax_error() {
 }
 
 #[test]
-fn decimals_are_read_exactly() {
-    assert_eq!(parse_exact("0.1"), Some(ratio(1, 10)));
-    assert_eq!(parse_exact(" 2.5e-1 / 2"), Some(ratio(1, 8)));
+fn a_float_stands_for_its_shortest_decimal() {
     assert_eq!(as_written(0.16), ratio(4, 25));
-    for text in ["", ".", "1/0", "1e99999", "0.-5", "nan"] {
-        assert_eq!(parse_exact(text), None, "{text}");
-    }
+    assert_eq!(to_float(&as_written(-5e-324)), -5e-324);
 }

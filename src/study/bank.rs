@@ -92,7 +92,10 @@ pub fn bank_build(
         let sections = build.outcome();
         warn_of_losses(study, path, &sections);
         let mut task = study.task("r", request.max_r);
-        build.save(path, |_, r| task.reach(r.into()))?;
+        build.save_while(path, |_, r| {
+            task.reach(r.into());
+            study.cancel.check()
+        })?;
         drop(task);
         study.say(
             Level::Wrote,
@@ -150,7 +153,8 @@ fn open(file: Option<&PathBuf>) -> Result<Bank> {
 pub fn bank_verify(request: &BankVerifyRequest, observer: &dyn Observer) -> Result<Answer<String>> {
     run(request, observer, |study| {
         let bank = open(request.file.as_ref())?;
-        study.busy("verifying", || bank.verify(request.seed.unwrap_or(0)))?;
+        let seed = request.seed.unwrap_or(0);
+        study.busy("verifying", || bank.verify_while(seed, &study.cancel))?;
         let name = one_line(bank.name());
         Ok(format!(
             "{name}: ok; every checksum holds, and every formula matches the recursion"

@@ -246,6 +246,7 @@ impl FormulaRequest {
         let mut query = chain.query(state);
         query.unique = self.unique.unwrap_or(Unique::Exact);
         query.term_limit = self.term_limit.unwrap_or(query.term_limit);
+        query.cancel = study.cancel.clone();
         // A series with nothing left free is a number, which these two print alone.
         if style.form == Some(Form::Series)
             && matches!(style.target, Target::Text | Target::Sympy)
@@ -263,6 +264,9 @@ impl FormulaRequest {
         }
         let bank = self.bank.as_ref().map(Bank::open).transpose()?;
         let formula = study.busy("expanding", || bank::formula(&query, bank.as_ref()))?;
+        if let Some(why) = bank.and_then(|bank| bank.why_idle()) {
+            study.note(why);
+        }
         ChainFormula::of(study, formula.into(), &style)
     }
 }
