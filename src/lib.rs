@@ -46,6 +46,7 @@ pub mod memory;
 pub mod model;
 mod poly;
 pub mod profile;
+mod record;
 mod sim;
 pub mod study;
 pub mod trace;

@@ -38,6 +38,10 @@ impl Terminal {
         self.state().status.into()
     }
 
+    pub fn set_status(&self, status: u8) {
+        self.state().status = status;
+    }
+
     /// Prints `level: message`. A closed standard error is no reason to stop.
     pub fn say(&self, level: Level, message: &str) {
         let mut state = self.state();

@@ -112,6 +112,11 @@ enum View {
 }
 
 impl Profiled {
+    pub(super) fn of(workload: Workload) -> Self {
+        let view = View::Text;
+        Self { workload, view }
+    }
+
     /// The workload, which can be the input of other requests.
     pub fn workload(&self) -> &Workload {
         &self.workload

@@ -13,6 +13,8 @@ mod models;
 mod policies;
 mod profiles;
 mod questions;
+#[cfg(target_os = "linux")]
+mod record;
 mod release1;
 mod release2;
 mod report;

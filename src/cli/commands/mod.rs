@@ -5,6 +5,7 @@ mod closed_form;
 mod eval;
 mod formula;
 mod profile;
+mod record;
 mod report;
 mod sweep;
 mod tune;
@@ -14,6 +15,7 @@ use super::command::Command;
 
 /// In the order of the help.
 pub const ALL: &[Command] = &[
+    record::COMMAND,
     profile::COMMAND,
     report::COMMAND,
     eval::COMMAND,
