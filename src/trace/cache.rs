@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Access;
-use crate::memory::{PageSize, parse_bytes, show_bytes};
+use crate::base::number;
+use crate::memory::{PageSize, show_bytes};
 use crate::{Error, Result};
 
 const LINE: u64 = PageSize::LINE_BYTES;
@@ -40,8 +41,8 @@ impl FromStr for CacheSpec {
 
     fn from_str(text: &str) -> Result<Self> {
         let (size, ways) = text.split_once(',').unwrap_or((text, "8"));
-        match (parse_bytes(size), ways.trim().parse()) {
-            (Some(bytes), Ok(ways)) => Self::new(bytes, ways),
+        match (number::bytes(size), number::count(ways)) {
+            (Some(bytes), Some(ways)) => Self::new(bytes, ways),
             _ => Err(Error::malformed(format!(
                 "`{text}` is not a cache; write SIZE or SIZE,WAYS, such as 2MiB,8"
             ))),

@@ -61,14 +61,14 @@ impl Candidate<'_> {
 /// Whether two readings give the same requests. Devices may be named differently.
 fn agree(ours: &Rows<'_>, theirs: &Rows<'_>) -> bool {
     let essence = |row: &sample::Row<'_>| match row.record {
-        Record::Request(op, extent) => (
+        Record::Request(op, region) | Record::Stage(_, op, region) => (
             Some(op),
-            extent.address,
-            extent.size,
-            extent.device.is_some(),
+            region.address,
+            region.size,
+            region.device.is_some(),
         ),
         Record::Eviction { read, written } => (None, read, written, false),
-        Record::Banner | Record::Foreign => (None, 0, 0, true),
+        _ => (None, 0, 0, true),
     };
     ours.iter()
         .zip(theirs.iter())
@@ -117,9 +117,12 @@ fn leaders<'a>(mut candidates: Vec<Candidate<'a>>, sample: &[u8]) -> Vec<Candida
 pub(super) fn spelling(format: Format, sample: &[u8]) -> Option<Box<dyn TextSyntax>> {
     let merit = |candidate: &Candidate<'_>| {
         let rows = candidate.rows.len() + usize::from(candidate.rows.unreadable.is_some());
+        // A log's records may start after the sample.
+        let is_log = candidate.syntax.evidence() == Evidence::Log;
         (
-            rows > 0 && candidate.doubt().is_none() && candidate.syntax.evidence() == Evidence::Log,
+            rows > 0 && is_log && candidate.doubt().is_none(),
             rows,
+            is_log,
         )
     };
     let best = |most| {
@@ -154,7 +157,11 @@ fn judge(sample: &[u8], most: usize, options: &TraceOptions) -> Result<Verdict, 
         .partition(|leader| leader.doubt().is_none());
     let as_table = || {
         let (table, header) = Table::new(sample, options, None).ok()?;
-        let rows = table.rows(&sample[header.map_or(0, |header| header.end)..], most);
+        let rows = <dyn TextSyntax>::rows(
+            &table,
+            &sample[header.map_or(0, |header| header.end)..],
+            most,
+        );
         Some((table, rows))
     };
 

@@ -62,6 +62,6 @@ impl Format {
 
     /// Whether instruction fetches count as reads unless the options say otherwise.
     pub(super) fn counts_fetches(self) -> bool {
-        matches!(self, Self::Dinero | Self::Gem5)
+        matches!(self, Self::Dinero | Self::Gem5 | Self::Dramsim | Self::Csv)
     }
 }

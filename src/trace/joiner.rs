@@ -1,14 +1,14 @@
-//! Joins decoded chunks in order, and does what depends on the records before: it numbers devices,
+//! Joins decoded segments in order, and does what depends on the records before: it numbers devices,
 //! splits long requests, runs the cache filter and keeps the limit.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::cache::Cache;
-use super::chunks::{Buffers, Chunk};
 use super::reading::UNFILTERED;
 use super::record::spelled;
-use super::sink::{DeviceIds, Tally};
+use super::segments::{Buffers, Segment};
+use super::sink::{Context, DeviceIds, RecordCounts};
 use super::source::Source;
 use super::text::Remark;
 use super::{Access, Reading, TraceOptions};
@@ -18,43 +18,37 @@ const MAX_DEVICES: usize = 1 << 16;
 /// Long requests are split this many accesses at a time.
 const SLICE: usize = 1 << 14;
 
-/// A chunk that is being handed out.
+/// A segment that is being handed out.
 struct Cursor {
-    chunk: Chunk,
-    /// The requests and the spans that have been started.
+    segment: Segment,
+    /// The requests and the long ones that have been started.
     requests: usize,
-    spans: usize,
+    long_requests: usize,
     /// The next piece of a long request, and the request's last byte.
     rest: Option<(Access, u64)>,
 }
 
 impl Cursor {
     fn is_done(&self) -> bool {
-        self.requests == self.chunk.buffers.sink.accesses().len() && self.rest.is_none()
+        self.requests == self.segment.buffers.sink.accesses.len() && self.rest.is_none()
     }
 
     fn next_piece(&mut self) -> Option<Access> {
-        let sink = &self.chunk.buffers.sink;
+        let sink = &self.segment.buffers.sink;
         let (piece, last_byte) = self.rest.take().or_else(|| {
-            let first = *sink.accesses().get(self.requests)?;
-            let span = sink
-                .spans
-                .get(self.spans)
-                .filter(|span| span.index == self.requests);
+            let first = *sink.accesses.get(self.requests)?;
+            let long = sink.long_requests.get(self.long_requests);
+            let long = long.filter(|&&(place, _)| place == self.requests);
             self.requests += 1;
-            self.spans += usize::from(span.is_some());
-            Some((first, span.map_or(first.address, |span| span.last_byte)))
+            self.long_requests += usize::from(long.is_some());
+            Some((
+                first,
+                long.map_or(first.address, |&(_, last_byte)| last_byte),
+            ))
         })?;
-        let piece_end = piece.address | (sink.rules.piece_bytes - 1);
-        self.rest = (piece_end < last_byte).then(|| {
-            (
-                Access {
-                    address: piece_end + 1,
-                    ..piece
-                },
-                last_byte,
-            )
-        });
+        let piece_end = piece.address | (sink.settings.piece_bytes - 1);
+        let address = piece_end.wrapping_add(1);
+        self.rest = (piece_end < last_byte).then_some((Access { address, ..piece }, last_byte));
         Some(piece)
     }
 }
@@ -62,9 +56,48 @@ impl Cursor {
 /// The file that is being joined.
 struct File {
     source: Arc<Source>,
-    /// The lines or binary records of its chunks so far.
+    /// The lines or binary records of its segments so far.
     position: u64,
-    tally: Tally,
+    counts: RecordCounts,
+    context: Context,
+}
+
+impl File {
+    /// Adds what there is to say of it.
+    fn tell(&self, reading: &mut Reading) {
+        let Self { source, counts, .. } = self;
+        let (name, format) = (&source.name, source.format);
+        (reading.format, reading.fetches) = (Some(format), source.settings.fetches);
+        reading.records += counts.records;
+        reading.skipped += counts.routine + counts.stray + counts.bad_lines;
+        reading.bad_lines += counts.bad_lines;
+        reading.notes.extend(source.notes.iter().cloned());
+        let mut note = source.syntax.mix(&counts.by_kind);
+        match &source.remark {
+            Some(Remark::Note(wording)) => note = Some(spelled(wording)),
+            Some(Remark::TakenAtCpu) if reading.cache.is_none() => {
+                reading.warn(format!("a {format} trace with marks {UNFILTERED}"));
+            }
+            _ => {}
+        }
+        let mut stages = (source.stages.iter().zip(&counts.by_kind))
+            .skip(self.context.stage.map_or(0, usize::from));
+        if let Some((stage, &counted)) = stages.next() {
+            note = Some(format!("each request is counted once, {stage}"));
+            // A few were under way when the log began.
+            let is_more =
+                |&(_, &shown): &(_, &u64)| shown.saturating_sub(counted) > counted / 10 + 2;
+            if let Some((later, _)) = stages.find(is_more) {
+                reading.warn(format!(
+                    "requests were counted {stage}, but the log shows more of them {later}, and \
+                     those are left out; keep the lines of one kind"
+                ));
+            }
+        }
+        reading
+            .notes
+            .extend(note.map(|note| format!("{name}: {note}")));
+    }
 }
 
 pub(super) struct Joiner {
@@ -72,10 +105,11 @@ pub(super) struct Joiner {
     file: Option<File>,
     /// Of the files before.
     reading: Reading,
-    strays: u64,
+    /// Of all files so far.
+    counts: RecordCounts,
     cache: Option<Cache>,
     devices: DeviceIds,
-    /// The accesses that are ready: this range of the chunk's own, or else `staged`.
+    /// The accesses that are ready: this range of the segment's own, or else `staged`.
     unchanged: Option<Range<usize>>,
     staged: Vec<Access>,
     /// Accesses handed out.
@@ -88,7 +122,7 @@ impl Joiner {
         Ok(Self {
             cursor: None,
             file: None,
-            strays: 0,
+            counts: RecordCounts::default(),
             reading: Reading {
                 format: options.format,
                 page_size: options.page_size.unwrap_or_default(),
@@ -114,60 +148,35 @@ impl Joiner {
 
     /// What has been read so far.
     pub fn reading(&self) -> Reading {
-        let mut reading = self.with_open_file();
-        if let Some(File { source, tally, .. }) = &self.file {
-            reading.tell_strays(self.strays + tally.stray, source.format);
-        }
-        reading
-    }
-
-    fn with_open_file(&self) -> Reading {
         let mut reading = self.reading.clone();
-        if let Some(File { source, tally, .. }) = &self.file {
-            let name = &source.name;
-            (reading.format, reading.fetches) = (Some(source.format), source.rules.fetches);
-            reading.records += tally.records;
-            reading.skipped += tally.skipped();
-            reading.bad_lines += tally.bad_lines;
-            reading.notes.extend(source.notes.iter().cloned());
-            reading.notes.extend(
-                source
-                    .syntax
-                    .mix(&tally.commands)
-                    .map(|mix| format!("{name}: {mix}")),
-            );
-            match source.remark {
-                Some(Remark::Note(note)) => {
-                    reading.notes.push(format!("{name}: {}", spelled(note)))
-                }
-                Some(Remark::Caution(caution)) => reading.warn(caution.to_owned()),
-                Some(Remark::TakenAtCpu) if reading.cache.is_none() => {
-                    reading.warn(format!("a {} trace with marks {UNFILTERED}", source.format));
-                }
-                _ => {}
+        if let Some(file) = &self.file {
+            file.tell(&mut reading);
+            reading.tell_strays(self.counts.stray, file.source.format);
+            if reading.fetches != file.source.format.counts_fetches() && self.counts.fetches == 0 {
+                reading.warn("no record is marked as a fetch, so {fetches} changes nothing".into());
             }
         }
         reading
     }
 
-    /// Starts on the next chunk, once [`Self::advance`] has finished the last.
-    pub fn load(&mut self, mut chunk: Chunk) -> Result<()> {
-        if !self
-            .file
-            .as_ref()
-            .is_some_and(|file| Arc::ptr_eq(&file.source, &chunk.source))
-        {
-            self.reading = self.with_open_file();
-            self.strays += self.file.as_ref().map_or(0, |file| file.tally.stray);
-            let (source, tally) = (chunk.source.clone(), Tally::default());
-            self.file = Some(File {
-                position: source.lines_above,
-                source,
-                tally,
-            });
+    /// Starts on the next segment, once [`Self::advance`] has finished the last.
+    pub fn load(&mut self, mut segment: Segment) -> Result<()> {
+        let source = &segment.source;
+        if let Some(ended) = self.file.take_if(|file| !Arc::ptr_eq(&file.source, source)) {
+            ended.tell(&mut self.reading);
         }
-        chunk.decode();
-        let sink = &mut chunk.buffers.sink;
+        let file = self.file.get_or_insert_with(|| File {
+            source: source.clone(),
+            position: source.lines_above,
+            counts: RecordCounts::default(),
+            context: source.syntax.context().unwrap_or_default(),
+        });
+        if segment.outcome.is_none() {
+            segment.context = file.context.clone();
+            segment.decode_up_to(usize::MAX);
+        }
+        let sink = &mut segment.buffers.sink;
+        file.context = sink.context.clone();
         let ids: Vec<u32> = sink
             .devices
             .devices
@@ -178,22 +187,22 @@ impl Joiner {
             let problem = spelled(
                 "the trace names more than the limit of 65536 devices; check {device_column}",
             );
-            return Err(Error::too_large(problem).at(&chunk.source.name));
+            return Err(Error::too_large(problem).at(&segment.source.name));
         } else if ids.iter().zip(0..).any(|(&id, local)| id != local) {
-            sink.accesses_mut()
+            sink.accesses
                 .iter_mut()
                 .for_each(|access| access.device = ids[access.device as usize]);
         }
         self.cursor = Some(Cursor {
-            chunk,
+            segment,
             requests: 0,
-            spans: 0,
+            long_requests: 0,
             rest: None,
         });
         Ok(())
     }
 
-    /// Makes the chunk's next accesses [ready](Self::ready). Returns false if it has no more.
+    /// Makes the segment's next accesses [ready](Self::ready). Returns false if it has no more.
     pub fn advance(&mut self) -> Result<bool> {
         let room = self.room();
         self.unchanged = None;
@@ -203,12 +212,12 @@ impl Joiner {
             .as_mut()
             .filter(|cursor| room > 0 && !cursor.is_done())
         else {
-            return self.finish_chunk().map(|()| false);
+            return self.finish_segment().map(|()| false);
         };
-        let sink = &cursor.chunk.buffers.sink;
-        if self.cache.is_none() && sink.spans.is_empty() {
+        let sink = &cursor.segment.buffers.sink;
+        if self.cache.is_none() && sink.long_requests.is_empty() {
             let end = sink
-                .accesses()
+                .accesses
                 .len()
                 .min(cursor.requests.saturating_add(room));
             self.unchanged = Some(std::mem::replace(&mut cursor.requests, end)..end);
@@ -227,44 +236,40 @@ impl Joiner {
         if self.room() == 0 {
             self.staged = self.ready().to_vec();
             self.unchanged = None;
-            self.finish_chunk()?;
+            self.finish_segment()?;
         }
         Ok(true)
     }
 
     pub fn ready(&self) -> &[Access] {
         match (&self.unchanged, &self.cursor) {
-            (Some(range), Some(cursor)) => &cursor.chunk.buffers.sink.accesses()[range.clone()],
+            (Some(range), Some(cursor)) => &cursor.segment.buffers.sink.accesses[range.clone()],
             _ => &self.staged,
         }
     }
 
-    fn finish_chunk(&mut self) -> Result<()> {
+    fn finish_segment(&mut self) -> Result<()> {
         let is_at_limit = self.room() == 0;
-        let (
-            Some(Cursor {
-                mut chunk,
-                requests,
-                ..
-            }),
-            Some(file),
-        ) = (self.cursor.take(), &mut self.file)
-        else {
+        let (Some(cursor), Some(file)) = (self.cursor.take(), &mut self.file) else {
             return Ok(());
         };
+        let mut segment = cursor.segment;
         if is_at_limit {
             // What lies past the limit is neither counted nor an error.
-            chunk.decode_up_to(requests);
+            segment.decode_up_to(cursor.requests);
         }
-        file.tally += &chunk.buffers.sink.tally;
-        match chunk.outcome.take() {
+        self.counts += &segment.buffers.sink.counts;
+        file.counts += &segment.buffers.sink.counts;
+        match segment.outcome.take() {
             Some(Err(failure)) => {
-                return Err(file.source.explain(failure, file.position, chunk.padded()));
+                return Err(file
+                    .source
+                    .explain(failure, file.position, segment.padded()));
             }
             Some(Ok(records)) => file.position += records,
             None => {}
         }
-        self.spare.push(chunk.buffers);
+        self.spare.push(segment.buffers);
         Ok(())
     }
 }

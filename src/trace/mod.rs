@@ -2,7 +2,7 @@
 //!
 //! An [`Input`] is decompressed, its [`Format`] is detected, its records are split at page
 //! boundaries or passed through a [`CacheSpec`], and a [`TraceReader`] yields the accesses.
-//! On the way a file is cut into chunks of whole records, which are decoded on any thread and joined
+//! On the way a file is cut into segments of whole records, which are decoded on any thread and joined
 //! in order.
 //!
 //! ```
@@ -15,9 +15,9 @@
 //! # Ok::<(), tierform::Error>(())
 //! ```
 
+mod access;
 mod archive;
 mod cache;
-mod chunks;
 pub(crate) mod dense;
 mod detect;
 mod foreign;
@@ -29,11 +29,13 @@ mod options;
 mod reader;
 mod reading;
 mod record;
+mod segments;
 mod sink;
 mod source;
 mod text;
 mod unpack;
 
+pub use access::Access;
 pub use cache::CacheSpec;
 pub(crate) use dense::Touch;
 pub use dense::Trace;
@@ -43,15 +45,3 @@ pub use options::{Columns, Radix, TraceOptions, Unit, Warmup};
 pub use reader::TraceReader;
 pub use reading::Reading;
 pub use text::Separator;
-
-/// One access that reaches memory. It lies within one page.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Access {
-    /// The first byte touched.
-    pub address: u64,
-    /// Which device's address space, numbered in order of appearance. 0 in memory traces.
-    pub device: u32,
-    /// Whether it writes.
-    pub is_write: bool,
-}

@@ -5,8 +5,9 @@ use std::str::FromStr;
 
 use super::{CacheSpec, Format, Separator};
 use crate::base::names::named_enum;
-use crate::memory::{PageSize, Share, parse_count};
-use crate::{Error, Result};
+use crate::base::number;
+use crate::memory::{PageSize, Share};
+use crate::{Cancel, Error, Result};
 
 /// How to read a trace. The default detects the format and counts every access.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -36,6 +37,9 @@ pub struct TraceOptions {
     /// Lets a workload that is not read for `markov` do without the pairs, which is quicker.
     #[doc(hidden)]
     pub pairs_for_markov_only: bool,
+    /// Stops the reading from another thread.
+    #[doc(hidden)]
+    pub cancel: Cancel,
 }
 
 impl TraceOptions {
@@ -122,7 +126,7 @@ impl FromStr for Warmup {
 
     fn from_str(text: &str) -> Result<Self> {
         let share = Share::parse(text.trim()).map(Length::Share);
-        let length = share.or_else(|| parse_count(text).map(Length::Accesses));
+        let length = share.or_else(|| number::count(text).map(Length::Accesses));
         length.map(Self).ok_or_else(|| {
             Error::malformed(format!(
                 "`{text}` is not a number of accesses (100000) or a share of the trace (10%)"

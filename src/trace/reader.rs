@@ -4,26 +4,27 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::chunks::{Chunk, Cutter};
 use super::joiner::Joiner;
 use super::record::spelled;
+use super::segments::{Segment, Segments};
 use super::text::Marks;
 use super::{Access, Columns, Format, Input, Reading, TraceOptions};
 use crate::base::option::Opt;
-use crate::{Error, Result};
+use crate::{Cancel, Error, Result};
 
-/// The chunks that one round of [`TraceReader::read_some`] takes for each thread.
-const CHUNKS_A_THREAD: usize = 4;
-const MAX_CHUNKS_A_ROUND: usize = 128;
+/// The segments that one round of [`TraceReader::read_some`] takes for each thread.
+const SEGMENTS_A_THREAD: usize = 4;
+const MAX_SEGMENTS_A_ROUND: usize = 128;
 
 /// The accesses of one or more inputs, in order. It streams, and ends after an error.
 pub struct TraceReader {
     name: String,
     max_pages: u64,
-    cutter: Cutter,
-    /// Chunks on their way, the decoded ones first.
-    decoded: VecDeque<Result<Chunk>>,
-    undecoded: Vec<Result<Chunk>>,
+    cancel: Cancel,
+    segments: Segments,
+    /// Segments on their way, the decoded ones first.
+    decoded: VecDeque<Result<Segment>>,
+    undecoded: Vec<Result<Segment>>,
     joiner: Joiner,
     /// How many of the joiner's ready accesses the iterator has yielded.
     yielded: usize,
@@ -67,8 +68,9 @@ impl TraceReader {
         Ok(Self {
             name: Input::joint_name(&inputs),
             max_pages: options.max_pages.unwrap_or(TraceOptions::DEFAULT_MAX_PAGES),
+            cancel: options.cancel.clone(),
             joiner: Joiner::new(&options, warmup)?,
-            cutter: Cutter::new(inputs, options),
+            segments: Segments::new(inputs, options),
             decoded: VecDeque::new(),
             undecoded: Vec::new(),
             yielded: 0,
@@ -92,21 +94,22 @@ impl TraceReader {
 
     /// Hands the next accesses to `take`. Returns false once the trace has ended.
     ///
-    /// With threads to spare, later chunks are cut and decoded meanwhile. The threads are rayon's,
+    /// With threads to spare, later segments are cut and decoded meanwhile. The threads are rayon's,
     /// and none waits on another but to steal its work.
     pub(crate) fn read_some(&mut self, mut take: impl FnMut(&[Access]) + Send) -> Result<bool> {
+        self.cancel.check()?;
         let threads = rayon::current_num_threads();
         // Reading ahead of a limit could wait on a pipe for bytes that are not wanted.
         if threads > 1 && self.joiner.room() > 1 << 24 {
             self.work_ahead(
-                (threads * CHUNKS_A_THREAD).min(MAX_CHUNKS_A_ROUND),
+                (threads * SEGMENTS_A_THREAD).min(MAX_SEGMENTS_A_ROUND),
                 &mut take,
             )?;
             if !self.decoded.is_empty() || !self.undecoded.is_empty() {
                 return Ok(true);
             }
         }
-        for _ in 0..CHUNKS_A_THREAD {
+        for _ in 0..SEGMENTS_A_THREAD {
             if !self.advance()? {
                 return Ok(false);
             }
@@ -115,53 +118,58 @@ impl TraceReader {
         Ok(true)
     }
 
-    /// One round of three steps at once: joins the decoded chunks, decodes those that are cut, and
+    /// One round of three steps at once: joins the decoded segments, decodes those that are cut, and
     /// cuts more.
     fn work_ahead(
         &mut self,
-        chunks: usize,
+        count: usize,
         take: &mut (impl FnMut(&[Access]) + Send),
     ) -> Result<()> {
         let Self {
-            cutter,
+            segments,
             decoded,
             undecoded,
             joiner,
             ..
         } = self;
-        let wanted = if decoded.len() > chunks { 0 } else { chunks };
+        let wanted = if decoded.len() > count { 0 } else { count };
         let mut join = || {
             // A few records can make millions of accesses, and the taker must get a turn.
-            let enough = joiner.total + ((chunks as u64) << 16);
+            let enough = joiner.total + ((count as u64) << 16);
             while joiner.total < enough && joiner.room() > 0 {
                 if joiner.advance()? {
                     take(joiner.ready());
-                } else if let Some(chunk) = decoded.pop_front() {
-                    joiner.load(chunk?)?;
+                } else if let Some(segment) = decoded.pop_front() {
+                    joiner.load(segment?)?;
                 } else {
                     break;
                 }
             }
             Ok(())
         };
-        let decode = || undecoded.par_iter_mut().flatten().for_each(Chunk::decode);
-        let cut = || cutter.by_ref().take(wanted).collect();
+        let decode = || {
+            undecoded
+                .par_iter_mut()
+                .flatten()
+                .for_each(Segment::decode_early)
+        };
+        let cut = || segments.by_ref().take(wanted).collect();
         let (joined, (cut, ())) = rayon::join(&mut join, || rayon::join(cut, decode));
         self.decoded
             .extend(std::mem::replace(&mut self.undecoded, cut));
-        self.cutter.spare.append(&mut self.joiner.spare);
+        self.segments.spare.append(&mut self.joiner.spare);
         joined
     }
 
     /// Makes some accesses ready, on this thread. Returns false once the trace has ended.
     fn advance(&mut self) -> Result<bool> {
         while !self.joiner.advance()? {
-            self.cutter.spare.append(&mut self.joiner.spare);
+            self.segments.spare.append(&mut self.joiner.spare);
             self.decoded.extend(self.undecoded.drain(..));
             let next = (self.joiner.room() > 0)
-                .then(|| self.decoded.pop_front().or_else(|| self.cutter.next()));
+                .then(|| self.decoded.pop_front().or_else(|| self.segments.next()));
             match next.flatten() {
-                Some(chunk) => self.joiner.load(chunk?)?,
+                Some(segment) => self.joiner.load(segment?)?,
                 None => return self.check_not_empty().map(|()| false),
             }
         }

@@ -30,13 +30,13 @@ impl Device {
 
 /// The bytes that a record names.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Extent {
+pub(super) struct Region {
     pub address: u64,
     pub size: u64,
     pub device: Option<Device>,
 }
 
-impl Extent {
+impl Region {
     /// One byte, for a format that gives no size.
     #[inline(always)]
     pub fn at(address: u64) -> Self {
@@ -44,7 +44,7 @@ impl Extent {
     }
 
     #[inline(always)]
-    pub fn of(address: u64, size: u64) -> Self {
+    pub const fn of(address: u64, size: u64) -> Self {
         let device = None;
         Self {
             address,
@@ -61,7 +61,7 @@ impl Extent {
 }
 
 /// What a record does to its bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(super) enum Op {
     Read,
     Write,
@@ -83,12 +83,19 @@ impl Op {
 /// What a format found in a record that it accepts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Record {
-    Request(Op, Extent),
+    Request(Op, Region),
     /// A read of one address, and then a write to another.
     Eviction {
         read: u64,
         written: u64,
     },
+    /// A request at one stage of its life, counted from 0. A log may show each request at several,
+    /// and the earliest that it has is the one that counts.
+    Stage(u8, Op, Region),
+    /// A request, or else the last one, was turned away at this stage and will appear there again.
+    Retry(u8, Option<(Op, Region)>),
+    /// The requests that follow are in this address space.
+    Process(Device),
     /// A line that the tracer writes about itself. It is not counted.
     Banner,
     /// A line that the tracer did not write, such as the traced program's output.
@@ -96,21 +103,16 @@ pub(super) enum Record {
 }
 
 impl Record {
-    pub const NO_ACCESS: Self = Self::Request(
-        Op::Nothing,
-        Extent {
-            address: 0,
-            size: 0,
-            device: None,
-        },
-    );
+    pub const NO_ACCESS: Self = Self::Request(Op::Nothing, Region::of(0, 0));
 
     /// The first bytes that it names.
-    pub fn extent(self) -> Option<Extent> {
+    pub fn region(self) -> Option<Region> {
         match self {
-            Self::Request(Op::Nothing, _) | Self::Banner | Self::Foreign => None,
-            Self::Request(_, extent) => Some(extent),
-            Self::Eviction { read, .. } => Some(Extent::at(read)),
+            Self::Request(op, region) | Self::Stage(_, op, region) if op != Op::Nothing => {
+                Some(region)
+            }
+            Self::Eviction { read, .. } => Some(Region::at(read)),
+            _ => None,
         }
     }
 }

@@ -1,25 +1,34 @@
-//! Where a format puts the records of one chunk.
+//! Where a format puts the records of one segment.
 
+use std::collections::VecDeque;
 use std::ops::AddAssign;
 
 use foldhash::HashMap;
 
-use super::Access;
-use super::record::{Cause, Device, Extent, Fault, Op, Parsed, Record};
+use super::access::Access;
+use super::record::{Cause, Device, Fault, Op, Parsed, Record, Region};
 
 /// The most pages, or cache lines behind a filter, that one record may touch.
-const MAX_SPAN: u64 = 1 << 20;
+const MAX_PIECES: u64 = 1 << 20;
+/// More requests than this do not wait for a retry at once. The oldest never got one.
+const MAX_RETRIES: usize = 256;
 
-/// A format's way with bytes. Chunks are decoded apart, so it keeps nothing between records.
+/// A format's way with bytes.
 pub(super) trait Syntax: Send + Sync {
     /// The length of the whole records that some bytes start with.
     fn whole(&self, bytes: &[u8]) -> usize;
 
-    /// Decodes until the sink is full. Returns the lines or binary records in the chunk.
-    fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure>;
+    /// Decodes until the sink is full. Returns the lines or binary records in the segment.
+    fn decode(&self, segment: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure>;
 
-    /// What to say of a file's [`Tally::commands`].
-    fn mix(&self, _commands: &[u64]) -> Option<String> {
+    /// The context at the file's start, if a record's meaning depends on those before it. Such a
+    /// file's segments are decoded in order, and any other's side by side.
+    fn context(&self) -> Option<Context> {
+        None
+    }
+
+    /// What to say of a file's [`RecordCounts::by_kind`].
+    fn mix(&self, _by_kind: &[u64]) -> Option<String> {
         None
     }
 }
@@ -39,10 +48,10 @@ impl<'a> Padded<'a> {
     }
 }
 
-/// The record at which a chunk's decoding stopped.
+/// The record at which a segment's decoding stopped.
 #[derive(Debug)]
 pub(super) struct Failure {
-    /// The lines or binary records above it in the chunk.
+    /// The lines or binary records above it in the segment.
     pub preceding: u64,
     /// Where it starts, if it is a line that does not have the format's form.
     pub misfit_at: Option<usize>,
@@ -51,62 +60,81 @@ pub(super) struct Failure {
 }
 
 impl Failure {
-    pub fn new(preceding: usize, fault: Fault<'_>) -> Self {
+    pub fn new(preceding: usize, cause: Cause, problem: impl ToString) -> Self {
         Self {
             preceding: preceding as u64,
             misfit_at: None,
-            cause: fault.cause,
-            problem: fault.to_string(),
+            cause,
+            problem: problem.to_string(),
         }
+    }
+
+    pub fn of(preceding: usize, fault: Fault<'_>) -> Self {
+        Self::new(preceding, fault.cause, fault)
     }
 }
 
 /// What the options make of a record.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Rules {
+pub(super) struct Settings {
     /// A request is one access to each aligned piece of this size: a page, or a cache line.
     pub piece_bytes: u64,
     pub fetches: bool,
     pub skip_bad_lines: bool,
 }
 
-impl Rules {
+impl Settings {
     /// Not so if it is empty.
     #[inline(always)]
-    fn is_one_piece(self, extent: Extent) -> bool {
-        extent.size.wrapping_sub(1) <= !extent.address & (self.piece_bytes - 1)
+    fn is_one_piece(self, region: Region) -> bool {
+        region.size.wrapping_sub(1) <= !region.address & (self.piece_bytes - 1)
     }
 }
 
-/// Counts of records.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Tally {
+/// What the records so far have settled for those that follow.
+#[derive(Clone, Default)]
+pub(super) struct Context {
+    /// The address space of a request that names none.
+    pub process: Option<Device>,
+    /// The [stage](Record::Stage) at which requests count.
+    pub stage: Option<u8>,
+    pub last: Option<(Op, Region)>,
+    /// Requests that have been counted, and will appear again.
+    pub retries: VecDeque<(Op, Region)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct RecordCounts {
     pub records: u64,
-    /// Records that are no access by the format's design, such as fetches and commands.
+    /// Records that are no access by the format's design, such as commands.
     pub routine: u64,
     /// Empty requests and foreign lines.
     pub stray: u64,
     pub bad_lines: u64,
-    /// Records by their command's number, for a format that reports those.
-    pub commands: Vec<u64>,
+    /// Whether or not they count as reads.
+    pub fetches: u64,
+    /// Packets by their command, or the pieces that are asked for at each stage.
+    pub by_kind: Vec<u64>,
 }
 
-impl Tally {
-    pub fn skipped(&self) -> u64 {
-        self.routine + self.stray + self.bad_lines
+impl RecordCounts {
+    pub fn add_kind(&mut self, kind: usize, count: u64) {
+        if self.by_kind.len() <= kind {
+            self.by_kind.resize(kind + 1, 0);
+        }
+        self.by_kind[kind] = self.by_kind[kind].saturating_add(count);
     }
 }
 
-impl AddAssign<&Self> for Tally {
+impl AddAssign<&Self> for RecordCounts {
     fn add_assign(&mut self, more: &Self) {
         self.records += more.records;
         self.routine += more.routine;
         self.stray += more.stray;
         self.bad_lines += more.bad_lines;
-        let commands = self.commands.len().max(more.commands.len());
-        self.commands.resize(commands, 0);
-        for (total, count) in self.commands.iter_mut().zip(&more.commands) {
-            *total += count;
+        self.fetches += more.fetches;
+        for (kind, &count) in more.by_kind.iter().enumerate() {
+            self.add_kind(kind, count);
         }
     }
 }
@@ -127,244 +155,213 @@ impl DeviceIds {
     }
 }
 
-/// A request that goes on past its first piece. It is split only when the chunks are joined, so
-/// that a chunk's memory does not depend on the sizes in it.
-#[derive(Clone, Copy)]
-pub(super) struct Span {
-    /// Its first piece's place among the accesses.
-    pub index: usize,
-    pub last_byte: u64,
-}
-
-const UNUSED: Access = Access {
-    address: 0,
-    device: 0,
-    is_write: false,
-};
-
-/// Takes the simplest records for a [`Sink`], which are nearly all of a memory trace. It calls
-/// nothing and fits in registers, so a loop around it runs at full speed.
-pub(super) struct Run<'a> {
-    slots: &'a mut [Access],
-    count: usize,
-    /// Accesses that are the second of their record.
-    seconds: u64,
-    /// A bit for each [`Op`] that is one access. Reads and writes mix too freely for a branch to be
-    /// predicted, and a `match` would be compiled to one.
-    plain_ops: u8,
-    routine: u64,
-    rules: Rules,
-    totals: (&'a mut usize, &'a mut Tally),
-}
-
-impl Run<'_> {
-    /// Returns false, and leaves no trace, if the record is for [`Sink::take`].
-    #[inline(always)]
-    pub fn take(&mut self, record: Record) -> bool {
-        let access = |address, is_write| Access {
-            address,
-            device: 0,
-            is_write,
-        };
-        match (record, self.slots.get_mut(self.count..)) {
-            (Record::Request(op, extent), Some([slot, ..]))
-                if self.plain_ops >> op as u8 & 1 == 1
-                    && extent.device.is_none()
-                    && self.rules.is_one_piece(extent) =>
-            {
-                *slot = access(extent.address, op == Op::Write);
-                self.count += 1;
-            }
-            (Record::Eviction { read, written }, Some([first, second, ..])) => {
-                (*first, *second) = (access(read, false), access(written, true));
-                self.count += 2;
-                self.seconds += 1;
-            }
-            (Record::Request(Op::Fetch, _), _) if !self.rules.fetches => self.routine += 1,
-            _ => return false,
-        }
-        true
-    }
-
-    #[inline(always)]
-    pub fn finish(self) {
-        let (count, tally) = self.totals;
-        tally.records += (self.count - *count) as u64 - self.seconds;
-        tally.routine += self.routine;
-        *count = self.count;
-    }
-}
-
-/// The requests of one chunk.
+/// The requests of one segment.
 #[derive(Default)]
 pub(super) struct Sink {
-    pub rules: Rules,
-    /// The first `count` are in use. The rest spare a [`Run`] the checks of a growing vector.
-    slots: Vec<Access>,
-    count: usize,
-    pub spans: Vec<Span>,
+    pub settings: Settings,
+    pub context: Context,
+    /// Each request's first piece. Devices are numbered within the segment.
+    pub accesses: Vec<Access>,
+    /// The place and the last byte of each request that goes on past its first piece. It is split
+    /// only when the segments are joined, so that memory does not depend on the sizes.
+    pub long_requests: Vec<(usize, u64)>,
     pub devices: DeviceIds,
-    pub tally: Tally,
+    /// The number of the context's process.
+    process: u32,
+    pub counts: RecordCounts,
     /// Decoding stops after the record that brings the requests to this many.
     pub room: usize,
 }
 
 impl Sink {
     /// Empties it, and keeps its memory.
-    pub fn reset(&mut self, rules: Rules, room: usize) {
-        (self.rules, self.room) = (rules, room);
-        self.count = 0;
-        self.spans.clear();
-        self.devices = DeviceIds::default();
-        self.tally = Tally::default();
-    }
-
-    /// Each request's first piece. Devices are numbered within the chunk.
-    pub fn accesses(&self) -> &[Access] {
-        &self.slots[..self.count]
-    }
-
-    pub fn accesses_mut(&mut self) -> &mut [Access] {
-        &mut self.slots[..self.count]
+    pub fn reset(&mut self, settings: Settings, context: Context, room: usize) {
+        self.accesses.clear();
+        self.long_requests.clear();
+        (self.devices, self.counts) = Default::default();
+        self.process = context
+            .process
+            .map_or(0, |process| self.devices.id(process));
+        (self.settings, self.context, self.room) = (settings, context, room);
     }
 
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.count >= self.room
+        self.accesses.len() >= self.room
     }
 
+    /// Takes up to `most` records from `next`, for as long as they are of the simplest kinds, and
+    /// counts them. Those are nearly all of a memory trace. The loop calls nothing, so what it
+    /// needs stays in registers.
     #[inline(always)]
-    fn reserve(&mut self, requests: usize) {
-        if self.slots.len() < self.count + requests {
-            self.slots
-                .resize(self.count + requests.max(1 << 10), UNUSED);
+    pub fn take_simple(&mut self, most: usize, mut next: impl FnMut() -> Option<Record>) -> usize {
+        let (mut accesses, settings) = (std::mem::take(&mut self.accesses), self.settings);
+        let most = most.min((self.room - accesses.len()) / 2);
+        let (mut taken, mut fetches) = (0, 0);
+        let mut push = |address, is_write| {
+            accesses.push(Access {
+                address,
+                device: 0,
+                is_write,
+            })
+        };
+        while taken < most {
+            match next() {
+                Some(Record::Request(op, region))
+                    if op <= Op::Write
+                        && region.device.is_none()
+                        && settings.is_one_piece(region) =>
+                {
+                    push(region.address, op == Op::Write);
+                }
+                Some(Record::Eviction { read, written }) => {
+                    push(read, false);
+                    push(written, true);
+                }
+                Some(Record::Request(Op::Fetch, _)) if !settings.fetches => fetches += 1,
+                _ => break,
+            }
+            taken += 1;
         }
+        self.accesses = accesses;
+        self.counts.records += taken as u64 - fetches;
+        self.counts.routine += fetches;
+        self.counts.fetches += fetches;
+        taken
     }
 
-    /// Starts a run of up to so many requests. It stops short of filling the sink.
-    #[inline(always)]
-    pub fn run(&mut self, requests: usize) -> Run<'_> {
-        self.reserve(requests);
-        let end = (self.count + requests).min(self.room.saturating_sub(1));
-        Run {
-            slots: &mut self.slots[..end],
-            count: self.count,
-            seconds: 0,
-            plain_ops: 1 << Op::Read as u8
-                | 1 << Op::Write as u8
-                | u8::from(self.rules.fetches) << Op::Fetch as u8,
-            routine: 0,
-            rules: self.rules,
-            totals: (&mut self.count, &mut self.tally),
-        }
-    }
-
-    /// A record that it refuses leaves no trace.
+    /// A record that it refuses leaves no access.
     #[inline(always)]
     pub fn take<'a>(&mut self, record: Record) -> Parsed<'a, ()> {
         match record {
-            Record::Request(op @ (Op::Read | Op::Write), extent) if extent.size > 0 => {
-                self.request(extent, op == Op::Write)?;
+            // Reads and writes mix too freely for a branch between them to be predicted.
+            Record::Request(op, region) if op <= Op::Write && region.size > 0 => {
+                self.request(region, op == Op::Write)?;
+                self.counts.records += 1;
+                Ok(())
+            }
+            _ => self.take_other(record),
+        }
+    }
+
+    #[inline(never)]
+    fn take_other<'a>(&mut self, record: Record) -> Parsed<'a, ()> {
+        let context = &mut self.context;
+        self.counts.fetches += u64::from(matches!(record, Record::Request(Op::Fetch, _)));
+        match record {
+            Record::Request(Op::Nothing, _) => self.counts.routine += 1,
+            Record::Request(Op::Fetch, _) if !self.settings.fetches => self.counts.routine += 1,
+            Record::Request(_, Region { size: 0, .. }) | Record::Foreign => self.counts.stray += 1,
+            Record::Request(op, region) => {
+                self.request(region, false)?;
+                if op == Op::Modify {
+                    self.request(region, true)?;
+                }
+                self.counts.records += 1;
             }
             Record::Eviction { read, written } => {
-                self.request(Extent::at(read), false)?;
-                self.request(Extent::at(written), true)?;
+                self.request(Region::at(read), false)?;
+                self.request(Region::at(written), true)?;
+                self.counts.records += 1;
             }
-            Record::Request(op, _)
-                if op == Op::Nothing || op == Op::Fetch && !self.rules.fetches =>
-            {
-                self.tally.routine += 1;
-                return Ok(());
-            }
-            Record::Request(op, extent) if extent.size > 0 => {
-                self.request(extent, false)?;
-                if op == Op::Modify {
-                    self.request(extent, true)?;
+            Record::Stage(stage, op, region) => return self.take_stage(stage, (op, region)),
+            Record::Retry(stage, request) if context.stage == Some(stage) => {
+                context.retries.truncate(MAX_RETRIES);
+                if let Some(request) = request.or(context.last.take()) {
+                    context.retries.push_front(request);
                 }
             }
-            Record::Request(..) | Record::Foreign => {
-                self.tally.stray += 1;
-                return Ok(());
+            Record::Process(process) => {
+                (context.process, self.process) = (Some(process), self.devices.id(process));
             }
-            Record::Banner => return Ok(()),
+            Record::Retry(..) | Record::Banner => {}
         }
-        self.tally.records += 1;
         Ok(())
     }
 
-    /// Takes binary records of one size, and counts them. `simple` gives a record that is one
-    /// request, and `take` takes any other.
+    fn take_stage<'a>(&mut self, stage: u8, (op, region): (Op, Region)) -> Parsed<'a, ()> {
+        let context = &mut self.context;
+        let counted = *context.stage.get_or_insert(stage);
+        if stage < counted {
+            return Cause::Unreadable.record(
+                "the start of the trace has no line of this kind, so its requests were counted at \
+                 a later stage, and would now be counted twice; keep the lines of one kind",
+            );
+        } else if stage == counted {
+            context.last = Some((op, region));
+            if let Some(at) = context
+                .retries
+                .iter()
+                .position(|&other| other == (op, region))
+            {
+                context.retries.remove(at);
+                return self.take(Record::NO_ACCESS);
+            }
+        }
+        let pieces = region.size.div_ceil(self.settings.piece_bytes);
+        (self.counts).add_kind(stage.into(), pieces * u64::from(op != Op::Nothing));
+        let op = if stage == counted { op } else { Op::Nothing };
+        self.take(Record::Request(op, region))
+    }
+
+    /// Takes binary records of one size, each by `take`, and counts them.
     #[inline(always)]
     pub fn take_each<const BYTES: usize>(
         &mut self,
         bytes: &[u8],
         format: &str,
-        simple: impl Fn(&[u8; BYTES]) -> Option<Record>,
         take: impl Fn(&mut Self, &[u8; BYTES]) -> Parsed<'static, ()>,
     ) -> Result<u64, Failure> {
         let (records, rest) = bytes.as_chunks();
-        let mut at = 0;
-        while at < records.len() && !self.is_full() {
-            let mut run = self.run(records.len() - at);
-            while let Some(record) = records.get(at)
-                && let Some(record) = simple(record)
-                && run.take(record)
-            {
-                at += 1;
-            }
-            run.finish();
-            if let Some(record) = records.get(at) {
-                take(self, record).map_err(|fault| Failure::new(at, fault))?;
-                at += 1;
+        for (at, record) in records.iter().enumerate() {
+            take(self, record).map_err(|fault| Failure::of(at, fault))?;
+            if self.is_full() {
+                return Ok(at as u64 + 1);
             }
         }
-        if rest.is_empty() || self.is_full() {
-            return Ok(at as u64);
+        if rest.is_empty() {
+            return Ok(records.len() as u64);
         }
-        Err(Failure {
-            preceding: records.len() as u64,
-            misfit_at: None,
-            cause: Cause::Damage,
-            problem: format!(
-                "a partial {format} record of {} bytes, not {BYTES}; the file is truncated, so copy \
-                 it again",
-                rest.len()
-            ),
-        })
+        let problem = format!(
+            "a partial {format} record of {} bytes, not {BYTES}; the file is truncated, so copy it \
+             again",
+            rest.len()
+        );
+        Err(Failure::new(records.len(), Cause::Damage, problem))
     }
 
     /// Takes a request of at least one byte.
     #[inline(always)]
-    pub fn request<'a>(&mut self, extent: Extent, is_write: bool) -> Parsed<'a, ()> {
-        if !self.rules.is_one_piece(extent) {
-            self.span(extent.address, extent.size)?;
+    pub fn request<'a>(&mut self, region: Region, is_write: bool) -> Parsed<'a, ()> {
+        let Region { address, size, .. } = region;
+        if !self.settings.is_one_piece(region) {
+            self.note_long_request(address, size)?;
         }
-        let device = extent.device.map_or(0, |device| self.devices.id(device));
-        self.reserve(1);
-        self.slots[self.count] = Access {
-            address: extent.address,
+        let device = region
+            .device
+            .map_or(self.process, |device| self.devices.id(device));
+        self.accesses.push(Access {
+            address,
             device,
             is_write,
-        };
-        self.count += 1;
+        });
         Ok(())
     }
 
     #[inline(never)]
-    fn span<'a>(&mut self, address: u64, size: u64) -> Parsed<'a, ()> {
+    fn note_long_request<'a>(&mut self, address: u64, size: u64) -> Parsed<'a, ()> {
         let Some(last_byte) = address.checked_add(size - 1) else {
             return Cause::Damage
                 .record("its size carries it past the end of the 64-bit address space");
         };
-        let shift = self.rules.piece_bytes.ilog2();
-        if (last_byte >> shift) - (address >> shift) >= MAX_SPAN {
+        let shift = self.settings.piece_bytes.ilog2();
+        if (last_byte >> shift) - (address >> shift) >= MAX_PIECES {
             return Cause::Limit.record(
                 "its size is too large: one record may span at most 1048576 pages (or cache \
                  lines, with {cache}); check which field is the size, and its unit",
             );
         }
-        let index = self.count;
-        self.spans.push(Span { index, last_byte });
+        self.long_requests.push((self.accesses.len(), last_byte));
         Ok(())
     }
 }

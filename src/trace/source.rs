@@ -1,17 +1,18 @@
 //! One file of a trace: from its first bytes to the way that the rest is decoded.
 
+use std::io::{self, Read};
+
 use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
 use super::formats::table::Table;
-use super::record::{Cause, spelled};
-use super::sink::{Failure, Padded, Rules, Sink, Syntax};
+use super::record::{Cause, Op, spelled};
+use super::sink::{Context, Failure, Padded, Settings, Sink, Syntax};
 use super::text::sample::{self, Line, MAX_TITLES};
-use super::text::{ANY_MARK, Remark, TextSyntax};
+use super::text::{ANY_MARK, Lines, Remark, TextSyntax};
 use super::{Format, Input, TraceOptions, foreign, formats};
 use crate::base::option::Opt;
-use crate::base::text::{Stream, excerpt, peek};
+use crate::base::text::{Stream, excerpt};
 use crate::memory::PageSize;
-use crate::trace::record::Op;
-use crate::{Error, Result};
+use crate::{Cancel, Error, Result};
 
 pub(super) const MAX_LINE_BYTES: usize = 1 << 20;
 /// Detection sees this much of a file.
@@ -44,44 +45,48 @@ pub(super) fn line_too_long(start: &[u8]) -> String {
     )
 }
 
-fn drop_bytes(stream: &mut Stream, count: usize) -> std::io::Result<()> {
-    use std::io::Read;
-    std::io::copy(&mut stream.take(count as u64), &mut std::io::sink()).map(drop)
-}
-
 impl Sampled {
     /// `None` if the file holds nothing but blanks and comments.
-    pub fn new(input: Input) -> Result<Option<Self>> {
+    pub fn new(input: Input, cancel: &Cancel) -> Result<Option<Self>> {
         let (name, mut lines_above) = (input.name().to_owned(), 0);
-        let mut stream = input.decoded()?;
-        let failed = |error| Error::io(&name, error);
-        loop {
-            let mut sample = peek(&mut stream, SAMPLE_BYTES).map_err(failed)?;
-            let (is_text, is_all) = (is_text(&sample), sample.len() < SAMPLE_BYTES);
-            let lines_end = memchr::memrchr(b'\n', &sample).map(|end| end + 1);
-            if !is_all
-                && lines_end.is_none()
-                && (is_text || sample.iter().all(|&byte| byte == sample[0]))
-            {
-                let place = format!("{name}, line {}", lines_above + 1);
-                return Err(Error::too_large(line_too_long(&sample)).at(place));
-            } else if is_text && !is_all {
-                sample.truncate(lines_end.unwrap_or(0));
-            }
-            if !is_text || sample::lines(&sample).next().is_some() {
-                return Ok(Some(Self {
-                    name,
-                    stream,
-                    sample,
-                    is_text,
-                    lines_above,
-                }));
-            } else if is_all {
+        let (mut stream, mut head) = (input.decoded()?, Vec::new());
+        let (is_text, length) = loop {
+            cancel.check()?;
+            let mut missing = stream.by_ref().take((SAMPLE_BYTES - head.len()) as u64);
+            let read = missing.read_to_end(&mut head);
+            read.map_err(|error| Error::io(&name, error))?;
+            let (is_text, is_all) = (is_text(&head), head.len() < SAMPLE_BYTES);
+            let length = match memchr::memrchr(b'\n', &head) {
+                Some(end) if is_text && !is_all => end + 1,
+                None if !is_all && (is_text || head.iter().all(|&byte| byte == head[0])) => {
+                    let place = format!("{name}, line {}", lines_above + 1);
+                    return Err(Error::too_large(line_too_long(&head)).at(place));
+                }
+                _ => head.len(),
+            };
+            // Leading comments are dropped as they come, so that the sample is mostly records.
+            let blanks = length - head[..length].trim_ascii_start().len();
+            let first = sample::lines(&head[blanks..length]).next();
+            let above = first.map_or(length, |line| blanks + line.start);
+            if is_text && is_all && first.is_none() {
                 return Ok(None);
+            } else if !is_text || is_all || first.is_some() && above < SAMPLE_BYTES / 2 {
+                break (is_text, length);
             }
-            lines_above += memchr::memchr_iter(b'\n', &sample).count() as u64;
-            drop_bytes(&mut stream, sample.len()).map_err(failed)?;
-        }
+            // The last of them may be a header.
+            let last = memchr::memrchr(b'\n', &head[..above - 1]).map_or(above, |end| end + 1);
+            lines_above += memchr::memchr_iter(b'\n', &head[..last]).count() as u64;
+            head.drain(..last);
+        };
+        let sample = head[..length].to_vec();
+        let stream = Box::new(io::Cursor::new(head).chain(stream));
+        Ok(Some(Self {
+            name,
+            stream,
+            sample,
+            is_text,
+            lines_above,
+        }))
     }
 
     /// The table that it is, if it is one by itself.
@@ -148,18 +153,19 @@ impl Sampled {
     }
 }
 
-/// How one file's chunks are decoded, and what is to be said of it.
+/// How one file's segments are decoded, and what is to be said of it.
 pub(super) struct Source {
     pub name: String,
     pub format: Format,
     pub syntax: Box<dyn Syntax>,
-    pub rules: Rules,
+    pub settings: Settings,
     /// A line's form, or `None` for a binary format.
     form: Option<String>,
-    /// The lines above the first chunk.
+    /// The lines above the first segment.
     pub lines_above: u64,
     pub notes: Vec<String>,
     pub remark: Option<Remark>,
+    pub stages: &'static [&'static str],
 }
 
 impl Source {
@@ -172,7 +178,7 @@ impl Source {
         table: &mut Option<Table>,
     ) -> Result<Self> {
         let (name, sample) = (&file.name, &file.sample[..]);
-        let rules = Rules {
+        let settings = Settings {
             piece_bytes: match options.cache {
                 Some(_) => PageSize::LINE_BYTES,
                 None => options.page_size.unwrap_or_default().bytes(),
@@ -181,13 +187,14 @@ impl Source {
             skip_bad_lines: options.skip_bad_lines,
         };
         let (mut form, mut notes, mut remark, mut lines_above) = (None, Vec::new(), None, 0);
+        let mut stages = &[][..];
         let binary = formats::binary(format, sample, file.is_text)
             .map_err(|problem| Error::data(name, problem))?;
         let (syntax, start) = if let Some(binary) = binary {
             (binary.syntax, binary.header_bytes)
         } else {
             let is_named = options.format.is_some();
-            let (text, header) = match detected.or_else(|| detect::spelling(format, sample)) {
+            let (mut text, header) = match detected.or_else(|| detect::spelling(format, sample)) {
                 Some(text) => (text, sample::header(sample, None)),
                 None => {
                     let (found, header) = Table::new(sample, options, table.as_ref())
@@ -216,33 +223,36 @@ impl Source {
                 ));
             }
             let start = titles.last().map_or(0, |last| last.end);
-            let rows = text.rows(&sample[start..], ENOUGH_LINES);
+            stages = text.stages();
+            let judged = if stages.is_empty() {
+                ENOUGH_LINES
+            } else {
+                usize::MAX
+            };
+            let rows = text.rows(&sample[start..], judged);
             // Who names `plain` knows that it is hex.
             remark = text
-                .remark(&rows)
+                .adapt(&rows)
                 .filter(|_| !(is_named && format == Format::Plain));
             form = Some(text.form().to_owned());
             lines_above =
                 file.lines_above + memchr::memchr_iter(b'\n', &sample[..start]).count() as u64;
-            (
-                text.bind(
-                    &rows,
-                    titles.iter().map(|title| title.content.to_vec()).collect(),
-                ),
-                start,
-            )
+            let titles = titles.iter().map(|title| title.content.to_vec()).collect();
+            (Box::new(Lines::new(text, &rows, titles)) as _, start)
         };
-        drop_bytes(&mut file.stream, start).map_err(|error| Error::io(name, error))?;
+        let dropped = file.stream.read_exact(&mut vec![0; start]);
+        dropped.map_err(|error| Error::io(name, error))?;
         let name = name.clone();
         Ok(Self {
             name,
             format,
             syntax,
-            rules,
+            settings,
             form,
             lines_above,
             notes,
             remark,
+            stages,
         })
     }
 
@@ -250,8 +260,8 @@ impl Source {
         self.form.is_some()
     }
 
-    /// The error for a failure in a chunk that has `above` lines or records above it in the file.
-    pub fn explain(&self, failure: Failure, above: u64, chunk: Padded<'_>) -> Error {
+    /// The error for a failure in a segment that has `above` lines or records above it in the file.
+    pub fn explain(&self, failure: Failure, above: u64, segment: Padded<'_>) -> Error {
         let unit = if self.is_text() { "line" } else { "record" };
         let place = format!("{}, {unit} {}", self.name, above + failure.preceding + 1);
         let mut problem = failure.problem;
@@ -264,7 +274,7 @@ impl Source {
             .filter(|_| failure.cause != Cause::Unreadable)
         {
             problem += &format!("\n  expected a `{}` line: {form}", self.format);
-            let onward = &chunk.bytes()[start..];
+            let onward = &segment.bytes()[start..];
             let line = sample::lines(onward).next().unwrap_or_default().content;
             let other = detect::evident(line).map(|of_line| {
                 detect::evident(onward)
@@ -274,7 +284,7 @@ impl Source {
             if let Some(other) = other.filter(|&other| other != self.format) {
                 problem += &format!("\n  the line would fit {} {other}", Opt("format"));
             }
-            if failure.cause == Cause::Damage && self.may_skip(line, chunk) {
+            if failure.cause == Cause::Damage && self.may_skip(line, segment) {
                 problem += &spelled("\n  to leave such lines out, pass {skip_bad_lines}");
             }
         }
@@ -282,19 +292,17 @@ impl Source {
     }
 
     /// Whether skipping lines like this would leave the trace fair: they are few, and not its writes.
-    fn may_skip(&self, line: &[u8], chunk: Padded<'_>) -> bool {
+    fn may_skip(&self, line: &[u8], segment: Padded<'_>) -> bool {
         let mut sink = Sink::default();
-        sink.reset(
-            Rules {
-                skip_bad_lines: true,
-                ..self.rules
-            },
-            usize::MAX,
-        );
-        let is_readable = self.syntax.decode(chunk, &mut sink).is_ok();
-        let (bad, good) = (sink.tally.bad_lines, sink.tally.records);
+        let settings = Settings {
+            skip_bad_lines: true,
+            ..self.settings
+        };
+        sink.reset(settings, Context::default(), usize::MAX);
+        let is_readable = self.syntax.decode(segment, &mut sink).is_ok();
+        let (bad, good) = (sink.counts.bad_lines, sink.counts.records);
         let writes = sink
-            .accesses()
+            .accesses
             .iter()
             .filter(|access| access.is_write)
             .count() as u64;

@@ -7,6 +7,7 @@ mod chunk;
 mod keys;
 mod page_ids;
 pub(crate) mod room;
+mod rounds;
 mod whole;
 
 pub(crate) use chunk::{Chunk, LocalIds};

@@ -5,6 +5,8 @@ use super::prelude::*;
 pub struct Alibaba;
 
 impl Grammar for Alibaba {
+    const IS_SIMPLE: bool = false;
+
     fn form(&self) -> &str {
         "DEVICE,R|W,OFFSET,BYTES,MICROSECONDS, as in `12,W,8392704,16384,1577808000000626`"
     }
@@ -13,9 +15,9 @@ impl Grammar for Alibaba {
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         let device = Device::default().and(line.decimal()?);
         let op = line.mark(&READ_OR_WRITE)?;
-        let extent = Extent::of(line.decimal()?, line.decimal()?);
+        let region = Region::of(line.decimal()?, line.decimal()?);
         line.time()?;
-        line.end(Record::Request(op, extent.on(device)))
+        line.end(Record::Request(op, region.on(device)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

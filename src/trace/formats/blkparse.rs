@@ -2,33 +2,33 @@
 
 use super::prelude::*;
 
-pub struct Blkparse {
-    counted: u8,
-    /// The actions that come before it in a request's life, and would be counted if the trace had them.
-    earlier: &'static [u8],
-    note: &'static str,
-}
+pub struct Blkparse;
 
-impl Blkparse {
-    pub const QUEUED: Self = Self {
-        counted: b'Q',
-        earlier: b"",
-        note: "each request is counted once, when it is queued (Q)",
+/// The stage that a requeued request is at again.
+const ISSUED: u8 = 1;
+
+/// What a request does, by the kernel's RWBS letters: a flush before it, its kind, and its flags.
+pub fn rwbs(word: &[u8]) -> Option<Op> {
+    let (kind, flags) = match word {
+        [b'F' | b'f', kind, flags @ ..] if b"RWDFN".contains(&kind.to_ascii_uppercase()) => {
+            (kind, flags)
+        }
+        _ => word.split_first()?,
     };
-    pub const ISSUED: Self = Self {
-        counted: b'D',
-        earlier: b"Q",
-        note: "each request is counted once, when it is issued (D)",
+    let is_flag = |flag: &u8| b"EFASMBUP".contains(&flag.to_ascii_uppercase());
+    let op = match kind.to_ascii_uppercase() {
+        b'R' => Op::Read,
+        b'W' => Op::Write,
+        b'D' | b'E' | b'F' | b'N' => Op::Nothing,
+        _ => return None,
     };
-    pub const COMPLETED: Self = Self {
-        counted: b'C',
-        earlier: b"QD",
-        note: "each request is counted once, when it completes (C)",
-    };
+    flags.iter().all(is_flag).then_some(op)
 }
 
 impl Grammar for Blkparse {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Log;
+    const STAGES: &[&str] = &["when queued (Q)", "when issued (D)", "when completed (C)"];
 
     fn form(&self) -> &str {
         "MAJOR,MINOR CPU SEQUENCE SECONDS PID ACTION RWBS SECTOR + SECTORS, as in \
@@ -50,21 +50,18 @@ impl Grammar for Blkparse {
             .and(line.whole_number())
             .and(line.time())
             .and(line.whole_number())?;
-        match line.word()? {
-            action @ [letter] if self.earlier.contains(letter) => {
-                return Cause::Meaning.field(
-                    action,
-                    "is an action that the start of the trace lacks; keep one action with `blkparse -a`",
-                );
-            }
-            action if action != [self.counted] => return Ok(Record::NO_ACCESS),
-            _ => {}
-        }
-        let op = match line.word()? {
-            kind if kind.contains(&b'D') || kind.contains(&b'E') => return Ok(Record::NO_ACCESS),
-            kind if kind.contains(&b'W') => Op::Write,
-            kind if kind.contains(&b'R') => Op::Read,
+        let stage = match line.word()? {
+            b"Q" | b"q" => Some(0),
+            b"D" | b"d" => Some(ISSUED),
+            b"C" | b"c" => Some(2),
+            b"R" | b"r" => None,
             _ => return Ok(Record::NO_ACCESS),
+        };
+        let kind = line.word()?;
+        let op = match rwbs(kind) {
+            Some(Op::Nothing) => return Ok(Record::NO_ACCESS),
+            Some(op) => op,
+            None => return Cause::Meaning.field(kind, "is no kind of request, such as R or WS"),
         };
         // A flush, or a command that is passed through, has no range.
         if line.is_done() || !line.peek()?.is_ascii_digit() {
@@ -76,20 +73,12 @@ impl Grammar for Blkparse {
         }
         line.skip()?;
         let size = line.decimal()?.saturating_mul(SECTOR_BYTES);
-        let extent = Extent::of(in_bytes(sector, SECTOR_BYTES)?, size);
-        Ok(Record::Request(
-            op,
-            extent.on(Device::default().and_named(disk)),
-        ))
-    }
-
-    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
-        let has_action = rows.column(5).any(|action| action == [self.counted]);
-        (!has_action).then_some("it has no Q, D or C action")
-    }
-
-    fn remark(&self, _: &Rows<'_>) -> Option<Remark> {
-        Some(Remark::Note(self.note))
+        let region = Region::of(in_bytes(sector, SECTOR_BYTES)?, size);
+        let region = region.on(Device::default().and_named(disk));
+        Ok(match stage {
+            Some(stage) => Record::Stage(stage, op, region),
+            None => Record::Retry(ISSUED, Some((op, region))),
+        })
     }
 
     fn separator(&self, _: &[u8]) -> Separator {

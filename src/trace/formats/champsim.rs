@@ -4,7 +4,7 @@ use pulp::Arch;
 
 use crate::base::simd::vectorized;
 use crate::trace::Format;
-use crate::trace::record::{Cause, Extent, Op, Parsed, Record};
+use crate::trace::record::{Cause, Parsed, Region};
 use crate::trace::sink::{Failure, Padded, Sink, Syntax};
 
 /// The address slots for loads, which follow those for stores.
@@ -65,16 +65,6 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
             .fold(0, |bits, word| bits << 1 | u32::from(*word != [0; 8]))
     }
 
-    /// The record, if it has one access.
-    #[inline(always)]
-    fn lone_access(record: &[u8; BYTES]) -> Option<Record> {
-        let filled = Self::filled(record);
-        let slot = filled.trailing_zeros() as usize;
-        let address = u64::from_le_bytes(*record.as_chunks().0.get(FIRST_STORE + slot)?);
-        let request = Record::Request(Op::write_if(slot < STORES), Extent::at(address));
-        (filled.is_power_of_two() && has_branch_flags(record)).then_some(request)
-    }
-
     #[inline(always)]
     fn take(sink: &mut Sink, record: &[u8; BYTES]) -> Parsed<'static, ()> {
         if !has_branch_flags(record) {
@@ -83,14 +73,21 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
                  check {format} (champsim is 64 bytes, cloudsuite 96)",
             );
         }
+        if sink.settings.fetches {
+            sink.request(
+                Region::at(u64::from_le_bytes(record.as_chunks().0[0])),
+                false,
+            )?;
+            sink.counts.fetches += 1;
+        }
         let (slots, filled) = (Self::slots(record), Self::filled(record));
         let mut loads_first = filled >> STORES | (filled % (1 << STORES)) << LOADS;
         while loads_first != 0 {
             let slot = loads_first.trailing_zeros() as usize;
-            sink.request(Extent::at(slots[slot]), slot >= LOADS)?;
+            sink.request(Region::at(slots[slot]), slot >= LOADS)?;
             loads_first &= loads_first - 1;
         }
-        sink.tally.records += 1;
+        sink.counts.records += 1;
         Ok(())
     }
 }
@@ -106,7 +103,7 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize> Syntax
         vectorized(
             Arch::new(),
             #[inline(always)]
-            || sink.take_each(chunk.bytes(), "ChampSim", Self::lone_access, Self::take),
+            || sink.take_each(chunk.bytes(), "ChampSim", Self::take),
         )
     }
 }

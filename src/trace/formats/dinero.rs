@@ -24,7 +24,7 @@ impl Grammar for Traditional {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         let op = line.mark(&DIGITS)?;
-        Ok(Record::Request(op, Extent::at(line.hex()?)))
+        Ok(Record::Request(op, Region::at(line.hex()?)))
     }
 
     /// Any table that starts with a small number parses.
@@ -79,15 +79,15 @@ impl Grammar for Extended {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         let op = line.mark(&LETTERS)?;
-        Ok(Record::Request(op, Extent::of(line.hex()?, line.hex()?)))
+        Ok(Record::Request(op, Region::of(line.hex()?, line.hex()?)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
         let (labels, addresses) = (rows.column(0), rows.column(1));
         let has_own_labels = labels.any(|label| !READ_OR_WRITE.has(label));
         // Read as hex, the usual decimal sizes 16, 32 and 64 are not round.
-        let are_hex_sizes = mostly(rows.extents(), |extent| {
-            extent.size.is_power_of_two() && extent.size <= 512
+        let are_hex_sizes = mostly(rows.regions(), |region| {
+            region.size.is_power_of_two() && region.size <= 512
         });
         let has_more_columns = rows
             .column(3)

@@ -5,6 +5,8 @@ use super::prelude::*;
 pub struct Disksim;
 
 impl Grammar for Disksim {
+    const IS_SIMPLE: bool = false;
+
     fn form(&self) -> &str {
         "TIME DEVICE SECTOR SECTORS HEX_FLAGS, with bit 0 set for a read, as in `1000 0 81920 16 1`"
     }
@@ -14,9 +16,9 @@ impl Grammar for Disksim {
         line.time()?;
         let device = Device::default().and(line.decimal()?);
         let address = in_bytes(line.decimal()?, SECTOR_BYTES)?;
-        let extent = Extent::of(address, line.decimal()?.saturating_mul(SECTOR_BYTES));
+        let region = Region::of(address, line.decimal()?.saturating_mul(SECTOR_BYTES));
         let op = Op::write_if(line.hex()? & 1 == 0);
-        line.end(Record::Request(op, extent.on(device)))
+        line.end(Record::Request(op, region.on(device)))
     }
 
     /// Any five numbers parse.

@@ -4,17 +4,8 @@ use super::prelude::*;
 
 /// Both simulators take P_LOCK_WR for a read.
 static COMMANDS: Marks = Marks::new("is not a known command")
-    .with(
-        Op::Read,
-        &[
-            "READ",
-            "IFETCH",
-            "P_MEM_RD",
-            "P_FETCH",
-            "P_LOCK_RD",
-            "P_LOCK_WR",
-        ],
-    )
+    .with(Op::Read, &["READ", "P_MEM_RD", "P_LOCK_RD", "P_LOCK_WR"])
+    .with(Op::Fetch, &["IFETCH", "P_FETCH"])
     .with(Op::Write, &["WRITE", "P_MEM_WR", "BOFF"]);
 
 pub struct Dramsim;
@@ -29,7 +20,7 @@ impl Grammar for Dramsim {
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        let extent = Extent::at(line.hex()?);
+        let region = Region::at(line.hex()?);
         let op = line.mark(&COMMANDS)?;
         if !line.is_done() {
             let last = line.word()?;
@@ -37,7 +28,7 @@ impl Grammar for Dramsim {
                 numbers::time(last)?;
             }
         }
-        line.end(Record::Request(op, extent))
+        line.end(Record::Request(op, region))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

@@ -22,7 +22,7 @@ impl Grammar for Stl {
             _ => 1,
         };
         let op = line.mark(&READ_OR_WRITE)?;
-        Ok(Record::Request(op, Extent::of(line.hex()?, size)))
+        Ok(Record::Request(op, Region::of(line.hex()?, size)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

@@ -1,7 +1,7 @@
 //! DynamoRIO's memory trace: its packed entries, and what its `view` tool prints of them.
 
 use super::prelude::*;
-use crate::trace::sink::{Failure, Padded, Sink, Syntax};
+use crate::trace::sink::{Context, Failure, Padded, Sink, Syntax};
 
 /// A type and a size of two bytes each, and an address of eight.
 const ENTRY_BYTES: usize = 12;
@@ -21,18 +21,17 @@ impl Entries {
     fn parse(entry: &[u8; ENTRY_BYTES]) -> Parsed<'static, Record> {
         let [type_low, type_high, size_low, size_high, address @ ..] = *entry;
         let size = u16::from_le_bytes([size_low, size_high]);
+        let address = u64::from_le_bytes(address);
         let op = match u16::from_le_bytes([type_low, type_high]) {
             kind @ (0 | 1) => Op::write_if(kind == 1),
             10..=16 | 31 | 48 | 49 => Op::Fetch,
             // Prefetches, which are only hints.
             2..=9 | 27 | 32..=46 => Op::Nothing,
+            24 => return Ok(Record::Process(Device::default().and(address))),
             ..TYPES => return Ok(Record::Banner),
             _ => return Cause::Damage.record("its type is unknown, so this is no drmemtrace entry; the file is damaged, or is a raw trace that `drraw2trace` has yet to convert"),
         };
-        Ok(Record::Request(
-            op,
-            Extent::of(u64::from_le_bytes(address), size.into()),
-        ))
+        Ok(Record::Request(op, Region::of(address, size.into())))
     }
 }
 
@@ -46,10 +45,12 @@ impl Syntax for Entries {
             chunk.bytes(),
             "drmemtrace",
             #[inline(always)]
-            |entry| Self::parse(entry).ok(),
-            #[inline(always)]
             |sink, entry| sink.take(Self::parse(entry)?),
         )
+    }
+
+    fn context(&self) -> Option<Context> {
+        Some(Context::default())
     }
 }
 
@@ -61,6 +62,7 @@ static KINDS: Marks = Marks::new("")
 pub struct View;
 
 impl Grammar for View {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Log;
 
     fn form(&self) -> &str {
@@ -70,9 +72,13 @@ impl Grammar for View {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         // What comes first differs from release to release: some ordinals, and a thread.
+        let mut workload = None;
         for _ in 0..5 {
-            if !line.is_done()
-                && let Some(op) = KINDS.get(line.word()?)
+            let word = if line.is_done() { break } else { line.word()? };
+            if let [b'W', b'0'..=b'9', ..] = word {
+                let name = word.split(|&byte| byte == b'.').next();
+                workload = name.map(|name| Device::default().and_named(name));
+            } else if let Some(op) = KINDS.get(word)
                 && !line.is_done()
                 && line.peek()?.is_ascii_digit()
             {
@@ -80,7 +86,11 @@ impl Grammar for View {
                 if line.word()? != b"byte(s)" || line.word()? != b"@" {
                     return Cause::Damage.record("`byte(s) @` should follow the size");
                 }
-                return Ok(Record::Request(op, Extent::of(line.hex()?, size)));
+                let region = Region::of(line.hex()?, size);
+                return Ok(Record::Request(
+                    op,
+                    workload.map_or(region, |own| region.on(own)),
+                ));
             }
         }
         // Headings, markers, prefetches and the rest of a long instruction.

@@ -1,22 +1,20 @@
 //! gem5's packet trace: the bytes `gem5`, then protobuf messages, each behind its length.
 
-use pulp::Arch;
-
-use crate::base::simd::vectorized;
-use crate::trace::record::{Cause, Extent, Op, Record};
+use crate::trace::record::{Cause, Op, Record, Region};
 use crate::trace::sink::{Failure, Padded, Sink, Syntax};
 
 const MAGIC: &[u8] = b"gem5";
 /// Seven numbers of ten bytes fit several times over.
 const MAX_PACKET_BYTES: u64 = 1 << 10;
 /// The flag of a request for an instruction.
-const INST_FETCH: u64 = 0x100;
+pub const INST_FETCH: u64 = 0x100;
 
 /// Set in each byte of a number but its last.
 const TOP_BITS: u64 = u64::from_le_bytes([0x80; 8]);
 
-/// The requests that a port can see, by their place in gem5's `MemCmd` since 2020.
-pub const COMMANDS: [(usize, &str, Op); 19] = [
+/// The requests that a port can see, by their place in gem5's `MemCmd` as of v24. The numbers
+/// up to 29 have held since v20.1, and those up to 47 since v22.0.
+pub const COMMANDS: [(usize, &str, Op); 32] = [
     (1, "ReadReq", Op::Read),
     (4, "WriteReq", Op::Write),
     (7, "WritebackDirty", Op::Write),
@@ -28,14 +26,27 @@ pub const COMMANDS: [(usize, &str, Op); 19] = [
     (13, "HardPFReq", Op::Read),
     (16, "WriteLineReq", Op::Write),
     (17, "UpgradeReq", Op::Nothing),
+    (18, "SCUpgradeReq", Op::Nothing),
+    (20, "SCUpgradeFailReq", Op::Read),
     (22, "ReadExReq", Op::Read),
     (24, "ReadCleanReq", Op::Read),
     (25, "ReadSharedReq", Op::Read),
     (26, "LoadLockedReq", Op::Read),
     (27, "StoreCondReq", Op::Write),
+    (28, "StoreCondFailReq", Op::Nothing),
     (30, "LockedRMWReadReq", Op::Read),
     (32, "LockedRMWWriteReq", Op::Write),
     (34, "SwapReq", Op::Modify),
+    (38, "MemFenceReq", Op::Nothing),
+    (39, "MemSyncReq", Op::Nothing),
+    (42, "CleanSharedReq", Op::Nothing),
+    (44, "CleanInvalidReq", Op::Nothing),
+    (52, "PrintReq", Op::Nothing),
+    (53, "FlushReq", Op::Nothing),
+    (54, "InvalidateReq", Op::Nothing),
+    (56, "HTMReq", Op::Nothing),
+    (58, "HTMAbort", Op::Nothing),
+    (59, "TlbiExtSync", Op::Nothing),
 ];
 
 static OPS: [Option<Op>; 64] = {
@@ -84,13 +95,13 @@ fn message(bytes: &[u8]) -> Option<(usize, u64)> {
     Some((start, length.saturating_add(start as u64)))
 }
 
-/// A message's numbers by field, up to field 7. `None` if it is not protobuf.
-fn numbers(mut message: &[u8]) -> Option<[Option<u64>; 8]> {
+/// The numbers in the message that lies here, by field, up to field 7. `None` if it is not protobuf.
+fn numbers(bytes: &[u8], mut at: usize, end: usize) -> Option<[Option<u64>; 8]> {
     let mut numbers = [None; 8];
-    while !message.is_empty() {
-        let (key, length) = varint(message)?;
-        message = &message[length..];
-        let length = match (key & 7, varint(message)) {
+    while at < end {
+        let (key, length) = varint(bytes.get(at..)?)?;
+        at += length;
+        let length = match (key & 7, varint(&bytes[at..])) {
             (0, Some((value, length))) => {
                 if let Some(number) = numbers.get_mut(usize::try_from(key >> 3).ok()?) {
                     *number = Some(value);
@@ -102,9 +113,9 @@ fn numbers(mut message: &[u8]) -> Option<[Option<u64>; 8]> {
             (5, _) => 4,
             _ => return None,
         };
-        message = message.get(length..)?;
+        at = at.checked_add(length)?;
     }
-    Some(numbers)
+    (at == end && end <= bytes.len()).then_some(numbers)
 }
 
 /// A log can start with the word `gem5` too, but then no header's first field follows.
@@ -124,7 +135,7 @@ pub fn header_bytes(sample: &[u8]) -> Result<usize, &'static str> {
         .ok_or("this does not start with `gem5`, as a packet trace does")?;
     let header = message(rest).and_then(|(start, end)| {
         let end = usize::try_from(end).ok()?;
-        Some((numbers(rest.get(start..end)?)?, end))
+        Some((numbers(rest, start, end)?, end))
     });
     match header.ok_or("its gem5 header is truncated or damaged; copy the file again")? {
         // Field 4 of a packet trace's header is a list of names.
@@ -136,121 +147,54 @@ pub fn header_bytes(sample: &[u8]) -> Result<usize, &'static str> {
     }
 }
 
-/// The command and the request of a packet that starts as gem5 writes one, with its tick, command,
-/// address and size behind the keys 0x08, 0x10, 0x18 and 0x20. `bytes` start with its length, and go on past its end.
+/// The length, command, address and size of a packet that starts as gem5 writes one, with its tick
+/// and those behind the keys 0x08, 0x10, 0x18 and 0x20. `bytes` go on past its end.
 #[inline(always)]
-fn usual_packet(bytes: &[u8; 80]) -> Option<(usize, Record)> {
-    let [length, 0x08, rest @ ..] = bytes else {
+fn usual_packet(bytes: &[u8; 80]) -> Option<(usize, [u64; 3])> {
+    let [length @ ..0x80, 0x08, rest @ ..] = bytes else {
         return None;
     };
     let (_tick, tick_bytes) = short_varint(rest.first_chunk()?)?;
-    let &[0x10, command, 0x18, ..] = &rest[tick_bytes..] else {
+    let &[0x10, command @ ..0x80, 0x18, ref rest @ ..] = &rest[tick_bytes..] else {
         return None;
     };
-    let (address, address_bytes) = varint(&rest[tick_bytes + 3..][..10])?;
-    let (size, size_bytes) = match rest[tick_bytes + 3 + address_bytes..] {
-        [0x20, low @ ..0x80, ..] => (u64::from(low), 1),
+    let (address, address_bytes) = short_varint(rest.first_chunk()?)?;
+    let (size, size_bytes) = match rest[address_bytes..] {
+        [0x20, low @ ..0x80, ..] => (low.into(), 1),
         [0x20, low, high @ ..0x80, ..] => (u64::from(high) << 7 | u64::from(low & 0x7f), 2),
         _ => return None,
     };
-    let is_inside =
-        (5 + tick_bytes + address_bytes + size_bytes..0x80).contains(&usize::from(*length));
-    let op = OPS
-        .get(usize::from(command))
-        .copied()
-        .flatten()
-        .filter(|_| is_inside)?;
-    Some((
-        command.into(),
-        Record::Request(op, Extent::of(address, size)),
-    ))
-}
-
-/// The command and the request of the packet that some bytes start with, and where it ends.
-fn any_packet(bytes: &[u8]) -> Result<(usize, Record, usize), (Cause, String)> {
-    let damaged = |problem: &str| Err((Cause::Damage, problem.to_owned()));
-    let fits = |&(_, end): &(usize, u64)| end <= MAX_PACKET_BYTES.min(bytes.len() as u64);
-    let Some((start, end)) = message(bytes).filter(fits) else {
-        return damaged(
-            "the packet is cut short or has an absurd length; the file is truncated or damaged, so \
-             copy it again",
-        );
-    };
-    let fields = numbers(&bytes[start..end as usize]).unwrap_or_default();
-    let [_, Some(_), Some(command), Some(address), Some(size), ..] = fields else {
-        return damaged(
-            "this is no packet, with a tick, a command, an address and a size; the file is damaged, \
-             or is another of gem5's traces",
-        );
-    };
-    let op = match usize::try_from(command)
-        .ok()
-        .and_then(|number| *OPS.get(number)?)
-    {
-        Some(Op::Read) if fields[5].is_some_and(|flags| flags & INST_FETCH != 0) => Op::Fetch,
-        Some(op) => op,
-        None => {
-            let problem = format!(
-                "command {command} is no known request. gem5 renumbered its commands from 6 up in \
-                 2020, and only the present numbers are read; trace again with a current gem5"
-            );
-            return Err((Cause::Meaning, problem));
-        }
-    };
-    Ok((
-        command as usize,
-        Record::Request(op, Extent::of(address, size)),
-        end as usize,
-    ))
+    let (length, numbers) = (usize::from(*length), [command.into(), address, size]);
+    (5 + tick_bytes + address_bytes + size_bytes <= length).then_some((1 + length, numbers))
 }
 
 pub struct Packets;
 
 impl Packets {
-    #[inline(always)]
-    fn take_all(
-        chunk: Padded<'_>,
-        sink: &mut Sink,
-        commands: &mut [u64; OPS.len()],
-    ) -> Result<u64, Failure> {
-        // Only the flags, which come later, tell a fetch from another read.
-        let flags_matter = !sink.rules.fetches;
-        let mut at = 0;
-        while at < chunk.length && !sink.is_full() {
-            let mut run = sink.run(if flags_matter { 0 } else { 1 << 10 });
-            let mut declined = None;
-            while let Some(bytes) = chunk.buffer[at..].first_chunk()
-                && let end = at + 1 + usize::from(bytes[0])
-                && end <= chunk.length
-                && !flags_matter
-                && let Some((command, record)) = usual_packet(bytes)
-            {
-                if !run.take(record) {
-                    declined = Some((command, record, end - at));
-                    break;
-                }
-                commands[command] += 1;
-                at = end;
-            }
-            run.finish();
-            if at == chunk.length {
-                break;
-            }
-            let packet = declined.map_or_else(|| any_packet(&chunk.bytes()[at..]), Ok);
-            let taken = packet.and_then(|(command, record, length)| {
-                sink.take(record)
-                    .map_err(|fault| (fault.cause, fault.to_string()))?;
-                commands[command] += 1;
-                Ok(length)
-            });
-            at += taken.map_err(|(cause, problem)| Failure {
-                preceding: commands.iter().sum(),
-                misfit_at: None,
-                cause,
-                problem,
-            })?;
+    /// The same as [`usual_packet`] for any packet, and its flags.
+    fn any(bytes: &[u8]) -> Result<(usize, [u64; 3], u64), &'static str> {
+        let fits = |&(_, end): &(usize, u64)| end <= MAX_PACKET_BYTES.min(bytes.len() as u64);
+        let (start, end) = message(bytes).filter(fits).ok_or(
+            "the packet is cut short or has an absurd length; the file is truncated or damaged, so \
+             copy it again",
+        )?;
+        match numbers(bytes, start, end as usize) {
+            Some(
+                [
+                    _,
+                    Some(_),
+                    Some(command),
+                    Some(address),
+                    Some(size),
+                    flags,
+                    ..,
+                ],
+            ) => Ok((end as usize, [command, address, size], flags.unwrap_or(0))),
+            _ => Err(
+                "this is no packet, with a tick, a command, an address and a size; the file is \
+                 damaged, or is another of gem5's traces",
+            ),
         }
-        Ok(commands.iter().sum())
     }
 }
 
@@ -268,15 +212,36 @@ impl Syntax for Packets {
         }
     }
 
-    fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
-        let mut commands = [0; OPS.len()];
-        let packets = vectorized(
-            Arch::new(),
-            #[inline(always)]
-            || Self::take_all(chunk, sink, &mut commands),
-        );
-        sink.tally.commands = commands.to_vec();
-        packets
+    fn decode(&self, segment: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
+        let (mut at, mut packets) = (0, 0);
+        sink.counts.by_kind.resize(OPS.len(), 0);
+        while at < segment.length && !sink.is_full() {
+            // Only the flags, which come later, tell a fetch from another read.
+            let usual = segment.buffer[at..].first_chunk().and_then(usual_packet);
+            let (length, [command, address, size], flags) = match usual {
+                Some((length, numbers))
+                    if sink.settings.fetches && at + length <= segment.length =>
+                {
+                    (length, numbers, 0)
+                }
+                _ => Self::any(&segment.bytes()[at..])
+                    .map_err(|problem| Failure::new(packets, Cause::Damage, problem))?,
+            };
+            let Some(op) = OPS[command.min(OPS.len() as u64 - 1) as usize] else {
+                let problem = format!(
+                    "command {command} is no known request. gem5 renumbered its commands in v20.1 \
+                     and v22.0, and only the present numbers are read; trace with a current gem5"
+                );
+                return Err(Failure::new(packets, Cause::Meaning, problem));
+            };
+            let is_fetch = flags & INST_FETCH != 0 && op == Op::Read;
+            let op = if is_fetch { Op::Fetch } else { op };
+            let taken = sink.take(Record::Request(op, Region::of(address, size)));
+            taken.map_err(|fault| Failure::of(packets, fault))?;
+            sink.counts.by_kind[command as usize] += 1;
+            (at, packets) = (at + length, packets + 1);
+        }
+        Ok(packets as u64)
     }
 
     fn mix(&self, commands: &[u64]) -> Option<String> {

@@ -1,10 +1,13 @@
-//! gem5 as text: what its packet decoder prints, and two kinds of debug line.
+//! gem5 as text: what its packet decoder prints, and its debug log.
 
-use super::gem5::COMMANDS;
+use super::gem5::{COMMANDS, INST_FETCH};
 use super::prelude::*;
 
 /// `util/decode_packet_trace.py`.
-pub struct Decoded;
+#[derive(Default)]
+pub struct Decoded {
+    has_flags: bool,
+}
 
 impl Grammar for Decoded {
     fn form(&self) -> &str {
@@ -16,11 +19,14 @@ impl Grammar for Decoded {
         if line.peek()?.is_ascii_digit() {
             line.whole_number()?;
         }
-        let op = match line.mark(&READ_OR_WRITE) {
+        let mut op = match line.mark(&READ_OR_WRITE) {
             Err(fault) if fault.field == Some(b"u") => Op::Nothing,
             op => op?,
         };
-        let extent = Extent::of(line.decimal()?, line.decimal()?);
+        let region = Region::of(line.decimal()?, line.decimal()?);
+        if self.has_flags && line.decimal()? & INST_FETCH != 0 && op == Op::Read {
+            op = Op::Fetch;
+        }
         line.time()?;
         if op == Op::Nothing {
             return Cause::Unreadable.record(
@@ -28,7 +34,7 @@ impl Grammar for Decoded {
                  be told from writes; give the binary packet trace that it decoded",
             );
         }
-        Ok(Record::Request(op, extent))
+        Ok(Record::Request(op, region))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
@@ -40,27 +46,31 @@ impl Grammar for Decoded {
             .map(|after| rows.column(mark_at + after))
             .iter()
             .any(|ticks| ticks.is_clock() || rows.len() <= 2 && ticks.is_in_order());
-        let are_packets = mostly(rows.extents(), |extent| {
-            (1..=256).contains(&extent.size) && extent.address % 4096 + extent.size <= 4096
+        let are_packets = mostly(rows.regions(), |region| {
+            (1..=256).contains(&region.size) && region.address % 4096 + region.size <= 4096
         });
         let is_own =
             rows.are_separated_by(Separator::COMMA) && has_own_marks && has_ticks && are_packets;
         (!is_own)
             .then_some("it does not look like packets, with `r` or `w`, a small size and a tick")
     }
+
+    /// Two numbers after the size are flags and a tick, or a tick and a PC.
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
+        let has_id = rows.column(0).mostly(|field| field[0].is_ascii_digit());
+        let [first, second, third] = [3, 4, 5].map(|at| rows.column(usize::from(has_id) + at));
+        // gem5's own probe writes an id and flags on every packet.
+        let has_flags = has_id || !third.0.is_empty() || !first.is_clock() || rows.len() <= 2;
+        self.has_flags = has_flags && second.0.len() == rows.len() && second.is_in_order();
+        None
+    }
 }
 
-/// Passes over a debug line's tick and its object's name, and says whether it had a tick.
-#[inline(always)]
-fn debug_prefix<'a>(line: &mut impl Fields<'a>) -> Parsed<'a, bool> {
-    let has_tick = matches!(line.word()?, [b'0'..=b'9', .., b':']);
-    Ok(has_tick && !line.is_done() && line.word()?.ends_with(b":") && !line.is_done())
-}
+/// `--debug-flags=MemCtrl`, `MemoryAccess` or both, among any other debug lines.
+pub struct DebugLog;
 
-const CONTROLLER_WORD: &[u8] = b"recvTimingReq:";
-
-/// `--debug-flags=MemCtrl`.
-pub struct MemCtrl;
+const AT_CONTROLLER: u8 = 0;
+const AT_MEMORY: u8 = 1;
 
 static COMMAND_NAMES: Marks = {
     let (mut names, mut at) = (Marks::new("is not a known gem5 command"), 0);
@@ -71,80 +81,72 @@ static COMMAND_NAMES: Marks = {
     names
 };
 
-impl Grammar for MemCtrl {
-    const EVIDENCE: Evidence = Evidence::Log;
-
-    fn form(&self) -> &str {
-        "TICK: NAME: recvTimingReq: request COMMAND addr ADDRESS size BYTES, as in \
-         `500: system.mem_ctrl: recvTimingReq: request ReadExReq addr 0x1c0 size 64`"
-    }
-
-    #[inline(always)]
-    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        if !debug_prefix(line)? {
-            return Ok(Record::Foreign);
-        } else if line.word()? != CONTROLLER_WORD || line.is_done() || line.word()? != b"request" {
-            return Ok(Record::Banner);
-        }
-        let op = line.mark(&COMMAND_NAMES)?;
-        line.skip()?;
-        let address = line.prefixed()?;
-        line.skip()?;
-        Ok(Record::Request(op, Extent::of(address, line.decimal()?)))
-    }
-
-    fn remark(&self, rows: &Rows<'_>) -> Option<Remark> {
-        rows.sample_has(b"queue full, not accepting").then_some(Remark::Caution(
-            "the controller turned requests away, and each is counted again when it is retried; a \
-             packet trace from a CommMonitor has each request once",
-        ))
-    }
-
-    fn separator(&self, _: &[u8]) -> Separator {
-        Separator::BLANKS
-    }
-}
-
-/// `--debug-flags=MemoryAccess`, which has hex dumps between its records.
-pub struct MemoryAccess;
-
 static LABELS: Marks = Marks::new("")
     .with(Op::Read, &["Read"])
     .with(Op::Write, &["Write"])
     .with(Op::Fetch, &["IFetch"])
     .with(Op::Modify, &["Read/Write"]);
 
-impl Grammar for MemoryAccess {
+/// The next word, or nothing at the line's end.
+#[inline(always)]
+fn next<'a>(line: &mut impl Fields<'a>) -> Parsed<'a, &'a [u8]> {
+    if line.is_done() { Ok(b"") } else { line.word() }
+}
+
+impl Grammar for DebugLog {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Log;
+    const STAGES: &[&str] = &[
+        "at the controller (MemCtrl)",
+        "at the memory (MemoryAccess)",
+    ];
 
     fn form(&self) -> &str {
-        "TICK: NAME: Read|Write|IFetch from REQUESTOR of size BYTES on address 0xADDRESS, as in \
-         `500: global: Write from cpu.data of size 8 on address 0x1c0`"
+        "TICK: NAME: and then recvTimingReq: request COMMAND addr ADDRESS size BYTES, or \
+         recvAtomic: COMMAND 0xADDRESS, or Read|Write|IFetch from REQUESTOR of size BYTES on \
+         address 0xADDRESS, as in `500: global: Write from cpu.data of size 8 on address 0x1c0`"
     }
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        if !debug_prefix(line)? {
+        if !matches!(line.word()?, [b'0'..=b'9', .., b':']) {
             return Ok(Record::Foreign);
         }
-        let Some(op) = LABELS.get(line.word()?).filter(|_| !line.is_done()) else {
+        // The flag's name, the object's and the function's each end in a colon.
+        let (mut function, mut word) = (&b""[..], next(line)?);
+        while word.ends_with(b":") {
+            (function, word) = (word, next(line)?);
+        }
+        if function.is_empty() {
+            return Ok(Record::Foreign);
+        } else if function == b"recvTimingReq:" && word == b"request" {
+            let op = line.mark(&COMMAND_NAMES)?;
+            let address = line.skip().and(line.prefixed())?;
+            let size = line.skip().and(line.decimal())?;
+            return Ok(Record::Stage(AT_CONTROLLER, op, Region::of(address, size)));
+        } else if function == b"recvAtomic:" && word.first().is_some_and(u8::is_ascii_uppercase) {
+            let op = COMMAND_NAMES.read(word)?;
+            return Ok(Record::Stage(AT_CONTROLLER, op, Region::at(line.hex()?)));
+        }
+        let Some(op) = LABELS.get(word) else {
             return Ok(Record::Banner);
         };
-        let mut word = line.word()?;
-        if word == b"from" && line.skip().map(|()| !line.is_done())? {
-            word = line.word()?;
+        // Older releases name no requestor.
+        let (requestor, word) = match next(line)? {
+            b"from" => (next(line)?, next(line)?),
+            word => (&b""[..], word),
+        };
+        match (word, next(line)?) {
+            (b"queue", b"full") => Ok(Record::Retry(AT_CONTROLLER, None)),
+            // The loader's and the debugger's accesses are no part of the run.
+            (b"of", b"size") if requestor == b"functional" => Ok(Record::NO_ACCESS),
+            (b"of", b"size") => {
+                let size = line.decimal()?;
+                line.skip().and(line.skip())?;
+                Ok(Record::Stage(AT_MEMORY, op, Region::of(line.hex()?, size)))
+            }
+            _ => Ok(Record::Banner),
         }
-        if word != b"of" || line.is_done() || line.word()? != b"size" {
-            return Ok(Record::Banner);
-        }
-        let size = line.decimal()?;
-        line.skip().and(line.skip())?;
-        Ok(Record::Request(op, Extent::of(line.hex()?, size)))
-    }
-
-    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
-        let has_both = rows.sample_has(&[CONTROLLER_WORD, b" request"].concat());
-        has_both.then_some("the controller's lines give the same requests")
     }
 
     fn separator(&self, _: &[u8]) -> Separator {

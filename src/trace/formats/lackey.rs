@@ -22,8 +22,8 @@ impl Grammar for Lackey {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         let op = line.mark(&KINDS)?;
-        let extent = Extent::of(line.hex()?, line.decimal()?);
-        line.end(Record::Request(op, extent))
+        let region = Region::of(line.hex()?, line.decimal()?);
+        line.end(Record::Request(op, region))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
@@ -37,7 +37,7 @@ impl Grammar for Lackey {
             let joined = [row.fields[1], b",", row.fields[2]].concat();
             after_kind != Some(&b',') && memchr::memmem::find(row.line, &joined).is_some()
         };
-        let has_sizes = rows.extents().all(|extent| extent.size.is_power_of_two());
+        let has_sizes = rows.regions().all(|region| region.size.is_power_of_two());
         if addresses.shows_decimal() {
             Some(NOT_HEX)
         } else if mostly(rows.iter(), is_own)

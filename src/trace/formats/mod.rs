@@ -2,7 +2,7 @@
 
 mod alibaba;
 mod blkparse;
-mod champsim;
+pub(super) mod champsim;
 mod dinero;
 mod disksim;
 mod dramsim;
@@ -29,7 +29,7 @@ use super::text::TextSyntax;
 /// What every grammar's file needs.
 mod prelude {
     pub(super) use crate::trace::record::{
-        Cause, Device, Extent, Op, Parsed, Record, SECTOR_BYTES, in_bytes,
+        Cause, Device, Op, Parsed, Record, Region, SECTOR_BYTES, in_bytes,
     };
     pub(super) use crate::trace::text::sample::{Column, Row, Rows, is_one_of, mostly};
     pub(super) use crate::trace::text::{
@@ -59,15 +59,12 @@ pub(super) fn spellings() -> Vec<(Format, Box<dyn TextSyntax>)> {
         (Format::Disksim, Box::new(disksim::Disksim)),
         (Format::Spc, Box::new(spc::Spc)),
         (Format::Alibaba, Box::new(alibaba::Alibaba)),
-        (Format::Gem5, Box::new(gem5_text::Decoded)),
-        (Format::Gem5, Box::new(gem5_text::MemCtrl)),
-        (Format::Gem5, Box::new(gem5_text::MemoryAccess)),
+        (Format::Gem5, Box::new(gem5_text::Decoded::default())),
+        (Format::Gem5, Box::new(gem5_text::DebugLog)),
         (Format::Drmemtrace, Box::new(drmemtrace::View)),
         (Format::Perf, Box::new(perf::Report)),
         (Format::Perf, Box::new(perf::Script)),
-        (Format::Blkparse, Box::new(blkparse::Blkparse::QUEUED)),
-        (Format::Blkparse, Box::new(blkparse::Blkparse::ISSUED)),
-        (Format::Blkparse, Box::new(blkparse::Blkparse::COMPLETED)),
+        (Format::Blkparse, Box::new(blkparse::Blkparse)),
     ]
 }
 

@@ -5,6 +5,7 @@ use super::prelude::*;
 pub struct Msr;
 
 impl Grammar for Msr {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Words;
 
     fn form(&self) -> &str {
@@ -18,9 +19,9 @@ impl Grammar for Msr {
             .and_named(line.word()?)
             .and(line.decimal()?);
         let op = line.mark(&READ_OR_WRITE)?;
-        let extent = Extent::of(line.decimal()?, line.decimal()?);
+        let region = Region::of(line.decimal()?, line.decimal()?);
         line.time()?;
-        line.end(Record::Request(op, extent.on(device)))
+        line.end(Record::Request(op, region.on(device)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
@@ -28,7 +29,7 @@ impl Grammar for Msr {
             && rows.column(1).all(|host| numbers::time(host).is_err());
         let are_swapped = rows.len() > 2
             && rows.column(4).could_be_sizes()
-            && rows.extents().all(|extent| extent.size > 1 << 24);
+            && rows.regions().all(|region| region.size > 1 << 24);
         (are_swapped || !has_own_words && !rows.are_whole_sectors()).then_some(NOT_BLOCK_REQUESTS)
     }
 }

@@ -20,7 +20,7 @@ impl Grammar for Nvmain {
         }
         line.time()?;
         let op = line.mark(&READ_OR_WRITE)?;
-        Ok(Record::Request(op, Extent::at(line.hex()?)))
+        Ok(Record::Request(op, Region::at(line.hex()?)))
     }
 
     /// Any table that starts with a time, a mark and a number parses.

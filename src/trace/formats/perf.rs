@@ -9,12 +9,12 @@ const STORE: u64 = 4;
 
 /// An address of 0 means that the processor recorded none.
 #[inline(always)]
-fn sample(source: u64, extent: Extent) -> Record {
+fn sample(source: u64, region: Region) -> Record {
     match (source & LOAD != 0, source & STORE != 0) {
-        _ if extent.address == 0 => Record::NO_ACCESS,
+        _ if region.address == 0 => Record::NO_ACCESS,
         (false, false) => Record::NO_ACCESS,
-        (true, true) => Record::Request(Op::Modify, extent),
-        (_, is_store) => Record::Request(Op::write_if(is_store), extent),
+        (true, true) => Record::Request(Op::Modify, region),
+        (_, is_store) => Record::Request(Op::write_if(is_store), region),
     }
 }
 
@@ -22,6 +22,7 @@ fn sample(source: u64, extent: Extent) -> Record {
 pub struct Report;
 
 impl Grammar for Report {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Words;
 
     fn form(&self) -> &str {
@@ -47,7 +48,7 @@ impl Grammar for Report {
         while !line.is_done() && !line.word()?.iter().all(u8::is_ascii_digit) {}
         Ok(sample(
             line.hex()?,
-            Extent::at(address).on(Device::default().and(process)),
+            Region::at(address).on(Device::default().and(process)),
         ))
     }
 
@@ -69,6 +70,7 @@ impl Grammar for Report {
 pub struct Script;
 
 impl Grammar for Script {
+    const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Words;
 
     fn form(&self) -> &str {
@@ -88,8 +90,8 @@ impl Grammar for Script {
             (true, false, true) => STORE,
             _ => return Cause::Meaning.field(event, "is not an event of loads or of stores"),
         };
-        let extent = Extent::at(line.hex()?);
-        line.end(sample(source, extent))
+        let region = Region::at(line.hex()?);
+        line.end(sample(source, region))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

@@ -24,7 +24,7 @@ impl Grammar for Pinatrace {
             _ => line.hex()?,
         };
         let size = if line.is_done() { 1 } else { line.decimal()? };
-        Ok(Record::Request(op, Extent::of(address, size)))
+        Ok(Record::Request(op, Region::of(address, size)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

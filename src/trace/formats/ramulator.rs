@@ -14,9 +14,9 @@ impl Grammar for Ramulator {
         line.whole_number()?;
         let address = line.prefixed()?;
         let record = if line.is_done() {
-            Record::Request(Op::Read, Extent::at(address))
+            Record::Request(Op::Read, Region::at(address))
         } else if line.peek()?.is_ascii_alphabetic() {
-            Record::Request(line.mark(&READ_OR_WRITE)?, Extent::at(address))
+            Record::Request(line.mark(&READ_OR_WRITE)?, Region::at(address))
         } else {
             let (read, written) = (address, line.prefixed()?);
             Record::Eviction { read, written }
@@ -46,7 +46,7 @@ impl Grammar for Ramulator {
         }
     }
 
-    fn remark(&self, rows: &Rows<'_>) -> Option<Remark> {
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
         let is_marked = rows.column(2).any(|field| READ_OR_WRITE.has(field));
         is_marked.then_some(Remark::TakenAtCpu)
     }

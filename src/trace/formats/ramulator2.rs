@@ -22,7 +22,7 @@ impl Grammar for LoadStore {
             Err(fault) => return coordinates(fault.field, line.word().ok()).and(Err(fault)),
         };
         let address = line.prefixed()?;
-        line.end(Record::Request(op, Extent::at(address)))
+        line.end(Record::Request(op, Region::at(address)))
     }
 }
 

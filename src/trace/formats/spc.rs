@@ -5,6 +5,8 @@ use super::prelude::*;
 pub struct Spc;
 
 impl Grammar for Spc {
+    const IS_SIMPLE: bool = false;
+
     fn form(&self) -> &str {
         "ASU,SECTOR,BYTES,r|w,SECONDS, as in `2,303567,3584,w,0.026214`"
     }
@@ -12,10 +14,10 @@ impl Grammar for Spc {
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         let unit = Device::default().and(line.decimal()?);
-        let extent = Extent::of(in_bytes(line.decimal()?, SECTOR_BYTES)?, line.decimal()?);
+        let region = Region::of(in_bytes(line.decimal()?, SECTOR_BYTES)?, line.decimal()?);
         let op = line.mark(&READ_OR_WRITE)?;
         line.time()?;
-        Ok(Record::Request(op, extent.on(unit)))
+        Ok(Record::Request(op, region.on(unit)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

@@ -17,7 +17,7 @@ impl Grammar for Usimm {
         if op == Op::Read {
             line.hex()?;
         }
-        line.end(Record::Request(op, Extent::at(address)))
+        line.end(Record::Request(op, Region::at(address)))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {

@@ -1,7 +1,8 @@
 //! The careful tokeniser: lines as people and spreadsheets save them.
 
+use super::fields::{Fields, WRONG_FIELD_COUNT};
+use super::marks::Marks;
 use super::numbers::{self, is_error_cell};
-use super::{Fields, Marks, WRONG_FIELD_COUNT};
 use crate::trace::record::{Cause, Op, Parsed};
 
 /// The fields of a line that has been split.

@@ -1,25 +1,17 @@
 //! The steps of the quick tokeniser, on a vector of bytes at once, and their scalar twins.
 
-use crate::base::simd::bits_where;
-
 /// Line ends are found this many bytes at a time, and so are a line's fields.
 pub const BLOCK: usize = 64;
-pub const HALF_BLOCK: usize = BLOCK / 2;
 /// The most digits in a vector.
 pub const LANES: usize = 16;
-
-/// A block, and enough after it that no load at a field needs a bounds check.
-pub type Window = [u8; 2 * BLOCK];
 
 pub trait Lanes: Copy {
     /// Runs some work with these instructions. It must be `#[inline(always)]`, like its callees.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
-    /// A bit for each line feed.
-    fn line_ends(self, block: &[u8; BLOCK]) -> u64;
-    /// A bit for each such byte in the first block, or only its first half unless `is_wide`.
-    fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64;
+    /// A bit for each such byte.
+    fn find(self, block: &[u8; BLOCK], byte: u8) -> u64;
     /// The same for quotes, control bytes and those past 127.
-    fn odd_bytes(self, text: &Window, is_wide: bool) -> u64;
+    fn odd_bytes(self, block: &[u8; BLOCK]) -> u64;
     /// The value of the first `count` bytes, which are at least one, if they are hex digits.
     fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64>;
     fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64>;
@@ -27,46 +19,56 @@ pub trait Lanes: Copy {
     fn digits(self, text: &[u8; LANES]) -> usize;
 }
 
-#[derive(Clone, Copy)]
-pub struct Scalar;
+/// Every grammar is compiled for these, so a processor family gets one kind.
+#[cfg(target_arch = "x86_64")]
+pub type Native = pulp::x86::V3;
+#[cfg(not(target_arch = "x86_64"))]
+pub type Native = scalar::Scalar;
 
-fn number(digits: &[u8], base: u32) -> Option<u64> {
-    digits.iter().try_fold(0, |value, &byte| {
-        Some(value * u64::from(base) + u64::from(char::from(byte).to_digit(base)?))
-    })
-}
+#[cfg(any(test, not(target_arch = "x86_64")))]
+pub mod scalar {
+    use super::{BLOCK, LANES, Lanes};
+    use crate::base::simd::bits_where;
 
-impl Lanes for Scalar {
-    fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        work()
+    #[derive(Clone, Copy)]
+    pub struct Scalar;
+
+    impl Scalar {
+        pub fn try_new() -> Option<Self> {
+            Some(Self)
+        }
     }
 
-    fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
-        bits_where(block, |byte| byte == b'\n')
-    }
-
-    fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64 {
-        bits_where(&text[..HALF_BLOCK << u8::from(is_wide)], |other| {
-            other == byte
+    fn number(digits: &[u8], base: u32) -> Option<u64> {
+        digits.iter().try_fold(0, |value, &byte| {
+            Some(value * u64::from(base) + u64::from(char::from(byte).to_digit(base)?))
         })
     }
 
-    fn odd_bytes(self, text: &Window, is_wide: bool) -> u64 {
-        bits_where(&text[..HALF_BLOCK << u8::from(is_wide)], |byte| {
-            (byte == b'"') | !(b' '..=127).contains(&byte)
-        })
-    }
+    impl Lanes for Scalar {
+        fn run<T>(self, work: impl FnOnce() -> T) -> T {
+            work()
+        }
 
-    fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
-        number(&text[..count], 16)
-    }
+        fn find(self, block: &[u8; BLOCK], byte: u8) -> u64 {
+            bits_where(block, |other| other == byte)
+        }
 
-    fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64> {
-        number(&text[..count], 10)
-    }
+        fn odd_bytes(self, block: &[u8; BLOCK]) -> u64 {
+            bits_where(block, |byte| (byte == b'"') | !(b' '..=127).contains(&byte))
+        }
 
-    fn digits(self, text: &[u8; LANES]) -> usize {
-        text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+        fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+            number(&text[..count], 16)
+        }
+
+        fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64> {
+            number(&text[..count], 10)
+        }
+
+        fn digits(self, text: &[u8; LANES]) -> usize {
+            text.iter().take_while(|byte| byte.is_ascii_digit()).count()
+        }
     }
 }
 
@@ -77,7 +79,7 @@ mod x86 {
     use pulp::cast;
     use pulp::x86::V3;
 
-    use super::{BLOCK, HALF_BLOCK, LANES, Lanes, Window};
+    use super::{BLOCK, LANES, Lanes};
 
     /// For each count, the shuffle that moves so many lanes to the end, behind zeros.
     static TO_THE_END: [[u8; LANES]; LANES + 1] = {
@@ -118,18 +120,16 @@ mod x86 {
     }
 
     #[inline(always)]
-    fn bits(simd: V3, lanes: __m256i) -> u64 {
-        u64::from(simd.avx2._mm256_movemask_epi8(lanes) as u32)
+    fn bits(simd: V3, [low, high]: [__m256i; 2]) -> u64 {
+        let low = simd.avx2._mm256_movemask_epi8(low) as u32;
+        u64::from(simd.avx2._mm256_movemask_epi8(high) as u32) << 32 | u64::from(low)
     }
 
+    /// The comparison is signed, so it also finds the bytes past 127.
     #[inline(always)]
-    fn in_block(simd: V3, text: &Window, is_wide: bool, test: impl Fn(__m256i) -> __m256i) -> u64 {
-        let (halves, _) = text.as_chunks::<HALF_BLOCK>();
-        let low = bits(simd, test(cast(halves[0])));
-        match is_wide {
-            true => low | bits(simd, test(cast(halves[1]))) << HALF_BLOCK,
-            false => low,
-        }
+    fn odd(simd: V3, text: __m256i) -> __m256i {
+        let below = (simd.avx2)._mm256_cmpgt_epi8(simd.avx._mm256_set1_epi8(b' ' as i8), text);
+        simd.avx2._mm256_or_si256(below, equal(simd, text, b'"'))
     }
 
     impl Lanes for V3 {
@@ -140,38 +140,15 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn line_ends(self, block: &[u8; BLOCK]) -> u64 {
+        fn find(self, block: &[u8; BLOCK], byte: u8) -> u64 {
             let [low, high] = cast(*block);
-            bits(self, equal(self, high, b'\n')) << HALF_BLOCK | bits(self, equal(self, low, b'\n'))
+            bits(self, [equal(self, low, byte), equal(self, high, byte)])
         }
 
         #[inline(always)]
-        fn find(self, text: &Window, is_wide: bool, byte: u8) -> u64 {
-            in_block(
-                self,
-                text,
-                is_wide,
-                #[inline(always)]
-                |half| equal(self, half, byte),
-            )
-        }
-
-        #[inline(always)]
-        fn odd_bytes(self, text: &Window, is_wide: bool) -> u64 {
-            let blanks = self.avx._mm256_set1_epi8(b' ' as i8);
-            // The comparison is signed, so it also finds the bytes past 127.
-            in_block(
-                self,
-                text,
-                is_wide,
-                #[inline(always)]
-                |half| {
-                    self.avx2._mm256_or_si256(
-                        self.avx2._mm256_cmpgt_epi8(blanks, half),
-                        equal(self, half, b'"'),
-                    )
-                },
-            )
+        fn odd_bytes(self, block: &[u8; BLOCK]) -> u64 {
+            let [low, high] = cast(*block);
+            bits(self, [odd(self, low), odd(self, high)])
         }
 
         #[inline(always)]

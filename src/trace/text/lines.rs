@@ -1,32 +1,54 @@
-//! Runs a grammar over a chunk of lines.
-
-use std::ops::Range;
+//! Runs a grammar over a segment of lines.
 
 use super::careful::content;
-use super::lanes::{BLOCK, Lanes, Scalar, Window};
+use super::grammar::{Evidence, Grammar, Remark};
+use super::lanes::{BLOCK, Lanes, Native};
 use super::quick::Quick;
 use super::sample::{self, Row, Rows};
-use super::shape::Shape;
-use super::{Evidence, Fields, Grammar, Remark};
 use crate::base::text::excerpt;
 use crate::trace::record::{Cause, Parsed, Record};
-use crate::trace::sink::{Failure, Padded, Sink, Syntax};
+use crate::trace::sink::{Context, Failure, Padded, Sink, Syntax};
 
 /// Line ends are listed for this many bytes at a time, ahead of the lines. No line then waits for
 /// the one before it, and the processor works on several at once.
 const STRIP: usize = 64 * BLOCK;
 
-/// Any [`Grammar`], as an object.
+/// Any [`Grammar`], as an object. Nothing else is compiled once for each grammar.
 pub trait TextSyntax: Send + Sync {
     fn evidence(&self) -> Evidence;
     fn form(&self) -> &str;
+    fn stages(&self) -> &'static [&'static str];
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str>;
-    fn remark(&self, rows: &Rows<'_>) -> Option<Remark>;
-    fn read_line<'a>(&self, line: &'a [u8]) -> Option<Parsed<'a, Record>>;
-    /// What it makes of the first `most` records of a sample.
-    fn rows<'a>(&self, sample: &'a [u8], most: usize) -> Rows<'a>;
-    /// The decoder for a file that has these rows. Concatenated files repeat their `titles`.
-    fn bind(self: Box<Self>, rows: &Rows<'_>, titles: Vec<Vec<u8>>) -> Box<dyn Syntax>;
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark>;
+    fn stops(&self, line: &[u8]) -> [u8; 2];
+    fn record_length(&self, text: &[u8]) -> Option<usize>;
+    fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>>;
+    /// Takes lines for as long as they are [simple](Sink::take_simple), and counts them.
+    fn take_simple(&self, lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize;
+    /// Takes lines for as long as they are tidy and the sink has room, and counts them.
+    fn take_tidy(&self, lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize;
+}
+
+/// Some lines of a padded text.
+#[derive(Clone, Copy)]
+pub struct Strip<'a> {
+    stops: [u8; 2],
+    text: &'a [u8],
+    start: usize,
+    /// Their line feeds.
+    ends: &'a [u32],
+}
+
+impl<'a> Iterator for Strip<'a> {
+    /// The text from a line's start on, and the line's length.
+    type Item = (&'a [u8], usize);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let end = *self.ends.split_off_first()? as usize;
+        let start = std::mem::replace(&mut self.start, end + 1);
+        Some((self.text.get(start..)?, end - start))
+    }
 }
 
 impl<G: Grammar> TextSyntax for G {
@@ -38,26 +60,96 @@ impl<G: Grammar> TextSyntax for G {
         Grammar::form(self)
     }
 
+    fn stages(&self) -> &'static [&'static str] {
+        G::STAGES
+    }
+
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
         Grammar::doubt(self, rows)
     }
 
-    fn remark(&self, rows: &Rows<'_>) -> Option<Remark> {
-        Grammar::remark(self, rows)
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
+        Grammar::adapt(self, rows)
     }
 
-    fn read_line<'a>(&self, line: &'a [u8]) -> Option<Parsed<'a, Record>> {
+    fn stops(&self, line: &[u8]) -> [u8; 2] {
+        Grammar::stops(self, line)
+    }
+
+    fn record_length(&self, text: &[u8]) -> Option<usize> {
+        Grammar::record_length(self, text)
+    }
+
+    fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {
+        Grammar::read(self, raw, fields)
+    }
+
+    fn take_simple(&self, lanes: Native, mut lines: Strip<'_>, sink: &mut Sink) -> usize {
+        if !G::IS_SIMPLE {
+            return 0;
+        }
+        lanes.run(
+            #[inline(always)]
+            move || {
+                let (most, mut same) = (lines.ends.len(), lines);
+                let usual = sink.take_simple(
+                    most,
+                    #[inline(always)]
+                    || {
+                        let (text, length) = same.next()?;
+                        G::usual(lanes, text, length)
+                    },
+                );
+                if usual > 0 {
+                    return usual;
+                }
+                sink.take_simple(
+                    most,
+                    #[inline(always)]
+                    || {
+                        let (text, length) = lines.next()?;
+                        let mut line = Quick::<false>::new(lanes, lines.stops, text, length)?;
+                        self.parse(&mut line).ok()
+                    },
+                )
+            },
+        )
+    }
+
+    fn take_tidy(&self, lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize {
+        lanes.run(
+            #[inline(always)]
+            move || {
+                let mut taken = 0;
+                for (text, length) in lines {
+                    let Some(mut line) = Quick::<true>::new(lanes, lines.stops, text, length)
+                    else {
+                        break;
+                    };
+                    match self.parse(&mut line) {
+                        // Only the careful tokeniser can tell a foreign line from a damaged one.
+                        Ok(Record::Foreign) | Err(_) => break,
+                        Ok(record) if sink.take(record).is_err() => break,
+                        Ok(_) => taken += 1,
+                    }
+                    if sink.is_full() {
+                        break;
+                    }
+                }
+                taken
+            },
+        )
+    }
+}
+
+impl dyn TextSyntax + '_ {
+    pub fn read_line<'a>(&self, line: &'a [u8]) -> Option<Parsed<'a, Record>> {
         self.read(line, &mut Vec::new())
     }
 
-    fn rows<'a>(&self, sample: &'a [u8], most: usize) -> Rows<'a> {
-        let (mut rows, mut fields) = (
-            Rows {
-                sample,
-                ..Rows::default()
-            },
-            Vec::new(),
-        );
+    /// What it makes of the first `most` records of a sample.
+    pub fn rows<'a>(&self, sample: &'a [u8], most: usize) -> Rows<'a> {
+        let (mut rows, mut fields) = (Rows::default(), Vec::new());
         let records = sample::records(sample, |text| self.record_length(text));
         let read = |line| Some((line, self.read(line, &mut fields)?, fields.clone()));
         for (line, record, fields) in records.filter_map(read).take(most) {
@@ -75,30 +167,65 @@ impl<G: Grammar> TextSyntax for G {
                 }),
             }
         }
-        rows
+        Rows { sample, ..rows }
     }
+}
 
-    fn bind(self: Box<Self>, rows: &Rows<'_>, titles: Vec<Vec<u8>>) -> Box<dyn Syntax> {
-        let model = rows.first().map_or(&[][..], |row| content(row.line));
-        Box::new(Lines {
-            shape: Shape::new(self.stops(model), rows.iter().map(|row| row.line)),
-            has_runs: rows.extents().all(|extent| extent.device.is_none())
-                && rows.iter().filter(|row| row.line.len() > BLOCK).count() * 2 <= rows.len(),
-            grammar: *self,
+/// The decoder of one text file.
+pub struct Lines {
+    grammar: Box<dyn TextSyntax>,
+    stops: [u8; 2],
+    /// The earliest stage in the file's sample.
+    stage: Option<u8>,
+    /// Concatenated files repeat these.
+    titles: Vec<Vec<u8>>,
+}
+
+impl Lines {
+    /// For a file that starts with these rows.
+    pub fn new(grammar: Box<dyn TextSyntax>, rows: &Rows<'_>, titles: Vec<Vec<u8>>) -> Self {
+        let stage_of = |row: &Row<'_>| match row.record {
+            Record::Stage(stage, ..) => Some(stage),
+            _ => None,
+        };
+        Self {
+            stops: grammar.stops(rows.first().map_or(&[], |row| content(row.line))),
+            stage: rows.iter().filter_map(stage_of).min(),
+            grammar,
             titles,
-        })
+        }
+    }
+
+    /// Takes the record that starts here, and returns where the next starts.
+    fn take_carefully<'a>(
+        &self,
+        (text, start): (&'a [u8], usize),
+        fields: &mut Vec<&'a [u8]>,
+        sink: &mut Sink,
+    ) -> Result<usize, Failure> {
+        let mut records = sample::records(&text[start..], |text| self.grammar.record_length(text));
+        let raw = records.next().unwrap_or_default();
+        let record = self.grammar.read(raw, fields).unwrap_or(Ok(Record::Banner));
+        match record.and_then(|record| sink.take(record)) {
+            Ok(()) => {}
+            Err(_) if self.titles.iter().any(|title| title == content(raw)) => {}
+            Err(fault) if sink.settings.skip_bad_lines && fault.cause != Cause::Unreadable => {
+                sink.counts.bad_lines += 1
+            }
+            Err(fault) => {
+                let above = memchr::memchr_iter(b'\n', &text[..start]).count();
+                let problem = format!("`{}`: {fault}", excerpt(raw));
+                return Err(Failure {
+                    misfit_at: record.is_err().then_some(start),
+                    ..Failure::new(above, fault.cause, problem)
+                });
+            }
+        }
+        Ok(start + raw.len())
     }
 }
 
-pub(super) struct Lines<G> {
-    pub grammar: G,
-    pub shape: Shape,
-    /// Whether a [run](Sink::run) would take most lines.
-    pub has_runs: bool,
-    pub titles: Vec<Vec<u8>>,
-}
-
-impl<G: Grammar> Syntax for Lines<G> {
+impl Syntax for Lines {
     fn whole(&self, text: &[u8]) -> usize {
         let after_last_line = |text: &[u8]| memchr::memrchr(b'\n', text).map_or(0, |end| end + 1);
         // Only a record with a quote in it can be more than a line.
@@ -113,182 +240,83 @@ impl<G: Grammar> Syntax for Lines<G> {
         after_last_line(text)
     }
 
-    fn decode(&self, chunk: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = pulp::x86::V3::try_new() {
-            return simd.run(
-                #[inline(always)]
-                move || self.decode_with(simd, chunk, sink),
-            );
-        }
-        self.decode_with(Scalar, chunk, sink)
-    }
-}
-
-impl<G: Grammar> Lines<G> {
-    /// The chunk ends with a line feed.
-    #[inline(always)]
-    pub fn decode_with(
-        &self,
-        lanes: impl Lanes,
-        chunk: Padded<'_>,
-        sink: &mut Sink,
-    ) -> Result<u64, Failure> {
+    /// The segment ends with a line feed.
+    fn decode(&self, segment: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure> {
         let (mut listed, mut fields) = ([0; STRIP + BLOCK], Vec::new());
-        let (mut start, mut lines, mut shape) = (0, 0, self.shape);
-        for strip in (0..chunk.length).step_by(STRIP) {
-            let count = list_line_ends(lanes, chunk, strip, &mut listed);
-            let mut ends = &listed[..count];
+        let (mut start, mut lines, text) = (0, 0, segment.bytes());
+        let Some(lanes) = Native::try_new() else {
+            while start < text.len() && !sink.is_full() {
+                start = self.take_carefully((text, start), &mut fields, sink)?;
+            }
+            return Ok(memchr::memchr_iter(b'\n', text).count() as u64);
+        };
+        let mut stride = 1;
+        for strip in (0..text.len()).step_by(STRIP) {
+            let count = lanes.run(
+                #[inline(always)]
+                || list_line_ends(lanes, segment, strip, &mut listed),
+            );
             lines += count as u64;
+            let mut ends = &listed[..count];
             loop {
-                // A row with a quoted line feed has taken several lines.
-                while ends.first().is_some_and(|&end| (end as usize) < start) {
-                    ends = &ends[1..];
-                }
-                if self.has_runs {
-                    let taken = self.take_run(lanes, shape, chunk.buffer, start, ends, sink);
-                    let taken = ends.split_off(..taken).and_then(<[u32]>::last);
-                    start = taken.map_or(start, |&end| end as usize + 1);
-                }
-                let Some(&end) = ends.split_off_first() else {
+                // A row with a quoted line feed takes several lines at once.
+                ends = &ends[ends
+                    .iter()
+                    .take_while(|&&end| (end as usize) < start)
+                    .count()..];
+                if ends.is_empty() || sink.is_full() {
                     break;
-                };
-                let line = start..end as usize + 1;
-                shape.widen_to(line.len() - 1);
-                start = match self.quickly::<true>(lanes, shape, chunk.buffer, line.clone()) {
-                    Some(record) if sink.take(record).is_ok() => line.end,
-                    _ => self.carefully(chunk.bytes(), line, &mut fields, sink)?,
-                };
-                if sink.is_full() {
-                    return Ok(lines);
                 }
+                let strip = Strip {
+                    stops: self.stops,
+                    text: segment.buffer,
+                    start,
+                    ends,
+                };
+                let mut taken = self.grammar.take_simple(lanes, strip, sink);
+                // Lines that are not simple come alone in some files, and one after another in others.
+                stride = if taken > 0 {
+                    1
+                } else {
+                    (2 * stride).min(BLOCK)
+                };
+                if taken == 0 {
+                    let ends = &ends[..ends.len().min(stride / 2)];
+                    taken = self.grammar.take_tidy(lanes, Strip { ends, ..strip }, sink);
+                }
+                start = match ends.split_off(..taken).and_then(<[u32]>::last) {
+                    Some(&end) => end as usize + 1,
+                    None => self.take_carefully((text, start), &mut fields, sink)?,
+                };
             }
         }
         Ok(lines)
     }
 
-    /// Takes lines for as long as they are of the simplest kind, and counts them. It is a function
-    /// of its own so that its loop has all the registers.
-    #[inline(never)]
-    fn take_run(
-        &self,
-        lanes: impl Lanes,
-        shape: Shape,
-        padded: &[u8],
-        mut start: usize,
-        ends: &[u32],
-        sink: &mut Sink,
-    ) -> usize {
-        lanes.run(
-            #[inline(always)]
-            move || {
-                shape.specialize(
-                    #[inline(always)]
-                    |shape| {
-                        let (mut run, mut left) = (sink.run(2 * ends.len()), ends);
-                        'run: while let Some(&end) = left.first()
-                            && let Some(text) = padded.get(start..)
-                            && let Some(model) =
-                                Quick::<_, false>::new(lanes, shape, text, end as usize - start)
-                        {
-                            let mut line = model;
-                            loop {
-                                match self.request(line) {
-                                    Some(record) if run.take(record) => {}
-                                    _ => break 'run,
-                                }
-                                (start, left) = (left[0] as usize + 1, &left[1..]);
-                                if shape.is_regular
-                                    && let Some(&end) = left.first()
-                                    && let Some(text) =
-                                        padded.get(start..start + size_of::<Window>())
-                                    && let Some(next) = model.alike(text, end as usize - start)
-                                {
-                                    line = next;
-                                } else {
-                                    break;
-                                }
-                            }
-                        }
-                        run.finish();
-                        ends.len() - left.len()
-                    },
-                )
-            },
-        )
-    }
-
-    /// The request on a line, if that is tidy.
-    #[inline(always)]
-    pub fn quickly<const THOROUGH: bool>(
-        &self,
-        lanes: impl Lanes,
-        shape: Shape,
-        padded: &[u8],
-        line: Range<usize>,
-    ) -> Option<Record> {
-        let (text, length) = (padded.get(line.start..)?, line.end - line.start - 1);
-        self.request(Quick::<_, THOROUGH>::new(lanes, shape, text, length)?)
-    }
-
-    #[inline(always)]
-    fn request<'a>(&self, mut line: impl Fields<'a>) -> Option<Record> {
-        match self.grammar.parse(&mut line) {
-            Ok(Record::Banner | Record::Foreign) | Err(_) => None,
-            Ok(record) => Some(record),
-        }
-    }
-
-    /// Takes the record that starts with this line, and returns where the next starts.
-    #[cold]
-    #[inline(never)]
-    pub fn carefully<'a>(
-        &self,
-        text: &'a [u8],
-        line: Range<usize>,
-        fields: &mut Vec<&'a [u8]>,
-        sink: &mut Sink,
-    ) -> Result<usize, Failure> {
-        let length = self.grammar.record_length(&text[line.start..]);
-        let end = length.map_or(line.end, |length| line.start + length);
-        let raw = &text[line.start..end];
-        let Some(record) = self.grammar.read(raw, fields) else {
-            return Ok(end);
-        };
-        match record.and_then(|record| sink.take(record)) {
-            Ok(()) => {}
-            Err(_) if self.titles.iter().any(|title| title == content(raw)) => {}
-            Err(fault) if sink.rules.skip_bad_lines && fault.cause != Cause::Unreadable => {
-                sink.tally.bad_lines += 1
-            }
-            Err(fault) => {
-                let above = memchr::memchr_iter(b'\n', &text[..line.start]).count();
-                return Err(Failure {
-                    misfit_at: record.is_err().then_some(line.start),
-                    problem: format!("`{}`: {fault}", excerpt(raw)),
-                    ..Failure::new(above, fault)
-                });
-            }
-        }
-        Ok(end)
+    fn context(&self) -> Option<Context> {
+        let stage = self.stage;
+        (!self.grammar.stages().is_empty()).then(|| Context {
+            stage,
+            ..Context::default()
+        })
     }
 }
 
 /// Lists the line feeds in the strip that starts here, and counts them.
 #[inline(always)]
 fn list_line_ends(
-    lanes: impl Lanes,
-    chunk: Padded<'_>,
+    lanes: Native,
+    segment: Padded<'_>,
     strip: usize,
     ends: &mut [u32; STRIP + BLOCK],
 ) -> usize {
     /// As many as most blocks have. Writing so many every time saves a branch that is hard to predict.
     const AT_ONCE: usize = 6;
-    let length = (chunk.length - strip).min(STRIP).next_multiple_of(BLOCK);
-    let (blocks, _) = chunk.buffer[strip..][..length].as_chunks();
+    let length = (segment.length - strip).min(STRIP).next_multiple_of(BLOCK);
+    let (blocks, _) = segment.buffer[strip..][..length].as_chunks();
     let (mut count, mut offset) = (0, strip as u32);
     for block in blocks {
-        let (mut bits, mut at) = (lanes.line_ends(block), count);
+        let (mut bits, mut at) = (lanes.find(block, b'\n'), count);
         count += bits.count_ones() as usize;
         loop {
             for end in &mut ends[at % STRIP..][..AT_ONCE] {
@@ -307,6 +335,6 @@ fn list_line_ends(
         - ends[..count]
             .iter()
             .rev()
-            .take_while(|&&end| end as usize >= chunk.length)
+            .take_while(|&&end| end as usize >= segment.length)
             .count()
 }

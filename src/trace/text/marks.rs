@@ -83,7 +83,7 @@ impl Marks {
     }
 
     #[inline(always)]
-    pub(super) fn of_letter(&self, letter: u8) -> Option<Op> {
+    pub fn of_letter(&self, letter: u8) -> Option<Op> {
         self.letters[usize::from(letter)]
     }
 

@@ -3,21 +3,24 @@
 //! It finds all of a line's fields at once, as bit masks, so that no field waits for the one before
 //! it. Whatever it accepts, the careful tokeniser reads the same. It says nothing of why it fails.
 
-use super::lanes::{BLOCK, HALF_BLOCK, LANES, Lanes, Window};
-use super::marks::LOWER_CASE;
-use super::shape::Shape;
-use super::{Fields, Marks, numbers};
+use super::fields::Fields;
+use super::lanes::{BLOCK, LANES, Lanes, Native};
+use super::marks::{LOWER_CASE, Marks};
+use super::numbers;
 use crate::trace::record::{Cause, Op, Parsed};
+
+/// A block, and enough after it that no load at a field needs a bounds check.
+type Window = [u8; 2 * BLOCK];
 
 /// A line, of which one block has been tokenised.
 ///
-/// Unless it is `THOROUGH`, it fails on a line that is longer than a block, that has not the file's
-/// shape, or whose numbers or marks need more than a vector. It then calls no function, and a loop
-/// around it keeps everything in registers.
+/// Unless it is `THOROUGH`, it fails on a line that is longer than a block, or whose numbers or
+/// marks need more than a vector. It then calls no function.
 #[derive(Clone, Copy)]
-pub struct Quick<'a, L, const THOROUGH: bool> {
-    lanes: L,
-    shape: Shape,
+pub struct Quick<'a, const THOROUGH: bool> {
+    lanes: Native,
+    /// The bytes that end a field. They may be the same.
+    stops: [u8; 2],
     /// From the block's start to past the line's end.
     text: &'a [u8],
     window: &'a Window,
@@ -32,45 +35,41 @@ pub struct Quick<'a, L, const THOROUGH: bool> {
 }
 
 #[inline(always)]
+fn tidy_if<'a, T>(is_tidy: bool, value: T) -> Parsed<'a, T> {
+    if is_tidy { Ok(value) } else { untidy() }
+}
+
+#[inline(always)]
 fn untidy<'a, T>() -> Parsed<'a, T> {
     Cause::Damage.record("")
 }
 
-impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
+impl<'a, const THOROUGH: bool> Quick<'a, THOROUGH> {
     /// The line at the start of some padded text, whose line feed comes after `length` bytes.
     #[inline(always)]
-    pub fn new(lanes: L, shape: Shape, text: &'a [u8], mut length: usize) -> Option<Self> {
+    pub fn new(lanes: Native, stops: [u8; 2], text: &'a [u8], mut length: usize) -> Option<Self> {
         let window: &Window = text.first_chunk()?;
-        let is_wide = THOROUGH || shape.is_wide;
-        let longest = if is_wide { BLOCK - 1 } else { HALF_BLOCK };
-        if length == 0 || !THOROUGH && length > longest {
+        let block = window.first_chunk()?;
+        length -= usize::from(*text.get(length.wrapping_sub(1))? == b'\r');
+        let is_long = length >= BLOCK;
+        if is_long && !THOROUGH {
             return None;
         }
-        if THOROUGH || shape.has_returns {
-            length -= usize::from(*text.get(length - 1)? == b'\r');
-        }
-        let is_long = THOROUGH && length >= BLOCK;
-        let (inside, line_end) = match is_long {
-            true => (u64::MAX >> 1, 0),
-            false => ((1 << length) - 1, 1 << length),
-        };
-        let mut stops = lanes.find(window, is_wide, shape.stops[0]) & inside | line_end;
-        let (mut starts, mut ends) = ((stops << 1 | 1) & inside, stops);
-        if THOROUGH || shape.is_padded {
-            let blanks = lanes.find(window, is_wide, b' ');
-            stops |= lanes.find(window, is_wide, shape.stops[1]) & inside;
-            // Where blanks separate, one that follows a separator ends no field.
-            ends = stops & !(blanks & (stops << 1 | 1));
-            // The carry takes each start past the blanks before its field.
-            starts = (ends << 1 | 1).wrapping_add(blanks) & !blanks & inside;
-        }
+        let line_end = if is_long { 0 } else { 1u64 << length };
+        let inside = line_end.wrapping_sub(1) & u64::MAX >> 1;
+        let found = (lanes.find(block, stops[0]) | lanes.find(block, stops[1])) & inside | line_end;
+        let blanks = lanes.find(block, b' ');
+        // Where blanks separate, one that follows a separator ends no field.
+        let ends = found & !(blanks & (found << 1 | 1));
+        // The carry takes each start past the blanks before its field.
+        let mut starts = (ends << 1 | 1).wrapping_add(blanks) & !blanks & inside;
         if is_long {
             starts |= 1 << (BLOCK as u32 - ends.leading_zeros());
         }
-        let has_odd_bytes = lanes.odd_bytes(window, is_wide) & !stops & inside != 0;
+        let has_odd_bytes = lanes.odd_bytes(block) & !found & inside != 0;
         Some(Self {
             lanes,
-            shape,
+            stops,
             text,
             window,
             length,
@@ -80,29 +79,16 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
         })
     }
 
-    /// The line at the start of some other text, if it is as long and its fields lie alike. In a
-    /// loop, all that follows from where they lie is then worked out once.
-    #[inline(always)]
-    pub fn alike(&self, text: &'a [u8], length: usize) -> Option<Self> {
-        let other = Self::new(self.lanes, self.shape, text, self.length)?;
-        let is_alike = length == self.length
-            && other.ends == self.ends
-            && (!self.shape.is_padded || other.starts == self.starts);
-        is_alike.then_some(Self {
-            starts: self.starts,
-            ends: self.ends,
-            ..other
-        })
-    }
-
     /// Where the next field starts. It may take the next block to tell.
     #[inline(always)]
     fn start(&mut self) -> Parsed<'a, usize> {
         if THOROUGH && self.ends == 0 {
-            let Some(next) = self.next_block() else {
+            let start = self.starts.trailing_zeros() as usize;
+            if self.starts == 0 || start > self.length {
                 return untidy();
-            };
-            *self = next;
+            }
+            let (text, length) = (&self.text[start..], self.length - start);
+            *self = Self::next_block(self.lanes, self.stops, text, length).map_or(untidy(), Ok)?;
         }
         match self.starts {
             0 => untidy(),
@@ -110,16 +96,12 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn next_block(self) -> Option<Self> {
-        let start = self.starts.trailing_zeros() as usize;
-        let length = self
-            .length
-            .checked_sub(start)
-            .filter(|_| self.starts != 0)?;
-        let next = self.lanes.run(
+    fn next_block(lanes: Native, stops: [u8; 2], text: &'a [u8], length: usize) -> Option<Self> {
+        let next = lanes.run(
             #[inline(always)]
-            || Self::new(self.lanes, self.shape, &self.text[start..], length),
+            || Self::new(lanes, stops, text, length),
         );
         next.filter(|next| next.ends != 0)
     }
@@ -146,48 +128,22 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
 
     #[inline(always)]
     fn hex_at(&self, start: usize, length: usize) -> Parsed<'a, u64> {
-        // A file keeps to one way, so a branch lets the digits be loaded before the prefix is known.
-        match self.has_0x(start) {
-            true => self.hex_digits(start + 2, length.wrapping_sub(2)),
-            false => self.hex_digits(start, length),
+        let skipped = 2 * usize::from(self.has_0x(start));
+        match length.wrapping_sub(skipped) {
+            digits @ 1..=LANES => self.lanes.hex(self.bytes(start + skipped), digits),
+            _ => None,
         }
-    }
-
-    #[inline(always)]
-    fn hex_digits(&self, start: usize, length: usize) -> Parsed<'a, u64> {
-        match length {
-            1..=LANES => self
-                .lanes
-                .hex(self.bytes(start), length)
-                .map_or(untidy(), Ok),
-            _ => untidy(),
-        }
+        .map_or(untidy(), Ok)
     }
 
     #[inline(always)]
     fn decimal_at(&self, start: usize, length: usize) -> Parsed<'a, u64> {
-        // Sizes are mostly this short.
-        let value = match (
-            length,
-            self.bytes(start)
-                .map(|byte| u64::from(byte.wrapping_sub(b'0'))),
-        ) {
-            (1..=2, [first, second]) => {
-                let (tens, ones) = if length == 2 {
-                    (first, second)
-                } else {
-                    (0, first)
-                };
-                (tens.max(ones) < 10).then_some(10 * tens + ones)
-            }
-            (3..=LANES, _) => self.lanes.decimal(self.bytes(start), length),
+        let usual = match length {
+            1..=LANES => self.lanes.decimal(self.bytes(start), length),
             _ => None,
         };
-        if let Some(value) = value {
-            return Ok(value);
-        }
-        let rare = THOROUGH.then(|| rare_decimal(self.window, start, length));
-        rare.flatten().map_or(untidy(), Ok)
+        let value = usual.or_else(|| THOROUGH.then(|| rare_decimal(self.window, start, length))?);
+        value.map_or(untidy(), Ok)
     }
 
     /// A field that the careful tokeniser would neither trim, unquote nor take for a comment.
@@ -197,15 +153,17 @@ impl<'a, L: Lanes, const THOROUGH: bool> Quick<'a, L, THOROUGH> {
             return untidy();
         }
         let word = &self.window[start..][..length];
-        match is_plain_start(word[0]) && (self.is_blank_separated() || !word.contains(&b' ')) {
-            true => Ok(word),
-            false => untidy(),
-        }
+        let is_whole = if self.is_blank_separated() {
+            !matches!(word[length - 1], b',' | b';')
+        } else {
+            !word.contains(&b' ')
+        };
+        tidy_if(is_plain_start(word[0]) && is_whole, word)
     }
 
     #[inline(always)]
     fn is_blank_separated(&self) -> bool {
-        self.shape.stops[0] == b' '
+        self.stops[0] == b' '
     }
 }
 
@@ -224,7 +182,7 @@ fn rare_decimal(window: &Window, start: usize, length: usize) -> Option<u64> {
     numbers::decimal(window[start..].get(..length)?).ok()
 }
 
-impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
+impl<'a, const THOROUGH: bool> Fields<'a> for Quick<'a, THOROUGH> {
     #[inline(always)]
     fn hex(&mut self) -> Parsed<'a, u64> {
         let (start, length) = self.field()?;
@@ -239,12 +197,11 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
 
     #[inline(always)]
     fn whole_number(&mut self) -> Parsed<'a, ()> {
-        match self.field()? {
-            (start, length) if length > 0 && self.lanes.digits(self.bytes(start)) == length => {
-                Ok(())
-            }
-            _ => untidy(),
-        }
+        let (start, length) = self.field()?;
+        tidy_if(
+            length > 0 && self.lanes.digits(self.bytes(start)) == length,
+            (),
+        )
     }
 
     #[inline(always)]
@@ -260,12 +217,8 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
         let (start, length) = self.field()?;
         let whole = self.lanes.digits(self.bytes(start));
         let next = start + whole + usize::from(self.window[start + whole] == b'.');
-        match whole > 0
-            && (whole == length || next - start + self.lanes.digits(self.bytes(next)) == length)
-        {
-            true => Ok(()),
-            false => untidy(),
-        }
+        let has_fraction = || next - start + self.lanes.digits(self.bytes(next)) == length;
+        tidy_if(whole > 0 && (whole == length || has_fraction()), ())
     }
 
     #[inline(always)]
@@ -306,13 +259,11 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
     fn skip(&mut self) -> Parsed<'a, ()> {
         let (start, length) = self.field()?;
         let is_empty = length == 0 && !self.is_blank_separated();
-        match !self.has_odd_bytes
-            && length < BLOCK
-            && (is_empty || length > 0 && is_plain_start(self.window[start]))
-        {
-            true => Ok(()),
-            false => untidy(),
-        }
+        let is_plain = length > 0 && is_plain_start(self.window[start]);
+        tidy_if(
+            !self.has_odd_bytes && length < BLOCK && (is_empty || is_plain),
+            (),
+        )
     }
 
     #[inline(always)]
@@ -332,7 +283,7 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
     #[inline(always)]
     fn column(&self, at: usize) -> Parsed<'a, Self> {
         let mut rest = *self;
-        if THOROUGH {
+        if THOROUGH && self.length >= BLOCK {
             for _ in 0..at {
                 rest.field()?;
             }
@@ -350,7 +301,7 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
     fn check_width(&self, most: usize) -> Parsed<'a, ()> {
         // Between blanks, any field may start a comment, and each must be looked at.
         let (mut rest, mut width) = (*self, self.starts.count_ones() as usize);
-        if THOROUGH || self.is_blank_separated() {
+        if THOROUGH && self.length >= BLOCK || self.is_blank_separated() {
             width = 0;
             while !rest.is_done() {
                 rest.skip()?;
@@ -359,6 +310,6 @@ impl<'a, L: Lanes, const THOROUGH: bool> Fields<'a> for Quick<'a, L, THOROUGH> {
         } else if self.has_odd_bytes || self.starts & 1 == 0 || self.window[0] < b'0' {
             return untidy();
         }
-        if width <= most { Ok(()) } else { untidy() }
+        tidy_if(width <= most, ())
     }
 }

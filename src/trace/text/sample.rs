@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::careful::content;
 use super::numbers::{self, after_0x, decimal, hex, shows_hex};
 use super::{ANY_MARK, READ_OR_WRITE, Separator};
-use crate::trace::record::{Extent, Fault, Record, SECTOR_BYTES};
+use crate::trace::record::{Fault, Record, Region, SECTOR_BYTES};
 
 /// The most titles and headers that may stand above the first record.
 pub const MAX_TITLES: usize = 8;
@@ -176,8 +176,8 @@ impl<'a> Rows<'a> {
         )
     }
 
-    pub fn extents(&self) -> impl Iterator<Item = Extent> {
-        self.iter().filter_map(|row| row.record.extent())
+    pub fn regions(&self) -> impl Iterator<Item = Region> {
+        self.iter().filter_map(|row| row.record.region())
     }
 
     pub fn are_separated_by(&self, separator: Separator) -> bool {
@@ -186,21 +186,17 @@ impl<'a> Rows<'a> {
         })
     }
 
-    pub fn sample_has(&self, text: &[u8]) -> bool {
-        memchr::memmem::find(self.sample, text).is_some()
-    }
-
     pub fn are_whole_sectors(&self) -> bool {
-        mostly(self.extents(), |extent| {
-            (extent.address | extent.size) % SECTOR_BYTES == 0 && extent.size <= 1 << 28
+        mostly(self.regions(), |region| {
+            (region.address | region.size) % SECTOR_BYTES == 0 && region.size <= 1 << 28
         })
     }
 
     /// Whether taking this column for a size in bytes would add pages, and is not absurd.
     pub fn may_have_sizes_in(&self, at: usize) -> bool {
         let sized =
-            |row: &Row<'_>| Some((row.record.extent()?, decimal(row.fields.get(at)?).ok()?));
-        let crosses = |(extent, size): (Extent, u64)| size > 4096 - extent.address % 4096;
+            |row: &Row<'_>| Some((row.record.region()?, decimal(row.fields.get(at)?).ok()?));
+        let crosses = |(region, size): (Region, u64)| size > 4096 - region.address % 4096;
         let sizes = self.column(at);
         let is_time = self.len() > 3 && sizes.is_clock() && sizes.distinct().len() * 2 > self.len();
         sizes.could_be_sizes() && !is_time && self.iter().filter_map(sized).any(crosses)

@@ -83,7 +83,11 @@ impl Separator {
                 while !line.is_empty() {
                     let end = field_end(line, |byte| byte == b' ' || byte == b'\t');
                     if !trim(&line[..end]).is_empty() {
-                        fields.push(unquoted(&line[..end]));
+                        // In `R 0x40; thread 2` the punctuation is no part of the address.
+                        fields.push(match &line[..end] {
+                            [field @ .., b',' | b';'] if !field.is_empty() => unquoted(field),
+                            field => unquoted(field),
+                        });
                     }
                     line = line.get(end + 1..).unwrap_or_default();
                 }

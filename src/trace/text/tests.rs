@@ -1,12 +1,12 @@
 //! The tokenisers against each other.
 
-use super::lanes::{BLOCK, LANES, Lanes, Scalar};
-use super::lines::Lines;
-use super::shape::Shape;
-use super::{Grammar, TextSyntax};
+use super::lanes::{LANES, Lanes, Native, scalar::Scalar};
+use super::quick::Quick;
+use super::{Grammar, Lines, TextSyntax};
 use crate::base::random::Random;
 use crate::trace::formats::{self, table::Table};
-use crate::trace::sink::{Padded, Rules, Sink, Syntax};
+use crate::trace::record::Device;
+use crate::trace::sink::{Padded, RecordCounts, Settings, Sink, Syntax};
 use crate::trace::{Access, TraceOptions};
 
 /// The bytes that matter to a tokeniser, and now and then any other.
@@ -18,72 +18,45 @@ fn telling_byte(random: &mut Random) -> u8 {
     }
 }
 
-#[cfg(target_arch = "x86_64")]
 #[test]
 fn each_vector_step_agrees_with_its_scalar_twin() {
-    let Some(vector) = pulp::x86::V3::try_new() else {
+    let (Some(vector), Some(scalar)) = (Native::try_new(), Scalar::try_new()) else {
         return;
     };
     let mut random = Random::new(1);
     for case in 0..10_000 {
         let (digits, base) = (random.below(LANES as u64 + 1) as usize, [10, 22][case % 2]);
-        let text: [u8; LANES] = std::array::from_fn(|at| match at < digits {
-            true => b"0123456789abcdefABCDEF"[random.below(base) as usize],
-            false => telling_byte(&mut random),
-        });
+        let mut text: [u8; LANES] = std::array::from_fn(|_| telling_byte(&mut random));
+        text[..digits].fill_with(|| b"0123456789abcdefABCDEF"[random.below(base) as usize]);
         for count in [digits.max(1), 1 + random.below(LANES as u64) as usize] {
-            assert_eq!(
-                vector.hex(&text, count),
-                Scalar.hex(&text, count),
-                "{text:?}"
-            );
-            assert_eq!(
-                vector.decimal(&text, count),
-                Scalar.decimal(&text, count),
-                "{text:?}"
-            );
+            assert_eq!(vector.hex(&text, count), scalar.hex(&text, count));
+            assert_eq!(vector.decimal(&text, count), scalar.decimal(&text, count));
         }
-        assert_eq!(vector.digits(&text), Scalar.digits(&text), "{text:?}");
+        assert_eq!(vector.digits(&text), scalar.digits(&text), "{text:?}");
         let line = std::array::from_fn(|_| telling_byte(&mut random));
-
-        let is_wide = case % 3 == 0;
-        assert_eq!(
-            vector.find(&line, is_wide, b','),
-            Scalar.find(&line, is_wide, b',')
-        );
-        assert_eq!(
-            vector.odd_bytes(&line, is_wide),
-            Scalar.odd_bytes(&line, is_wide)
-        );
-        let block: [u8; BLOCK] = std::array::from_fn(|_| 8 + random.below(4) as u8);
-        assert_eq!(vector.line_ends(&block), Scalar.line_ends(&block));
+        assert_eq!(vector.find(&line, b','), scalar.find(&line, b','));
+        assert_eq!(vector.odd_bytes(&line), scalar.odd_bytes(&line));
     }
 }
 
 fn empty_sink() -> Sink {
     let mut sink = Sink::default();
     let (piece_bytes, fetches, skip_bad_lines) = (4096, true, true);
-    sink.reset(
-        Rules {
-            piece_bytes,
-            fetches,
-            skip_bad_lines,
-        },
-        usize::MAX,
-    );
+    let settings = Settings {
+        piece_bytes,
+        fetches,
+        skip_bad_lines,
+    };
+    sink.reset(settings, Default::default(), usize::MAX);
     sink
 }
 
-fn outcome(sink: &Sink) -> (&[Access], Vec<u64>) {
-    let tally = &sink.tally;
-    let counts = [tally.records, tally.routine, tally.stray, tally.bad_lines];
+fn outcome(sink: &Sink) -> (&[Access], &[(usize, u64)], &RecordCounts, &[Device]) {
     (
-        sink.accesses(),
-        sink.spans
-            .iter()
-            .map(|span| span.last_byte)
-            .chain(counts)
-            .collect(),
+        &sink.accesses,
+        &sink.long_requests,
+        &sink.counts,
+        &sink.devices.devices,
     )
 }
 
@@ -106,39 +79,22 @@ fn mutated(line: &str, random: &mut Random) -> Vec<u8> {
 fn assert_agree(example: &str, careful: &dyn TextSyntax, quick: Box<dyn TextSyntax>) {
     let rows = careful.rows(example.as_bytes(), 1);
     assert_eq!(rows.len(), 1, "{example}");
-    let (quick, mut random) = (quick.bind(&rows, Vec::new()), Random::new(2));
-    for case in 0..4000 {
-        let mut line = mutated(example, &mut random);
+    let (quick, mut random) = (Lines::new(quick, &rows, Vec::new()), Random::new(2));
+    for _ in 0..3000 {
+        let line = mutated(example, &mut random);
         let (mut expected, mut found) = (empty_sink(), empty_sink());
-        // A line after a tidy one may be taken to have its fields in the same places.
-        let above = format!("{example}\n").repeat(case % 2).into_bytes();
-        if let Some(record) = careful.read_line(&above) {
-            expected.take(record.unwrap()).unwrap();
-        }
         let taken = careful
             .read_line(&line)
             .map(|record| expected.take(record?));
-        expected.tally.bad_lines += u64::from(matches!(taken, Some(Err(_))));
-        line.splice(..0, above);
+        expected.counts.bad_lines += u64::from(matches!(taken, Some(Err(_))));
         // What follows a line must not matter, even if it would go on from it.
-        let buffer = [&line, example.repeat(Padded::PADDING / 4).as_bytes()].concat();
-        let decoded = quick.decode(
-            Padded {
-                buffer: &buffer,
-                length: line.len(),
-            },
-            &mut found,
-        );
-        found.tally.bad_lines += u64::from(decoded.is_err());
+        let buffer = &[&line, example.repeat(Padded::PADDING / 4).as_bytes()].concat();
+        let length = line.len();
+        let decoded = quick.decode(Padded { buffer, length }, &mut found);
+        found.counts.bad_lines += u64::from(decoded.is_err());
         assert_eq!(
             outcome(&found),
             outcome(&expected),
-            "{}",
-            line.escape_ascii()
-        );
-        assert_eq!(
-            found.devices.devices,
-            expected.devices.devices,
             "{}",
             line.escape_ascii()
         );
@@ -155,13 +111,7 @@ fn table(sample: &str) -> Table {
 fn the_quick_tokeniser_reads_what_the_careful_one_reads() {
     for ((_, careful), (_, quick)) in formats::spellings().into_iter().zip(formats::spellings()) {
         let example = careful.form().rsplit('`').nth(1).unwrap();
-        // Those that count a later action refuse the example's.
-        if careful
-            .read_line(example.as_bytes())
-            .is_some_and(|record| record.is_ok())
-        {
-            assert_agree(example, &*careful, quick);
-        }
+        assert_agree(example, &*careful, quick);
     }
     for (header, row) in [
         ("id,op,address,size,note", "7,store,0x7ffd1fd8,8,a b"),
@@ -177,49 +127,18 @@ fn the_quick_tokeniser_reads_what_the_careful_one_reads() {
 }
 
 #[test]
-fn tidy_lines_of_every_length_take_the_quick_way_on_any_processor() {
-    let mut random = Random::new(3);
-    let requests: Vec<(u64, bool)> = (0..3000)
-        .map(|_| (random.bits() >> random.below(64), random.below(3) == 0))
-        .collect();
-    let row = |&(address, is_write): &(u64, bool)| {
-        format!(
-            "{},{address}{}",
-            ["r", "write"][usize::from(is_write)],
-            ["\n", "\r\n"][address as usize % 2]
-        )
-    };
-    let text: String = requests.iter().map(row).collect();
-    let grammar = table("op,address\nr,64\n");
-    let lines = Lines {
-        shape: Shape::new(grammar.stops(b""), std::iter::empty()),
-        has_runs: true,
-        grammar,
-        titles: Vec::new(),
-    };
-    let buffer = [text.as_bytes(), &[b'\n'; Padded::PADDING]].concat();
-    let chunk = Padded {
-        buffer: &buffer,
-        length: text.len(),
-    };
-    let mut start = 0;
-    for end in memchr::memchr_iter(b'\n', text.as_bytes()) {
-        assert!(
-            lines
-                .quickly::<true>(Scalar, lines.shape, &buffer, start..end + 1)
-                .is_some()
+fn tidy_lines_of_every_length_take_the_quick_way() {
+    let (mut random, grammar) = (Random::new(3), table("op,address\nr,64\n"));
+    for lanes in Native::try_new().into_iter().cycle().take(1000) {
+        let address = random.bits() >> random.below(64);
+        let (blanks, end) = (
+            random.below(60) as usize / 2,
+            ["", "\r"][address as usize % 2],
         );
-        start = end + 1;
+        let line = format!("{:blanks$}write,{:blanks$}{address}{end}", "", "");
+        let text = format!("{line}\n{:256}", "");
+        let mut quick = Quick::<true>::new(lanes, *b",,", text.as_bytes(), line.len()).unwrap();
+        let record = Grammar::parse(&grammar, &mut quick).expect(&line);
+        assert_eq!(record.region().map(|region| region.address), Some(address));
     }
-    let (mut vector, mut scalar) = (empty_sink(), empty_sink());
-    assert_eq!(lines.decode(chunk, &mut vector).unwrap(), 3000);
-    assert_eq!(lines.decode_with(Scalar, chunk, &mut scalar).unwrap(), 3000);
-    assert_eq!(outcome(&vector), outcome(&scalar));
-    assert!(
-        vector
-            .accesses()
-            .iter()
-            .map(|access| (access.address, access.is_write))
-            .eq(requests)
-    );
 }

@@ -1,7 +1,7 @@
 //! The options that would probably read a table whose header does not explain it.
 
 use super::marks;
-use super::sheet::Sheet;
+use super::sheet::TableSample;
 use crate::base::option::Opt;
 use crate::trace::record::SECTOR_BYTES;
 use crate::trace::text::numbers::hex;
@@ -31,7 +31,7 @@ fn address_likeness(column: &Column<'_>) -> Option<(bool, bool, bool, usize)> {
 
 /// Advice that starts with `pass`, and names columns if any stand out.
 pub fn likely_options(sample: &[u8], separator: Option<Separator>) -> String {
-    let mut sheet = Sheet::new(sample, &[], separator);
+    let mut sheet = TableSample::new(sample, &[], separator);
     // Where only some rows have a mark, the others are no accesses.
     let rows = sheet.rows.len();
     let has_mark = |row: &Vec<&[u8]>| row.iter().any(|cell| ANY_MARK.has(cell));

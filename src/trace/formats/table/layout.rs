@@ -2,7 +2,7 @@
 
 use super::marks;
 use super::names::{self, says, simplified};
-use super::sheet::Sheet;
+use super::sheet::TableSample;
 use crate::base::option::Opt;
 use crate::base::text::excerpt;
 use crate::trace::record::SECTOR_BYTES;
@@ -32,7 +32,11 @@ pub struct Layout {
 type Judged<T> = Result<T, String>;
 
 /// The columns that an option gives, if it is given.
-fn chosen(sheet: &Sheet<'_>, option: &str, given: &Option<String>) -> Judged<Option<Vec<usize>>> {
+fn chosen(
+    sheet: &TableSample<'_>,
+    option: &str,
+    given: &Option<String>,
+) -> Judged<Option<Vec<usize>>> {
     let find = |column: &str| match column.trim().parse::<usize>() {
         Ok(number) => number.checked_sub(1).filter(|&at| at < 1 << 16),
         Err(_) => {
@@ -71,7 +75,7 @@ fn chosen(sheet: &Sheet<'_>, option: &str, given: &Option<String>) -> Judged<Opt
     })
 }
 
-fn mark_column(sheet: &Sheet<'_>) -> Option<usize> {
+fn mark_column(sheet: &TableSample<'_>) -> Option<usize> {
     let named = sheet.named(names::MARK);
     let holds = |at: usize, marks: &Marks| {
         let column = sheet.column(at);
@@ -95,7 +99,7 @@ fn mark_column(sheet: &Sheet<'_>) -> Option<usize> {
 }
 
 fn address_column(
-    sheet: &Sheet<'_>,
+    sheet: &TableSample<'_>,
     mark: Option<usize>,
     page_bytes: u64,
 ) -> Judged<Option<usize>> {
@@ -164,7 +168,7 @@ fn radix(name: &[u8], cells: &Column<'_>, earlier: Option<Radix>) -> Judged<(Rad
 impl Layout {
     /// `None` if no column is known to hold the addresses.
     pub fn new(
-        sheet: &Sheet<'_>,
+        sheet: &TableSample<'_>,
         options: &TraceOptions,
         earlier: Option<Radix>,
     ) -> Judged<Option<Self>> {
@@ -288,7 +292,7 @@ impl Layout {
     }
 
     /// Beside sectors, a column called just `size` holds bytes in some traces and sectors in others.
-    fn check_size_unit(&self, sheet: &Sheet<'_>) -> Judged<()> {
+    fn check_size_unit(&self, sheet: &TableSample<'_>) -> Judged<()> {
         let Some(at) = self.size.filter(|_| self.address_unit == Unit::Sector) else {
             return Ok(());
         };
@@ -303,7 +307,7 @@ impl Layout {
     }
 
     /// A column with an unknown name may not be passed over if it looks like marks or sizes.
-    fn check_ignored(&self, sheet: &Sheet<'_>, given: &Columns) -> Judged<()> {
+    fn check_ignored(&self, sheet: &TableSample<'_>, given: &Columns) -> Judged<()> {
         let crosses_page = |row: &Vec<&[u8]>, at: usize| {
             let number = if self.radix == Radix::Hex {
                 hex
@@ -350,7 +354,7 @@ impl Layout {
     }
 
     /// The layout in words, so that a wrong guess is seen.
-    pub fn describe(&self, sheet: &Sheet<'_>) -> String {
+    pub fn describe(&self, sheet: &TableSample<'_>) -> String {
         let list = |columns: &[usize]| {
             let show = |&at: &usize| match sheet.name(at) {
                 [] => format!("{}", at + 1),

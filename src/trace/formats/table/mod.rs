@@ -16,7 +16,7 @@ use crate::trace::text::sample::Line;
 use crate::trace::text::{Careful, content, trim};
 use crate::trace::{Radix, TraceOptions};
 use layout::Layout;
-use sheet::{Sheet, row_text};
+use sheet::{TableSample, row_text};
 
 /// What it means when a whole row stands behind a `#` with no blank after it.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ impl Table {
             .map(String::as_str)
             .filter(|name| !["", "none"].contains(name))
             .collect();
-        let sheet = Sheet::new(sample, &given, columns.separator);
+        let sheet = TableSample::new(sample, &given, columns.separator);
         if let Some(earlier) =
             earlier.filter(|earlier| sheet.header.is_none() && earlier.separator == sheet.separator)
         {
@@ -159,20 +159,20 @@ impl Grammar for Table {
             }
             _ => Op::Read,
         };
-        let mut extent = Extent::at(in_bytes(address, layout.address_scale)?);
+        let mut region = Region::at(in_bytes(address, layout.address_scale)?);
         if let Some(at) = layout.size {
-            extent.size = line
+            region.size = line
                 .column(at)?
                 .prefixed()?
                 .saturating_mul(layout.size_scale);
         }
         for &at in &layout.devices {
-            extent = extent.on(extent
+            region = region.on(region
                 .device
                 .unwrap_or_default()
                 .and_named(line.column(at)?.word()?));
         }
-        Ok(Record::Request(op, extent))
+        Ok(Record::Request(op, region))
     }
 
     fn separator(&self, _: &[u8]) -> Separator {

@@ -8,7 +8,7 @@ use crate::trace::text::{Separator, content};
 /// The rows on which a layout is judged. The radix alone is judged on the whole sample.
 const JUDGED_ROWS: usize = 1000;
 
-pub struct Sheet<'a> {
+pub struct TableSample<'a> {
     pub separator: Separator,
     pub header: Option<Line<'a>>,
     /// The header's cells, or none.
@@ -84,7 +84,7 @@ pub fn commented_header(sample: &[u8]) -> Option<Line<'_>> {
     })
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> TableSample<'a> {
     /// A header is known by an address's usual name, by one of `given`, or by having no number.
     pub fn new(sample: &'a [u8], given: &[&str], separator: Option<Separator>) -> Self {
         let known = [given, names::ADDRESS].concat();

@@ -1,4 +1,4 @@
-//! Cuts the inputs into chunks of whole records, which any thread can then decode.
+//! Cuts the inputs into segments of whole records, which any thread can then decode.
 
 use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
@@ -6,18 +6,18 @@ use std::sync::Arc;
 
 use super::formats::table::Table;
 use super::record::Cause;
-use super::sink::{Failure, Padded, Sink};
+use super::sink::{Context, Failure, Padded, Sink};
 use super::source::{MAX_LINE_BYTES, Sampled, Source, line_too_long};
 use super::{Format, Input, Radix, TraceOptions};
 use crate::base::text::Stream;
 use crate::{Error, Result};
 
 /// Small enough that the bytes and their accesses stay in a core's cache.
-const CHUNK_BYTES: usize = 1 << 17;
+const SEGMENT_BYTES: usize = 1 << 17;
 /// How many later files may be opened early, to settle a radix that the first leaves open.
 const LOOK_AHEAD: usize = 16;
 
-/// A chunk's memory, which is used again.
+/// A segment's memory, which is used again.
 #[derive(Default)]
 pub(super) struct Buffers {
     bytes: Vec<u8>,
@@ -25,22 +25,25 @@ pub(super) struct Buffers {
 }
 
 /// Some whole records of one file.
-pub(super) struct Chunk {
+pub(super) struct Segment {
     pub source: Arc<Source>,
     pub buffers: Buffers,
     length: usize,
+    /// At its start. The joiner fills it in, if the format needs one.
+    pub context: Context,
     /// Its count of lines or binary records, or its first fault. `None` until it is decoded.
     pub outcome: Option<std::result::Result<u64, Failure>>,
 }
 
-impl Chunk {
+impl Segment {
     pub fn padded(&self) -> Padded<'_> {
         let (buffer, length) = (&self.buffers.bytes, self.length);
         Padded { buffer, length }
     }
 
-    pub fn decode(&mut self) {
-        if self.outcome.is_none() {
+    /// Decodes it ahead of its turn, if that is possible.
+    pub fn decode_early(&mut self) {
+        if self.outcome.is_none() && self.source.syntax.context().is_none() {
             self.decode_up_to(usize::MAX);
         }
     }
@@ -48,7 +51,7 @@ impl Chunk {
     /// Decodes it anew, as far as the record that makes this many requests.
     pub fn decode_up_to(&mut self, requests: usize) {
         let (buffer, length, sink) = (&self.buffers.bytes, self.length, &mut self.buffers.sink);
-        sink.reset(self.source.rules, requests);
+        sink.reset(self.source.settings, self.context.clone(), requests);
         self.outcome = Some(self.source.syntax.decode(Padded { buffer, length }, sink));
     }
 }
@@ -56,7 +59,7 @@ impl Chunk {
 struct OpenFile {
     source: Arc<Source>,
     stream: Stream,
-    /// The start of a record that the last chunk cut.
+    /// The start of a record that the last segment cut.
     carried: Vec<u8>,
     /// A failed read, which is reported after the records before it.
     error: Option<Error>,
@@ -82,14 +85,14 @@ impl OpenFile {
         filled
     }
 
-    fn cut(&mut self, mut buffers: Buffers) -> Chunk {
+    fn cut(&mut self, mut buffers: Buffers) -> Segment {
         let (bytes, source) = (&mut buffers.bytes, self.source.clone());
         let mut filled = self.carried.len();
         bytes.resize(bytes.len().max(filled), 0);
         bytes[..filled].copy_from_slice(&self.carried);
         let mut outcome = None;
         let length = loop {
-            filled = self.fill(bytes, filled, (filled / CHUNK_BYTES + 1) * CHUNK_BYTES);
+            filled = self.fill(bytes, filled, (filled / SEGMENT_BYTES + 1) * SEGMENT_BYTES);
             if self.has_ended && self.error.is_none() {
                 if source.is_text() && bytes[..filled].last().is_some_and(|&last| last != b'\n') {
                     bytes[filled] = b'\n';
@@ -100,13 +103,8 @@ impl OpenFile {
             match source.syntax.whole(&bytes[..filled]) {
                 0 if filled > MAX_LINE_BYTES => {
                     let problem = line_too_long(&bytes[..filled]);
-                    outcome = Some(Err(Failure {
-                        preceding: 0,
-                        misfit_at: None,
-                        cause: Cause::Limit,
-                        problem,
-                    }));
-                    buffers.sink.reset(source.rules, 0);
+                    outcome = Some(Err(Failure::new(0, Cause::Limit, problem)));
+                    buffers.sink.reset(source.settings, Context::default(), 0);
                     self.has_ended = true;
                     break 0;
                 }
@@ -117,17 +115,18 @@ impl OpenFile {
         self.carried.clear();
         self.carried
             .extend_from_slice(&buffers.bytes[length..filled]);
-        Chunk {
+        Segment {
             source,
             buffers,
             length,
+            context: Context::default(),
             outcome,
         }
     }
 }
 
-/// The inputs' chunks in order. They end after an error.
-pub(super) struct Cutter {
+/// The inputs' segments in order. They end after an error.
+pub(super) struct Segments {
     options: TraceOptions,
     inputs: VecDeque<Input>,
     /// Inputs that were opened ahead of their turn.
@@ -139,7 +138,7 @@ pub(super) struct Cutter {
     pub spare: Vec<Buffers>,
 }
 
-impl Cutter {
+impl Segments {
     pub fn new(inputs: Vec<Input>, options: TraceOptions) -> Self {
         Self {
             options,
@@ -183,7 +182,8 @@ impl Cutter {
             return;
         }
         for input in self.inputs.drain(..self.inputs.len().min(LOOK_AHEAD)) {
-            self.sampled.push_back(Sampled::new(input));
+            self.sampled
+                .push_back(Sampled::new(input, &self.options.cancel));
         }
         let tables = self
             .sampled
@@ -199,8 +199,9 @@ impl Cutter {
         }
     }
 
-    fn cut(&mut self) -> Result<Option<Chunk>> {
+    fn cut(&mut self) -> Result<Option<Segment>> {
         loop {
+            self.options.cancel.check()?;
             match &mut self.file {
                 Some(file) if !file.has_ended => {
                     return Ok(Some(file.cut(self.spare.pop().unwrap_or_default())));
@@ -211,10 +212,11 @@ impl Cutter {
                     .and_then(|file| file.error)
                     .map_or(Ok(()), Err)?,
             }
-            let next = self
-                .sampled
-                .pop_front()
-                .or_else(|| self.inputs.pop_front().map(Sampled::new));
+            let next = self.sampled.pop_front().or_else(|| {
+                self.inputs
+                    .pop_front()
+                    .map(|input| Sampled::new(input, &self.options.cancel))
+            });
             let Some(sampled) = next.transpose()? else {
                 return Ok(None);
             };
@@ -223,15 +225,15 @@ impl Cutter {
     }
 }
 
-impl Iterator for Cutter {
-    type Item = Result<Chunk>;
+impl Iterator for Segments {
+    type Item = Result<Segment>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let chunk = self.cut().transpose();
-        if matches!(chunk, Some(Err(_))) {
+        let segment = self.cut().transpose();
+        if matches!(segment, Some(Err(_))) {
             self.inputs.clear();
             self.sampled.clear();
         }
-        chunk
+        segment
     }
 }
