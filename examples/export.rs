@@ -1,41 +1,21 @@
 //! Exports one state's exact formula as LaTeX, and a workload's closed form as C.
 
-use tierform::chain::{Family, Query, State};
-use tierform::explore::Fit;
-use tierform::export::{Expression, Form, Style, Target};
-use tierform::memory::{Metric, Policy};
-use tierform::model::{Setup, Workload};
-use tierform::profile::Profile;
-use tierform::trace::{Input, TraceOptions};
+use tierform::study::{self, ClosedFormRequest, FormulaRequest, Options};
 
 fn main() -> tierform::Result<()> {
-    let query = Query::new(State::parse(Family::Uniform, "3,2,dram,0", None, None)?);
-    let mut latex = Style::default();
-    latex.target = Target::Latex;
-    latex.form = Some(Form::Factored);
-    print!(
-        "{}",
-        Expression::from(tierform::bank::formula(&query, None)?)
-            .render(&latex)?
-            .text
-    );
+    let mut out = std::io::stdout();
+    let state = FormulaRequest::default()
+        .with("state", "3,2,dram,0")?
+        .with("form", "factored")?
+        .with("to", "latex")?;
+    study::formula(&state, &())?.value.write(&mut out)?;
 
-    let trace = Input::open(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/samples/python.trace.xz"
-    ))?;
-    let workload = Workload::from_profile(
-        "sample",
-        Profile::read(vec![trace], &TraceOptions::default())?,
-    );
-    let memory = workload.memory("10%".parse()?, "20%".parse()?, Policy::two_lru(1))?;
-    let form = Fit::new(Metric::NvmTotalWrites, "threshold=1..32".parse()?).run(
-        &workload,
-        &memory,
-        &Setup::default(),
-    )?;
-    let mut c = Style::default();
-    c.target = Target::C;
-    print!("{}", form.expression().render(&c)?.text);
-    Ok(())
+    let law = ClosedFormRequest::default()
+        .with("inputs", "samples/python.trace.xz")?
+        .with("dram", "10%")?
+        .with("nvm", "20%")?
+        .with("metric", "nvm_total_writes")?
+        .with("over", "threshold=1..32")?
+        .with("to", "c")?;
+    study::closed_form(&law, &())?.value.write(&mut out)
 }

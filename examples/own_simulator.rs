@@ -1,8 +1,9 @@
 //! Profiles accesses as your own simulator makes them, and evaluates a memory.
 
-use tierform::memory::{Metric, Model, PageSize, Policy};
-use tierform::model::{Setup, Workload};
+use tierform::memory::{Metric, PageSize};
+use tierform::model::Workload;
 use tierform::profile::Profiler;
+use tierform::study::{self, EvalRequest, Options};
 
 fn main() -> tierform::Result<()> {
     // A stand-in for a simulator: C = A·B over 128 × 128 matrices of 64-byte elements.
@@ -17,10 +18,12 @@ fn main() -> tierform::Result<()> {
     }
     let workload = Workload::from_profile("matrix product", profiler.finish()?);
 
-    let memory = workload.memory("256KiB".parse()?, "1MiB".parse()?, Policy::two_lru(4))?;
-    let record = workload.evaluate(Model::Refined, &memory, &Setup::default())?;
+    let mut request = EvalRequest::default().with("dram", "256KiB")?;
+    request.memory.nvm = Some("1MiB".into());
+    request.inputs.push(workload.into());
+    let evaluation = study::eval(&request, &())?.value;
     for &metric in Metric::JUDGED {
-        if let Some(value) = record.get(metric) {
+        if let Some(value) = evaluation.record().get(metric) {
             println!("{}: {value:.4}", metric.label());
         }
     }

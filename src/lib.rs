@@ -5,23 +5,22 @@
 //! and Asadi (IEEE Transactions on Computers, 2019), a refinement of it, and the simulators that
 //! both are judged by.
 //!
+//! Each command is a function of [`study`], from a request to an answer with its warnings:
+//!
 //! ```
-//! use tierform::memory::{Memory, Metric, Model, PageSize, Policy};
-//! use tierform::model::{Setup, Workload};
-//! use tierform::profile::Profiler;
+//! use tierform::memory::Metric;
+//! use tierform::study::{self, EvalRequest, Options};
+//! use tierform::trace::Input;
 //!
-//! // Ten passes over 100 pages.
-//! let mut profiler = Profiler::new(PageSize::default());
-//! for page in (0..100).cycle().take(1000) {
-//!     profiler.access(page * 4096, page % 4 == 0)?;
-//! }
-//! let workload = Workload::from_profile("loop", profiler.finish()?);
-//!
-//! let memory = Memory::new(40, 60, Policy::two_lru(4))?;
-//! let record = workload.evaluate(Model::Refined, &memory, &Setup::default())?;
-//! assert_eq!(record.get(Metric::HitRatio), Some(0.9));
+//! let trace = Input::stream("loop", &b"a000 R\nb000 W\na000 R\nb000 R\n"[..]);
+//! let mut request = EvalRequest::default().with("dram", 1)?.with("nvm", "rest")?;
+//! request.inputs.push(trace.into());
+//! let answer = study::eval(&request, &())?;
+//! assert_eq!(answer.value.record().get(Metric::HitRatio), Some(0.5));
 //! # Ok::<(), tierform::Error>(())
 //! ```
+//!
+//! The features `cli` (the command) and `images` (figures as PDF and PNG) are on by default.
 //!
 //! The modules are the stages that data passes through. Each uses only those below it.
 //!
@@ -37,9 +36,18 @@
 //! | [`trace`] | bytes to accesses |
 //! | [`memory`] | sizes, policies, devices and the result record |
 
+// The command line names the library as any other front end would.
+#[cfg(feature = "cli")]
+extern crate self as tierform;
+
 pub mod bank;
 mod base;
 pub mod chain;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[allow(missing_docs)]
+mod compat;
 pub mod explore;
 pub mod export;
 pub mod memory;

@@ -7,18 +7,18 @@ mod terminal;
 
 use std::ffi::OsString;
 use std::io::{BufWriter, ErrorKind, Write};
-use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches};
 use tierform::study::{Level, Observer, Value};
 use tierform::{Error, Result};
 
+use crate::base::escape::one_line;
 use command::{Action, Call, Command, THREADS};
 use terminal::Terminal;
 
 const ABOUT: &str =
     "Hit ratio, access time, NVM writes and lifetime of hybrid DRAM-NVM memories, from formulas";
-const EXAMPLE: &str = "Example:\n  tierform eval app.trace --dram 10% --nvm 20% --threshold 4";
+const EXAMPLE: &str = "Example:\n  tierform eval app.trace";
 
 /// The whole grammar. The short help leaves out all but the common options.
 fn grammar(is_short: bool) -> clap::Command {
@@ -40,11 +40,28 @@ fn grammar(is_short: bool) -> clap::Command {
         .subcommands(manual::grammars())
 }
 
-/// Runs the command that the arguments name, the program's own name first.
-pub fn main(arguments: Vec<OsString>) -> ExitCode {
+/// By default glibc gives freed blocks straight back to the kernel, and page faults then take a
+/// third of a bank build. Freeing one large block raises its thresholds, as mallopt(3) describes.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
+}
+
+/// Runs the command that the arguments name, the program's own name first, and gives its exit
+/// status. It takes over the process: its streams, its signals and its allocator's thresholds.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    keep_freed_memory();
     tierform::spell_options_with(|key| tierform::Spelling::Flag.of(key));
     let is_short = arguments.iter().any(|argument| argument == "-h");
-    let matches = grammar(is_short).get_matches_from(arguments);
+    let matches = grammar(is_short).try_get_matches_from(&arguments);
+    let matches = matches.unwrap_or_else(|error| {
+        // The parser quotes arguments as they are, so it gets harmless ones to complain of.
+        let harmless = arguments.iter().map(|own| one_line(&own.to_string_lossy()));
+        grammar(is_short)
+            .try_get_matches_from(harmless)
+            .err()
+            .unwrap_or(error)
+            .exit()
+    });
     let terminal = Terminal::default();
     let mut call = Call {
         options: Value::Null,
@@ -54,16 +71,14 @@ pub fn main(arguments: Vec<OsString>) -> ExitCode {
     let outcome = dispatch(commands::ALL, &matches, &mut call);
     match outcome.and(call.out.flush().map_err(Error::from)) {
         Ok(()) => terminal.status(),
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => 0,
         Err(error) => {
             let status = if error.is_bad_call() { 2 } else { 1 };
             terminal.say(
                 Level::Error,
                 &error.spelled(terminal.spelling()).to_string(),
             );
-            ExitCode::from(status)
+            status
         }
     }
 }

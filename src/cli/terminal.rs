@@ -2,7 +2,6 @@
 //! colour and motion only on a terminal.
 
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -34,8 +33,8 @@ impl Terminal {
     }
 
     /// The exit status of a command that gave an answer.
-    pub fn status(&self) -> ExitCode {
-        self.state().status.into()
+    pub fn status(&self) -> u8 {
+        self.state().status
     }
 
     pub fn set_status(&self, status: u8) {

@@ -3,6 +3,7 @@
 use super::listing::{Listing, Settings};
 use crate::base::names::unknown;
 use crate::base::option::Opt;
+use crate::base::random::Random;
 use crate::memory::{
     Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
     Size, Tiers,
@@ -210,12 +211,6 @@ impl Space {
         fields
     }
 
-    /// Those of them that are metrics.
-    pub fn parameters(&self) -> Vec<Metric> {
-        let fields = self.parameter_fields().into_iter();
-        fields.filter_map(Field::metric).collect()
-    }
-
     /// How many configurations there are for one workload. It saturates.
     pub fn configurations(&self) -> u64 {
         let devices = self.devices.len().max(1) as u64;
@@ -287,12 +282,7 @@ impl Space {
             .fold(0, u64::saturating_add)
     }
 
-    /// Fails if some configuration would have no value for a metric.
-    pub fn check_metric(&self, metric: Metric, has_access_rate: bool) -> Result<()> {
-        self.check_field(metric.into(), has_access_rate)
-    }
-
-    /// The same for any field.
+    /// Fails if some configuration would have no value for a field.
     pub fn check_field(&self, field: Field, has_access_rate: bool) -> Result<()> {
         if field.is_relative() && self.relative_to.is_none() {
             return Err(Error::request(format!(
@@ -333,6 +323,21 @@ impl Space {
         let listing = Listing::new(self);
         let memories = (0..listing.len()).filter_map(move |place| listing.get(place).ok());
         memories.map(|(sizes, policy)| (sizes.dram, sizes.nvm, policy))
+    }
+
+    /// All the memories if there are at most `count`, and else that many: the first, the last, and
+    /// others at random, since a stride could miss every value but one of the fastest axis.
+    pub(crate) fn sample(&self, count: u64) -> impl Iterator<Item = (Size, Size, Policy)> {
+        let (listing, mut random) = (Listing::new(self), Random::new(0));
+        (0..count.min(listing.len())).filter_map(move |nth| {
+            let place = match nth {
+                _ if listing.len() <= count || nth == 0 => nth,
+                1 => listing.len() - 1,
+                _ => random.below(listing.len()),
+            };
+            let (sizes, policy) = listing.get(place).ok()?;
+            Some((sizes.dram, sizes.nvm, policy))
+        })
     }
 
     /// The baseline in words. It fails if that is a configuration which the space lacks.

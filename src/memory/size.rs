@@ -5,7 +5,6 @@ use std::str::FromStr;
 
 use super::Tiers;
 use crate::base::number;
-pub(crate) use crate::base::number::{bytes as parse_bytes, count as parse_count};
 use crate::{Error, Result};
 
 const UNITS: [&str; 6] = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];

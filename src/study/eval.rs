@@ -10,9 +10,13 @@ use super::records::{Records, warn_of_doubts};
 use super::run::run;
 use crate::Result;
 use crate::base::digits::{percent, significant};
+use crate::base::escape::one_line;
+use crate::base::option::Opt;
 use crate::explore::{self, Space};
 use crate::export::TableFormat;
-use crate::memory::{Metric, Model, Record};
+use crate::memory::{Metric, Model, Record, Size};
+
+const DEFAULT_DRAM: &str = "10%";
 
 request! {
     /// What [`eval`] takes.
@@ -32,31 +36,58 @@ request! {
 }
 
 /// Estimates one memory's hit ratio, access time, NVM writes and lifetime.
+///
+/// `calibrated` leads, with `refined` and `markov` beside it. For JSON and CSV the default models
+/// are `markov` and `refined`, as scripts expect.
 pub fn eval(request: &EvalRequest, observer: &dyn Observer) -> Result<Answer<Evaluation>> {
     run(request, observer, |study| {
-        let mut space = request.memory.outline(Space::default())?;
-        if request.memory.model.is_empty() && space.models == [Model::Refined] {
+        let (memory, format) = (&request.memory, request.records.table.format());
+        let mut space = memory.outline(Space::default())?;
+        let has_default_models = memory.model.is_empty() && space.models == [Model::Refined];
+        if has_default_models && request.records.is_for_programs() {
             space.models = vec![Model::Markov, Model::Refined];
+        } else if has_default_models {
+            space.models = vec![Model::Calibrated, Model::Refined, Model::Markov];
+        }
+        if [&memory.dram, &memory.nvm, &memory.total] == [&None; 3] {
+            (space.dram, space.nvm) = (vec![DEFAULT_DRAM.parse()?], vec![Size::REST]);
+            let (dram, nvm) = (Opt("dram"), Opt("nvm"));
+            study.note(format_args!(
+                "no sizes were given, so this is {dram} {DEFAULT_DRAM} {nvm} rest"
+            ));
         }
         let mut setup = request.setup.setup(study, &mut space)?;
         setup.margins = true;
-        let mut space = request.memory.fill_one(space)?;
+        let mut space = memory.fill_one(space)?;
         let mut layout = request.records.layout(study, &mut space, &setup, &[])?;
+        let inputs = Inputs::open(study, &request.inputs, &request.trace)?;
+        let workloads = inputs.read(true, &space, false)?;
+        let workload = &workloads[0];
+        let has_miniature = workload.profile().miniature_share().is_some();
+        if has_default_models && !has_miniature && space.models[0] == Model::Calibrated {
+            space.models.remove(0);
+            study.warn(format_args!(
+                "{}: this profile has no miniature, so calibrated cannot answer and nothing checks \
+                 the other models; profile the trace again",
+                workload.name()
+            ));
+        }
         layout.margins = space.models.contains(&Model::Calibrated);
-        let workloads =
-            Inputs::open(study, &request.inputs, &request.trace)?.read(true, &space, false)?;
 
-        let format = request.records.table.format();
+        let is_side_by_side = format == TableFormat::Text && request.records.columns.is_empty();
+        let shows_distances = is_side_by_side && layout.margins;
         let mut records = Records::new(layout, format, &workloads, &space);
         explore::sweep(&workloads, &space, &setup, |point| {
-            warn_of_doubts(study, &workloads[0], &point.records, &setup);
+            let mut doubted = point.records.clone();
+            doubted.retain(|record| !shows_distances || record.model == Model::Calibrated);
+            warn_of_doubts(study, workload, &doubted, &setup);
             records.points.push(point);
             Ok(())
         })?;
-        records.check_width(study)?;
+        records.pass_on_notes(study)?;
         Ok(Evaluation {
             records,
-            is_side_by_side: format == TableFormat::Text && request.records.columns.is_empty(),
+            is_side_by_side,
             hit: setup.hit,
         })
     })
@@ -87,17 +118,19 @@ impl Evaluation {
             return self.records.write(out);
         }
         let (layout, records) = (&self.records.layout, &self.records.points[0].records);
-        writeln!(out, "{}", self.record().memory)?;
+        writeln!(out, "{}", one_line(&self.record().memory.to_string()))?;
         if let Some(baseline) = &layout.relative_to {
-            writeln!(out, "Relative to {baseline}")?;
+            writeln!(out, "Relative to {}", one_line(baseline))?;
         }
         writeln!(out)?;
         layout.side_by_side(out, records)?;
         let devices = &self.record().devices;
         let (endurance, efficiency) = (devices.endurance, devices.wear_levelling);
+        let miss = significant(devices.disk_ns, 5);
+        writeln!(out, "\nLatencies: a miss {miss} ns, {devices}.")?;
         writeln!(
             out,
-            "\nLifetime assumes an endurance of {endurance:e} writes and a wear-levelling efficiency of {efficiency}."
+            "Lifetime assumes an endurance of {endurance:e} writes and a wear-levelling efficiency of {efficiency}."
         )?;
         let sampling = records.iter().filter_map(sampling);
         let workings = records.iter().filter_map(|own| workings(own, self.hit));

@@ -51,6 +51,7 @@ pub fn profile(request: &ProfileRequest, observer: &dyn Observer) -> Result<Answ
         request.plot.guard(study, &paths(&request.inputs), output)?;
         let workload = Inputs::open(study, &request.inputs, &request.trace)?.profile()?;
         if let Some(path) = &request.output {
+            study.cancel.check()?;
             workload.profile().save(path)?;
         }
         let view = match request {
@@ -58,7 +59,12 @@ pub fn profile(request: &ProfileRequest, observer: &dyn Observer) -> Result<Answ
             ProfileRequest { json: true, .. } => View::Json,
             _ => View::Text,
         };
-        let profiled = Profiled { workload, view };
+        let source = Source::of(workload.clone(), &request.inputs, &request.trace);
+        let profiled = Profiled {
+            workload,
+            source,
+            view,
+        };
         request.plot.save(study, || profiled.figure())?;
         Ok(profiled)
     })
@@ -72,11 +78,8 @@ pub fn head(
 ) -> Result<Answer<()>> {
     run(request, observer, |study| {
         let head = (request.head).ok_or_else(|| Error::request(format!("give {}", Opt("head"))))?;
-        let Inputs {
-            inputs,
-            mut options,
-            ..
-        } = Inputs::open(study, &request.inputs, &request.trace)?;
+        let (inputs, mut options) =
+            Inputs::open(study, &request.inputs, &request.trace)?.unread()?;
         study.ignore("warmup miniature", format_args!("with {}", Opt("head")));
         options.limit = Some(head.max(1).min(options.limit.unwrap_or(u64::MAX)));
         options.warmup = None;
@@ -98,10 +101,19 @@ pub fn head(
     })
 }
 
-/// A workload, and its summary.
+/// A workload and its summary. It can be the input of other requests.
+#[derive(Clone)]
 pub struct Profiled {
     workload: Workload,
+    source: Source,
     view: View,
+}
+
+/// If it came from files, a request that simulates reads them again.
+impl From<&Profiled> for Source {
+    fn from(profiled: &Profiled) -> Self {
+        profiled.source.clone()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -112,12 +124,17 @@ enum View {
 }
 
 impl Profiled {
+    /// One that writes its summary as text.
     pub(super) fn of(workload: Workload) -> Self {
-        let view = View::Text;
-        Self { workload, view }
+        let (source, view) = (workload.clone().into(), View::Text);
+        Self {
+            workload,
+            source,
+            view,
+        }
     }
 
-    /// The workload, which can be the input of other requests.
+    /// The workload.
     pub fn workload(&self) -> &Workload {
         &self.workload
     }

@@ -81,9 +81,9 @@ impl Records {
         table.push_labelled(&point.records, labels)
     }
 
-    /// Notes a table for a paper that is too wide, which only laying it out can show.
-    pub(super) fn check_width(&self, study: &Study) -> Result<()> {
-        if self.format == TableFormat::Latex {
+    /// Says what only laying the table out can show: that it is too wide, or not all scaled.
+    pub(super) fn pass_on_notes(&self, study: &Study) -> Result<()> {
+        if self.format == TableFormat::Latex || self.layout.relative_to.is_some() {
             finish(study, self.start(&mut io::sink())?)?;
         }
         Ok(())
@@ -97,26 +97,27 @@ pub(super) fn finish(study: &Study, table: RecordTable) -> Result<()> {
     Ok(())
 }
 
-/// Warns of what a reader should know before trusting these records.
+/// Warns of what a reader should know before trusting these records, and says whether it did.
 pub(super) fn warn_of_doubts(
     study: &Study,
     workload: &Workload,
     records: &[Record],
     setup: &Setup,
-) {
-    let name = workload.name();
-    for doubt in workload.doubts(records, setup) {
-        study.warn(format_args!("{name}: {doubt}"));
-    }
+) -> bool {
+    let mut doubts = workload.doubts(records, setup);
     let mut laws = Vec::from_iter(records.iter().flat_map(|own| workload.broken_laws(own)));
     laws.sort();
     laws.dedup();
     if !laws.is_empty() {
-        study.warn(format_args!(
-            "{name}: markov gives {}, which no memory can do. That follows from the paper's model; \
-             compare with {} calibrated",
+        doubts.push(format!(
+            "markov gives {}, which no memory can do. That follows from the paper's model; compare \
+             with {} calibrated",
             laws.join(", and "),
             Opt("model")
         ));
     }
+    for doubt in &doubts {
+        study.warn(format_args!("{}: {doubt}", workload.name()));
+    }
+    !doubts.is_empty()
 }

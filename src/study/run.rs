@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::declare::{OptionInfo, Request};
 use super::observer::{Answer, Diagnostic, Level, Observer, Progress};
+use crate::bank::Bank;
 use crate::base::escape;
 use crate::base::option::Opt;
 use crate::output::{self, Output};
@@ -21,6 +22,8 @@ pub(super) struct Study<'a> {
     options: Vec<OptionInfo>,
     diagnostics: Mutex<Vec<Diagnostic>>,
     pub cancel: Cancel,
+    /// The bank that evaluations were given.
+    pub bank: OnceLock<Arc<Bank>>,
 }
 
 /// Checks how the request's options combine, and does its work on the threads that it asks for.
@@ -34,6 +37,7 @@ pub(super) fn run<T: Send>(
         options: request.options(),
         diagnostics: Mutex::default(),
         cancel: observer.cancel(),
+        bank: OnceLock::new(),
     };
     let value = study
         .check_options()
@@ -43,9 +47,13 @@ pub(super) fn run<T: Send>(
         });
     // Work that was cut short may have failed in any way, or have dropped a part in silence.
     study.cancel.check()?;
+    let value = value.map_err(|error| error.spelled(observer.spelling()))?;
+    if let Some(why) = study.bank.get().and_then(|bank| bank.why_idle()) {
+        study.note(why);
+    }
     let diagnostics = study.diagnostics.into_inner();
     Ok(Answer {
-        value: value.map_err(|error| error.spelled(observer.spelling()))?,
+        value,
         diagnostics: diagnostics.unwrap_or_else(PoisonError::into_inner),
     })
 }

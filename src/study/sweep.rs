@@ -51,7 +51,7 @@ pub fn sweep(request: &SweepRequest, observer: &dyn Observer) -> Result<Answer<S
             sweep.records.points.push(point);
             Ok(())
         })?;
-        sweep.records.check_width(study).map(|()| sweep)
+        sweep.records.pass_on_notes(study).map(|()| sweep)
     })
 }
 

@@ -15,9 +15,12 @@ use crate::explore::{
     Aim, Bound, Pick, Picks, Point, Search, Space, Summary, pareto_figure, parse_interval,
 };
 use crate::export::{Figure, TableFormat};
-use crate::memory::{Model, Parameter, Record};
+use crate::memory::{Field, Metric, Model, Parameter, Record};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
+
+/// The most configurations among which the check looks for `refined`'s weak points.
+const LOSERS_SEEN: u64 = 128;
 
 read_from_text!(Summary);
 
@@ -65,7 +68,7 @@ request! {
 pub fn tune(request: &TuneRequest, observer: &dyn Observer) -> Result<Answer<Tuning>> {
     run(request, observer, |study| {
         let (mut space, interval) = request.space()?;
-        let search = request.search(&space, interval)?;
+        let search = request.search(study, &space, interval)?;
         let setup = request.setup.setup(study, &mut space)?;
         space.relative_to = request.records.relative_to;
         search.check(&space, &setup)?;
@@ -79,6 +82,7 @@ pub fn tune(request: &TuneRequest, observer: &dyn Observer) -> Result<Answer<Tun
                 "{plot} draws one workload's front; add {pareto} A,B and leave out {per_trace}"
             )));
         }
+        warn_of_free_misses(study, &search, &space);
         let files = [paths(&request.inputs), request.setup.files(&request.memory)].concat();
         request.plot.guard(study, &files, None)?;
         let inputs = Inputs::open(study, &request.inputs, &request.trace)?;
@@ -99,9 +103,33 @@ pub fn tune(request: &TuneRequest, observer: &dyn Observer) -> Result<Answer<Tun
             picks,
             records,
         };
+        for (at, workload) in workloads.iter().enumerate() {
+            tuning.check_model(study, workload, at, &space, &setup)?;
+        }
         tuning.review(study, request, &workloads, &setup)?;
         Ok(tuning)
     })
+}
+
+/// `memory_ns` leaves misses out, so among memories of several sizes the smallest looks best.
+fn warn_of_free_misses(study: &Study, search: &Search, space: &Space) {
+    let has_one_total = match &space.nvm[..] {
+        [nvm] => nvm.total().is_some() || space.dram.len() == 1,
+        _ => false,
+    };
+    let counts_misses = |field: &Field| {
+        use Metric::{AmatNs, HitRatio, Misses, Slowdown};
+        matches!(field.metric(), Some(AmatNs | HitRatio | Misses | Slowdown))
+    };
+    let aim = Aim::minimize(Metric::MemoryNs);
+    let is_aim = search.aim == aim || search.against == Some(aim);
+    if is_aim && !has_one_total && !search.fields().iter().any(counts_misses) {
+        study.warn(format_args!(
+            "memory_ns leaves out the time of misses, so a memory that is too small can win; {} \
+             slowdown counts them",
+            Opt("minimize")
+        ));
+    }
 }
 
 type Interval = (&'static Parameter, [f64; 2]);
@@ -127,7 +155,7 @@ impl TuneRequest {
         Ok((self.memory.fill(space, &listed)?, interval))
     }
 
-    fn search(&self, space: &Space, interval: Option<Interval>) -> Result<Search> {
+    fn search(&self, study: &Study, space: &Space, interval: Option<Interval>) -> Result<Search> {
         let known = space.own_fields();
         let least = self
             .minimize
@@ -152,6 +180,12 @@ impl TuneRequest {
             return Err(Error::request(format!(
                 "give one of {minimize} and {maximize}, or two metrics with {pareto}"
             )));
+        }
+        let traded = self.pareto.iter().flatten().rev().zip(aims.iter().rev());
+        for (_, Aim { field, .. }) in traded.filter(|(text, _)| !text.contains(':')) {
+            if let Some(note) = field.direction_note() {
+                study.warn(format_args!("{note}; write max:{field} otherwise"));
+            }
         }
         let bounds = self
             .subject_to
@@ -209,7 +243,38 @@ impl Tuning {
         shown.write(out)
     }
 
-    /// Gives the winners their rows, and says what is doubtful or wrong about the picks.
+    /// Warns if the model is doubtful on this workload: at the winners, or else among the losers,
+    /// where an error can hide the true best.
+    fn check_model(
+        &self,
+        study: &Study,
+        workload: &Workload,
+        at: usize,
+        space: &Space,
+        setup: &Setup,
+    ) -> Result<()> {
+        let picks = self.picks.winners.iter().chain(&self.picks.nearest_miss);
+        let picked: Vec<Record> = picks.map(|pick| pick.records[at].clone()).collect();
+        if warn_of_doubts(study, workload, &picked, setup) || space.models != [Model::Refined] {
+            return Ok(());
+        }
+        let mut space = space.clone();
+        if let Some((parameter, [low, high])) = self.search.interval {
+            let values = (0..=16).map(|k| low + (high - low) * f64::from(k * k) / 256.0);
+            space.set(
+                parameter.name(),
+                values.map(|value| value.min(high)).collect(),
+            )?;
+        }
+        let record = |(dram, nvm, policy)| {
+            workload.evaluate(Model::Refined, &workload.memory(dram, nvm, policy)?, setup)
+        };
+        let others: Result<Vec<Record>> = space.sample(LOSERS_SEEN).map(record).collect();
+        warn_of_doubts(study, workload, &others?, setup);
+        Ok(())
+    }
+
+    /// Gives the winners their rows, and says what is wrong with the picks.
     fn review(
         &mut self,
         study: &Study,
@@ -217,14 +282,6 @@ impl Tuning {
         workloads: &[Workload],
         setup: &Setup,
     ) -> Result<()> {
-        for (at, workload) in workloads.iter().enumerate() {
-            let own = self
-                .picks
-                .winners
-                .iter()
-                .map(|pick| pick.records[at].clone());
-            warn_of_doubts(study, workload, &Vec::from_iter(own), setup);
-        }
         if let Some(figure) = self.figure() {
             request.plot.save(study, || figure)?;
         }
@@ -259,7 +316,7 @@ impl Tuning {
                 study.say(Level::Error, message);
             }
         }
-        self.records.check_width(study)
+        self.records.pass_on_notes(study)
     }
 
     /// The bounds that a record breaks, with its values.

@@ -40,6 +40,21 @@ impl Value {
         }
     }
 
+    /// With text that reads as a number turned back into one.
+    pub(super) fn json(&self) -> serde_json::Value {
+        match self {
+            Self::Null => serde_json::Value::Null,
+            Self::Flag(flag) => (*flag).into(),
+            Self::Text(text) => {
+                let text = text.to_string_lossy();
+                text.parse()
+                    .map_or_else(|_| text.into(), serde_json::Value::Number)
+            }
+            Self::List(items) => items.iter().map(Self::json).collect(),
+            Self::Map(pairs) => pairs.iter().map(|(key, own)| (key, own.json())).collect(),
+        }
+    }
+
     /// A list's items, a map's pairs as `NAME=VALUE`, or else itself.
     pub(super) fn items(&self) -> Result<Vec<Self>> {
         let pair = |(name, value): &(String, Self)| Ok(format!("{name}={}", value.text()?).into());

@@ -31,6 +31,8 @@ fn every_command_has_an_example_in_its_help_and_a_place_in_the_manual() {
                 .1
                 .contains(&format!("tierform {command}"))
         );
+        let short = scratch.text(&format!("{command} -h"));
+        assert!(short.lines().count() <= 30, "{short}");
         assert!(
             manual.contains(&format!(".SH TIERFORM {}", command.to_uppercase())),
             "{command}"
@@ -117,9 +119,85 @@ fn a_bad_call_exits_with_2_and_names_the_fix() {
             "prism",
         ),
         ("profile example -o example", "also an input"),
+        (
+            "eval example --json --csv",
+            "--csv cannot be used with --json",
+        ),
+        ("eval example --caption x", "--caption needs --latex"),
+        ("eval example --threads 0", "--threads: give from 1"),
+        (
+            "eval example --set nvm_wirte_ns=1",
+            "did you mean `nvm_write_ns`",
+        ),
+        ("eval example --devices cx", "did you mean `cxl`"),
+        ("eval example --threshold 400%", "not a count"),
+        (
+            "sweep example --dram 1 --nvm 1 --threshold 2.5,4..8:x2",
+            "threshold is 2.5",
+        ),
+        (
+            "eval example --policy random --mig 1e-1000..1:0.000002",
+            "one value",
+        ),
     ];
     for (arguments, phrase) in cases {
         scratch.fails(arguments, 2, &[phrase]);
+    }
+}
+
+#[test]
+fn an_option_with_no_effect_earns_a_warning() {
+    let scratch = Scratch::new();
+    let exact = "closed-form example --dram 1 --nvm 1 --exact";
+    let cases = [
+        (
+            exact,
+            "--metric nonsense --over junk",
+            "--metric and --over have no effect",
+        ),
+        (
+            "formula --transitions",
+            "--bank nosuch.bank",
+            "--bank has no effect",
+        ),
+        (
+            "sweep example --dram 1 --nvm 1",
+            "--bank nosuch.bank",
+            "--bank has no effect",
+        ),
+    ];
+    for (command, idle, warning) in cases {
+        let [[plain, quiet], [same, said]] =
+            ["", idle].map(|more| scratch.outputs(&format!("{command} {more}"), 0));
+        assert!(plain == same && said.contains(warning), "{said}");
+        assert!(!quiet.contains("no effect"), "{quiet}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn control_characters_never_reach_the_terminal() {
+    let scratch = Scratch::new();
+    scratch.write("a\x1b[2J\x07", "a000\nb000\na000\n");
+    scratch.write("bad\x1b[2J", "a000 R\nnonsense\n");
+    scratch.write("p.toml", "name = \"p\\u001b[31m\"");
+    for arguments in [
+        "eval a\x1b[2J\x07 --policy p.toml",
+        "eval bad\x1b[2J",
+        "eval missing\x1b[2J",
+        "eval example --dram \x1b[2J --nvm 1",
+        "eval example --\x1b[2J",
+        "sweep a\x1b[2J\x07 example --dram 1 --nvm 1 --policy p.toml",
+        "sweep a\x1b[2J\x07 example --dram 1 --nvm 1 --policy p.toml --json",
+        "eval example --policy p.toml --relative-to 1",
+        "tune a\x1b[2J\x07 --dram 1 --nvm 1 --policy p.toml --minimize misses --subject-to misses<0",
+    ] {
+        let output = scratch.command(arguments).output().unwrap();
+        let all = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(
+            !all.is_empty() && !all.contains(['\x1b', '\x07', '\u{2060}']),
+            "{arguments:?}: {all:?}"
+        );
     }
 }
 

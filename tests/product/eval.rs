@@ -161,22 +161,51 @@ fn a_users_bank_covers_more_of_the_accesses_and_changes_no_answer() {
 }
 
 #[test]
-fn the_table_shows_both_models_and_with_the_truth_their_errors() {
+fn calibrated_leads_the_table_and_the_others_show_their_distance_or_error() {
     let scratch = Scratch::new();
     let header = |models: &str| {
         let table = scratch.text(&format!("eval example --dram 1 --nvm 2 {models}"));
         assert!(table.contains("endurance of 1e8") && table.contains("isolated exactly"));
-        table
-            .lines()
-            .nth(2)
-            .unwrap()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
+        Vec::from_iter(table.lines().nth(2).unwrap().split_whitespace()).join(" ")
     };
-    assert_eq!(header(""), "markov refined");
+    assert_eq!(
+        header(""),
+        "calibrated margin refined markov refined off by markov off by"
+    );
+    assert_eq!(header("--model markov,refined"), "markov refined");
     assert_eq!(
         header("--model markov,refined,simulated"),
         "markov refined simulated markov error refined error"
     );
+}
+
+#[test]
+fn eval_needs_no_option_and_says_what_it_assumed() {
+    let scratch = Scratch::with_sample();
+    let [table, said] = scratch.outputs("eval sample --devices cxl --set nvm_read_ns=321", 0);
+    assert!(table.starts_with("DRAM 272 pages, NVM 2455 pages") && table.contains("NVM 321/"));
+    assert!(
+        said.contains("--dram 10% --nvm rest") && !said.contains("warning"),
+        "{said}"
+    );
+    // Scripts get the records of earlier releases, which nothing stands beside.
+    let [json, said] = scratch.outputs("eval sample --json", 0);
+    let records: Vec<serde_json::Value> = serde_json::from_str(&json).unwrap();
+    assert_eq!(
+        Vec::from_iter(records.iter().map(|own| &own["model"])),
+        ["markov", "refined"]
+    );
+    assert!(said.contains("`refined` is about"), "{said}");
+}
+
+#[test]
+fn a_profile_with_no_miniature_still_answers() {
+    let scratch = Scratch::new();
+    scratch.write("old", include_bytes!("../fixtures/v1.profile"));
+    let [table, said] = scratch.outputs("eval old", 0);
+    assert!(
+        table.contains("refined") && said.contains("no miniature"),
+        "{table}{said}"
+    );
+    scratch.fails("eval old --model calibrated", 1, &["miniature"]);
 }

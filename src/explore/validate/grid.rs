@@ -44,8 +44,3 @@ impl Grid {
         percents.into_iter().map(space).collect()
     }
 }
-
-/// The spaces of [`Grid::Standard`].
-pub fn standard_grid() -> Result<Vec<Space>> {
-    Grid::Standard.spaces()
-}

@@ -3,7 +3,7 @@
 mod grid;
 mod report;
 
-pub use grid::{Grid, standard_grid};
+pub use grid::Grid;
 
 use super::{Space, sweep};
 use crate::base::option::Opt;

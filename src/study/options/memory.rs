@@ -1,14 +1,15 @@
 //! Which memories to evaluate.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::choice::Choice;
 use super::parameters::Parameters;
 use crate::base::option::Opt;
 use crate::explore::Space;
 use crate::explore::range::List;
-use crate::memory::{Devices, Model, PolicyKind, Scheme, Size};
+use crate::memory::{Model, PolicyKind, Scheme, Size};
 use crate::study::declare::options;
-use crate::study::value::{FromValue, Value, read_from_text};
+use crate::study::value::read_from_text;
 use crate::{Error, Result};
 
 read_from_text!(Model);
@@ -26,7 +27,7 @@ options! {
         /// Both together: NVM takes what DRAM leaves. Without --dram, DRAM takes each tenth
         #[option(value = "SIZE")]
         total: Option<String>,
-        /// two-lru (default), probabilistic, clock-dwf, random, or a file
+        /// two-lru (default), probabilistic, clock-dwf, random, first-touch, best-static, or a file
         #[option(value = "NAME|FILE", common)]
         policy: Vec<Choice<Scheme>>,
         /// A parameter that a policy file declares; may be repeated
@@ -40,78 +41,6 @@ options! {
         /// Refuse more configurations than this [default: 10000000]
         #[option(value = "COUNT")]
         max_configurations: Option<u64>,
-    }
-}
-
-/// A policy or a set of devices.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Choice<T> {
-    /// A built-in one's name, or a file's path.
-    Named(PathBuf),
-    /// The thing itself.
-    Given(T),
-}
-
-impl<T> Choice<T> {
-    pub(in crate::study) fn path(&self) -> Option<&Path> {
-        match self {
-            Self::Named(path) => Some(path),
-            Self::Given(_) => None,
-        }
-    }
-}
-
-/// What can be given as a map of its file's keys.
-pub(in crate::study) trait FromMap: Sized {
-    fn from_map(map: &Value) -> Result<Self>;
-}
-
-impl FromMap for Scheme {
-    fn from_map(_map: &Value) -> Result<Self> {
-        Err(Error::malformed("give a name or a file"))
-    }
-}
-
-impl FromMap for Devices {
-    fn from_map(_map: &Value) -> Result<Self> {
-        Err(Error::malformed("give a name or a file"))
-    }
-}
-
-impl<T: FromMap> FromValue for Choice<T> {
-    fn read(value: &Value) -> Result<Self> {
-        match value {
-            Value::Map(_) => T::from_map(value).map(Self::Given),
-            _ => PathBuf::read(value).map(Self::Named),
-        }
-    }
-
-    /// A comma separates files, unless it is part of one's name.
-    fn split(value: &Value) -> Result<Vec<Value>> {
-        Ok(match value {
-            Value::Text(path) if path.to_str().is_some() && !Path::new(path).exists() => {
-                value.text()?.split(',').map(Value::from).collect()
-            }
-            _ => vec![value.clone()],
-        })
-    }
-}
-
-impl Choice<Scheme> {
-    /// The built-in policy of this name, or else the policy file at this path.
-    pub(in crate::study) fn scheme(&self) -> Result<Scheme> {
-        let path = match self {
-            Self::Given(scheme) => return Ok(*scheme),
-            Self::Named(path) => path,
-        };
-        let is_path = path.exists() || path.extension().is_some() || path.iter().count() > 1;
-        match path.to_string_lossy().parse().map(PolicyKind::scheme) {
-            Ok(Some(scheme)) => Ok(scheme),
-            Err(error) if !is_path => {
-                Err(Error::request(format!("{error}, or give a policy file")))
-            }
-            _ => Scheme::load(path),
-        }
     }
 }
 

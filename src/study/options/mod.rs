@@ -1,5 +1,6 @@
 //! Groups of options that several requests share.
 
+mod choice;
 mod export;
 mod memory;
 mod parameters;
@@ -8,8 +9,9 @@ mod read;
 mod setup;
 mod table;
 
+pub use choice::Choice;
 pub use export::{ExportOptions, Renaming};
-pub use memory::{Choice, MemoryOptions};
+pub use memory::MemoryOptions;
 pub use parameters::Parameters;
 pub use plot::{LogAxis, PlotOptions};
 pub use read::{ColumnOptions, ReadOptions};

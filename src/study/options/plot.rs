@@ -104,6 +104,6 @@ impl PlotOptions {
         };
         let image = figure().render(FigureFormat::of(path)?, &self.style())?;
         image.notes.iter().for_each(|note| study.note(note));
-        image.save(path)
+        study.cancel.check().and_then(|()| image.save(path))
     }
 }

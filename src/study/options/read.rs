@@ -2,6 +2,7 @@
 
 use crate::memory::PageSize;
 use crate::study::declare::options;
+use crate::study::run::Study;
 use crate::study::value::read_from_text;
 use crate::trace::{CacheSpec, Format, Radix, Separator, TraceOptions, Unit, Warmup};
 
@@ -79,7 +80,7 @@ options! {
 }
 
 impl ReadOptions {
-    pub(in crate::study) fn trace_options(&self) -> TraceOptions {
+    pub(in crate::study) fn trace_options(&self, study: &Study) -> TraceOptions {
         let mut options = TraceOptions {
             format: self.format,
             page_size: self.page_size,
@@ -91,6 +92,7 @@ impl ReadOptions {
             skip_bad_lines: self.skip_bad_lines,
             max_pages: self.max_pages,
             miniature: self.miniature,
+            cancel: study.cancel.clone(),
             ..TraceOptions::default()
         };
         let (columns, table) = (&mut options.columns, self.table.clone());

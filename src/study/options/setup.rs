@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::memory::{Choice, MemoryOptions};
+use super::choice::Choice;
+use super::memory::MemoryOptions;
 use crate::bank::Bank;
 use crate::base::option::Opt;
 use crate::explore::Space;
@@ -56,12 +57,12 @@ impl SetupOptions {
                 Opt("hit")
             )));
         }
-        let named = |(at, choice): (usize, &Choice<Devices>)| match choice {
-            Choice::Named(path) => Ok((
-                path.display().to_string(),
-                self.with_keys(Devices::load(path)?)?,
-            )),
-            Choice::Given(own) => Ok((format!("devices {}", at + 1), self.with_keys(own.clone())?)),
+        let named = |(at, choice): (usize, &Choice<Devices>)| {
+            let (name, devices) = match choice {
+                Choice::Named(path) => (path.display().to_string(), Devices::named_or_load(path)?),
+                Choice::Given(devices) => (format!("devices {}", at + 1), devices.clone()),
+            };
+            Ok((name, self.with_keys(devices)?))
         };
         space.devices = self
             .devices
@@ -78,6 +79,7 @@ impl SetupOptions {
             hit: self.hit,
             seed: self.seed.unwrap_or(0),
             miniature_alone: self.miniature_alone,
+            cancel: study.cancel.clone(),
             ..Setup::default()
         };
         setup.check()?;
@@ -86,18 +88,19 @@ impl SetupOptions {
         } else if let Some(path) = &self.bank {
             let bank = Bank::open(path)?;
             bank.check_checksums()?;
-            setup.bank = Some(Arc::new(bank));
+            setup.bank = Some(study.bank.get_or_init(|| Arc::new(bank)).clone());
         }
         Ok(setup)
     }
 
     fn with_keys(&self, mut devices: Devices) -> Result<Devices> {
-        for (key, value) in &self.set {
-            let unknown =
-                || crate::base::names::unknown("key", key, &Vec::from_iter(Devices::keys()));
-            *devices
-                .get_mut(key)
-                .ok_or_else(|| Error::Request(unknown()))? = *value;
+        for (at, (key, value)) in self.set.iter().enumerate() {
+            if self.set[..at].iter().any(|earlier| earlier.0 == *key) {
+                return Err(Error::request(format!("{key} is set twice; keep one")));
+            }
+            devices
+                .set(key, *value)
+                .map_err(|error| error.about(Opt("set")))?;
         }
         Ok(devices)
     }

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Aim, Bound, Pick, Search};
-use crate::explore::Space;
+use crate::explore::{Aim, Bound, Pick, Search, Space};
 use crate::memory::{Metric, Policy, Record};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
