@@ -31,9 +31,12 @@ mod transitions;
 pub use expression::*;
 pub use plot::*;
 pub(crate) use records::plus_minus;
-pub use records::{Labels, Layout, RecordTable, side_by_side};
+pub use records::{Labels, Layout, RecordTable};
 pub use style::{Form, Style, Target};
 pub(crate) use system::{Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat, significant};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
 pub use transitions::*;
+
+#[doc(hidden)]
+pub use crate::compat::{side_by_side, transitions};

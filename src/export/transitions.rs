@@ -12,12 +12,7 @@ use crate::chain::{Chain, Family, Outcome, Symbol, TRANSITIONS, Tier};
 use crate::poly::{Poly, Ring};
 
 /// Writes the paper's transitions 1 to 17: each event's chance, and the chance that it advances
-/// the target page in this family.
-pub fn transitions(out: &mut dyn Write, family: Family, format: TableFormat) -> Result<()> {
-    transitions_of(out, &Chain::new(family), format)
-}
-
-/// The same for any chain, with its values substituted.
+/// the target page. The chain's values are substituted.
 pub fn transitions_of(out: &mut dyn Write, chain: &Chain, format: TableFormat) -> Result<()> {
     let family = chain.family;
     let (variables, left) = (names(family.variables()), Name::of_chain("Markov"));

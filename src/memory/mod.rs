@@ -29,5 +29,5 @@ pub use policy::{
 pub(crate) use record::{Counts, Spread, relative_error};
 pub use record::{Coverage, Model, Record};
 pub use size::{PageSize, Size};
-pub(crate) use size::{Share, parse_bytes, parse_count, show_bytes};
+pub(crate) use size::{Share, show_bytes};
 pub(crate) use unit::Unit;

@@ -62,6 +62,9 @@ pub struct Setup {
     /// Makes `calibrated` the scaled simulation of the miniature, as a yardstick for it.
     #[doc(hidden)]
     pub miniature_alone: bool,
+    /// Makes every later evaluation fail.
+    #[doc(hidden)]
+    pub cancel: crate::Cancel,
 }
 
 impl Setup {
@@ -182,6 +185,7 @@ impl Workload {
 
     /// One model's answer for one memory.
     pub fn evaluate(&self, model: Model, memory: &Memory, setup: &Setup) -> Result<Record> {
+        setup.cancel.check()?;
         memory.check()?;
         setup.check()?;
         let mut record = Record {

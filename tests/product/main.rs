@@ -18,6 +18,7 @@ mod record;
 mod release1;
 mod release2;
 mod report;
+mod requests;
 mod support;
 mod trace_errors;
 mod trace_formats;

@@ -64,11 +64,6 @@ fn title(dimensions: &[Dimension], shape: &Shape, space: &Space) -> String {
 }
 
 impl SweepPlot {
-    /// The same as [`SweepPlot::of`], for a metric.
-    pub fn new(traces: &[&str], space: &Space, metric: Option<Metric>) -> Result<Self> {
-        Self::of(traces, space, metric.map(Field::from))
-    }
-
     /// Fails if the sweep cannot be drawn. `field` defaults to the hit ratio if only sizes are
     /// swept and their total changes, and otherwise to total NVM writes.
     pub fn of(traces: &[&str], space: &Space, field: Option<Field>) -> Result<Self> {

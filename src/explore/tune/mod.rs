@@ -3,7 +3,6 @@
 mod continuous;
 mod criteria;
 mod front;
-mod goal;
 mod judge;
 mod prune;
 mod search;
@@ -11,7 +10,6 @@ mod search;
 use rayon::prelude::*;
 
 pub use criteria::{Aim, Bound};
-pub use goal::{Constraint, Goal, Objective, Tuned, tune};
 pub use search::{Pick, Picks, Search, Summary};
 
 use super::Space;

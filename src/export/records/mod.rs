@@ -11,12 +11,11 @@ use std::io::Write;
 pub use column::Labels;
 pub(crate) use column::plus_minus;
 pub use layout::Layout;
-pub use side_by_side::side_by_side;
 
 use super::{Cell, Table, TableFormat};
 use crate::Result;
 use crate::base::option::Opt;
-use crate::memory::{Field, Metric, Record};
+use crate::memory::{Field, Record};
 use column::{Column, Line, Row};
 use means::Means;
 use paper::Draft;
@@ -43,14 +42,7 @@ pub struct RecordTable<'a> {
 }
 
 impl<'a> RecordTable<'a> {
-    /// People see `shown` as well, and any field of the configuration that the first row has.
-    pub fn new(out: &'a mut dyn Write, format: TableFormat, shown: &[Metric]) -> Self {
-        let mut layout = Layout::default();
-        layout.shown = shown.iter().map(|&metric| metric.into()).collect();
-        Self::with_layout(out, format, layout)
-    }
-
-    /// The same with any fields, margins and scales.
+    /// A table with the layout's fields, margins and scales.
     pub fn with_layout(out: &'a mut dyn Write, format: TableFormat, layout: Layout) -> Self {
         Self {
             format,
@@ -64,25 +56,6 @@ impl<'a> RecordTable<'a> {
     }
 
     /// Adds the records of one memory. If one of them is `simulated`, the rest get their errors.
-    /// `trace` and `devices` tell rows apart where there are several of those.
-    pub fn push(
-        &mut self,
-        records: &[Record],
-        trace: Option<&str>,
-        devices: Option<&str>,
-    ) -> Result<()> {
-        let sizes = None;
-        self.push_labelled(
-            records,
-            Labels {
-                trace,
-                devices,
-                sizes,
-            },
-        )
-    }
-
-    /// The same, with the sizes as they were given too.
     pub fn push_labelled(&mut self, records: &[Record], labels: Labels<'_>) -> Result<()> {
         for row in Row::all(records, labels) {
             self.body = match self.body.take() {

@@ -6,16 +6,11 @@ use super::Layout;
 use super::column::{Labels, Row, plus_minus};
 use crate::Result;
 use crate::export::{Cell, Table, TableFormat};
-use crate::memory::{Field, Record, Role, relative_error};
-
-/// The records of one memory for people: a column for each model, and its error if one of them
-/// is `simulated`.
-pub fn side_by_side(out: &mut dyn Write, records: &[Record]) -> Result<()> {
-    Layout::default().side_by_side(out, records)
-}
+use crate::memory::{Field, Model, Record, Role, relative_error};
 
 impl Layout {
-    /// As [`side_by_side`], with this layout's fields and scales.
+    /// The records of one memory for people: a column for each model, and how far each is from
+    /// `simulated`, or else from `calibrated`.
     pub fn side_by_side(&self, out: &mut dyn Write, records: &[Record]) -> Result<()> {
         let rows: Vec<Row<'_>> = Row::all(records, Labels::default()).collect();
         let has_margins = |row: &Row<'_>| row.record.spread.is_some();
@@ -24,11 +19,18 @@ impl Layout {
             header.push(row.record.model.to_string());
             header.extend(has_margins(row).then(|| "margin".to_owned()));
         }
-        let judged = rows.iter().filter_map(|row| Some((row.record, row.truth?)));
+        // Without the truth, the best estimate of it stands in.
+        let by = |model| records.iter().find(|record| record.model == model);
+        let (best, gap) = match by(Model::Simulated) {
+            Some(truth) => (Some(truth), "error"),
+            None => (by(Model::Calibrated), "off by"),
+        };
+        let judged = records.iter().filter_map(|record| Some((record, best?)));
+        let judged = judged.filter(|(record, best)| record.model != best.model);
         header.extend(
             judged
                 .clone()
-                .map(|(record, _)| format!("{} error", record.model)),
+                .map(|(record, _)| format!("{} {gap}", record.model)),
         );
 
         let line = |field: Field| {
