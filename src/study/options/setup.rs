@@ -83,7 +83,7 @@ impl SetupOptions {
             ..Setup::default()
         };
         setup.check()?;
-        if !has_markov {
+        if !has_markov && self.bank.is_some() {
             study.ignore("bank", format_args!("without {model} markov"));
         } else if let Some(path) = &self.bank {
             let bank = Bank::open(path)?;
