@@ -25,3 +25,13 @@ pub fn significant(value: f64, digits: usize) -> String {
 pub(crate) fn percent(share: f64, digits: usize) -> String {
     significant(100.0 * share, digits) + "%"
 }
+
+/// An error to three digits, and never down.
+pub(crate) fn rounded_up(error: f64) -> f64 {
+    let nearest = to_digits(error, 3);
+    if nearest >= error {
+        return nearest;
+    }
+    let unit = libm::exp10(libm::log10(error).floor() - 2.0);
+    to_digits(nearest + unit, 3)
+}

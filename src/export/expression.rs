@@ -1,24 +1,32 @@
 //! What is exported: a state's polynomial, the chain's series, or a system of equations.
 
+use serde::{Deserialize, Serialize};
+
+use super::language;
 use super::polynomial::Polynomial;
 use super::series::{self, Series};
 use super::style::{Form, Style, Target};
 use super::system::System;
-use super::{escape, language};
+use crate::base::escape;
 use crate::base::option::Opt;
 use crate::chain::{Chain, Formula, Query, Unique};
 use crate::poly::Poly;
 use crate::{Error, Result};
 
 /// A formula that is ready to print. Make one from a [`Formula`], a [`Chain`] or a closed form.
-#[derive(Clone, Debug)]
+///
+/// That of a closed form can be serialised, in a format that has infinite numbers, for the same
+/// release to read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Expression(Content);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Content {
-    Polynomial(Polynomial),
-    Series(Series),
     System(System),
+    #[serde(skip)]
+    Polynomial(Polynomial),
+    #[serde(skip)]
+    Series(Series),
 }
 
 /// A printed formula.
@@ -165,6 +173,9 @@ fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
         )));
     }
     system.check()?;
+    for remark in &mut system.remarks {
+        *remark = style.spelling.apply(remark);
+    }
     let mut notes = language::spell(system.names_mut(), style)?;
     let text = language::system(&system, style);
     if !style.target.has_comments() {

@@ -14,7 +14,6 @@
 //! ```
 
 mod derivation;
-mod escape;
 mod expression;
 mod forms;
 mod language;
@@ -28,13 +27,14 @@ mod table;
 mod tokens;
 mod transitions;
 
+pub use crate::base::digits::significant;
 pub use expression::*;
 pub use plot::*;
 pub(crate) use records::plus_minus;
 pub use records::{Labels, Layout, RecordTable};
 pub use style::{Form, Style, Target};
-pub(crate) use system::{Constants, Equation, Math, Name, System};
-pub use table::{Cell, Table, TableFormat, significant};
+pub(crate) use system::{ConstantRow, Constants, Equation, Math, Name, System};
+pub use table::{Cell, Table, TableFormat};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
 pub use transitions::*;
 

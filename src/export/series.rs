@@ -80,9 +80,7 @@ fn with_chances(chain: &Chain, tiers: &[Tier]) -> System {
         // All of them, so that any can be renamed.
         symbols: Symbol::ALL.iter().map(|&symbol| symbol.into()).collect(),
         equations: equations.collect(),
-        facts: [("family".to_owned(), json!(chain.family.name()))]
-            .into_iter()
-            .collect(),
+        facts: json!({"family": chain.family.name()}),
         ..System::default()
     }
 }
@@ -242,7 +240,7 @@ impl Series {
             let named = waits.into_iter().map(|wait| wait.left.meaning(""));
             system.symbols.extend(named);
             let [stays, mut wait] = Self::one_advance(|letter| Name::new(format!("{letter}_m")));
-            wait.aside = Some("(m = \\mathrm{d}, \\mathrm{n})");
+            wait.aside = Some("(m = \\mathrm{d}, \\mathrm{n})".into());
             system.equations.extend([stays, wait]);
         } else {
             system.equations.extend(waits);

@@ -1,7 +1,7 @@
 //! How a formula is printed: its language, its arrangement and its names.
 
 use crate::base::names::named_enum;
-use crate::base::option::Opt;
+use crate::base::option::{Opt, Spelling};
 use crate::chain::Symbol;
 use crate::{Error, Result};
 
@@ -79,6 +79,9 @@ pub struct Style {
     /// For LaTeX, the label of a system's last equation. The other equations add `:` and their
     /// names to it, and a table has `tab:` in place of any `eq:`. If `None`, one is made up.
     pub label: Option<String>,
+    /// How remarks write an option.
+    #[doc(hidden)]
+    pub spelling: Spelling,
 }
 
 impl Default for Style {
@@ -93,6 +96,7 @@ impl Default for Style {
             // A column of the two-column `article` class.
             width: 229.0,
             label: None,
+            spelling: Spelling::default(),
         }
     }
 }

@@ -13,8 +13,9 @@ use crate::base::names::named_enum;
 use crate::base::option::Opt;
 use crate::chain::DEFAULT_TERM_LIMIT;
 use crate::explore::{ClosedForm, Fit, Over, Shape, Space};
-use crate::export::{Expression, Style, Target};
-use crate::memory::{Metric, Model, Scheme};
+use crate::export::{Expression, Figure, Style, Target};
+use crate::memory::{Metric, Model, PolicyKind, Scheme};
+use crate::model::Workload;
 use crate::{Error, Result};
 
 read_from_text!(Kept, Shape);
@@ -36,16 +37,17 @@ request! {
         /// The field to give. Several give one system, with the counts
         #[option(value = "FIELD", common)]
         metric: Vec<String>,
-        /// The variable: threshold=0..inf, mig=0.01..1, dram=5%..50%, nvm=A..B, or any parameter
+        /// The variable: threshold=0..inf, mig=0.01..1, dram=5%..50%, nvm=A..B, or any parameter.
+        /// Give a parameter and then dram for a law in both
         #[option(value = "NAME=A..B", common)]
-        over: Option<String>,
+        over: Vec<String>,
         /// The worst relative error to allow [default: 1%]
         #[option(value = "SHARE")]
         tolerance: Option<f64>,
         /// The most coefficients to use; a law of n classes has 2n + 1 [default: 8]
         #[option(value = "N")]
         max_terms: Option<u64>,
-        /// law or general [default: the law, unless the general fit does better]
+        /// law or general [default: the law for a threshold or a chance]
         shape: Option<Shape>,
         /// `devices` leaves the latencies as symbols, but for those of --set
         #[option(value = "WHAT")]
@@ -53,7 +55,7 @@ request! {
         /// Take the inputs in turn, and give one formula with a row of constants for each. Lists of
         /// sizes give rows too
         per_trace: bool,
-        /// Give the best setting: as a formula in the latencies if the law has at most two classes
+        /// Give the best setting: as a formula in the latencies with --max-terms 5, and else a number
         optimum: bool,
         /// Measure the error against simulation, which needs the trace
         check: bool,
@@ -95,14 +97,19 @@ impl Law {
         &self.expression
     }
 
+    /// The formula over the model's points. An exact polynomial has none.
+    pub fn figure(&self) -> Option<Figure> {
+        self.form.as_ref().map(ClosedForm::figure)
+    }
+
     /// Writes what `tierform closed-form` prints.
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
         Ok(out.write_all(self.text.as_bytes())?)
     }
 }
 
-enum Mode<'a> {
-    Fitted { over: &'a str },
+enum Mode {
+    Fitted,
     Exact { term_limit: u64 },
 }
 
@@ -120,8 +127,8 @@ pub fn closed_form(request: &ClosedFormRequest, observer: &dyn Observer) -> Resu
         request.plot.guard(study, &files, None)?;
         let (form, expression) = match mode {
             Mode::Exact { term_limit } => (None, request.expand(study, term_limit)?),
-            Mode::Fitted { over } => {
-                let form = request.fitted(study, over, &style)?;
+            Mode::Fitted => {
+                let form = request.fitted(study, &style)?;
                 let expression = form.expression();
                 (Some(form), expression)
             }
@@ -140,7 +147,7 @@ pub fn closed_form(request: &ClosedFormRequest, observer: &dyn Observer) -> Resu
 }
 
 impl ClosedFormRequest {
-    fn mode(&self, study: &Study) -> Result<Mode<'_>> {
+    fn mode(&self, study: &Study) -> Result<Mode> {
         let [exact, metric, over] = ["exact", "metric", "over"].map(Opt);
         if self.exact {
             let unused = "metric over tolerance max_terms define devices access_rate hit bank seed";
@@ -152,12 +159,12 @@ impl ClosedFormRequest {
             return Ok(Mode::Exact { term_limit });
         }
         study.ignore("term_limit", format_args!("without {exact}"));
-        match &self.over {
-            Some(over) if !self.metric.is_empty() => Ok(Mode::Fitted { over }),
-            _ => Err(Error::request(format!(
+        if self.over.is_empty() || self.metric.is_empty() {
+            return Err(Error::request(format!(
                 "give both {metric} and {over}, as in {metric} nvm_total_writes {over} threshold=0..32"
-            ))),
+            )));
         }
+        Ok(Mode::Fitted)
     }
 
     fn expand(&self, study: &Study, term_limit: u64) -> Result<Expression> {
@@ -176,9 +183,12 @@ impl ClosedFormRequest {
         Ok(formula.into())
     }
 
-    fn fitted(&self, study: &Study, over: &str, style: &Style) -> Result<ClosedForm> {
-        let (over, mut space) = self.space(over)?;
-        let setup = self.setup.setup(study, &mut space)?;
+    fn fitted(&self, study: &Study, style: &Style) -> Result<ClosedForm> {
+        let (variables, mut space) = self.space()?;
+        // The fit binds the keys itself, for that changes no constant of a formula that keeps them.
+        let mut unbound = self.setup.clone();
+        unbound.set.clear();
+        let setup = unbound.setup(study, &mut space)?;
         if space.models.len() > 1 || space.devices.len() > 1 {
             let [model, devices, keep] = ["model", "devices", "keep"].map(Opt);
             return Err(Error::request(format!(
@@ -186,12 +196,19 @@ impl ClosedFormRequest {
             )));
         }
         space.check()?;
-        let fit = self.fit(over, &space)?;
+        let mut fit = self.fit(&variables, &space)?;
         for &field in &fit.fields {
             space.check_field(field, setup.access_rate.is_some())?;
         }
+        if let Some(note) = fit.fields[0].direction_note().filter(|_| self.optimum) {
+            study.warn(note);
+        }
         let inputs = Inputs::open(study, &self.inputs, &self.trace)?;
-        let workloads: Vec<_> = if over.is_size() {
+        // Another model's error is measured against `calibrated`, unless simulation is at hand.
+        if !self.check && matches!(fit.model, Model::Markov | Model::Refined) {
+            space.models.push(Model::Calibrated);
+        }
+        let workloads: Vec<_> = if variables.iter().any(Over::is_size) {
             // `read` would warn that the size's stand-in is small.
             let threads = rayon::current_num_threads();
             inputs
@@ -200,6 +217,15 @@ impl ClosedFormRequest {
         } else {
             inputs.read(!self.per_trace, &space, self.check)?
         };
+        let lacks_miniature = |own: &Workload| own.profile().miniature_share().is_none();
+        let is_built_in = space
+            .policies
+            .iter()
+            .all(|kind| PolicyKind::ALL.contains(kind));
+        if self.memory.model.is_empty() && is_built_in && workloads.iter().any(lacks_miniature) {
+            fit.model = Model::Refined;
+        }
+        space.models = vec![fit.model];
         let form = study.busy("fitting", || fit.run_each(&workloads, &space, &setup))?;
         for workload in &workloads {
             warn_of_doubts(study, workload, &form.records(workload.name()), &setup);
@@ -211,12 +237,26 @@ impl ClosedFormRequest {
         Ok(form)
     }
 
-    /// The variable, and the memories with a stand-in for its value.
-    fn space(&self, over: &str) -> Result<(Over, Space)> {
+    /// The variables, with any size last, and the memories with a stand-in for their values.
+    fn space(&self) -> Result<(Vec<Over>, Space)> {
         let (memory, option) = (&self.memory, Opt("over"));
-        let mut space = memory.outline(Space::default())?;
+        let mut space = Space::default();
+        space.models = vec![Model::Calibrated];
+        let mut space = memory.outline(space)?;
         let schemes = [space.schemes(), Scheme::built_in().collect()].concat();
-        let over = Over::parse(over, &schemes).map_err(|error| error.about(option))?;
+        let parse = |text: &String| Over::parse(text, &schemes).map_err(|e| e.about(option));
+        let mut variables: Vec<Over> = self.over.iter().map(parse).collect::<Result<_>>()?;
+        variables.sort_by_key(Over::is_size);
+        if variables.len() > 2 {
+            return Err(Error::request(format!("give {option} once or twice")));
+        }
+        Fit::check_variables(variables[0], variables.get(1).copied())?;
+        (variables.iter()).try_for_each(|over| self.leave_open(over, &mut space))?;
+        Ok((variables, memory.fill(space, &memory.parameters.0)?))
+    }
+
+    fn leave_open(&self, over: &Over, space: &mut Space) -> Result<()> {
+        let (memory, option) = (&self.memory, Opt("over"));
         let (variable, name) = (over.field().metric(), over.field().name());
         let is_given = if variable == Some(Metric::DramPages) {
             space.dram = vec![1.into()];
@@ -242,11 +282,12 @@ impl ClosedFormRequest {
             let problem = format!("{option} varies {name}; leave out the option that sets it");
             return Err(Error::Request(problem));
         }
-        Ok((over, memory.fill(space, &memory.parameters.0)?))
+        Ok(())
     }
 
-    fn fit(&self, over: Over, space: &Space) -> Result<Fit> {
-        let mut fit = Fit::new(Metric::NvmTotalWrites, over);
+    fn fit(&self, variables: &[Over], space: &Space) -> Result<Fit> {
+        let mut fit = Fit::new(Metric::NvmTotalWrites, variables[0]);
+        fit.sizes = variables.get(1).copied();
         let fields = self.metric.iter().map(|name| space.field(name));
         fit.fields = fields.collect::<Result<_>>()?;
         fit.model = space.models[0];

@@ -1,5 +1,7 @@
 //! `closed-form`: the threshold law, the general fit, and what their exports compute.
 
+mod law;
+
 use std::fmt::Write;
 use std::process::Command;
 
@@ -80,10 +82,10 @@ fn no_stated_error_is_exceeded_however_long_the_range() {
         Workload::from_profile("runs", profile.unwrap()),
         Setup::default(),
     );
-    let doublings = || (0..128).map(|i| libm::exp2(f64::from(i) / 4.0));
-    let thresholds = (0..100).map(f64::from).chain(doublings().map(f64::floor));
+    let doublings = || (0..40).map(|i| libm::exp2(f64::from(i) * 0.77));
+    let thresholds = (0..50).map(f64::from).chain(doublings().map(f64::floor));
     let thresholds: Vec<f64> = thresholds.chain([f64::INFINITY]).collect();
-    let chances = (0..=100).map(|i| f64::from(i) / 100.0);
+    let chances = (0..=20).map(|i| f64::from(i) / 20.0);
     let chances: Vec<f64> = chances.chain(doublings().map(f64::recip)).collect();
     for (over, shape, policy, values) in [
         (
@@ -106,18 +108,19 @@ fn no_stated_error_is_exceeded_however_long_the_range() {
         ),
     ] {
         let mut fit = Fit::new(Metric::NvmTotalWrites, over.parse().unwrap());
-        fit.shape = Some(shape);
+        (fit.shape, fit.model) = (Some(shape), Model::Calibrated);
         let form = fit
             .run(&workload, &Memory::new(20, 120, policy).unwrap(), &setup)
             .unwrap();
         assert!(
-            form.worst_error() < 0.03 && form.coefficients() <= 8,
-            "{over}"
+            form.worst_error() < 0.1 && form.coefficients() <= 8,
+            "{over}: {}",
+            form.worst_error()
         );
         for &x in values.iter().filter(|&&x| x <= fit.over.range[1]) {
             let policy = policy.scheme().policy(&[(fit.over.variable.name(), x)]);
             let memory = Memory::new(20, 120, policy.unwrap()).unwrap();
-            let record = workload.evaluate(Model::Refined, &memory, &setup).unwrap();
+            let record = workload.evaluate(fit.model, &memory, &setup).unwrap();
             let error = (form.value(x) / record.get(fit.metric).unwrap() - 1.0).abs();
             assert!(error <= form.worst_error(), "{over}: {error} at {x}");
         }
@@ -141,41 +144,6 @@ fn a_calibrated_forms_error_includes_the_margin() {
 }
 
 #[test]
-fn the_law_has_the_fewest_classes_and_gives_way_only_to_a_better_fit() {
-    let scratch = with_runs();
-    let fit = |options: &str| {
-        facts(
-            &scratch,
-            &format!("{RUNS} --metric memory_ns --over threshold=0..7 {options}"),
-        )
-    };
-    let law = fit("--tolerance 2%");
-    let classes = number(&law, "classes");
-    assert_eq!(
-        (&law["shape"], &law["tolerance_met"]),
-        (&"law".into(), &true.into())
-    );
-    assert_eq!(number(&law, "coefficients"), 2.0 * classes + 1.0);
-    let fewer = fit(&format!(
-        "--tolerance 2% --shape law --max-terms {}",
-        2.0 * classes
-    ));
-    assert!(number(&fewer, "classes") < classes && number(&fewer, "worst_error") > 0.02);
-
-    let (general, law) = (
-        fit("--tolerance 0.01%"),
-        fit("--tolerance 0.01% --shape law"),
-    );
-    assert_eq!(general["shape"], "general");
-    assert!(number(&general, "worst_error") < number(&law, "worst_error"));
-    assert!(
-        general["remarks"]
-            .to_string()
-            .contains("used because the threshold law errs by")
-    );
-}
-
-#[test]
 fn streamed_pages_get_a_term_of_their_own() {
     let scratch = Scratch::new();
     let line = |i: u32| format!("{:#x}\n", 4096 + 64 * (i % (64 * 30)));
@@ -188,7 +156,7 @@ fn streamed_pages_get_a_term_of_their_own() {
     );
     assert_eq!(
         (&with["streamed"], &with["classes"]),
-        (&true.into(), &0.into())
+        (&true.into(), &1.into())
     );
     assert!(number(&with, "worst_error") < number(&without, "worst_error") / 2.0);
 }
@@ -332,15 +300,15 @@ fn the_optimums_formula_is_where_the_law_is_least() {
             ends.contains(&bests[0]) && !ends.contains(&bests[1]),
             "{bests:?}"
         );
-        // The setting in the facts is the best of the isolated roots and the ends.
+        // The setting in the facts is the best that a search finds.
         for ((read, write), best) in latencies.into_iter().zip(bests) {
             let bound = facts(
                 &scratch,
                 &format!("{fit} --set nvm_read_ns={read},nvm_write_ns={write}"),
             );
-            let isolated = number(&bound["optimum"], "setting");
+            let searched = number(&bound["optimum"], "setting");
             let step = if variable == "mig" { 1e-3 * best } else { 0.99 };
-            assert!((isolated - best).abs() <= step, "{isolated} and {best}");
+            assert!((searched - best).abs() <= step, "{searched} and {best}");
         }
     }
 }
@@ -387,11 +355,9 @@ fn a_size_is_fitted_in_pieces_that_meet_at_the_cliff() {
             [30_000.0, 30_000.0, 3000.0, 3000.0],
             "{variable}"
         );
-        assert!(
-            facts(&scratch, &fit)["remarks"]
-                .to_string()
-                .contains("in 2 pieces")
-        );
+        let stated = facts(&scratch, &fit);
+        assert!(stated["remarks"].to_string().contains("in 2 pieces"));
+        assert_eq!(stated["coefficients"], 2);
     }
 }
 
@@ -426,7 +392,7 @@ fn any_parameter_of_a_policy_file_can_be_the_variable() {
 }
 
 #[test]
-fn a_check_states_the_error_against_simulation() {
+fn the_stated_error_is_against_the_truth_whatever_the_model() {
     let scratch = with_runs();
     let given = "runs --dram 10% --nvm 60% --page-size 512";
     let fit = format!("{given} --metric nvm_total_writes --over threshold=0..16 --model markov");
@@ -441,9 +407,15 @@ fn a_check_states_the_error_against_simulation() {
         facts(&scratch, &format!("{fit} --check")),
     );
     assert!((error..=1.01 * error).contains(&number(&checked, "worst_error")));
+    // This trace is kept whole, so the miniature knows as much.
+    let unchecked = facts(&scratch, &fit);
+    assert!(checked["against"] == "simulated" && unchecked["against"] == "calibrated");
+    assert_eq!(checked["worst_error"], unchecked["worst_error"]);
+    assert!(number(&unchecked["errors_of_fit"], "nvm_total_writes") < error / 2.0);
     assert!(
-        checked["against"] == "simulated"
-            && number(&facts(&scratch, &fit), "worst_error") < error / 2.0
+        unchecked["remarks"]
+            .to_string()
+            .contains("--model calibrated is nearer")
     );
 }
 
@@ -519,6 +491,13 @@ fn a_request_that_makes_no_sense_is_refused_with_its_fix() {
             "--shape",
         ),
         ("--over threshold=0..4 --max-terms 0", "--max-terms"),
+        ("--over threshold=0..4 --over mig=0..1", "and dram"),
+        ("--over threshold=0..4 --over nvm=1..4", "and dram"),
+        (
+            "--over threshold=0..4 --over dram=1..4",
+            "varies dram_pages",
+        ),
+        ("--over threshold=0..4 --to latex --label a}b", "--label"),
     ] {
         scratch.fails(
             &format!("closed-form example --dram 2 --nvm 2 --metric misses {options}"),

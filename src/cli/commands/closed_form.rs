@@ -10,6 +10,8 @@ pub const COMMAND: Command = Command {
     examples: r"
   tierform closed-form app.profile --dram 10% --nvm 20% --metric memory_ns --over threshold=0..32
 
+  tierform closed-form app.profile --nvm rest --metric nvm_total_writes \
+      --over threshold=0..32 --over dram=2%..50% --to python
   tierform closed-form a.profile b.profile --per-trace --dram 10% --nvm 20% \
       --metric amat_ns,lifetime_accesses --over mig=0.01..1 --keep devices --to python
   tierform closed-form app.profile --dram 10% --nvm rest --metric memory_ns \

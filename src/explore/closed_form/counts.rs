@@ -1,13 +1,13 @@
-//! Records with other counts than a model gave.
+//! A record's counts, and how its fields depend on them.
 
-use crate::memory::{Counts, Metric, Record};
+use crate::memory::{Counts, Devices, Field, Metric, Operand, Record};
 
 /// A count's metric, the subscript of its symbol, and its place in a record.
 #[derive(Clone, Copy)]
 pub struct Count {
     pub metric: Metric,
     pub tag: &'static str,
-    pub place: fn(&mut Counts) -> &mut f64,
+    place: fn(&mut Counts) -> &mut f64,
 }
 
 /// What became of each access. These sum to the accesses.
@@ -34,23 +34,23 @@ pub fn all() -> impl Iterator<Item = Count> + Clone {
     SERVED.into_iter().chain(MOVED)
 }
 
-/// A record with these counts, and 0 for any other.
-pub fn replaced(record: &Record, counts: impl IntoIterator<Item = (Metric, f64)>) -> Record {
-    let mut record = record.clone();
-    record.counts = Counts::default();
-    for (metric, value) in counts {
-        for count in all().filter(|count| count.metric == metric) {
-            *(count.place)(&mut record.counts) = value;
-        }
-    }
-    record
+pub fn is_served(metric: Metric) -> bool {
+    SERVED.iter().any(|count| count.metric == metric)
 }
 
-/// The record whose counts lie this share of the way from one record's to another's.
-pub fn between(from: &Record, to: &Record, share: f64) -> Record {
-    let counts = all().map(|Count { metric, .. }| {
-        let [from, to] = [from, to].map(|record| record.get(metric).unwrap_or(0.0));
-        (metric, from + share * (to - from))
-    });
-    replaced(from, counts)
+pub fn add(record: &mut Record, metric: Metric, amount: f64) {
+    for count in all().filter(|count| count.metric == metric) {
+        *(count.place)(&mut record.counts) += amount;
+    }
+}
+
+/// Whether a field depends on a count, for some devices and counts of this record's workload.
+pub fn matters_to(field: Field, metric: Metric, record: &Record) -> bool {
+    let mut record = record.clone();
+    record.devices = Devices::default();
+    all().for_each(|count| add(&mut record, count.metric, 1.0));
+    let mut moved = record.clone();
+    add(&mut moved, metric, record.accesses as f64);
+    let differs = |operand: &Operand| operand.of(&moved) != operand.of(&record);
+    field.arithmetic().variables().any(differs)
 }

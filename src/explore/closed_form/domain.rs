@@ -1,6 +1,6 @@
 //! The values that a closed form's variable takes, and how to spread points over them.
 
-use super::digits::to_digits;
+use crate::base::digits::to_digits;
 
 /// The largest threshold short of `inf`.
 pub const LARGEST_COUNT: f64 = u32::MAX as f64;
@@ -58,7 +58,7 @@ impl Domain {
 
     /// Where a value lies on a logarithmic scale. Metrics change about evenly along it, since a
     /// threshold of 2 is to 1 as 2,000 is to 1,000, however long the range is.
-    pub fn position(&self, x: f64) -> f64 {
+    fn position(&self, x: f64) -> f64 {
         let finite = if x.is_finite() {
             x
         } else {
@@ -77,17 +77,36 @@ impl Domain {
             short if low < short && short < high => short,
             _ => x,
         };
-        x.clamp(low, high)
+        x.clamp(low, high.min(LARGEST_COUNT).max(low))
     }
 
-    /// The variable's value at a K of the law.
-    pub fn at_k(&self, k: f64) -> f64 {
-        let x = if self.kind == Kind::Chance {
-            1.0 / (1.0 + k)
+    /// What share of the way from the first value to the last the middle one lies.
+    pub fn share_of_way(&self, xs: [f64; 3]) -> f64 {
+        let [from, at, to] = xs.map(|x| self.position(x));
+        if to > from {
+            (at - from) / (to - from)
         } else {
-            k
-        };
-        x.clamp(self.range[0], self.range[1])
+            0.5
+        }
+    }
+
+    /// How far the middle of three points lies from the line through the others.
+    pub fn bend(&self, xs: [f64; 3], [left, middle, right]: [f64; 3]) -> f64 {
+        (middle - left - self.share_of_way(xs) * (right - left)).abs()
+    }
+
+    /// A few of the values between two, if there are any.
+    pub fn inside(&self, gap @ [low, high]: [f64; 2]) -> Vec<f64> {
+        let quarters = [0.25, 0.5, 0.75].map(|share| self.between(gap, share));
+        let edges = [low + 1.0, high - 1.0].into_iter();
+        let all = edges.filter(|_| self.kind.is_whole()).chain(quarters);
+        rising(all.filter(|&x| low < x && x < high && self.has_values_between(gap)))
+    }
+
+    /// The range, less the thresholds that no page can reach.
+    pub fn changing(&self) -> [f64; 2] {
+        let [low, high] = self.range;
+        [low, high.min(self.accesses.max(2.0 * low))]
     }
 
     /// The least K of the range, and the greatest.

@@ -2,70 +2,84 @@
 
 use serde_json::{Map, Value, json};
 
-use super::row::{Accuracy, Row};
-use super::survey::Point;
-use super::{ClosedForm, latencies};
+use super::fitted::{Accuracy, Fitted};
+use super::latencies;
+use super::law::Runs;
+use super::optimum::Optimum;
+use crate::export::Cell;
 use crate::memory::Metric;
 
-pub fn of(form: &ClosedForm) -> Map<String, Value> {
-    let (fit, first) = (&form.fit, &form.rows[0]);
-    let classes = form.classes();
-    let latency = |key: &str| (key.to_owned(), json!(first.record().devices.get(key)));
+pub fn of(fitted: &Fitted) -> Map<String, Value> {
+    let (fit, classes) = (fitted.fit, fitted.classes());
+    let latency = |key: &str| Some((key.to_owned(), json!(fitted.devices.get(key)?)));
+    let variables: Vec<&str> = fit.variables().iter().map(|field| field.name()).collect();
     let mut facts = object(json!({
         "model": fit.model.name(),
-        "variable": fit.over.field().name(),
-        "shape": form.shape().name(),
-        "classes": classes.map(|classes| classes.runs.len()),
-        "streamed": classes.map(|classes| classes.streamed.is_some()),
-        "coefficients": form.coefficients(),
-        "worst_error": form.worst_error(),
+        "variable": variables[0],
+        "variables": variables,
+        "shape": fitted.shape().name(),
+        "classes": classes.map(<[_]>::len),
+        "streamed": classes.map(|all| all.iter().any(|class| class.runs == Runs::Streamed)),
+        "coefficients": fitted.writer.coefficients,
+        "worst_error": fitted.errors().stated,
         "tolerance": fit.tolerance,
-        "tolerance_met": form.meets_tolerance(),
-        "against": first.record().model.name(),
-        "latencies": latencies::keys().map(latency).collect::<Map<_, _>>(),
+        "tolerance_met": fitted.meets_tolerance(),
+        "against": fitted.reference().name(),
+        "latencies": latencies::keys().filter_map(latency).collect::<Map<_, _>>(),
     }));
-    let mut rows = form.rows.iter().map(|row| of_row(form, row));
-    if fit.is_table(form.rows.len()) {
-        let ranges = || form.rows.iter().map(|row| row.survey.domain.range);
-        let is_shared = ranges().all(|range| range == first.survey.domain.range);
-        let range = is_shared.then(|| first.survey.domain.range.map(number));
-        facts.insert("range".into(), json!(range));
-        facts.insert("rows".into(), rows.map(Value::Object).collect());
+    let mut rows: Vec<_> = (0..fitted.cases.len())
+        .map(|at| of_case(fitted, at))
+        .collect();
+    if fit.is_table(rows.len()) {
+        let is_shared = rows.iter().all(|row| row["range"] == rows[0]["range"]);
+        facts.insert("range".into(), json!(is_shared.then(|| &rows[0]["range"])));
+        facts.insert("rows".into(), rows.into_iter().map(Value::Object).collect());
     } else {
-        facts.extend(rows.next().unwrap_or_default());
+        facts.append(&mut rows[0]);
     }
     facts
 }
 
-fn of_row(form: &ClosedForm, row: &Row) -> Map<String, Value> {
-    let (record, variable) = (row.record(), form.fit.over.field());
+fn of_case(fitted: &Fitted, at: usize) -> Map<String, Value> {
+    let (case, subject) = (&fitted.cases[at], &fitted.cases[at].subject);
     let size = |metric: Metric| {
-        let is_fixed = |point: &Point| point.record.get(metric) == record.get(metric);
-        let is_fixed = variable != metric.into() && row.survey.points.iter().all(is_fixed);
-        record
-            .get(metric)
-            .filter(|_| is_fixed)
-            .map(|pages| pages as u64)
+        let pages = case.record().get(metric);
+        let is_fixed = case
+            .followed
+            .records()
+            .all(|other| other.get(metric) == pages);
+        Cell::from(pages.filter(|_| is_fixed))
     };
     let by_field = |number: fn(&Accuracy) -> Option<f64>| -> Map<String, Value> {
         let entry = |one: &Accuracy| Some((one.field.to_string(), json!(number(one)?)));
-        row.accuracies.iter().filter_map(entry).collect()
+        fitted.accuracies[at].iter().filter_map(entry).collect()
     };
-    let optimum = row.optimum.map(|found| {
-        json!({"setting": number(found.setting), "value": found.value, "shortfall": found.shortfall})
-    });
+    let optimum = |best: &Optimum| {
+        let Optimum {
+            value, shortfall, ..
+        } = best;
+        let mut found =
+            json!({"setting": number(best.setting), "value": value, "shortfall": shortfall});
+        if let Some(pages) = best.dram {
+            found["dram_pages"] = json!(Cell::Number(pages));
+        }
+        found
+    };
+    let optima: Vec<Value> = fitted.optima[at].iter().map(optimum).collect();
     object(json!({
-        "trace": row.trace,
-        "policy": row.policy(),
+        "trace": subject.workload.name(),
+        "policy": subject.policy_name(),
         "dram_pages": size(Metric::DramPages),
         "nvm_pages": size(Metric::NvmPages),
-        "page_size": record.page_size.bytes(),
-        "range": row.survey.domain.range.map(number),
-        "worst_error": row.errors().stated,
+        "page_size": case.record().page_size.bytes(),
+        "range": subject.domain.range.map(number),
+        "dram_range": subject.dram_domain.map(|domain| domain.range),
+        "worst_error": fitted.errors_of(at).stated,
         "errors": by_field(|one| Some(one.errors.stated)),
+        "errors_of_fit": by_field(|one| Some(one.of_fit)),
         "errors_at_any_latencies": by_field(|one| one.at_any_latencies),
         "error_floors": by_field(|one| one.floor),
-        "optimum": optimum,
+        "optimum": if optima.len() > 1 { json!(optima) } else { json!(optima.first()) },
     }))
 }
 

@@ -1,22 +1,22 @@
-//! A request for a closed form, and the steps that answer it.
+//! A request for a closed form.
 
-use rayon::prelude::*;
-
-use super::choice::{self, Trial};
-use super::recipe::Recipe;
-use super::row::Row;
-use super::subject::Subject;
-use super::survey::Survey;
-use super::{ClosedForm, Over, Shape, equations};
-use crate::base::names::unknown;
+use super::over::Over;
+use crate::base::names::named_enum;
 use crate::base::option::Opt;
-use crate::explore::Space;
-use crate::memory::{Devices, Field, Memory, Metric, Model, PolicyKind, Tiers};
-use crate::model::{Setup, Workload};
+use crate::memory::{Devices, Field, Metric, Model, PolicyKind};
 use crate::{Error, Result};
 
-const MOST_COEFFICIENTS: usize = 24;
-const MOST_ROWS: u64 = 1000;
+pub const MOST_COEFFICIENTS: usize = 24;
+
+named_enum! {
+    /// What a closed form looks like.
+    pub enum Shape as "shape" {
+        /// The threshold law: a constant and a term for each class of runs, with no constant below 0.
+        Law = "law",
+        /// A ratio of polynomials in the variable, its square root, its logarithm or its reciprocal.
+        General = "general",
+    }
+}
 
 /// A request for a closed form.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,13 +28,17 @@ pub struct Fit {
     pub fields: Vec<Field>,
     /// What it is a function of.
     pub over: Over,
+    /// A range of DRAM sizes as a second variable. The law then has a row of constants at each of
+    /// a few sizes, and is linear in the logarithm of the size between them.
+    pub sizes: Option<Over>,
     /// The model to follow. Default: `refined`.
     pub model: Model,
     /// The worst relative error to aim for. Default: 0.01.
     pub tolerance: f64,
-    /// The most coefficients of one law or curve. A law of n classes has 2n + 1. Default: 8.
+    /// The most coefficients of one quantity, in one row or piece. A law of n classes has up to
+    /// 2n + 1. Default: 8.
     pub max_terms: usize,
-    /// The shape to use. By default it is the law, unless the general fit does better.
+    /// The shape to use. By default it is the law for a threshold or a chance.
     pub shape: Option<Shape>,
     /// Whether writes keep the memory's own threshold, rather than follow the variable.
     pub keeps_write_threshold: bool,
@@ -57,6 +61,7 @@ impl Fit {
             metric,
             fields: Vec::new(),
             over,
+            sizes: None,
             model: Model::Refined,
             tolerance: 0.01,
             max_terms: 8,
@@ -74,6 +79,7 @@ impl Fit {
     pub fn check(&self, policy: PolicyKind) -> Result<()> {
         (policy.scheme()).map_or(Ok(()), |scheme| self.over.check(scheme))?;
         self.bound(&Devices::default())?;
+        Self::check_variables(self.over, self.sizes)?;
         let (fields, optimum) = (self.given(), Opt("optimum"));
         let problem = if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
             let tolerance = Opt("tolerance");
@@ -82,11 +88,8 @@ impl Fit {
             format!("{} must be from 1 to {MOST_COEFFICIENTS}", Opt("max_terms"))
         } else if let Some(field) = fields.iter().find(|field| field.is_relative()) {
             format!("a closed form has no baseline for {field}; give the plain field")
-        } else if fields.contains(&self.over.field()) {
-            format!(
-                "{} is the variable; choose another metric",
-                self.over.field()
-            )
+        } else if let Some(variable) = self.variables().iter().find(|v| fields.contains(v)) {
+            format!("{variable} is a variable; choose another metric")
         } else if self.finds_optimum && fields.len() > 1 {
             format!("{optimum} is the best setting for one metric; give one")
         } else if self.finds_optimum && (self.over.is_size() || self.shape == Some(Shape::General))
@@ -103,44 +106,16 @@ impl Fit {
         Err(Error::request(problem))
     }
 
-    /// Fits the formula for a memory, whose own value of the variable is ignored.
-    pub fn run(&self, workload: &Workload, memory: &Memory, setup: &Setup) -> Result<ClosedForm> {
-        let sizes = memory.sizes().map(Into::into);
-        let setup = self.assumed(setup)?;
-        self.answer(&[Subject::new(self, workload, sizes, memory.policy, &setup)?])
-    }
-
-    /// Fits one formula, with a row of constants for each workload and each memory of the space.
-    ///
-    /// The space gives the variable one value, which is ignored. So are its models and devices.
-    pub fn run_each(
-        &self,
-        workloads: &[Workload],
-        space: &Space,
-        setup: &Setup,
-    ) -> Result<ClosedForm> {
-        space.check()?;
-        let rows = space
-            .configurations()
-            .saturating_mul(workloads.len() as u64);
-        if !(1..=MOST_ROWS).contains(&rows) {
-            return Err(Error::too_large(format!(
-                "a table of constants has from 1 to {MOST_ROWS} rows, and this has {rows}"
-            )));
+    pub(crate) fn check_variables(first: Over, second: Option<Over>) -> Result<()> {
+        let is_dram = |second: Over| second.field() == Metric::DramPages.into();
+        if second.is_none_or(|second| is_dram(second) && !first.is_size()) {
+            return Ok(());
         }
-        let (setup, mut subjects) = (self.assumed(setup)?, Vec::new());
-        for workload in workloads {
-            for (dram, nvm, policy) in space.memories() {
-                subjects.push(Subject::new(
-                    self,
-                    workload,
-                    Tiers { dram, nvm },
-                    policy,
-                    &setup,
-                )?);
-            }
-        }
-        self.answer(&subjects)
+        let over = Opt("over");
+        Err(Error::request(format!(
+            "two variables are a parameter of the policy and dram, as in {over} threshold=0..32 \
+             {over} dram=2%..50%"
+        )))
     }
 
     /// The fields that the formula gives, each once.
@@ -155,6 +130,11 @@ impl Fit {
         }
     }
 
+    pub(super) fn variables(&self) -> Vec<Field> {
+        let both = [self.over].into_iter().chain(self.sizes);
+        both.map(|over| over.field()).collect()
+    }
+
     /// Whether this many rows of constants are printed apart from the formula.
     pub(super) fn is_table(&self, rows: usize) -> bool {
         rows > 1 || self.is_tabulated
@@ -166,69 +146,21 @@ impl Fit {
 
     /// Whether a key of the devices file is a symbol in the formula.
     pub(super) fn is_symbol(&self, key: &str) -> bool {
-        self.has_symbols() && self.bindings.iter().all(|(bound, _)| bound != key)
+        let is_bound = |(given, _): &(String, f64)| Devices::key(given).is_ok_and(|k| k == key);
+        self.has_symbols() && !self.bindings.iter().any(is_bound)
     }
 
     /// The devices with the bindings made.
-    fn bound(&self, devices: &Devices) -> Result<Devices> {
+    pub(super) fn bound(&self, devices: &Devices) -> Result<Devices> {
         let mut devices = devices.clone();
         for (key, value) in &self.bindings {
-            let keys: Vec<&str> = Devices::keys().collect();
-            let place = devices.get_mut(key);
-            *place.ok_or_else(|| Error::request(unknown("symbol", key, &keys)))? = *value;
+            devices.set(key, *value)?;
         }
-        devices
-            .problem()
-            .map_or(Ok(devices), |problem| Err(Error::request(problem)))
-    }
-
-    /// What the constants are fitted under. Binding a symbol does not change them.
-    fn assumed(&self, setup: &Setup) -> Result<Setup> {
-        let mut setup = setup.clone();
-        if !self.has_symbols() {
-            setup.devices = self.bound(&setup.devices)?;
-        }
-        Ok(setup)
-    }
-
-    fn answer(&self, subjects: &[Subject]) -> Result<ClosedForm> {
-        let kind = subjects[0].domain.kind;
-        if subjects.iter().any(|subject| subject.domain.kind != kind) {
-            let variable = self.over.field();
-            let problem = format!("{variable} means different things in these policies; fit each");
-            return Err(Error::request(problem));
-        } else if self.finds_optimum && !kind.has_law() {
-            return Err(optimum_needs_law());
-        }
-        let surveys = subjects
-            .iter()
-            .map(|subject| Survey::take(subject, self.model));
-        let surveys = surveys.collect::<Result<Vec<_>>>()?;
-        let recipe = Recipe::new(self, &surveys);
-        let mut trials: Vec<_> = surveys
-            .iter()
-            .map(|s| Trial::new(self, &recipe, s))
-            .collect();
-        let (curves, rival) = choice::best(self, &mut trials)?;
-
-        let devices = self.bound(&subjects[0].setup.devices)?;
-        let rows: Vec<Result<Row>> = (subjects.par_iter().zip(&surveys).zip(curves))
-            .map(|((subject, survey), curves)| {
-                Row::judge(subject, survey, &recipe, curves, &devices)
-            })
-            .collect();
-        let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(ClosedForm {
-            system: equations::system(self, &recipe, &rows),
-            fit: self.clone(),
-            rows,
-            recipe,
-            rival,
-        })
+        Ok(devices)
     }
 }
 
-fn optimum_needs_law() -> Error {
+pub fn optimum_needs_law() -> Error {
     Error::request(format!(
         "{} follows from the law, which is over a threshold or a chance of promotion; tune \
          finds the best of anything else",

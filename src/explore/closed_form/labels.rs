@@ -1,7 +1,7 @@
 //! What the rows of a table of constants share, and what tells them apart.
 
-use super::Fit;
-use super::row::Row;
+use super::case::Case;
+use super::subject::Subject;
 use crate::export::plot::short_names;
 use crate::memory::Metric;
 
@@ -27,22 +27,28 @@ impl Column {
 }
 
 impl Labels {
-    pub fn of(fit: &Fit, rows: &[Row]) -> Self {
-        let each = |cell: fn(&Row) -> String| rows.iter().map(cell).collect::<Vec<_>>();
+    pub fn of(cases: &[Case]) -> Self {
+        let each =
+            |cell: fn(&Subject) -> String| Vec::from_iter(cases.iter().map(|c| cell(&c.subject)));
+        let variables = cases[0].subject.fit.variables();
         let column = |heading, needs_heading, cells| Column {
             heading,
             needs_heading,
             cells,
         };
         let mut columns = vec![
-            column("trace", false, short_names(&each(|row| row.trace.clone()))),
-            column("policy", false, each(Row::policy)),
+            column(
+                "trace",
+                false,
+                short_names(&each(|one| one.workload.name().to_owned())),
+            ),
+            column("policy", false, each(|one| one.policy_name())),
         ];
-        if fit.over.field() != Metric::DramPages.into() {
-            columns.push(column("DRAM", true, each(|row| row.sizes.dram.to_string())));
+        if !variables.contains(&Metric::DramPages.into()) {
+            columns.push(column("DRAM", true, each(|one| one.sizes.dram.to_string())));
         }
-        if fit.over.field() != Metric::NvmPages.into() {
-            columns.push(column("NVM", true, each(|row| row.sizes.nvm.to_string())));
+        if !variables.contains(&Metric::NvmPages.into()) {
+            columns.push(column("NVM", true, each(|one| one.sizes.nvm.to_string())));
         }
         let is_shared = |column: &Column| column.cells.iter().all(|cell| *cell == column.cells[0]);
         let (mut shared, mut distinct): (Vec<_>, Vec<_>) = columns.into_iter().partition(is_shared);

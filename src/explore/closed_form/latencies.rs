@@ -1,37 +1,41 @@
 //! How a field depends on the devices.
 
-use crate::memory::{Binary, Devices, Field, Metric, Node, Operand, Record, Unary};
+use crate::memory::{Binary, Devices, Field, Metric, Node, Operand, Unary};
 
 /// The keys of a devices file that are latencies.
 pub fn keys() -> impl Iterator<Item = &'static str> {
     Devices::keys().filter(|key| key.ends_with("_ns"))
 }
 
-/// These devices with 1 ns for one latency, if any, and 0 for the others.
-pub fn unit(devices: &Devices, one: Option<&str>) -> Devices {
-    let mut devices = devices.clone();
-    for key in keys() {
-        if let Some(latency) = devices.get_mut(key) {
-            *latency = f64::from(Some(key) == one);
-        }
+/// Devices in which one open latency, or none, dwarfs the others. A field that is linear in them is
+/// at any latencies a mean of its values on these, and so is the time above a slowdown's divisor.
+/// There are none for any other field.
+pub fn extremes(field: Field, devices: &Devices, is_open: impl Fn(&str) -> bool) -> Vec<Devices> {
+    let open: Vec<&str> = keys()
+        .filter(|key| is_open(key) && devices.get(key).is_some())
+        .collect();
+    if open.is_empty() || (degree(field) != Some(1) && field != Metric::Slowdown.into()) {
+        return Vec::new();
     }
-    devices
-}
-
-/// What a latency is multiplied by in a field that is linear in them, or the part that has none.
-pub fn load(field: Field, key: Option<&str>, record: &Record) -> f64 {
-    let value = |key| {
-        let mut record = record.clone();
-        record.devices = unit(&record.devices, key);
-        record.value(field).unwrap_or(0.0)
+    let with_slow = |slow: Option<&&str>| {
+        let mut devices = devices.clone();
+        for key in &open {
+            let time = if Some(key) == slow { 1e9 } else { 1e-6 };
+            devices
+                .get_mut(key)
+                .into_iter()
+                .for_each(|latency| *latency = time);
+        }
+        devices
     };
-    value(key) - key.map_or(0.0, |_| value(None))
+    open.iter().map(Some).chain([None]).map(with_slow).collect()
 }
 
 /// A field's degree as a polynomial in the latencies. It is `None` if the field is no such
 /// polynomial, or depends on the devices in another way.
 pub fn degree(field: Field) -> Option<u32> {
     field.arithmetic().fold(|node| match node {
+        Node::Variable(Operand::Field(field)) if *field == Metric::Slowdown.into() => None,
         Node::Variable(operand) if is_time(operand) => Some(1),
         Node::Variable(Operand::Device(_)) => None,
         Node::Variable(Operand::Field(field)) => (!is_lifetime(*field)).then_some(0),
@@ -57,11 +61,11 @@ pub fn is_lifetime(field: Field) -> bool {
         .contains(&field)
 }
 
-/// Whether it is a latency, or a metric that is linear in them.
+/// Whether it is a latency, or a metric that is made of them.
 fn is_time(operand: &Operand) -> bool {
     match operand {
         Operand::Device(key) => keys().any(|other| other == *key),
-        Operand::Field(field) => [Metric::AmatNs, Metric::MemoryNs]
+        Operand::Field(field) => [Metric::AmatNs, Metric::MemoryNs, Metric::Slowdown]
             .map(Field::from)
             .contains(field),
         Operand::PageSize | Operand::AccessRate => false,

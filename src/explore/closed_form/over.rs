@@ -5,13 +5,13 @@ use std::str::FromStr;
 
 use super::domain::{Domain, Kind, LARGEST_COUNT};
 use crate::base::names::unknown;
+use crate::base::number::{count, float_or_infinity};
 use crate::base::option::Opt;
+use crate::explore::range::ends;
 use crate::memory::{
     Field, Mechanism, Metric, Parameter, ParameterKind, Policy, PolicyKind, Role, Scheme, Size,
-    is_infinity,
 };
 use crate::model::Workload;
-use crate::poly::{parse_exact, to_float};
 use crate::{Error, Result};
 
 /// The variable of a closed form and its range: `threshold=0..inf`, `mig=0.01..1` or
@@ -57,21 +57,14 @@ impl Over {
             ))
         };
         let (name, range) = text.split_once('=').ok_or_else(malformed)?;
-        let range = range
-            .split_once("..")
-            .filter(|_| !range.contains([',', ':']));
-        let (low, high) = range.ok_or_else(malformed)?;
+        let [low, high] = ends(range).ok_or_else(malformed)?;
         let name = name.trim().replace('-', "_");
         let parameters = || schemes.iter().flat_map(|scheme| scheme.parameters());
         let parameter = parameters().find(|parameter| parameter.name().eq_ignore_ascii_case(&name));
         let over = match (parameter, &*name.to_lowercase()) {
             (Some(parameter), _) => {
-                let [low, high] = [low, high].map(|end| match is_infinity(end) {
-                    true => Ok(f64::INFINITY),
-                    false => parse_exact(end)
-                        .map(|end| to_float(&end))
-                        .ok_or_else(malformed),
-                });
+                let [low, high] =
+                    [low, high].map(|end| float_or_infinity(end).ok_or_else(malformed));
                 Self::of_parameter(parameter, [low?, high?])?
             }
             (None, "dram" | "dram_pages") => Self::of_size(Metric::DramPages, [low, high])?,
@@ -105,7 +98,7 @@ impl Over {
                 "a range of sizes cannot end at `rest`; give 100%",
             ));
         }
-        let pages = [low, high].map(|end| end.trim().parse::<u64>().ok());
+        let pages = [low, high].map(count);
         let range = pages[0]
             .zip(pages[1])
             .map(|(low, high)| [low as f64, high as f64]);

@@ -1,126 +1,76 @@
-//! Which quantities are fitted, and how the fields that were asked for follow from them.
+//! Which quantities are fitted, and how the fields that were asked for move with them.
 
-use super::counts::{self, Count};
-use super::survey::Survey;
-use super::{Fit, latencies};
+use super::case::Case;
+use super::fit::Fit;
+use super::{counts, latencies};
 use crate::memory::{Field, Metric, Record};
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Recipe {
-    /// The one field itself.
-    Direct(Field),
-    /// NVM's writes, to which a lifetime is inversely proportional.
-    Wear,
-    /// For a field that is linear in the latencies, what each of these is multiplied by. `None`
-    /// stands for the part without a latency.
-    Loads(Field, Vec<Option<&'static str>>),
-    /// Each count that is not always 0, but for one that is what the others leave of the accesses.
-    Counts {
-        fitted: Vec<Metric>,
-        remainder: Metric,
-    },
+pub struct Recipe {
+    /// The one field itself, NVM's writes for a lifetime, or else the counts that vary.
+    pub quantities: Vec<Field>,
+    /// In a system, the count that is what the others leave of the accesses.
+    pub remainder: Option<Metric>,
 }
 
 impl Recipe {
-    pub fn new(fit: &Fit, surveys: &[Survey]) -> Self {
-        let records = || {
-            surveys
-                .iter()
-                .flat_map(|survey| &survey.points)
-                .map(|p| &p.record)
+    pub fn new(fit: &Fit, is_law: bool, cases: &[Case]) -> Self {
+        let varies = |&count: &Metric| {
+            let differs = |case: &Case| {
+                let first = case.record().get(count).unwrap_or(0.0);
+                let mut others = case
+                    .followed
+                    .records()
+                    .filter_map(|record| record.get(count));
+                others.any(|other| (other - first).abs() > 1e-9 * first.max(1.0))
+            };
+            cases.iter().any(differs)
         };
-        let [field] = fit.given()[..] else {
-            return Self::counts(records());
+        let mut varying: Vec<Metric> = counts::all().map(|c| c.metric).filter(varies).collect();
+        let records = || cases.iter().flat_map(|case| case.followed.records());
+        let values = |field: Field| records().filter_map(move |r| r.value(field));
+        let alone = |quantity: Field| Self {
+            quantities: vec![quantity],
+            remainder: None,
         };
-        match latencies::degree(field) {
-            _ if latencies::is_lifetime(field) => Self::Wear,
-            Some(0) => Self::Direct(field),
-            _ if !fit.has_symbols() => Self::Direct(field),
-            Some(1) => {
-                let mut keys: Vec<_> = latencies::keys().map(Some).chain([None]).collect();
-                keys.retain(|&key| records().any(|r| latencies::load(field, key, r) != 0.0));
-                match keys.is_empty() {
-                    true => Self::Direct(field),
-                    false => Self::Loads(field, keys),
-                }
+        let mut remainder = None;
+        if let [field] = fit.given()[..] {
+            let has_symbols = fit.has_symbols() && latencies::degree(field) != Some(0);
+            if latencies::is_lifetime(field) {
+                return alone(Metric::NvmTotalWrites.into());
+            } else if !has_symbols && (!is_law || values(field).all(|value| value >= 0.0)) {
+                return alone(field);
             }
-            _ if fit.finds_optimum => Self::Direct(field),
-            _ => Self::counts(records()),
+            varying.retain(|&count| counts::matters_to(field, count, cases[0].record()));
+        } else {
+            // The largest count can best bear the others' errors.
+            let total = |count: Metric| values(count.into()).sum::<f64>();
+            let served = varying.iter().copied().filter(|&c| counts::is_served(c));
+            remainder = served.max_by(|&a, &b| total(a).total_cmp(&total(b)));
+            varying.retain(|&count| Some(count) != remainder);
+        }
+        Self {
+            quantities: varying.into_iter().map(Field::from).collect(),
+            remainder,
         }
     }
 
-    fn counts<'a>(records: impl Iterator<Item = &'a Record> + Clone) -> Self {
-        let total = |metric: Metric| records.clone().filter_map(|r| r.get(metric)).sum::<f64>();
-        // The largest count can best bear the others' errors.
-        let served = counts::SERVED
-            .map(|Count { metric, .. }| metric)
-            .into_iter();
-        let largest = served.max_by(|&a, &b| total(a).total_cmp(&total(b)));
-        let remainder = largest.unwrap_or(Metric::DramReads);
-        let others = counts::all()
-            .map(|count| count.metric)
-            .filter(|&m| m != remainder);
-        let mut fitted: Vec<Metric> = others.clone().filter(|&m| total(m) > 0.0).collect();
-        if fitted.is_empty() {
-            fitted.extend(others.take(1));
+    /// How much a field rises with a quantity, at a record.
+    pub fn slope(&self, field: Field, quantity: Field, record: &Record) -> f64 {
+        if self.quantities.contains(&field) {
+            return f64::from(field == quantity);
         }
-        Self::Counts { fitted, remainder }
-    }
-
-    /// The quantities in a record.
-    pub fn quantities(&self, record: &Record) -> Vec<f64> {
-        let value = |field: Field| record.value(field).unwrap_or(0.0);
-        match self {
-            Self::Direct(field) => vec![value(*field)],
-            Self::Wear => vec![value(Metric::NvmTotalWrites.into())],
-            Self::Loads(field, keys) => {
-                let load = |&key| latencies::load(*field, key, record);
-                keys.iter().map(load).collect()
-            }
-            Self::Counts { fitted, .. } => fitted.iter().map(|&m| value(m.into())).collect(),
-        }
-    }
-
-    /// A field's value from the quantities. The record gives all else, such as the devices.
-    pub fn value(&self, field: Field, quantities: &[f64], record: &Record) -> f64 {
-        let with_counts = |counts: Vec<(Metric, f64)>| {
-            let record = counts::replaced(record, counts);
-            record.value(field).unwrap_or(f64::NAN)
+        let count = match quantity.metric() {
+            Some(Metric::NvmTotalWrites) | None => Metric::NvmWrites,
+            Some(count) => count,
         };
-        match self {
-            Self::Direct(_) => quantities[0],
-            Self::Wear => with_counts(vec![(Metric::NvmWrites, quantities[0])]),
-            Self::Loads(_, keys) => {
-                let latency = |key: Option<_>| key.and_then(|key| record.devices.get(key));
-                let terms = keys.iter().zip(quantities);
-                terms
-                    .map(|(&key, load)| latency(key).unwrap_or(1.0) * load)
-                    .sum()
-            }
-            Self::Counts { fitted, remainder } => {
-                let mut all: Vec<_> = fitted.iter().copied().zip(quantities.to_vec()).collect();
-                let is_served = |metric| counts::SERVED.iter().any(|count| count.metric == metric);
-                let served = all.iter().filter(|(metric, _)| is_served(*metric));
-                let left = record.accesses as f64 - served.map(|(_, count)| count).sum::<f64>();
-                all.push((*remainder, left));
-                with_counts(all)
-            }
+        let (step, mut moved) = (1e-7 * record.accesses as f64, record.clone());
+        counts::add(&mut moved, count, step);
+        if let Some(remainder) = self.remainder.filter(|_| counts::is_served(count)) {
+            counts::add(&mut moved, remainder, -step);
         }
-    }
-
-    /// How much a field rises with each quantity, at a record.
-    pub fn slopes(&self, field: Field, record: &Record) -> Vec<f64> {
-        let quantities = self.quantities(record);
-        let largest = quantities.iter().fold(1e-9, |most, q| q.abs().max(most));
-        let (value, step) = (self.value(field, &quantities, record), 1e-6 * largest);
-        let slope = |at: usize| {
-            let mut moved = quantities.clone();
-            moved[at] += step;
-            let rise = self.value(field, &moved, record) - value;
-            // What is left of two terms that cancel is rounding.
-            let is_real = rise.is_finite() && rise.abs() > 1e-14 * value.abs();
-            if is_real { rise / step } else { 0.0 }
-        };
-        (0..quantities.len()).map(slope).collect()
+        let [from, to] = [record, &moved].map(|record| record.value(field).unwrap_or(f64::NAN));
+        // What is left of two terms that cancel is rounding.
+        let is_real = (to - from).is_finite() && (to - from).abs() > 1e-14 * from.abs();
+        if is_real { (to - from) / step } else { 0.0 }
     }
 }

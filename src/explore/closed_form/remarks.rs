@@ -1,29 +1,62 @@
 //! What a reader of a closed form must know, in sentences.
 
-use super::choice::Curves;
+use super::case::{Case, Curves};
+use super::fitted::{Accuracy, Fitted};
 use super::labels::Labels;
-use super::row::{Accuracy, Row};
-use super::{ClosedForm, latencies, optimum};
+use super::latencies;
+use super::optimum::FORMULA_COEFFICIENTS;
+use crate::base::digits::{percent, significant};
 use crate::base::option::Opt;
-use crate::export::significant;
-use crate::memory::{Metric, Model, Size};
+use crate::memory::{Field, Metric, Model, Size};
 
-pub fn of(form: &ClosedForm) -> Vec<String> {
-    let (over, coefficients) = (form.fit.over, form.coefficients());
-    let mut remarks: Vec<String> = form.rows.iter().map(|row| subject(form, row)).collect();
-    remarks.push(format!("Range: {over}. Coefficients: {coefficients}."));
-    remarks.push(shape(form));
-    remarks.push(error(form));
-    remarks.extend(by_field(form));
-    remarks.extend(latencies(form));
-    remarks.extend(floors(form));
-    remarks.extend(best(form));
-    remarks.extend(shortfall(form));
+pub fn of(fitted: &Fitted) -> Vec<String> {
+    let mut remarks = fitted.writer.meanings.clone();
+    remarks.extend(interpolation(fitted));
+    remarks.extend(fitted.cases.iter().map(subject));
+    let (range, coefficients) = (ranges(fitted), fitted.writer.coefficients);
+    remarks.push(format!("Range: {range}. Coefficients: {coefficients}."));
+    remarks.push(shape(fitted));
+    remarks.extend(errors(fitted));
+    remarks.extend(by_field(fitted));
+    remarks.extend(latencies(fitted));
+    remarks.extend(floors(fitted));
+    remarks.extend(best(fitted));
+    remarks.extend(shortfall(fitted));
     remarks
 }
 
-pub fn percent(share: f64) -> String {
-    format!("{}%", significant(100.0 * share, 3))
+/// A name for LaTeX's labels. It differs between any two requests, and not between two runs of one.
+pub fn label(fitted: &Fitted) -> String {
+    let fit = fitted.fit;
+    let subjects: String = fitted.cases.iter().map(subject).collect();
+    let request = format!(
+        "{subjects}{}{}{:?}",
+        ranges(fitted),
+        fitted.writer.system.title,
+        (
+            (fit.model, fit.shape, fit.tolerance, fit.max_terms),
+            (fit.keeps_devices, fit.finds_optimum, fit.is_tabulated),
+            (&fit.bindings, fitted.writer.device_values())
+        )
+    );
+    let name = match fit.given()[..] {
+        [field] => field.name(),
+        _ => "workload",
+    };
+    format!("{name}-{:06x}", crc32fast::hash(request.as_bytes()) >> 8)
+}
+
+/// What a table of constants is for, as the rest of a caption.
+pub fn caption(fitted: &Fitted) -> String {
+    let (labels, over) = (Labels::of(fitted.cases), fitted.fit.over.to_string());
+    let shared = [labels.shared(), vec![over.replace('_', " ")]]
+        .concat()
+        .join(", ");
+    if fitted.fit.is_table(fitted.cases.len()) {
+        return format!(" for {shared}, with their worst errors");
+    }
+    let (trace, error) = (labels.caption(0), percent(fitted.errors().stated, 3));
+    format!(" for {trace}, {shared}. The worst error is {error}")
 }
 
 /// What a model is called in a sentence.
@@ -34,195 +67,203 @@ pub fn source(model: Model) -> String {
     }
 }
 
-fn subject(form: &ClosedForm, row: &Row) -> String {
-    let (record, variable) = (row.record(), form.fit.over.field());
+fn interpolation(fitted: &Fitted) -> Option<String> {
+    let variable = fitted.fit.sizes?.field();
+    Some(format!(
+        "Between two rows each constant is linear in log({variable}), and beyond them it stays."
+    ))
+}
+
+fn ranges(fitted: &Fitted) -> String {
+    let sizes = fitted.fit.sizes.map(|sizes| format!(", and {sizes}"));
+    format!("{}{}", fitted.fit.over, sizes.unwrap_or_default())
+}
+
+fn subject(case: &Case) -> String {
+    let (record, subject) = (case.record(), &case.subject);
+    let varies = |metric: Metric| subject.fit.variables().contains(&metric.into());
     let size = |name: &str, metric: Metric, asked: Size| {
         let pages = record.get(metric).unwrap_or(0.0);
-        let is_varied = variable == metric.into();
-        (!is_varied).then(|| match asked.total() {
-            Some(total) if form.fit.over.is_size() => format!("{name} the rest of {total}"),
+        (!varies(metric)).then(|| match asked.total() {
+            Some(total) if varies(Metric::DramPages) => format!("{name} the rest of {total}"),
             _ if pages == 1.0 => format!("{name} 1 page"),
             _ => format!("{name} {pages} pages"),
         })
     };
-    let dram = size("DRAM", Metric::DramPages, row.sizes.dram);
-    let nvm = size("NVM", Metric::NvmPages, row.sizes.nvm);
+    let dram = size("DRAM", Metric::DramPages, subject.sizes.dram);
+    let nvm = size("NVM", Metric::NvmPages, subject.sizes.nvm);
     let sizes = dram.into_iter().chain(nvm).collect::<Vec<_>>().join(", ");
-    let (trace, policy, page) = (&row.trace, row.policy(), record.page_size);
+    let (trace, policy, page) = (
+        subject.workload.name(),
+        subject.policy_name(),
+        record.page_size,
+    );
     format!("For {trace}: {policy}; {sizes}; pages of {page}.")
 }
 
-fn shape(form: &ClosedForm) -> String {
-    let (row, model) = (&form.rows[0], source(form.fit.model));
-    match &row.curves {
-        Curves::Law(law) => {
-            let classes = match law.classes.runs.len() {
-                1 => "1 class".to_owned(),
-                count => format!("{count} classes"),
-            };
-            let streamed = law.classes.streamed.map_or("", |_| " and streamed pages");
-            let origin = match row.survey.domain.kind.has_law() {
-                true => "a derived shape",
-                false => "a shape borrowed for this variable",
-            };
-            format!("The threshold law with {classes}{streamed}: {origin}, fitted to {model}.")
-        }
-        Curves::General(quantities) => {
-            let pieces = match quantities.iter().map(|all| all.curves().len()).max() {
-                Some(count @ 2..) => format!(" in {count} pieces"),
-                _ => String::new(),
-            };
-            let rival = form.rival.map_or(String::new(), |error| {
-                format!(
-                    ", used because the threshold law errs by {}",
-                    percent(error)
-                )
-            });
-            format!("A general fit{pieces} to {model}{rival}.")
-        }
+fn shape(fitted: &Fitted) -> String {
+    let model = source(fitted.fit.model);
+    if let Curves::General(quantities) = &fitted.choice.curves {
+        return match quantities.iter().map(|all| all.curves().len()).max() {
+            Some(count @ 2..) => format!("A general fit in {count} pieces to {model}."),
+            _ => format!("A general fit to {model}."),
+        };
     }
-}
-
-fn error(form: &ClosedForm) -> String {
-    let (errors, survey) = (form.errors(), &form.rows[0].survey);
-    let points: usize = form
-        .rows
-        .iter()
-        .map(|row| row.survey.evaluated().count())
-        .sum();
-    let stated = percent(errors.stated);
-    let coverage = match form
-        .rows
-        .iter()
-        .flat_map(|row| &row.survey.points)
-        .all(|p| p.is_evaluated)
-    {
-        true => "at every value".to_owned(),
-        false => format!("from {points} points, with an allowance for the values between"),
+    let classes = match fitted.writer.classes.len() {
+        1 => "1 class".to_owned(),
+        count => format!("{count} classes"),
     };
-    match survey.points[0].record.model {
-        Model::Calibrated => format!(
-            "Worst error with the calibrated model's 95% margin: {stated}, {coverage}. About {} is the fit's.",
-            percent(errors.against_model)
-        ),
-        model @ (Model::Markov | Model::Refined | Model::Simulated) => {
-            format!(
-                "Worst error against {}: {stated}, {coverage}.",
-                source(model)
-            )
-        }
-    }
-}
-
-/// Each field's accuracy in every row.
-fn accuracies(form: &ClosedForm) -> impl Iterator<Item = Vec<Accuracy>> {
-    let of_field = |at: usize| form.rows.iter().map(|row| row.accuracies[at]).collect();
-    (0..form.rows[0].accuracies.len()).map(of_field)
-}
-
-fn by_field(form: &ClosedForm) -> Option<String> {
-    let worst = |all: Vec<Accuracy>| {
-        let error = all.iter().map(|one| one.errors.stated).fold(0.0, f64::max);
-        format!("{} {}", all[0].field, percent(error))
+    let is_borrowed = !fitted.cases[0].subject.domain.kind.has_law();
+    let origin = if is_borrowed {
+        ", borrowed for this variable"
+    } else {
+        ""
     };
-    let errors: Vec<String> = accuracies(form).map(worst).collect();
-    (errors.len() > 1).then(|| {
-        format!(
-            "By field: {}. No other count's error is stated.",
-            errors.join(", ")
-        )
-    })
+    format!("The threshold law with {classes}{origin}, fitted to {model}.")
 }
 
-fn latencies(form: &ClosedForm) -> Vec<String> {
-    let fields = form.fit.given();
-    if fields.iter().all(|&field| !latencies::matter_to(field)) {
-        return Vec::new();
-    }
-    let devices = &form.rows[0].record().devices;
+fn errors(fitted: &Fitted) -> Vec<String> {
+    let (errors, reference, model) = (fitted.errors(), fitted.reference(), fitted.fit.model);
+    let samples = || fitted.cases.iter().map(Case::truth);
+    let coverage = if samples().all(|samples| samples.is_complete()) {
+        "at every value".to_owned()
+    } else {
+        let points: usize = samples().map(|samples| samples.records().count()).sum();
+        format!("from {points} points, with an allowance for the values between")
+    };
+    let against = if errors.margin > 0.0 {
+        "with the calibrated model's 95% margin".to_owned()
+    } else {
+        format!("against {}", source(reference))
+    };
     let mut remarks = vec![format!(
-        "Measured at read/write latencies of {}/{} ns in DRAM and {}/{} ns in NVM, and {} ns for a miss.",
-        devices.dram_read_ns,
-        devices.dram_write_ns,
-        devices.nvm_read_ns,
-        devices.nvm_write_ns,
-        devices.disk_ns
+        "Worst error {against}: {}, {coverage}.",
+        percent(errors.stated, 3)
     )];
-    for all in accuracies(form) {
-        let worst = all
-            .iter()
-            .try_fold(0.0, |worst, one| Some(one.at_any_latencies?.max(worst)));
-        remarks.extend(worst.map(|worst| {
-            format!(
-                "At any non-negative latencies, {} is within {}.",
-                all[0].field,
-                percent(worst)
-            )
-        }));
+    if reference != model || errors.margin > 0.0 {
+        let (of_fit, model) = (percent(fitted.error_of_fit(), 3), source(model));
+        remarks.push(format!("The fit itself is within {of_fit} of {model}."));
     }
-    remarks
-}
-
-fn floors(form: &ClosedForm) -> impl Iterator<Item = String> {
-    accuracies(form).filter_map(|all| {
-        let floor = all.iter().filter_map(|one| one.floor).reduce(f64::max)?;
-        let floor = match form.rows.len() {
-            1 => significant(floor, 3),
-            _ => "1% of a row's largest value".to_owned(),
-        };
-        Some(format!(
-            "{} reaches 0, so where it is below {floor}, its error is relative to that.",
-            all[0].field
-        ))
-    })
-}
-
-fn best(form: &ClosedForm) -> Vec<String> {
-    let (field, variable) = (form.fit.given()[0], form.fit.over.field());
-    let labels = Labels::of(&form.fit, &form.rows);
-    let of_row = |(at, row): (usize, &Row)| {
-        let (found, model) = (row.optimum?, source(row.record().model));
-        let place = match form.rows.len() {
-            1 => String::new(),
-            _ => format!(" for {}", labels.caption(at)),
-        };
-        Some(format!(
-            "Best {variable}{place}: {}. There {model} gives {field} {}, within {} of its best point.",
-            found.setting,
-            significant(found.value, 4),
-            percent(found.shortfall)
-        ))
-    };
-    let mut remarks: Vec<String> = form.rows.iter().enumerate().filter_map(of_row).collect();
-    let is_root = form
-        .classes()
-        .is_some_and(|classes| !optimum::has_formula(classes));
-    if form.fit.finds_optimum && is_root && latencies::matter_to(field) {
+    if fitted.fit.sizes.is_some() {
+        let (mean, reference) = (percent(errors.mean, 3), source(reference));
         remarks.push(format!(
-            "That holds at these latencies. {} {} gives two classes, and the best as a formula in them.",
-            Opt("max_terms"), optimum::FORMULA_COEFFICIENTS
+            "Mean error against {reference}, at the rows and between them: {mean}."
+        ));
+    }
+    if matches!(reference, Model::Markov | Model::Refined) {
+        remarks.push(format!(
+            "That leaves out the {model} model's own error, which can be far larger and takes a \
+             miniature to measure; profile the trace again."
         ));
     }
     remarks
 }
 
-fn shortfall(form: &ClosedForm) -> Option<String> {
-    let (fit, errors) = (&form.fit, form.errors());
-    let cause = if form.meets_tolerance() {
-        return None;
-    } else if errors.against_model <= fit.tolerance {
-        format!(
-            "within the model's margin; profile with a larger {}",
-            Opt("miniature")
-        )
-    } else if fit.is_checked && fit.model != Model::Simulated {
-        format!("against simulation by this fit to the {} model", fit.model)
-    } else {
-        let (most, option) = (fit.max_terms, Opt("max_terms"));
-        format!("with {most} coefficient(s); raise {option} or narrow the range")
+/// Each field, with its accuracy in every case.
+fn accuracies<'a>(fitted: &'a Fitted) -> impl Iterator<Item = (Field, Vec<Accuracy>)> + use<'a> {
+    let all = &fitted.accuracies;
+    (0..all[0].len()).map(|at| (all[0][at].field, all.iter().map(|case| case[at]).collect()))
+}
+
+fn by_field(fitted: &Fitted) -> Option<String> {
+    let worst = |(field, all): (Field, Vec<Accuracy>)| {
+        let error = all.iter().map(|one| one.errors.stated).fold(0.0, f64::max);
+        format!("{field} {}", percent(error, 3))
     };
+    let errors: Vec<String> = accuracies(fitted).map(worst).collect();
+    let list = errors.join(", ");
+    (errors.len() > 1).then(|| format!("By field: {list}. No other count's error is stated."))
+}
+
+fn latencies(fitted: &Fitted) -> Vec<String> {
+    if !fitted.fit.given().into_iter().any(latencies::matter_to) {
+        return Vec::new();
+    }
+    let at_any = accuracies(fitted).filter_map(|(field, all)| {
+        let worst = (all.iter()).try_fold(0.0, |worst, one| Some(one.at_any_latencies?.max(worst)));
+        let worst = percent(worst?, 3);
+        Some(format!(
+            "At any non-negative latencies, {field} is within {worst}."
+        ))
+    });
+    let measured = format!(
+        "Measured with a miss at {} ns, {}.",
+        fitted.devices.disk_ns, fitted.devices
+    );
+    [measured].into_iter().chain(at_any).collect()
+}
+
+fn floors<'a>(fitted: &'a Fitted) -> impl Iterator<Item = String> + use<'a> {
+    accuracies(fitted).filter_map(|(field, all)| {
+        let floor = all.iter().filter_map(|one| one.floor).reduce(f64::max)?;
+        let floor = match all.len() {
+            1 => significant(floor, 3),
+            _ => "1% of a row's largest value".to_owned(),
+        };
+        Some(format!(
+            "{field} reaches 0, so where it is below {floor}, its error is relative to that."
+        ))
+    })
+}
+
+fn best(fitted: &Fitted) -> Vec<String> {
+    let (field, variable) = (fitted.fit.given()[0], fitted.fit.over.field());
+    let (labels, mut remarks) = (Labels::of(fitted.cases), Vec::new());
+    for (at, optima) in fitted.optima.iter().enumerate() {
+        let case = (fitted.cases.len() > 1).then(|| format!(" for {}", labels.caption(at)));
+        let (case, model) = (
+            case.unwrap_or_default(),
+            fitted.cases[at].truth().first().model,
+        );
+        remarks.extend(optima.iter().map(|best| {
+            let size = best.dram.map(|pages| format!(" at {pages} pages"));
+            format!(
+                "Best {variable}{case}{}: {}. There {} gives {field} {}, within {} of its best point.",
+                size.unwrap_or_default(),
+                best.setting,
+                source(model),
+                significant(best.value, 4),
+                percent(best.shortfall, 3)
+            )
+        }));
+    }
+    let writer = &fitted.writer;
+    if writer.is_linear && !writer.has_best_formula && latencies::matter_to(field) {
+        remarks.push(format!(
+            "That holds at these latencies. {} {FORMULA_COEFFICIENTS} gives two geometric classes, and \
+             the best as a formula in them.",
+            Opt("max_terms")
+        ));
+    }
+    remarks
+}
+
+/// Why the tolerance is not met, with only such advice as is known to help.
+fn shortfall(fitted: &Fitted) -> Option<String> {
+    let (fit, errors, reference) = (fitted.fit, fitted.errors(), fitted.reference());
+    let (most, limit) = (fit.max_terms, Opt("max_terms"));
+    let is_close = fitted.choice.is_close;
+    let is_mostly_the_model = errors.stated > 2.0 * fitted.error_of_fit();
+    let is_models_fault =
+        (is_close && (errors.margin > 0.0 || reference != fit.model)) || is_mostly_the_model;
+    let cause = if fitted.meets_tolerance() {
+        return None;
+    } else if let Some((longer, error)) = fitted.choice.longer {
+        format!(
+            "with {limit} {most}; {limit} {longer} gives {}",
+            percent(error, 3)
+        )
+    } else if is_models_fault && fit.model != Model::Calibrated {
+        let (model, option) = (fit.model, Opt("model"));
+        format!("by following the {model} model; {option} calibrated is nearer to the truth")
+    } else if is_models_fault {
+        let option = Opt("miniature");
+        format!("within the model's margin; profile with a larger {option}")
+    } else {
+        "over this range; narrow it".to_owned()
+    };
+    let tolerance = percent(fit.tolerance, 3);
     Some(format!(
-        "The tolerance of {} cannot be met {cause}.",
-        percent(fit.tolerance)
+        "The tolerance of {tolerance} cannot be met {cause}."
     ))
 }

@@ -1,20 +1,28 @@
-//! One workload and one memory, with the variable left open.
+//! One workload and one memory, with the variables left open.
 
-use super::Fit;
 use super::domain::Domain;
+use super::fit::Fit;
 use crate::memory::{Field, Memory, Metric, Model, Policy, Record, Size, Tiers};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 
+/// A value of the variable and, in a law of two variables, DRAM's pages.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub x: f64,
+    pub dram: Option<f64>,
+}
+
 pub struct Subject<'a> {
     pub fit: &'a Fit,
     pub workload: &'a Workload,
+    /// As they were asked for.
     pub sizes: Tiers<Size>,
     pub policy: Policy,
     pub setup: &'a Setup,
     pub domain: Domain,
-    /// What the formula gives.
-    pub fields: Vec<Field>,
+    /// The second variable's.
+    pub dram_domain: Option<Domain>,
 }
 
 impl<'a> Subject<'a> {
@@ -26,6 +34,7 @@ impl<'a> Subject<'a> {
         setup: &'a Setup,
     ) -> Result<Self> {
         fit.check(policy.kind())?;
+        let dram_domain = fit.sizes.map(|over| over.domain(workload, policy));
         Ok(Self {
             fit,
             workload,
@@ -33,7 +42,7 @@ impl<'a> Subject<'a> {
             policy,
             setup,
             domain: fit.over.domain(workload, policy)?,
-            fields: fit.given(),
+            dram_domain: dram_domain.transpose()?,
         })
     }
 
@@ -42,47 +51,83 @@ impl<'a> Subject<'a> {
         self.workload.profile().reading().page_size.factor()
     }
 
-    /// The names of the parameters that the variable sets: its own, and any that follow it.
-    pub fn varied(&self) -> impl Iterator<Item = &'static str> {
-        let (name, moves_others) = (
-            self.fit.over.field().name(),
-            !self.fit.keeps_write_threshold,
-        );
-        let parameters = self.policy.scheme().parameters().iter();
-        parameters
-            .filter(move |p| p.name() == name || (moves_others && p.follows() == Some(name)))
-            .map(|parameter| parameter.name())
+    /// Whether the variable sets this parameter: it is the variable, or follows it.
+    pub fn varies(&self, name: &str) -> bool {
+        let variable = self.fit.over.field().name();
+        self.policy.scheme().parameter(name).is_ok_and(|parameter| {
+            let follows = parameter.follows() == Some(variable);
+            name == variable || (follows && !self.fit.keeps_write_threshold)
+        })
     }
 
-    /// The memory at a value of the variable.
-    pub fn memory(&self, x: f64) -> Result<Memory> {
-        let size = |metric: Metric, own: Size| match self.fit.over.field() == metric.into() {
-            true => Size::from(x as u64),
-            false => own,
+    /// The policy's name, and the parameters that do not vary.
+    pub fn policy_name(&self) -> String {
+        let policy = self.policy;
+        let fixed = policy.scheme().parameters().iter().filter(|parameter| {
+            let is_shown = policy.settings().any(|(shown, _)| shown == *parameter);
+            let is_left_behind = parameter.follows().is_some_and(|name| self.varies(name));
+            (is_shown || is_left_behind) && !self.varies(parameter.name())
+        });
+        let settings =
+            fixed.filter_map(|p| Some(format!(", {} {}", p.name(), policy.get(p.name())?)));
+        policy.scheme().to_string() + &settings.collect::<String>()
+    }
+
+    /// The least values of the variables.
+    pub fn start(&self) -> Place {
+        Place {
+            x: self.domain.range[0],
+            dram: self.dram_domain.map(|domain| domain.range[0]),
+        }
+    }
+
+    /// The variables' names, with their values at a place.
+    pub fn arguments(&self, place: Place) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+        let names = self.fit.variables().into_iter().map(Field::name);
+        names.zip([place.x].into_iter().chain(place.dram))
+    }
+
+    fn memory(&self, place: Place) -> Result<Memory> {
+        let size = |metric: Metric, own: Size| {
+            let given = self.arguments(place).find(|given| given.0 == metric.name());
+            given.map_or(own, |(_, pages)| Size::from(pages as u64))
         };
         let dram = size(Metric::DramPages, self.sizes.dram);
         let nvm = size(Metric::NvmPages, self.sizes.nvm);
-        let policy = self
-            .varied()
-            .try_fold(self.policy, |policy, name| policy.with(name, x))?;
+        let names = self.policy.scheme().parameters().iter().map(|p| p.name());
+        let mut varied = names.filter(|name| self.varies(name));
+        let policy = varied.try_fold(self.policy, |policy, name| policy.with(name, place.x))?;
         self.workload.memory(dram, nvm, policy)
     }
 
-    /// A model's record there. Each of the fields has a finite value in it.
-    pub fn record(&self, model: Model, x: f64, margins: bool) -> Result<Record> {
+    /// A model's record at a place. Each field of the formula has a finite value in it.
+    pub fn record(&self, model: Model, place: Place, margins: bool) -> Result<Record> {
         let setup = Setup {
             margins,
             ..self.setup.clone()
         };
-        let record = self.workload.evaluate(model, &self.memory(x)?, &setup)?;
-        let is_lacking = |field: &&Field| !record.value(**field).is_some_and(f64::is_finite);
-        let Some(field) = self.fields.iter().find(is_lacking) else {
+        let record = (self.workload).evaluate(model, &self.memory(place)?, &setup)?;
+        let is_lacking = |field: &Field| !record.value(*field).is_some_and(f64::is_finite);
+        let Some(field) = self.fit.given().into_iter().find(is_lacking) else {
             return Ok(record);
         };
+        let values = self
+            .arguments(place)
+            .map(|(name, x)| format!("{name} = {x}"));
         let problem = format!(
-            "{field} has no finite value at {} = {x}; narrow the range or choose another metric",
-            self.fit.over.field()
+            "{field} has no finite value at {}; narrow the range or choose another metric",
+            values.collect::<Vec<_>>().join(" and ")
         );
         Err(Error::data(self.workload.name(), problem))
+    }
+
+    /// The model nearest to the truth that the request and the workload allow.
+    pub fn best_model(&self) -> Model {
+        let can_calibrate = || (self.record(Model::Calibrated, self.start(), false)).is_ok();
+        match self.fit.model {
+            _ if self.fit.is_checked => Model::Simulated,
+            Model::Markov | Model::Refined if can_calibrate() => Model::Calibrated,
+            model => model,
+        }
     }
 }

@@ -3,18 +3,18 @@
 use std::collections::BTreeSet;
 
 use super::body::Body;
-use super::functions::{Function, ROW, functions};
+use super::functions::{Dialect, Function, ROW, entries, functions};
 use super::program::{self, is_temporary};
 use super::syntax::Syntax;
 use super::vocabulary::{Vocabulary, is_among};
-use crate::export::escape::{comments, quoted};
+use crate::base::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
 use crate::export::system::{Constants, Function::Leaves, System};
 
 const SYNTAX: Syntax = Syntax {
     call: |function, arguments| match function {
-        "min" | "max" => format!("f{function}({})", arguments.join(", ")),
+        "abs" | "min" | "max" => format!("f{function}({})", arguments.join(", ")),
         _ => (Syntax::PLAIN.call)(function, arguments),
     },
     cases: |cases, otherwise| {
@@ -46,7 +46,7 @@ const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign co
 /// What else the headers that we include declare, and our own names.
 const OTHERS: &str = "abort abs atof atoi atol bsearch calloc div exit free getenv index labs \
     malloc math_errhandling qsort rand random realloc srand system CONSTANTS INFINITY MAXFLOAT NAN \
-    NULL constants label leaves row";
+    NULL constants interpolate label leaves row";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| {
@@ -96,6 +96,27 @@ static double leaves(double r, double u, double dram_room, double nvm_room,
 }
 ";
 
+const INTERPOLATE: &str = r"
+/* Linear in log(x) between two knots, and constant beyond them. */
+static double interpolate(double x, const double *knots, const double *values)
+{
+    if (x <= knots[0])
+        return values[0];
+    for (int i = 1; i < KNOTS; i++) {
+        if (x <= knots[i]) {
+            double share = log(x / knots[i - 1]) / log(knots[i] / knots[i - 1]);
+            return (1 - share) * values[i - 1] + share * values[i];
+        }
+    }
+    return values[KNOTS - 1];
+}
+";
+
+const DIALECT: Dialect = Dialect {
+    syntax: |_| &SYNTAX,
+    field: |name, is_keyed| format!("{}->{name}", if is_keyed { ROW } else { "CONSTANTS" }),
+};
+
 fn signature(name: &str, parameters: &[String]) -> String {
     let declare = |name: &String| match name.as_str() {
         ROW => format!("const struct constants *{ROW}"),
@@ -126,21 +147,48 @@ fn definition(function: &Function) -> String {
     text + &format!("    return {result};\n}}\n")
 }
 
+/// A row with fewer knots than another repeats its last.
 fn table(system: &System, constants: &Constants) -> String {
-    let names: Vec<&str> = constants.columns.iter().map(|name| &*name.text).collect();
-    let row = |(key, values): (String, &[f64])| {
-        let number = |&value: &f64| SYNTAX.math(system, &value.into());
-        let values: Vec<String> = values.iter().map(number).collect();
+    let knots = constants.rows.iter().map(|row| row.knots.len()).max();
+    let knots = knots.unwrap_or(0);
+    let (mut fields, mut rows) = (Vec::new(), String::new());
+    for (key, row) in constants.keyed_rows() {
         // Two question marks would start a trigraph.
-        let label = quoted(&key).replace('?', "\\?");
-        format!("    {{{label}, {}}},\n", values.join(", "))
+        let label = constants
+            .has_keys()
+            .then(|| quoted(&key).replace('?', "\\?"));
+        let mut cells = Vec::from_iter(label);
+        fields.clear();
+        for (name, values) in entries(system, constants, row) {
+            let number = |at: usize| SYNTAX.math(system, &values[at.min(values.len() - 1)].into());
+            if values.len() == 1 {
+                fields.push(name);
+                cells.push(number(0));
+            } else {
+                fields.push(format!("{name}[{knots}]"));
+                cells.push(format!(
+                    "{{{}}}",
+                    Vec::from_iter((0..knots).map(number)).join(", ")
+                ));
+            }
+        }
+        let gap = if knots > 0 { ",\n     " } else { ", " };
+        rows += &format!("    {{{}}},\n", cells.join(gap));
+    }
+    let (label, storage) = if constants.has_keys() {
+        ("    const char *label;\n", "")
+    } else {
+        ("", "static ")
     };
-    let rows: String = constants.keyed_rows().map(row).collect();
-    format!(
-        "struct constants {{\n    const char *label;\n    double {};\n}};\n\n\
-         const struct constants CONSTANTS[] = {{\n{rows}}};\n",
-        names.join(", ")
-    )
+    let mut text = format!(
+        "struct constants {{\n{label}    double {};\n}};\n\n\
+         {storage}const struct constants CONSTANTS[] = {{\n{rows}}};\n",
+        fields.join(", ")
+    );
+    if (0..constants.columns.len()).any(|column| constants.is_interpolated(column)) {
+        text += &INTERPOLATE.replace("KNOTS", &knots.to_string());
+    }
+    text
 }
 
 pub(super) fn system(system: &System) -> String {
@@ -154,7 +202,7 @@ pub(super) fn system(system: &System) -> String {
         parts.push(LEAVES.to_owned());
     }
     parts.extend(system.constants.iter().map(|all| table(system, all)));
-    let functions = functions(system, &SYNTAX, |name| format!("{ROW}->{name}"));
+    let functions = functions(system, &DIALECT);
     parts.extend(functions.iter().map(definition));
     parts.join("\n")
 }

@@ -84,7 +84,8 @@ pub(super) fn system(system: &System) -> String {
     let last = system.results().last();
     let mut fields = vec![("name", json!(last.map(|last| &last.left.text)).to_string())];
     fields.push(("title", json!(system.title).to_string()));
-    fields.extend((system.facts.iter()).map(|(name, fact)| (&**name, fact.to_string())));
+    let facts = system.facts.as_object().into_iter().flatten();
+    fields.extend(facts.map(|(name, fact)| (&**name, fact.to_string())));
     fields.push(("remarks", json!(system.remarks).to_string()));
     fields.push(("symbols", json!(symbols).to_string()));
     if let Some(whole) = last.map(|last| system.inlined(&last.right)) {
@@ -108,12 +109,12 @@ pub(super) fn system(system: &System) -> String {
     });
     fields.push(("equations", list(equations)));
     if let Some(constants) = &system.constants {
-        let names = constants.columns.iter().map(|name| &name.text);
-        let names: Vec<&String> = constants.headings.iter().chain(names).collect();
-        let rows = constants.rows.iter().map(|(texts, values)| {
+        let names = constants.printed_ids().map(|id| system.spelling(id).text);
+        let names: Vec<String> = constants.headings.iter().cloned().chain(names).collect();
+        let rows = constants.lines().into_iter().map(|(texts, values)| {
             let numbers = values.iter().map(|&value| json!(Cell::Number(value)));
             let cells = texts.iter().map(|text| json!(text)).chain(numbers);
-            Value::Object(names.iter().map(|&name| name.clone()).zip(cells).collect())
+            Value::Object(names.iter().cloned().zip(cells).collect())
         });
         fields.push(("constants", list(rows)));
     }

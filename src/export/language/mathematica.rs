@@ -3,8 +3,8 @@
 use super::body::Body;
 use super::syntax::Syntax;
 use super::vocabulary::Vocabulary;
+use crate::base::escape::{comments, quoted};
 use crate::base::text::capitalised;
-use crate::export::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
 use crate::export::system::{Equation, System};
@@ -52,10 +52,11 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
 /// rules to apply.
 pub(super) fn system(system: &System) -> String {
     let mut lines = Vec::new();
-    if let Some(constants) = &system.constants {
-        let row = |(key, values): (String, &[f64])| {
-            let rules = constants.columns.iter().zip(values).map(|(name, &value)| {
-                format!("{} -> {}", name.text, SYNTAX.math(system, &value.into()))
+    if let Some(constants) = system.constants.as_ref().filter(|all| all.has_keys()) {
+        let row = |(key, row): (String, _)| {
+            let rules = constants.columns.iter().filter_map(|name| {
+                let value = SYNTAX.math(system, &constants.math(&name.id, row)?);
+                Some(format!("{} -> {value}", name.text))
             });
             let rules: Vec<String> = rules.collect();
             format!("\n  {} -> {{{}}}", quoted(&key), rules.join(", "))
@@ -63,7 +64,14 @@ pub(super) fn system(system: &System) -> String {
         let rows: Vec<String> = constants.keyed_rows().map(row).collect();
         lines.push(format!("constants = <|{}\n|>", rows.join(",")));
     }
-    let right = |equation: &Equation| SYNTAX.math(system, &equation.right);
+    let lone = system.constants.as_ref().filter(|all| !all.has_keys());
+    let right = |equation: &Equation| match lone {
+        Some(all) => SYNTAX.math(
+            system,
+            &equation.right.replaced(&|id| all.math(id, &all.rows[0])),
+        ),
+        None => SYNTAX.math(system, &equation.right),
+    };
     lines.extend(
         system
             .equations

@@ -66,7 +66,9 @@ pub fn function(polynomial: &Polynomial, body: &Body, style: &Style) -> Function
     let remarks = polynomial.remarks.iter().cloned();
     Function {
         name: left.clone().meaning(polynomial.title()),
-        remarks: remarks.chain(cancellation(polynomial)).collect(),
+        remarks: remarks
+            .chain(cancellation(polynomial).map(|text| style.spelling.apply(&text)))
+            .collect(),
         parameters: parameters.map(|at| variables[at].text.clone()).collect(),
         result: assignments
             .last()

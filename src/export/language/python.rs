@@ -1,39 +1,97 @@
 //! A Python function.
 
 use super::body::Body;
-use super::functions::{Function, ROW, functions};
+use super::functions::{Dialect, Function, ROW, entries, functions};
 use super::program::{self, is_temporary};
 use super::syntax::Syntax;
 use super::vocabulary::{Vocabulary, is_among};
-use crate::export::escape::{comments, quoted};
+use crate::base::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
-use crate::export::system::Function::{Floor, Leaves};
 use crate::export::system::{Constants, System};
 
 const SYNTAX: Syntax = Syntax {
     call: |function, arguments| match function {
-        "min" | "max" => (Syntax::PLAIN.call)(function, arguments),
-        // No name of a formula starts with `_`, so these two are free.
-        "floor" | "leaves" => format!("_{function}({})", arguments.join(", ")),
+        "abs" | "min" | "max" => (Syntax::PLAIN.call)(function, arguments),
+        // No name of a formula starts with `_`, so these are free.
+        "floor" | "interpolate" | "leaves" => format!("_{function}({})", arguments.join(", ")),
         _ => format!("math.{function}({})", arguments.join(", ")),
     },
     infinity: "math.inf",
     ..program::SYNTAX
 };
 
+/// Python raises an error where C gives infinity, so each function that can is one of ours.
+const UNBOUNDED: Syntax = Syntax {
+    call: |function, arguments| match function {
+        "abs" => (Syntax::PLAIN.call)(function, arguments),
+        _ => format!("_{function}({})", arguments.join(", ")),
+    },
+    divide: Some("divide"),
+    ..SYNTAX
+};
+
+const DIALECT: Dialect = Dialect {
+    syntax: |equation| {
+        if equation.may_be_infinite {
+            &UNBOUNDED
+        } else {
+            &SYNTAX
+        }
+    },
+    field: |name, is_keyed| {
+        format!(
+            "{}[{}]",
+            if is_keyed { ROW } else { "CONSTANTS" },
+            quoted(name)
+        )
+    },
+};
+
 /// The keywords, and then the names that our code needs.
 const RESERVED: &str = "False None True and as assert async await break class continue def del \
     elif else except finally for from global if import in is lambda nonlocal not or pass raise \
-    return try while with yield CONSTANTS enumerate float int math max min range row";
+    return try while with yield CONSTANTS abs enumerate float int len math max min range row";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| is_among(RESERVED, name) || is_temporary(name),
     ..Vocabulary::OPEN
 };
 
-/// `math.floor` raises an error at infinity, which a threshold can be.
-const FLOOR: &str = "def _floor(x):\n    return x if math.isinf(x) else float(math.floor(x))\n";
+/// The functions that the code may call. `math.floor` raises an error at infinity, which a
+/// threshold can be.
+const HELPERS: [&str; 10] = [
+    "def _floor(x):\n    return x if math.isinf(x) else float(math.floor(x))\n",
+    "def _divide(x, y):\n    return x/y if y else x*math.inf\n",
+    "def _log(x):\n    return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan\n",
+    "def _sqrt(x):\n    return math.sqrt(x) if x >= 0 else math.nan\n",
+    "def _exp(x):\n    return math.inf if x > 709.78 else math.exp(x)\n",
+    "def _min(x, y):\n    return y if math.isnan(x) else min(x, y)\n",
+    "def _max(x, y):\n    return y if math.isnan(x) else max(x, y)\n",
+    POW,
+    INTERPOLATE,
+    LEAVES,
+];
+
+const POW: &str = "def _pow(x, y):
+    try:
+        return math.pow(x, y)
+    except OverflowError:
+        return math.pow(math.copysign(1, x), y)*math.inf
+    except ValueError:
+        return math.inf if x == 0 else math.nan
+";
+
+const INTERPOLATE: &str = r#"def _interpolate(x, knots, values):
+    """Linear in log(x) between two knots, and constant beyond them."""
+    if x <= knots[0]:
+        return values[0]
+    for i in range(1, len(knots)):
+        if x <= knots[i]:
+            share = math.log(x/knots[i - 1])/math.log(knots[i]/knots[i - 1])
+            return (1 - share)*values[i - 1] + share*values[i]
+    return values[-1]
+"#;
 
 /// The series' coefficients, each over its binomial, so that all are chances and nothing cancels.
 const LEAVES: &str = r#"def _leaves(r, u, dram_room, nvm_room, a_dram, b_dram, a_nvm, b_nvm):
@@ -71,28 +129,37 @@ fn definition(function: &Function) -> String {
 }
 
 fn table(system: &System, constants: &Constants) -> String {
-    let row = |(key, values): (String, &[f64])| {
-        let entries = constants.columns.iter().zip(values).map(|(name, &value)| {
-            format!(
-                "{}: {}",
-                quoted(&name.text),
-                SYNTAX.math(system, &value.into())
-            )
-        });
-        let entries: Vec<String> = entries.collect();
-        format!("    {}: {{{}}},\n", quoted(&key), entries.join(", "))
+    let entry = |(name, values): (String, &[f64])| {
+        let numbers = values.iter().map(|&x| SYNTAX.math(system, &x.into()));
+        match &Vec::from_iter(numbers)[..] {
+            [number] => format!("{}: {number}", quoted(&name)),
+            numbers => format!("{}: ({})", quoted(&name), numbers.join(", ")),
+        }
     };
-    let rows: String = constants.keyed_rows().map(row).collect();
-    format!("CONSTANTS = {{\n{rows}}}\n")
+    let of_row = |row| Vec::from_iter(entries(system, constants, row).into_iter().map(entry));
+    let keyed =
+        |(key, row): (String, _)| format!("{}: {{{}}}", quoted(&key), of_row(row).join(", "));
+    let lines = if constants.has_keys() {
+        constants.keyed_rows().map(keyed).collect()
+    } else {
+        of_row(&constants.rows[0])
+    };
+    format!("CONSTANTS = {{\n    {},\n}}\n", lines.join(",\n    "))
 }
 
 pub(super) fn system(system: &System) -> String {
-    let functions = functions(system, &SYNTAX, |name| format!("{ROW}[{}]", quoted(name)));
+    let functions = functions(system, &DIALECT);
     let tables = system.constants.iter().map(|all| table(system, all));
     let mut parts: Vec<String> = tables.chain(functions.iter().map(definition)).collect();
-    let helpers = [(Floor, FLOOR), (Leaves, LEAVES)].into_iter();
-    let helpers = helpers.filter(|helper| system.calls(helper.0));
-    parts.extend(helpers.map(|helper| helper.1.to_owned()));
+    let code = parts.concat();
+    let is_called = |helper: &&str| {
+        let call = helper
+            .trim_start_matches("def ")
+            .split_inclusive('(')
+            .next();
+        call.is_some_and(|call| code.contains(call))
+    };
+    parts.extend(HELPERS.into_iter().filter(is_called).map(str::to_owned));
     let imports = parts.iter().any(|part| part.contains("math."));
     let imports = if imports { "import math\n" } else { "" };
     // The blank line keeps the remarks off the first two, where one could declare an encoding.

@@ -2,8 +2,8 @@
 
 use super::vocabulary::Vocabulary;
 use super::{c, latex, mathematica, prism, python};
+use crate::base::escape::one_line;
 use crate::base::names::unknown;
-use crate::export::escape::one_line;
 use crate::export::style::{Style, Target};
 use crate::export::system::Name;
 use crate::{Error, Result};

@@ -3,8 +3,8 @@
 use super::body::Body;
 use super::syntax::Syntax;
 use super::vocabulary::is_among;
+use crate::base::escape::quoted;
 use crate::chain::Symbol;
-use crate::export::escape::quoted;
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
 use crate::export::system::{Math, System};
@@ -19,6 +19,7 @@ pub const SYNTAX: Syntax = Syntax {
         }
     },
     call: |function, arguments| match (function, arguments) {
+        ("abs", [x]) => format!("Abs({x})"),
         ("min", [a, b]) => format!("Min({a}, {b})"),
         ("max", [a, b]) => format!("Max({a}, {b})"),
         ("coefficient", [series, x, i, y, j]) => format!(
@@ -68,11 +69,12 @@ pub fn system(system: &System) -> String {
     let Some(constants) = &system.constants else {
         return results(&|_| None) + "\n";
     };
-    let row = |(at, (key, _)): (usize, (String, _))| {
-        let constant = |id: &str| constants.value(id, at).map(Math::from);
-        format!("{}: {}", quoted(&key), results(&constant))
-    };
-    dictionary(constants.keyed_rows().enumerate().map(row).collect()) + "\n"
+    let of_row = |row| results(&|id| constants.math(id, row));
+    if !constants.has_keys() {
+        return of_row(&constants.rows[0]) + "\n";
+    }
+    let entry = |(key, row): (String, _)| format!("{}: {}", quoted(&key), of_row(row));
+    dictionary(constants.keyed_rows().map(entry).collect()) + "\n"
 }
 
 pub(super) fn polynomial(polynomial: &Polynomial, _: &Body, style: &Style) -> String {

@@ -9,6 +9,8 @@ use crate::export::tokens::Magnitude;
 pub struct Syntax {
     /// The operator for powers. Without one, a power is a repeated product.
     pub power: Option<&'static str>,
+    /// A function that divides, for a divisor that may be 0.
+    pub divide: Option<&'static str>,
     pub number: fn(&Magnitude, &mut String),
     pub name: fn(&str) -> String,
     /// A call of a function, by its name in plain text.
@@ -28,6 +30,7 @@ pub struct Syntax {
 impl Syntax {
     pub const PLAIN: Self = Self {
         power: Some("^"),
+        divide: None,
         number: |number, out| write!(out, "{number}").unwrap_or(()),
         name: str::to_owned,
         call: |function, arguments| match (function, arguments) {

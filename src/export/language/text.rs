@@ -2,10 +2,10 @@
 
 use super::body::Body;
 use super::syntax::Syntax;
-use crate::export::escape::one_line;
+use crate::base::escape::one_line;
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
-use crate::export::system::{Constants, Equation, Name, System};
+use crate::export::system::{Constants, Equation, Math, Name, System};
 use crate::export::table::{Cell, Table, TableFormat};
 use crate::export::tokens::Token;
 
@@ -13,13 +13,18 @@ pub fn inline(tokens: &[Token], variables: &[Name], left: &Name) -> String {
     Syntax::PLAIN.tokens(tokens, variables, left)
 }
 
+impl System {
+    /// An expression of this system in plain text.
+    pub(crate) fn text(&self, math: &Math) -> String {
+        Syntax::PLAIN.math(self, math)
+    }
+}
+
 fn table(system: &System, constants: &Constants) -> String {
-    let names = constants.columns.iter().map(|name| &name.text);
+    let names = constants.printed_ids().map(|id| system.spelling(id).text);
     // As text, since a table would round the numbers that it knows for such.
-    let row = |(texts, values): &(Vec<String>, Vec<f64>)| {
-        let numbers = values
-            .iter()
-            .map(|&x| Syntax::PLAIN.math(system, &x.into()));
+    let row = |(texts, values): (&[String], Vec<f64>)| {
+        let numbers = values.iter().map(|&x| system.text(&x.into()));
         texts
             .iter()
             .cloned()
@@ -31,18 +36,18 @@ fn table(system: &System, constants: &Constants) -> String {
     let table = Table::new(
         &mut bytes,
         TableFormat::Text,
-        constants.headings.iter().chain(names),
+        constants.headings.iter().cloned().chain(names),
     );
     // Writing to memory cannot fail.
-    let _ = table.write_all(constants.rows.iter().map(row));
+    let _ = table.write_all(constants.lines().into_iter().map(row));
     format!("\n{}\n", String::from_utf8_lossy(&bytes))
 }
 
 pub(super) fn system(system: &System) -> String {
     let line = |Equation { left, right, .. }: &Equation| {
-        let right = Syntax::PLAIN.math(system, right);
+        let (is_cases, right) = (matches!(right, Math::Cases(..)), system.text(right));
         // Many cases are easier to read one under another.
-        let gap = if right.len() > 100 {
+        let gap = if is_cases && right.len() > 100 {
             "\n    else "
         } else {
             " else "

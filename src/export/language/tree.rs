@@ -73,6 +73,11 @@ impl Tree<'_> {
                 (factors.join("*"), PRODUCT)
             }
             Math::Quotient(above, below) => {
+                let is_number = matches!(**below, Math::Exact(_) | Math::Float(_));
+                if let Some(divide) = syntax.divide.filter(|_| !is_number) {
+                    let parts = [above, below].map(|part| self.print(part));
+                    return ((syntax.call)(divide, &parts), ATOM);
+                }
                 let (above, below) = (self.within(above, PRODUCT), self.within(below, POWER));
                 (format!("{above}/{below}"), PRODUCT)
             }

@@ -1,9 +1,11 @@
 //! Axes: what they measure, and the scale that suits their values.
 
+use serde::{Deserialize, Serialize};
+
 use super::scale::{AxisLength, Ends, HUGE, Scale, TINY};
 use super::style::AxisStyle;
 
-#[derive(Clone)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Axis {
     pub label: String,
     kind: Kind,
@@ -11,7 +13,7 @@ pub(crate) struct Axis {
     is_log: Option<bool>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 enum Kind {
     /// Linear, or logarithmic if the values span a wide range.
     Spanning,

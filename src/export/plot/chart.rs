@@ -1,9 +1,12 @@
 //! What a figure shows, in the units of its data.
 
+use serde::{Deserialize, Serialize};
+
 use super::axis::Axis;
 use super::palette::Look;
 
 /// One of the parts that a figure stacks.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Panel {
     /// The title of a figure whose other panels have titles of their own.
     Heading(String),
@@ -25,6 +28,7 @@ impl Panel {
 }
 
 /// Lines, points or bars.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Chart {
     pub title: String,
     pub x: Axis,
@@ -33,6 +37,7 @@ pub(crate) struct Chart {
 }
 
 /// A value over two named axes, with a colour bar. The maps of a figure share their colours.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct HeatMap {
     pub title: String,
     pub x: Axis,
@@ -42,7 +47,7 @@ pub(crate) struct HeatMap {
     pub values: Vec<f64>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Mark {
     Line,
     Points,
@@ -54,7 +59,7 @@ pub(crate) enum Mark {
     Bars,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Series {
     pub(super) name: String,
     pub(super) mark: Mark,

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::chart::Panel;
 use super::layout::Page;
 use super::style::{FigureFormat, FigureStyle};
-use super::{convert, pgf, svg};
+use super::{pgf, svg};
 use crate::Result;
 use crate::base::atomic::write_whole;
 
@@ -24,9 +26,10 @@ use crate::base::atomic::write_whole;
 /// style.title = Some("A loop".into());
 /// style.size = "8cm x 5cm".parse()?;
 /// let figure = Figure::miss_ratio_curve("loop", &profiler.finish()?);
-/// assert!(figure.render(FigureFormat::Pdf, &style)?.bytes.starts_with(b"%PDF"));
+/// assert!(figure.render(FigureFormat::Svg, &style)?.bytes.ends_with(b"</svg>\n"));
 /// # Ok::<(), tierform::Error>(())
 /// ```
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Figure(pub(crate) Vec<Panel>);
 
 /// A figure in some format.
@@ -58,8 +61,16 @@ impl Figure {
         let bytes = match format {
             FigureFormat::Svg => svg::document(&page).into_bytes(),
             FigureFormat::Pgf => pgf::picture(&mut page)?.into_bytes(),
-            FigureFormat::Pdf => convert::pdf(&mut page)?,
-            FigureFormat::Png => convert::png(&mut page)?,
+            #[cfg(feature = "images")]
+            FigureFormat::Pdf => super::convert::pdf(&mut page)?,
+            #[cfg(feature = "images")]
+            FigureFormat::Png => super::convert::png(&mut page)?,
+            #[cfg(not(feature = "images"))]
+            FigureFormat::Pdf | FigureFormat::Png => {
+                return Err(crate::Error::unsupported(format!(
+                    "a .{format} figure needs tierform's `images` feature; write .svg or .tex"
+                )));
+            }
         };
         let notes = page.notes;
         Ok(Image { bytes, notes })

@@ -5,6 +5,7 @@
 
 mod axis;
 mod chart;
+#[cfg(feature = "images")]
 mod convert;
 mod figure;
 mod frame;

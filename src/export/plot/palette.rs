@@ -1,24 +1,35 @@
 //! Colours, dashes and markers. Series differ in all three, so they stay apart in grey print.
 
+use serde::{Deserialize, Serialize};
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Colour(pub u32);
 
 pub const INK: Colour = Colour(0x1a1a1a);
 pub const GRID: Colour = Colour(0xdddddd);
 
-/// Okabe and Ito's colours, which stay distinct under colour blindness, dark and light in turn.
+/// Okabe and Ito's colours, which stay distinct under colour blindness. The two blues are far apart.
 pub const COLOURS: [Colour; 7] = [
     Colour(0x0072b2),
     Colour(0xe69f00),
     Colour(0x009e73),
     Colour(0xd55e00),
-    Colour(0x56b4e9),
-    Colour(0x000000),
     Colour(0xcc79a7),
+    Colour(0x000000),
+    Colour(0x56b4e9),
 ];
 
 /// Lengths of ink and of gap, in points.
-const DASHES: [&[f64]; 4] = [&[], &[4.0, 1.6], &[1.2, 1.2], &[4.5, 1.4, 1.2, 1.4]];
+const DASHES: [&[f64]; 8] = [
+    &[],
+    &[4.0, 1.6],
+    &[1.2, 1.2],
+    &[4.5, 1.4, 1.2, 1.4],
+    &[9.0, 2.5],
+    &[4.5, 1.2, 1.0, 1.2, 1.0, 1.2],
+    &[2.2, 2.8],
+    &[0.8, 2.6],
+];
 
 pub const LINE_WIDTH: f64 = 1.0;
 pub const MARKER_RADIUS: f64 = 1.8;
@@ -35,8 +46,8 @@ pub enum Marker {
     Pentagon,
 }
 
-/// The n-th look. The three cycles have no common factor, so 140 looks all differ.
-#[derive(Clone, Copy, PartialEq)]
+/// The n-th look. The three cycles have no common factor, so 280 looks all differ.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Look(pub usize);
 
 impl Look {

@@ -5,8 +5,8 @@ use super::layout::{COLOUR_BAR, Page, PlacedPanel, TICK};
 use super::legend::COLUMN_GAP;
 use super::palette::{BAND_OPACITY, Colour, LINE_WIDTH, MARKER_RADIUS, Marker, RAMP, RING_RADIUS};
 use super::text::LINE;
+use crate::base::escape;
 use crate::base::output::FIGURE_MARK;
-use crate::export::escape;
 use crate::{Error, Result};
 
 /// pdflatex's memory holds a picture of about twice as many.

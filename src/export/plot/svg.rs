@@ -9,7 +9,7 @@ use super::palette::{
     BAND_OPACITY, Colour, GRID, INK, LINE_WIDTH, MARKER_RADIUS, Marker, RING_RADIUS, SHADES,
 };
 use super::text::{FONT_SIZE, LINE};
-use crate::export::escape;
+use crate::base::escape;
 
 /// From the top of a line of text to its baseline.
 const ASCENT: f64 = 0.95 * FONT_SIZE;

@@ -24,6 +24,7 @@ fn advance(letter: char) -> Option<f64> {
     Some(f64::from(units) / f64::from(face.units_per_em()))
 }
 
+#[cfg(feature = "images")]
 pub fn is_in_font(letter: char) -> bool {
     advance(letter).is_some()
 }

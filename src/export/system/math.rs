@@ -7,13 +7,15 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+use serde::{Deserialize, Serialize};
 
+use super::as_text;
 use crate::poly::{ratio, to_float};
 
 /// Numbers are never negative, and sums and products have at least two parts.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Math {
-    Exact(BigRational),
+    Exact(#[serde(with = "as_text")] BigRational),
     /// It prints as the shortest decimal that gives it back, so no arithmetic is done on it.
     Float(f64),
     Name(String),
@@ -27,8 +29,9 @@ pub(crate) enum Math {
     Cases(Vec<(Condition, Math)>, Box<Math>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Function {
+    Abs,
     Sqrt,
     Log,
     Exp,
@@ -42,14 +45,14 @@ pub(crate) enum Function {
     Leaves,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Relation {
     Below,
     AtMost,
 }
 
 /// Comparisons that must all hold.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Condition(pub Vec<(Math, Relation, Math)>);
 
 impl Condition {
@@ -62,6 +65,7 @@ impl Condition {
 impl Function {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Abs => "abs",
             Self::Sqrt => "sqrt",
             Self::Log => "log",
             Self::Exp => "exp",
@@ -105,6 +109,10 @@ impl Math {
             exponent if exponent == 1.into() => self,
             exponent => Self::Power(self.into(), exponent.into()),
         }
+    }
+
+    pub fn abs(self) -> Self {
+        Self::Call(Function::Abs, vec![self])
     }
 
     pub fn sqrt(self) -> Self {
@@ -165,6 +173,7 @@ impl Math {
             Self::Quotient(above, below) => value(above) / value(below),
             Self::Power(base, exponent) => libm::pow(value(base), value(exponent)),
             Self::Call(function, arguments) => match (function, value(&arguments[0])) {
+                (Function::Abs, x) => x.abs(),
                 (Function::Sqrt, x) => x.sqrt(),
                 (Function::Log, x) => libm::log(x),
                 (Function::Exp, x) => libm::exp(x),

@@ -1,5 +1,7 @@
 //! Named equations that are exported together: the chain's series, or a workload's law.
 
+mod as_text;
+mod constants;
 mod math;
 mod name;
 #[cfg(test)]
@@ -7,16 +9,17 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-use serde_json::{Map, Value};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
+pub(crate) use constants::{ConstantRow, Constants};
 pub(crate) use math::Math;
 pub(super) use math::{Condition, Function, Relation};
 pub(crate) use name::Name;
 
-use super::escape::one_line;
 use crate::{Error, Result};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct System {
     /// An identifier, from which LaTeX's labels are made.
     pub name: String,
@@ -28,30 +31,22 @@ pub(crate) struct System {
     pub constants: Option<Constants>,
     /// What a reader must know, in sentences and as data.
     pub remarks: Vec<String>,
-    pub facts: Map<String, Value>,
+    #[serde(with = "as_text")]
+    pub facts: Value,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Equation {
     pub left: Name,
     pub right: Math,
-    /// A symbol that it is a function of, even if its right side happens to be constant.
-    argument: Option<String>,
-    pub(super) is_result: bool,
+    /// Symbols that it is a function of, even if its right side happens not to use them.
+    arguments: Vec<String>,
+    pub is_result: bool,
+    /// Whether a part of it may be infinite, as in `max(ln(0), 1)`, where some languages stop.
+    pub may_be_infinite: bool,
     pub(super) is_approximate: bool,
     /// Mathematics that LaTeX sets after it, such as the values of an index.
-    pub(super) aside: Option<&'static str>,
-}
-
-/// Constants that the equations use by name, with a row of values for each workload.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Constants {
-    /// What the rows have in common, as the rest of a caption that names the equations.
-    pub scope: String,
-    /// The headings of the text that tells the rows apart.
-    pub headings: Vec<String>,
-    pub columns: Vec<Name>,
-    pub rows: Vec<(Vec<String>, Vec<f64>)>,
+    pub(super) aside: Option<String>,
 }
 
 impl Equation {
@@ -68,7 +63,8 @@ impl Equation {
         Self {
             left,
             right,
-            argument: None,
+            arguments: Vec::new(),
+            may_be_infinite: false,
             is_result: false,
             is_approximate: false,
             aside: None,
@@ -76,7 +72,7 @@ impl Equation {
     }
 
     pub fn of(mut self, symbol: &str) -> Self {
-        self.argument = Some(symbol.to_owned());
+        self.arguments.push(symbol.to_owned());
         self
     }
 
@@ -86,37 +82,26 @@ impl Equation {
     }
 }
 
-impl Constants {
-    /// Each row's values under a key, no two alike.
-    pub(super) fn keyed_rows(&self) -> impl Iterator<Item = (String, &[f64])> {
-        let mut taken = BTreeSet::new();
-        self.rows.iter().map(move |(texts, values)| {
-            let plain = one_line(&texts.join(", "));
-            let numbered = (2..).map(|copy| format!("{plain} ({copy})"));
-            let mut choices = [plain.clone()].into_iter().chain(numbered);
-            let key = choices.find(|key| taken.insert(key.clone()));
-            (key.unwrap_or_default(), &values[..])
-        })
-    }
-
-    pub(super) fn value(&self, id: &str, row: usize) -> Option<f64> {
-        let column = self.columns.iter().position(|name| name.id == id)?;
-        self.rows.get(row)?.1.get(column).copied()
-    }
-}
-
 impl System {
     /// A name's value with this row of constants, just as the exported code computes it.
     pub fn value(&self, id: &str, row: usize, symbols: &[(&str, f64)]) -> f64 {
-        let given = symbols.iter().find(|symbol| symbol.0 == id);
-        let of_name = |id: &str| self.value(id, row, symbols);
-        (given.map(|symbol| symbol.1))
-            .or_else(|| self.constants.as_ref()?.value(id, row))
-            .or_else(|| Some(self.equation(id)?.right.value(&of_name)))
-            .unwrap_or(f64::NAN)
+        let lookup = |known: &[(&str, f64)], id: &str| {
+            let found = known.iter().find(|known| known.0 == id);
+            found.map_or(f64::NAN, |found| found.1)
+        };
+        let mut known = symbols.to_vec();
+        if let Some(table) = &self.constants {
+            let x = table.along.as_ref().map_or(0.0, |id| lookup(symbols, id));
+            let ids = table.columns.iter().map(Name::id);
+            known.extend(ids.zip(table.rows[row].values_at(x)));
+        }
+        for Equation { left, right, .. } in &self.equations {
+            known.push((left.id(), right.value(&|id| lookup(&known, id))));
+        }
+        lookup(&known, id)
     }
 
-    pub(super) fn equation(&self, id: &str) -> Option<&Equation> {
+    pub fn equation(&self, id: &str) -> Option<&Equation> {
         self.equations.iter().find(|found| found.left.id == id)
     }
 
@@ -151,7 +136,7 @@ impl System {
     ) -> BTreeSet<&'a str> {
         let (mut used, mut pending) = (BTreeSet::new(), vec![equation]);
         while let Some(equation) = pending.pop() {
-            used.extend(equation.argument.as_deref());
+            used.extend(equation.arguments.iter().map(String::as_str));
             for node in equation.right.nodes() {
                 if let Math::Name(id) = node
                     && used.insert(id.as_str())
@@ -190,7 +175,7 @@ impl System {
             _ => None,
         });
         match floats
-            .chain(rows.flat_map(|row| &row.1))
+            .chain(rows.flat_map(|row| row.columns.iter().flatten()))
             .any(|x| x.is_nan())
         {
             true => Err(Error::data(&self.title, "a constant has no value")),

@@ -1,9 +1,11 @@
 //! The names in a formula.
 
-use crate::chain::Symbol;
-use crate::export::escape;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq)]
+use crate::base::escape;
+use crate::chain::Symbol;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Name {
     /// What expressions and renamings call it.
     pub(in crate::export) id: String,

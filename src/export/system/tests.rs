@@ -24,6 +24,11 @@ fn law() -> System {
     let best = (name("L_2") - name("s") * name("L_1")) / (name("s") - 1);
     let best = Math::cases(vec![(is_inside, best.floor().max(0))], f64::INFINITY.into());
     let time = name("nvm_writes") * name("nvm_write_ns") / 2.5e7 + name("threshold").pow(2).ln();
+    let row = |text: &str, values: [f64; 5]| ConstantRow {
+        texts: vec![text.into()],
+        knots: Vec::new(),
+        columns: values.map(|value| vec![value]).into(),
+    };
     System {
         name: "law".into(),
         title: "a \"law\" \\".into(),
@@ -39,12 +44,10 @@ fn law() -> System {
             headings: vec!["trace".into()],
             columns: ["c_0", "c_1", "L_1", "c_2", "L_2"].map(Name::new).into(),
             rows: vec![
-                (
-                    vec!["a_b \"??/\\".into()],
-                    vec![1.25e6, 3e7, 2.5, 4e6, 80.0],
-                ),
-                (vec!["plain".into()], vec![-17.5, 1e5, 1.0, 0.0, 1.5e-4]),
+                row("a_b \"??/\\", [1.25e6, 3e7, 2.5, 4e6, 80.0]),
+                row("plain", [-17.5, 1e5, 1.0, 0.0, 1.5e-4]),
             ],
+            along: None,
         }),
         remarks: vec!["Of */ x /* *) (* 100%\nprint(1).".into()],
         ..System::default()

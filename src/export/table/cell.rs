@@ -1,6 +1,7 @@
 //! One value of a table, in each format.
 
-use crate::export::escape;
+use crate::base::digits::significant;
+use crate::base::escape;
 
 /// One value in a table.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,17 +41,6 @@ impl From<&str> for Cell {
     }
 }
 
-/// A number for people: whole if it is large, and otherwise to this many significant digits.
-pub fn significant(value: f64, digits: usize) -> String {
-    let rounded = format!("{value:.*e}", digits.max(1) - 1);
-    match value.abs() {
-        size if !size.is_finite() || size == 0.0 => size.copysign(value + 0.0).to_string(),
-        size if !(1e-4..1e10).contains(&size) => rounded,
-        size if size >= libm::exp10(digits as f64 - 1.0) => format!("{value:.0}"),
-        _ => rounded.parse().unwrap_or(value).to_string(),
-    }
-}
-
 impl Cell {
     pub(in crate::export) fn number(&self) -> Option<f64> {
         match *self {
@@ -66,7 +56,7 @@ impl Cell {
             Self::Number(number) => significant(*number, 5),
             Self::Fixed(number, decimals) => format!("{number:.decimals$}"),
             Self::Share(share) => format!("{:.2}%", 100.0 * share).replace("-0.00%", "0.00%"),
-            Self::Text(text) | Self::Math(text, _) => text.replace(char::is_control, "\u{fffd}"),
+            Self::Text(text) | Self::Math(text, _) => escape::one_line(text),
         }
     }
 

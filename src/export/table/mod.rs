@@ -7,11 +7,11 @@ use std::io::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-pub use cell::{Cell, significant};
+pub use cell::Cell;
 pub(crate) use paper::{PaperColumn, PaperTable, Rounding};
 
-use super::escape;
 use crate::Result;
+use crate::base::escape;
 use crate::base::names::named_enum;
 
 /// Text waits for this many rows, to learn how wide its columns are.
@@ -150,7 +150,7 @@ impl<'a> Table<'a> {
                 writeln!(self.out, "{}", cells.join("  ").trim_end())?;
             }
             TableFormat::Csv => {
-                let cells: Vec<String> = row.iter().map(|cell| escape::csv(cell.csv())).collect();
+                let cells: Vec<String> = row.iter().map(|cell| escape::csv(&cell.csv())).collect();
                 writeln!(self.out, "{}", cells.join(","))?;
             }
             TableFormat::Json => {

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use super::cell::Cell;
 use crate::Result;
+use crate::base::escape;
 use crate::base::text::capitalised;
-use crate::export::escape;
 use crate::memory::split_unit;
 
 /// The widths in points of one column of an IEEE page, and of both.

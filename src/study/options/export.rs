@@ -33,6 +33,8 @@ options! {
         /// With --to latex: the width of a line, in points [default: 229]
         #[option(value = "POINTS")]
         width: Option<f64>,
+        /// With --to latex: the label of the last equation, as in eq:writes
+        label: Option<String>,
     }
 }
 
@@ -75,7 +77,7 @@ impl ExportOptions {
     pub(in crate::study) fn style(&self, study: &Study) -> Result<Style> {
         let (target, default) = (self.to.unwrap_or(Target::Text), Style::default());
         if target != Target::Latex {
-            study.ignore("width", format_args!("without {} latex", Opt("to")));
+            study.ignore("width label", format_args!("without {} latex", Opt("to")));
         }
         let is_collected = self.by.is_some() && !target.is_code();
         let style = Style {
@@ -86,7 +88,8 @@ impl ExportOptions {
             renames: (self.rename.iter().cloned().map(|pair| (pair.0, pair.1))).collect(),
             standalone: self.standalone,
             width: self.width.unwrap_or(default.width),
-            ..default
+            label: self.label.clone(),
+            spelling: study.spelling(),
         };
         style.check().map(|()| style)
     }

@@ -1,154 +1,192 @@
 //! A record's fields in terms of its counts: the paper's equations, and the user's own.
 
 use super::names;
-use super::sheet::{Sheet, folded};
-use crate::explore::closed_form::counts::SERVED;
-use crate::explore::closed_form::row::Row;
+use super::writer::{Writer, folded};
+use crate::base::digits::to_digits;
+use crate::explore::closed_form::case::Case;
+use crate::explore::closed_form::{counts, latencies};
 use crate::export::{Equation, Math};
-use crate::memory::{Binary, Field, Metric, Node, Operand, SECONDS_PER_YEAR, Unary};
+use crate::memory::{Binary, Field, Metric, Node, Operand, Role, SECONDS_PER_YEAR, Unary};
 
-/// A field's equation. It is a result if the field was asked for, unless its optimum was.
-pub fn equation(sheet: &Sheet, field: Field, right: Math) -> Equation {
-    match sheet.fit.given().contains(&field) && !sheet.fit.finds_optimum {
-        true => Equation::result(names::field(field), right),
-        false => Equation::step(names::field(field), right),
-    }
+/// A field's equation. It is a result if the field was asked for, unless its optimum was, and so is
+/// each count of a system.
+pub fn equation(writer: &Writer, field: Field, right: Math) -> Equation {
+    let given = writer.fit.given();
+    let is_count = given.len() > 1 && field.role() == Role::Count;
+    let mut equation = Equation::step(names::field(field), right);
+    equation.is_result = is_count || (given.contains(&field) && !writer.fit.finds_optimum);
+    equation
 }
 
-/// The count that the others leave of the accesses, which keeps their sum exact.
-pub fn write_remainder(sheet: &mut Sheet, remainder: Metric) {
-    let others = SERVED
-        .iter()
-        .filter_map(|count| sheet.defined(count.metric.name()));
-    let others = Math::sum(others);
-    let right = write(sheet, Metric::Accesses.into()) - others;
-    sheet.push(Equation::result(names::field(remainder.into()), right));
+/// The counts of a system that do not vary, and the one that keeps their sum exact.
+pub fn write_other_counts(writer: &mut Writer, remainder: Option<Metric>) {
+    let others = |all: &[counts::Count]| {
+        let metrics = all.iter().map(|count| count.metric);
+        Vec::from_iter(metrics.filter(|&metric| Some(metric) != remainder))
+    };
+    for metric in others(&Vec::from_iter(counts::all())) {
+        let occurs = (writer.cases.iter()).any(|case| case.record().get(metric) != Some(0.0));
+        if occurs && writer.system.equation(metric.name()).is_none() {
+            write_constant(writer, metric.into());
+        }
+    }
+    if let Some(remainder) = remainder {
+        let served = others(&counts::SERVED).into_iter();
+        let served = Math::sum(served.map(|metric| write(writer, metric.into())));
+        let right = write(writer, Metric::Accesses.into()) - served;
+        writer.push_function(equation(writer, remainder.into(), right));
+    }
 }
 
 /// What stands for a field in an equation. Any equations that it needs are written first.
-pub fn write(sheet: &mut Sheet, field: Field) -> Math {
-    if let Some(known) = sheet.defined(field.name()) {
-        return known;
-    }
-    if sheet.rows[0].varied.contains(&field.name()) || field == sheet.fit.over.field() {
-        return match sheet.fit.given().contains(&field) {
-            true => sheet.push(equation(sheet, field, sheet.variable())),
-            false => sheet.variable(),
-        };
+pub fn write(writer: &mut Writer, field: Field) -> Math {
+    let is_asked = writer.fit.given().contains(&field);
+    if writer.system.equation(field.name()).is_some() || writer.fit.variables().contains(&field) {
+        return Math::name(field.name());
     }
     let right = match field {
-        Field::Metric(metric) => of_metric(sheet, metric),
+        _ if writer.cases[0].subject.varies(field.name()) => Some(writer.variable()),
+        Field::Metric(metric) => of_metric(writer, metric),
         Field::Parameter(_) => None,
-        Field::Defined(_) => Some(of_definition(sheet, field)),
+        Field::Defined(_) => Some(of_definition(writer, field)),
     };
-    let is_asked = sheet.fit.given().contains(&field);
-    let value = |row: &Row| row.record().value(field).unwrap_or(0.0);
-    match right {
-        Some(right) => sheet.push(equation(sheet, field, right)),
-        None if is_asked => {
-            let name = sheet.name(&format!("{field}_0"), field.label());
-            let right = sheet.given(name, value);
-            sheet.push(equation(sheet, field, right).of(sheet.fit.over.field().name()))
+    let Some(right) = right else {
+        if is_asked {
+            return write_constant(writer, field);
         }
-        None => sheet.given(names::field(field), value),
-    }
+        return writer.given(names::field(field), |case| fixed_value(case, field));
+    };
+    let mut equation = equation(writer, field, right);
+    // A field that was asked for is finite, but a part of one need not be.
+    equation.may_be_infinite =
+        matches!(field, Field::Defined(_)) || (latencies::is_lifetime(field) && !is_asked);
+    writer.push_function(equation)
+}
+
+fn write_constant(writer: &mut Writer, field: Field) -> Math {
+    let name = writer.name(&format!("{field}_0"), field.label());
+    let right = writer.given(name, |case| fixed_value(case, field));
+    writer.push_function(equation(writer, field, right))
+}
+
+/// Without a model's rounding, so that the misses and the first touches can cancel.
+fn fixed_value(case: &Case, field: Field) -> f64 {
+    to_digits(case.record().value(field).unwrap_or(0.0), 13)
 }
 
 /// A metric's right side, or `None` for one that does not vary.
-fn of_metric(sheet: &mut Sheet, metric: Metric) -> Option<Math> {
+fn of_metric(writer: &mut Writer, metric: Metric) -> Option<Math> {
     use Metric::*;
-    let [
-        dram_read,
-        dram_write,
-        nvm_read,
-        nvm_write,
-        disk,
-        endurance,
-        levelling,
-    ] = [
-        "dram_read_ns",
-        "dram_write_ns",
-        "nvm_read_ns",
-        "nvm_write_ns",
-        "disk_ns",
-        "endurance",
-        "wear_levelling",
-    ]
-    .map(|key| sheet.device(key));
-    if metric == NvmPages {
-        return rest_of_total(sheet);
-    }
-    let lines = sheet.lines();
-    let access_rate = sheet.rows[0].record().access_rate.unwrap_or(1.0);
-    let mut points = sheet.rows.iter().flat_map(|row| &row.survey.points);
-    let may_never_hit = points.any(|point| point.record.get(HitRatio) == Some(0.0));
-    let mut of = |metric: Metric| write(sheet, metric.into());
-    let time_of_hits = |of: &mut dyn FnMut(Metric) -> Math| {
-        dram_read.clone() * of(DramReads)
-            + dram_write.clone() * of(DramWrites)
-            + nvm_read.clone() * of(NvmReads)
-            + nvm_write.clone() * of(NvmWrites)
-    };
+    let of = |writer: &mut Writer, metric: Metric| write(writer, metric.into());
     Some(match metric {
-        HitRatio => Math::from(1) - of(Misses) / of(Accesses),
+        NvmPages => return rest_of_total(writer),
+        HitRatio => Math::from(1) - of(writer, Misses) / of(writer, Accesses),
         DramShare => {
-            let (in_dram, hits) = (of(DramReads) + of(DramWrites), of(Accesses) - of(Misses));
+            let in_dram = of(writer, DramReads) + of(writer, DramWrites);
+            let hits = in_dram.clone() + of(writer, NvmReads) + of(writer, NvmWrites);
+            let mut records = writer.cases.iter().flat_map(|case| case.followed.records());
+            let may_never_hit = records.any(|record| record.get(HitRatio) == Some(0.0));
             let unless_none = may_never_hit.then(|| (hits.clone().at_most(0), 1.into()));
             Math::cases(unless_none.into_iter().collect(), in_dram / hits)
         }
         // The paper's equation for AMAT, with counts in place of its chances.
-        AmatNs => (time_of_hits(&mut of) + disk * of(Misses)) / of(Accesses),
-        MemoryNs => {
-            let promoting = folded(nvm_read.clone() + dram_write.clone()) * of(Promotions);
-            let demoting = folded(dram_read.clone() + nvm_write.clone()) * of(Demotions);
-            (time_of_hits(&mut of) + lines * (promoting + demoting)) / of(Accesses)
+        AmatNs => {
+            let time = time_of_hits(writer)? + writer.device("disk_ns")? * of(writer, Misses);
+            time / of(writer, Accesses)
+        }
+        MemoryNs => (time_of_hits(writer)? + time_of_moves(writer)?) / of(writer, Accesses),
+        Slowdown => {
+            let again = folded(of(writer, Misses) - of(writer, ColdMisses));
+            let time =
+                of(writer, MemoryNs) * of(writer, Accesses) + writer.device("disk_ns")? * again;
+            let reads = writer.name("reads", "the reads that are not first touches");
+            let reads = writer.given(reads, |case| case.record().reuses.read as f64);
+            let writes = writer.name("writes", "the writes that are not first touches");
+            let writes = writer.given(writes, |case| case.record().reuses.write as f64);
+            let in_dram =
+                writer.device("dram_read_ns")? * reads + writer.device("dram_write_ns")? * writes;
+            let in_dram = folded(in_dram);
+            if in_dram == 0.into() {
+                1.into()
+            } else {
+                time / in_dram
+            }
         }
         // The paper's equation for NVM writes, with the fills that its text includes.
-        NvmTotalWrites => of(NvmWrites) + lines * (of(Demotions) + of(NvmFills)),
-        LifetimeAccesses => {
-            let budget = endurance * levelling * folded(lines * of(NvmPages) * of(Accesses));
-            folded(budget) / of(NvmTotalWrites)
+        NvmTotalWrites => {
+            of(writer, NvmWrites) + writer.lines() * (of(writer, Demotions) + of(writer, NvmFills))
         }
-        LifetimeYears => of(LifetimeAccesses) / folded(Math::from(access_rate) * SECONDS_PER_YEAR),
-        Slowdown => return None,
-        // A count that has no equation is 0 throughout.
+        LifetimeAccesses => {
+            let lines = folded(writer.lines() * of(writer, NvmPages) * of(writer, Accesses));
+            let budget = writer.device("endurance")? * writer.device("wear_levelling")? * lines;
+            folded(budget) / of(writer, NvmTotalWrites)
+        }
+        LifetimeYears => {
+            let rate = Math::from(writer.cases[0].record().access_rate?);
+            of(writer, LifetimeAccesses) / folded(rate * SECONDS_PER_YEAR)
+        }
+        // A count that varies has its equation already.
         DramReads | DramWrites | NvmReads | NvmWrites | Misses | Promotions | Demotions
         | NvmFills => return None,
-        DramPages | NvmPages | Mig | Threshold | WriteThreshold | Expiration | Accesses
-        | ColdMisses => return None,
+        DramPages | Mig | Threshold | WriteThreshold | Expiration | Accesses | ColdMisses => {
+            return None;
+        }
     })
 }
 
+fn time_of_hits(writer: &mut Writer) -> Option<Math> {
+    let mut time = Math::from(0);
+    for count in &counts::SERVED[..4] {
+        let key = count.metric.name().trim_end_matches('s').to_owned() + "_ns";
+        time = time + writer.device(&key)? * write(writer, count.metric.into());
+    }
+    Some(time)
+}
+
+fn time_of_moves(writer: &mut Writer) -> Option<Math> {
+    let [up, down] = [Metric::Promotions, Metric::Demotions].map(|m| write(writer, m.into()));
+    let lines = writer.lines();
+    let copy = (writer.device("move_gb_per_s")).map(|speed| folded(lines.clone() * 64) / speed);
+    let streamed: Vec<Math> = writer.device("move_ns").into_iter().chain(copy).collect();
+    if !streamed.is_empty() {
+        return Some(folded(Math::sum(streamed)) * (up + down));
+    }
+    let line = |read, write| Some(folded(writer.device(read)? + writer.device(write)?));
+    let promoting = line("nvm_read_ns", "dram_write_ns")? * up;
+    Some(lines * (promoting + line("dram_read_ns", "nvm_write_ns")? * down))
+}
+
 /// NVM's size, if it is what a varying DRAM leaves of a total.
-fn rest_of_total(sheet: &mut Sheet) -> Option<Math> {
-    let is_rest = |row: &Row| row.sizes.nvm.total().is_some();
-    if sheet.fit.over.field() != Metric::DramPages.into() || !sheet.rows.iter().any(is_rest) {
+fn rest_of_total(writer: &mut Writer) -> Option<Math> {
+    let (dram, cases) = (Metric::DramPages, writer.cases);
+    let is_rest = |case: &Case| case.subject.sizes.nvm.total().is_some();
+    if !writer.fit.variables().contains(&dram.into()) || !cases.iter().any(is_rest) {
         return None;
     }
-    let total = |row: &Row| match is_rest(row) {
-        true => row.record().memory.total_pages() as f64,
-        false => row.record().memory.nvm_pages as f64,
+    let total = |case: &Case| {
+        let memory = case.record().memory;
+        (memory.nvm_pages + u64::from(is_rest(case)) * memory.dram_pages) as f64
     };
-    let total = sheet.given(
-        sheet.name("total_pages", "the pages of both memories"),
+    let total = writer.given(
+        writer.name("total_pages", "the pages of both memories"),
         total,
     );
-    let shares = sheet.name("shares_total", "1 if NVM has what DRAM leaves, and else 0");
-    let taken = sheet.given(shares, |row| f64::from(is_rest(row))) * sheet.variable();
+    let shares = writer.name("shares_total", "1 if NVM has what DRAM leaves, and else 0");
+    let taken = writer.given(shares, |case| f64::from(is_rest(case))) * Math::name(dram.name());
     Some((total - taken).max(0))
 }
 
-fn of_definition(sheet: &mut Sheet, field: Field) -> Math {
+fn of_definition(writer: &mut Writer, field: Field) -> Math {
     let math = field.arithmetic().fold(|node: Node<Operand, Math>| {
         Some(match node {
             Node::Number(value) => Math::from(value),
-            Node::Variable(Operand::Field(field)) => write(sheet, *field),
-            Node::Variable(Operand::Device(key)) => sheet.device(key),
-            Node::Variable(Operand::PageSize) => folded(sheet.lines() * 64),
-            Node::Variable(Operand::AccessRate) => sheet.rows[0].record().access_rate?.into(),
+            Node::Variable(Operand::Field(field)) => write(writer, *field),
+            Node::Variable(Operand::Device(key)) => writer.device(key)?,
+            Node::Variable(Operand::PageSize) => folded(writer.lines() * 64),
+            Node::Variable(Operand::AccessRate) => writer.cases[0].record().access_rate?.into(),
             Node::Unary(operation, x) => match operation {
                 Unary::Negate => -x,
-                Unary::Abs => x.clone().max(-x),
+                Unary::Abs => x.abs(),
                 Unary::Sqrt => x.sqrt(),
                 Unary::Exp => x.exp(),
                 Unary::Ln => x.ln(),
@@ -166,6 +204,6 @@ fn of_definition(sheet: &mut Sheet, field: Field) -> Math {
             },
         })
     });
-    // The survey found a value for the field, so each of its operands has one.
+    // The samples have a value for the field, so each of its operands has one.
     math.unwrap_or(f64::NAN.into())
 }

@@ -4,7 +4,7 @@ use crate::explore::closed_form::counts;
 use crate::export::Name;
 use crate::memory::{Field, Metric, Policy};
 
-const METRICS: [(Metric, &str); 9] = [
+const METRICS: [(Metric, &str); 10] = [
     (Metric::DramPages, "D"),
     (Metric::NvmPages, "N"),
     (Metric::Accesses, "n"),
@@ -12,21 +12,28 @@ const METRICS: [(Metric, &str); 9] = [
     (Metric::DramShare, r"P_{\mathrm{DRAM}}"),
     (Metric::AmatNs, r"\mathrm{AMAT}"),
     (Metric::MemoryNs, r"T_{\mathrm{mem}}"),
+    (Metric::Slowdown, "S"),
     (Metric::NvmTotalWrites, r"W_{\mathrm{NVM}}"),
     (Metric::LifetimeAccesses, r"\mathrm{lifetime}"),
 ];
 
 /// Each latency's key, the subscript of its symbol, and what takes that long.
-const LATENCIES: [(&str, &str, &str); 5] = [
+const LATENCIES: [(&str, &str, &str); 6] = [
     ("dram_read_ns", "DR", "a DRAM read"),
     ("dram_write_ns", "DW", "a DRAM write"),
     ("nvm_read_ns", "NR", "an NVM read"),
     ("nvm_write_ns", "NW", "an NVM write"),
     ("disk_ns", "disk", "a miss"),
+    ("move_ns", "move", "starting a move"),
 ];
 
 /// The other keys of a devices file, with their symbols and meanings.
-const WEAR: [(&str, &str, &str); 2] = [
+const OTHERS: [(&str, &str, &str); 3] = [
+    (
+        "move_gb_per_s",
+        r"v_{\mathrm{move}}",
+        "the speed of a move (GB/s)",
+    ),
     (
         "endurance",
         r"E_{\mathrm{cell}}",
@@ -39,14 +46,7 @@ const WEAR: [(&str, &str, &str); 2] = [
     ),
 ];
 
-/// A fitted quantity's name, and what its constants are named after.
-pub struct Quantity {
-    pub name: Name,
-    pub id: String,
-    pub tag: &'static str,
-}
-
-pub fn subscripted(letter: &str, tag: &str) -> String {
+fn subscripted(letter: &str, tag: &str) -> String {
     format!(r"{letter}_{{\mathrm{{{tag}}}}}")
 }
 
@@ -80,44 +80,22 @@ pub fn device(key: &str) -> Name {
             format!("the latency of {event} (ns)"),
         )
     });
-    let wear = WEAR.map(|(key, latex, meaning)| (key, latex.to_owned(), meaning.to_owned()));
+    let others = OTHERS.map(|(key, latex, meaning)| (key, latex.to_owned(), meaning.to_owned()));
     let found = latencies
         .into_iter()
-        .chain(wear)
+        .chain(others)
         .find(|known| known.0 == key);
     found.map_or(Name::new(key), |(_, latex, meaning)| {
         Name::new(key).latex(latex).meaning(meaning)
     })
 }
 
-/// A field that is fitted.
-pub fn fitted(field: Field) -> Quantity {
-    let count = counts::all().find(|count| field == count.metric.into());
-    Quantity {
-        name: self::field(field),
-        id: field.name().to_owned(),
-        tag: count.map_or("", |count| count.tag),
-    }
+pub fn variable(variable: Field, policy: Policy) -> Name {
+    field(variable).latex(variable_latex(variable, policy))
 }
 
-/// What a latency is multiplied by, or the part of a field that has none.
-pub fn load(key: Option<&str>, unused: impl Fn(&str) -> String) -> Quantity {
-    let latency = LATENCIES.iter().find(|known| Some(known.0) == key);
-    let (id, tag, meaning) = match latency {
-        Some((key, tag, event)) => (
-            unused(&key.replace("_ns", "_load")),
-            *tag,
-            format!("how often the latency of {event} is paid"),
-        ),
-        None => (
-            unused("fixed_part"),
-            "0",
-            "the part without a latency".to_owned(),
-        ),
-    };
-    Quantity {
-        name: Name::new(&id).latex(subscripted("a", tag)).meaning(meaning),
-        id,
-        tag,
-    }
+/// The letters that tell a count's constants from another's.
+pub fn tag(field: Field) -> &'static str {
+    let count = counts::all().find(|count| field == count.metric.into());
+    count.map_or("", |count| count.tag)
 }

@@ -1,6 +1,6 @@
 //! What stands around the mathematics.
 
-use crate::export::escape::{self, comments};
+use crate::base::escape::{self, comments};
 use crate::export::style::Style;
 use crate::export::system::Name;
 

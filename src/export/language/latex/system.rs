@@ -5,7 +5,7 @@ use super::lines::{Atom, Join, lines};
 use super::number::number;
 use super::tree::Setter;
 use super::width::{QUAD, width};
-use crate::export::escape;
+use crate::base::escape;
 use crate::export::style::Style;
 use crate::export::system::{Constants, Equation, System};
 use crate::export::tokens::Magnitude;
@@ -81,7 +81,7 @@ fn rows(system: &System, equation: &Equation, column: Option<f64>, room: f64) ->
     let room = if column.is_some() { first } else { later };
     let mut atoms = Setter { system, room }.atoms(&equation.right);
     atoms[0].join = Join::Summand;
-    atoms.extend(equation.aside.map(|aside| Atom {
+    atoms.extend(equation.aside.as_ref().map(|aside| Atom {
         text: format!("\\qquad {aside}"),
         join: Join::Summand,
     }));
@@ -120,6 +120,7 @@ fn aligned(cells: Vec<String>) -> Vec<String> {
 
 /// As many blocks of columns, one under another, as it takes to fit the width.
 fn table(system: &System, constants: &Constants, style: &Style) -> String {
+    let lines = constants.lines();
     let measured = |cells: Vec<String>| {
         // A sign in front of a number has no space around it.
         let widths = cells
@@ -128,7 +129,7 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         (FOOTNOTE_SIZE * widths.fold(0.0, f64::max) + GAP, cells)
     };
     let texts = constants.headings.iter().enumerate().map(|(at, heading)| {
-        let cells = constants.rows.iter().map(|row| &row.0[at]);
+        let cells = lines.iter().map(|line| &line.0[at]);
         measured(
             [heading]
                 .into_iter()
@@ -137,14 +138,18 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
                 .collect(),
         )
     });
-    let texts: Vec<(f64, Vec<String>)> = texts.collect();
+    let numbers = constants.printed_ids().enumerate().map(|(at, id)| {
+        let cells = aligned(lines.iter().map(|line| cell(line.1[at])).collect());
+        let cells = [system.spelling(id).latex].into_iter().chain(cells);
+        measured(cells.map(|math| format!("${math}$")).collect())
+    });
+    let (mut texts, mut numbers) = (Vec::from_iter(texts), numbers);
+    // Each block repeats the knots too.
+    texts.extend(numbers.by_ref().take(constants.along.iter().count()));
     let texts_width: f64 = texts.iter().map(|column| column.0).sum();
 
     let mut blocks: Vec<Vec<(f64, Vec<String>)>> = Vec::new();
-    for (at, name) in constants.columns.iter().enumerate() {
-        let cells = aligned(constants.rows.iter().map(|row| cell(row.1[at])).collect());
-        let cells = [name.latex.clone()].into_iter().chain(cells);
-        let column = measured(cells.map(|math| format!("${math}$")).collect());
+    for column in numbers {
         let room = style.width + GAP - texts_width - column.0;
         match blocks.last_mut() {
             Some(block) if block.iter().map(|c| c.0).sum::<f64>() <= room => block.push(column),
@@ -158,10 +163,10 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         };
         format!(
             "\\begin{{tabular}}{{@{{}}{}{}@{{}}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
-            "l".repeat(texts.len()),
-            "r".repeat(block.len()),
+            "l".repeat(constants.headings.len()),
+            "r".repeat(texts.len() + block.len() - constants.headings.len()),
             row(0),
-            (1..=constants.rows.len()).map(row).collect::<String>()
+            (1..=lines.len()).map(row).collect::<String>()
         )
     };
     let tabulars: Vec<String> = blocks.iter().map(tabular).collect();
@@ -170,7 +175,11 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         [first, .., last] => format!("{}--{}", cite(first), cite(last)),
         lone => lone.iter().map(cite).collect(),
     };
-    let scope = escape::latex(&constants.scope);
+    let mut scope = escape::latex(&constants.scope);
+    if let Some(id) = &constants.along {
+        let symbol = system.spelling(id).latex;
+        scope += &format!(". Between two rows, each constant is linear in $\\ln {symbol}$");
+    }
     format!(
         "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}{scope}.}}\\label{{tab:{}}}\n\
          \\smallskip\

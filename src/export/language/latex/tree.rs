@@ -114,12 +114,19 @@ impl Setter<'_> {
                 followed_by(self.base(base), &format!("^{{{}}}", self.inline(exponent)))
             }
             Math::Call(function, arguments) => self.call(*function, arguments),
-            Math::Cases(cases, otherwise) => self.cases(cases, otherwise),
+            Math::Cases(cases, otherwise) => match &cases[..] {
+                // Iverson's bracket.
+                [(condition, value)] if *value == 1.into() && **otherwise == 0.into() => {
+                    atom(format!("[{}]", self.condition(condition)))
+                }
+                _ => self.cases(cases, otherwise),
+            },
         }
     }
 
     fn call(&self, function: Function, arguments: &[Math]) -> Vec<Atom> {
-        let parts: Vec<String> = arguments.iter().map(|part| self.inline(part)).collect();
+        // Set only where needed, for setting each argument twice would double at every level.
+        let part = |at: usize| self.inline(&arguments[at]);
         let named = |command: &str| {
             let mut all = self.atoms(&arguments[0]);
             for later in &arguments[1..] {
@@ -129,18 +136,23 @@ impl Setter<'_> {
             led_by(command, Join::Factor, bracketed(all, ROUND))
         };
         match function {
-            Function::Sqrt => (self.fitting(format!("\\sqrt{{{}}}", parts[0])))
+            Function::Sqrt => (self.fitting(format!("\\sqrt{{{}}}", part(0))))
                 .unwrap_or_else(|| followed_by(self.base(&arguments[0]), "^{1/2}")),
+            Function::Abs => bracketed(self.atoms(&arguments[0]), ["\\lvert ", "\\rvert "]),
             Function::Floor => bracketed(self.atoms(&arguments[0]), ["\\lfloor ", "\\rfloor "]),
             Function::Log => named("\\ln"),
             Function::Exp => named("\\exp"),
             Function::Min => named("\\min"),
             Function::Max => named("\\max"),
             Function::Leaves => named("\\mathrm{leaves}"),
-            Function::Binomial => atom(format!("\\binom{{{}}}{{{}}}", parts[0], parts[1])),
+            Function::Binomial => atom(format!("\\binom{{{}}}{{{}}}", part(0), part(1))),
             Function::Coefficient => atom(format!(
                 "[{}^{{{}}} {}^{{{}}}] \\, {}",
-                parts[1], parts[2], parts[3], parts[4], parts[0]
+                part(1),
+                part(2),
+                part(3),
+                part(4),
+                part(0)
             )),
         }
     }
@@ -154,7 +166,7 @@ impl Setter<'_> {
             format!("{} {relation} {}", self.inline(left), self.inline(right))
         };
         let tests: Vec<String> = condition.0.iter().map(test).collect();
-        format!("\\text{{if\\ }} {}", tests.join(",\\ "))
+        tests.join(",\\ ")
     }
 
     /// Conditions make a column if they all fit so. Otherwise each follows its value, on the same
@@ -162,7 +174,8 @@ impl Setter<'_> {
     fn cases(&self, cases: &[(Condition, Math)], otherwise: &Math) -> Vec<Atom> {
         let room = self.room - CASES;
         let setter = Setter { room, ..*self };
-        let tested = cases.iter().map(|case| (&case.1, self.condition(&case.0)));
+        let test = |condition| format!("\\text{{if\\ }} {}", self.condition(condition));
+        let tested = cases.iter().map(|case| (&case.1, test(&case.0)));
         let cases: Vec<(Vec<Atom>, String)> = tested
             .chain([(otherwise, "\\text{otherwise}".to_owned())])
             .map(|(value, test)| (setter.atoms(value), test))

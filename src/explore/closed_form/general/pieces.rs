@@ -63,11 +63,6 @@ impl Pieces {
     pub fn curves(&self) -> impl ExactSizeIterator<Item = (f64, &Curve)> {
         self.0.iter().map(|piece| (piece.until, &piece.curve))
     }
-
-    pub fn value(&self, x: f64) -> f64 {
-        let at = self.0.partition_point(|piece| piece.until < x);
-        self.0[at.min(self.0.len() - 1)].curve.value(x)
-    }
 }
 
 impl Piece {

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::digits::to_digits;
-use super::domain::rising;
+use crate::base::digits::to_digits;
+use crate::explore::closed_form::domain::rising;
 use crate::export::Math;
 use crate::poly::{Monomial, Poly, Ratio, as_written, fit, real_roots};
 
@@ -118,7 +118,7 @@ impl Curve {
         best.1.rounded(samples, tolerance, range)
     }
 
-    pub fn value(&self, x: f64) -> f64 {
+    fn value(&self, x: f64) -> f64 {
         self.ratio.value(self.transform.apply(x))
     }
 
@@ -127,9 +127,14 @@ impl Curve {
         errors.fold(0.0, f64::max)
     }
 
-    /// The denominator's constant term is 1, and does not count.
+    /// The denominator's constant term is 1, and does not count. Nor does a term that is 0.
     pub fn coefficients(&self) -> usize {
-        self.ratio.numerator.len() + self.ratio.denominator.len() - 1
+        let all = self
+            .ratio
+            .numerator
+            .iter()
+            .chain(&self.ratio.denominator[1..]);
+        all.filter(|c| **c != 0.0).count()
     }
 
     /// The curve as mathematics in `x`, with a denominator that is positive at `inside`.

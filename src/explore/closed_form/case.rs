@@ -1,0 +1,47 @@
+//! A subject with its samples, and what is fitted to them.
+
+use super::general::Pieces;
+use super::law::Law;
+use super::samples::Samples;
+use super::subject::Subject;
+use crate::Result;
+use crate::memory::Record;
+
+pub struct Case<'a> {
+    pub subject: Subject<'a>,
+    /// Those of the model that the formula follows.
+    pub followed: Samples,
+    /// Those of a model that is nearer to the truth, if there is one.
+    pub better: Option<Samples>,
+}
+
+impl<'a> Case<'a> {
+    pub fn take(subject: Subject<'a>) -> Result<Self> {
+        let (model, best) = (subject.fit.model, subject.best_model());
+        let followed = Samples::take(&subject, model)?;
+        let better = (best != model).then(|| Samples::take(&subject, best));
+        Ok(Self {
+            better: better.transpose()?,
+            followed,
+            subject,
+        })
+    }
+
+    /// What the stated error is measured against.
+    pub fn truth(&self) -> &Samples {
+        self.better.as_ref().unwrap_or(&self.followed)
+    }
+
+    /// A record, for all that does not vary.
+    pub fn record(&self) -> &Record {
+        self.followed.first()
+    }
+}
+
+/// The fitted quantities, as functions of the variables.
+pub enum Curves {
+    /// For each case, all with the same shapes.
+    Laws(Vec<Law>),
+    /// For each quantity of the only case.
+    General(Vec<Pieces>),
+}

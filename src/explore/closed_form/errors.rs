@@ -1,0 +1,152 @@
+//! A formula's error in one field, over the whole of the ranges that were sampled.
+
+use super::domain::Kind;
+use super::samples::{SampledCurve, Samples};
+use super::subject::Place;
+use crate::base::digits::rounded_up;
+use crate::memory::{Devices, Field, Record};
+
+/// Between evaluated points, an error is taken to exceed theirs by this many times its roughness
+/// nearby. That is ample for a smooth curve, and covers the noise of a simulated random policy.
+const ROUGHNESS_ALLOWANCE: f64 = 2.0;
+/// The same for sizes, where one page more can make a spike. The value is empirical.
+const RAGGED_ALLOWANCE: f64 = 3.0;
+/// Margins are known at a few points, and vary by about this factor between neighbours.
+const MARGIN_ALLOWANCE: f64 = 1.2;
+/// What an error is relative to in a field that is 0 throughout.
+const LEAST_SCALE: f64 = 1e-100;
+
+/// Relative errors.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Errors {
+    /// The worst against the samples, rounded up.
+    pub worst: f64,
+    /// The mean against them.
+    pub mean: f64,
+    /// The widest half-width of their intervals.
+    pub margin: f64,
+    /// The worst against anything within those, rounded up. This is the error that is stated.
+    pub stated: f64,
+}
+
+impl Errors {
+    pub fn greatest(all: impl IntoIterator<Item = Self>) -> Self {
+        all.into_iter().fold(Self::default(), |most, next| Self {
+            worst: most.worst.max(next.worst),
+            mean: most.mean.max(next.mean),
+            margin: most.margin.max(next.margin),
+            stated: most.stated.max(next.stated),
+        })
+    }
+}
+
+/// A field of some samples, on devices that need not be theirs.
+pub struct ErrorMeter<'a> {
+    samples: &'a Samples,
+    pub field: Field,
+    devices: Devices,
+    /// The least that an error is relative to, if the field reaches 0.
+    pub floor: Option<f64>,
+}
+
+impl<'a> ErrorMeter<'a> {
+    pub fn new(samples: &'a Samples, field: Field, devices: &Devices) -> Self {
+        let mut meter = Self {
+            samples,
+            field,
+            devices: devices.clone(),
+            floor: None,
+        };
+        let values: Vec<f64> = samples.records().map(|r| meter.value(r)).collect();
+        let largest = values.iter().fold(0.0, |most, y| y.abs().max(most));
+        let is_always = |sign: f64| values.iter().all(|y| sign * y > 1e-12 * largest);
+        if !is_always(1.0) && !is_always(-1.0) && largest > LEAST_SCALE {
+            meter.floor = Some(0.01 * largest);
+        }
+        meter
+    }
+
+    pub fn repriced(&self, record: &Record) -> Record {
+        let mut record = record.clone();
+        record.reprice(&self.devices);
+        record
+    }
+
+    pub fn value(&self, record: &Record) -> f64 {
+        self.repriced(record).value(self.field).unwrap_or(0.0)
+    }
+
+    /// What an error in this value is relative to.
+    pub fn scale(&self, value: f64) -> f64 {
+        value.abs().max(self.floor.unwrap_or(LEAST_SCALE))
+    }
+
+    /// The widest half-width of the model's intervals, or else 0.
+    pub fn margin(&self) -> f64 {
+        let margins = self.samples.records().filter_map(|record| {
+            let value = self.value(record);
+            Some(self.repriced(record).margin(self.field)? * value.abs() / self.scale(value))
+        });
+        MARGIN_ALLOWANCE * margins.fold(0.0, f64::max)
+    }
+
+    pub fn errors(&self, formula: &dyn Fn(Place) -> f64) -> Errors {
+        let (mut worst, mut total) = (0.0f64, 0.0);
+        for curve in self.samples.all() {
+            let (most, mean) = self.along(curve, &|x| formula(curve.place(x)));
+            (worst, total) = (worst.max(most), total + mean);
+        }
+        // A reader's own arithmetic rounds differently in the last place.
+        let padded = |error: f64| rounded_up(if error > 0.0 { error + 1e-12 } else { 0.0 });
+        let margin = self.margin();
+        Errors {
+            worst: padded(worst),
+            mean: total / self.samples.all().count() as f64,
+            margin,
+            // The truth may be as low as 1 − margin times the model's value.
+            stated: padded((worst + margin) / (1.0 - margin).max(0.01)),
+        }
+    }
+
+    /// The worst error, with an allowance for the values between the points, and the mean one.
+    fn along(&self, curve: &SampledCurve, formula: &dyn Fn(f64) -> f64) -> (f64, f64) {
+        let domain = curve.domain;
+        let xs: Vec<f64> = curve.points.iter().map(|point| point.0).collect();
+        let values: Vec<f64> = curve.points.iter().map(|p| self.value(&p.1)).collect();
+        let fitted: Vec<f64> = xs.iter().map(|&x| formula(x)).collect();
+        let signed = |at: usize| (fitted[at] - values[at]) / self.scale(values[at]);
+        let mean = (0..xs.len()).map(|at| signed(at).abs()).sum::<f64>() / xs.len() as f64;
+        if !mean.is_finite() {
+            return (f64::INFINITY, f64::INFINITY);
+        }
+        let is_open = |gap: usize| domain.has_values_between([xs[gap], xs[gap + 1]]);
+        // A point beside a known step says nothing of how rough the unknown gaps are.
+        let roughness = |at: usize| {
+            let three = [at - 1, at, at + 1];
+            (is_open(at - 1) && is_open(at))
+                .then(|| domain.bend(three.map(|at| xs[at]), three.map(signed)))
+        };
+        let allowance = match domain.kind {
+            Kind::Whole => RAGGED_ALLOWANCE,
+            Kind::Threshold | Kind::Chance | Kind::Real => ROUGHNESS_ALLOWANCE,
+        };
+        let in_gap = |left: usize| {
+            let right = left + 1;
+            let at_ends = signed(left).abs().max(signed(right).abs());
+            if !is_open(left) {
+                return at_ends;
+            }
+            let around = left.saturating_sub(2).max(1)..(right + 3).min(xs.len() - 1);
+            let nearby = around.filter_map(roughness).reduce(f64::max);
+            let nearby = nearby.unwrap_or((signed(left) - signed(right)).abs() / 2.0);
+            let own_bend = |x: f64| {
+                let ys = [fitted[left], formula(x), fitted[right]];
+                let scale = self.scale(values[left]).min(self.scale(values[right]));
+                domain.bend([xs[left], x, xs[right]], ys) / scale
+            };
+            let inner = domain.inside([xs[left], xs[right]]).into_iter();
+            at_ends + allowance * inner.map(own_bend).fold(nearby, f64::max)
+        };
+        ((0..xs.len() - 1).map(in_gap).fold(0.0, f64::max), mean)
+    }
+}
