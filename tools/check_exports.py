@@ -35,6 +35,7 @@ POINT = {
 }
 EVERY_VALUE = ",".join(f"{name}={x}" for name, x in POINT.items())
 POINT |= {"threshold": Fraction(5), "r": Fraction(6), "u": Fraction(4)}
+POINT |= {"dram_pages": Fraction(300), "move_ns": Fraction(700), "move_gb_per_s": Fraction(9)}
 POINT |= {"dram_room": Fraction(1), "nvm_room": Fraction(1)}
 LATENCIES = {"dram_read_ns": 80, "dram_write_ns": 80, "nvm_read_ns": 170, "nvm_write_ns": 170}
 POINT |= {name: Fraction(time) for name, time in LATENCIES.items()}
@@ -95,7 +96,12 @@ def from_mathematica(source: str) -> sympy.Expr:
             # SymPy's parser lacks Mathematica's exponent mark.
             last = parse_mathematica(re.sub(r"\*\^(-?\d+)", r"*10^(\1)", right)).xreplace(known)
             known[sympy.Symbol(name)] = last
-    return last.replace(sympy.Function("Floor"), sympy.floor)
+    last = last.replace(sympy.Function("Floor"), sympy.floor)
+    return last.replace(sympy.Function("Piecewise"), piecewise)
+
+
+def piecewise(cases: sympy.Tuple, otherwise: sympy.Expr) -> sympy.Expr:
+    return sympy.Piecewise(*cases, (otherwise, True))
 
 
 def from_terms(terms: list[dict[str, Any]]) -> float:
@@ -274,6 +280,7 @@ def check_systems(profile: Path, odd_name: Path, scratch: Path) -> None:
     for options in [
         "--metric nvm_total_writes,memory_ns --keep devices",
         "--metric memory_ns --keep devices --optimum --max-terms 5",
+        "--metric slowdown --keep devices --devices cxl --optimum --max-terms 5",
     ]:
         exports = {
             target: tierform(f"{law} {options} --to {target}", profile, odd_name)
@@ -288,6 +295,35 @@ def check_systems(profile: Path, odd_name: Path, scratch: Path) -> None:
         check_latex(options, exports["latex"], scratch)
 
 
+def check_two_variables(profile: Path, scratch: Path) -> None:
+    """One function of both in each language: at a row, between two, and beyond them all."""
+    over = "--nvm rest --over threshold=0..8 --over dram=100..400 --max-terms 5"
+    for metric in ["nvm_total_writes", "slowdown --keep devices --devices cxl"]:
+        law = f"closed-form {profile} {over} --metric {metric} --to"
+        python, c = tierform(law, "python"), tierform(law, "c")
+        expressions = [sympy.sympify(tierform(law, "sympy"))]
+        expressions += [from_mathematica(tierform(law, "mathematica"))]
+        for pages in [50, 100, 237, 400, 900]:
+            point = POINT | {"dram_pages": Fraction(pages), "disk_ns": Fraction(10**6)}
+            found = [run_c(c, scratch, point), *(value(one, point) for one in expressions)]
+            expected = run_python(python, point)
+            checks.expect(all(is_close(got, expected) for got in found), f"{law}: {found}")
+        check_latex(law, tierform(law, "latex", "--standalone"), scratch)
+
+
+def check_infinite_parts(profile: Path, scratch: Path) -> None:
+    """A field may have a value where a part of it has none. No page is promoted at `inf`."""
+    parts = ["ln(promotions)", "-1/promotions", "-promotions^-1", "-exp(1000 + promotions)"]
+    law = f"closed-form {profile} --dram 10% --nvm rest --over threshold=1000000..inf --metric"
+    field = "x=" + "+".join(f"max({part}, 1)" for part in parts)
+    point = POINT | {"threshold": Fraction(10**7)}
+    found = [
+        run_python(tierform(f"{law} misses,x --to python --define", field), point),
+        run_c(tierform(f"{law} misses,x --to c --define", field), scratch, point),
+    ]
+    checks.expect(found == [len(parts)] * 2, f"{field} is {found}")
+
+
 def check_workloads(scratch: Path) -> None:
     profile, name = scratch / "sample", scratch / "[=a_b & <c> 100% #\\{~^$ é 語.trace"
     tierform("profile -o", profile, SAMPLE)
@@ -299,11 +335,13 @@ def check_workloads(scratch: Path) -> None:
     ]:
         command = f"closed-form {memory} --metric memory_ns --over {over} --tolerance 0.3%"
         got = check_values(command, scratch, ["factored", "horner"])
-        model = records(f"eval {memory} {setting} --model refined")[0]["memory_ns"]
+        model = records(f"eval {memory} {setting} --model calibrated")[0]["memory_ns"]
         stated = json.loads(tierform(f"{command} --to json"))["worst_error"]
         checks.expect(abs(got / model - 1) <= stated, f"{command} is off by more than it says")
         check_latex(command, tierform(f"{command} --to latex --standalone"), scratch)
 
+    check_two_variables(profile, scratch)
+    check_infinite_parts(profile, scratch)
     check_systems(profile, scratch / 'a "b" *) (* ??) %_\\', scratch)
 
     name.write_text("".join(f"{page * page % 11:x}000 {'RW'[page % 2]}\n" for page in range(30)))

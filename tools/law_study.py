@@ -1,26 +1,27 @@
 """Measures the threshold law against simulation, for docs/closed-forms.md.
 
-Usage: python tools/law_study.py [--cache FOLDER] [--only PART] TRACE...
+Usage: python tools/law_study.py [--cache FOLDER] [--only PART,...] [--nvm SIZE,...] TRACE...
 
-Each formula is exported as Python, from a saved profile and the calibrated model, and run. The
+Each formula is exported as Python, from a saved profile and with the default options, and run. The
 simulations are kept in the cache, so that only the first run is slow.
 """
 
 import argparse
 import json
+import random
 import re
+import resource
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, records, tierform
+from common import ROOT, tierform
 
 Record = dict[str, Any]
 Latencies = dict[str, float]
 
-NVM_SIZES = ["20%", "90%"]
 KEYS = ["dram_read_ns", "dram_write_ns", "nvm_read_ns", "nvm_write_ns"]
 LATENCIES: dict[str, Latencies] = {
     "50/50/100/350": dict(zip(KEYS, [50, 50, 100, 350], strict=True)),
@@ -28,16 +29,13 @@ LATENCIES: dict[str, Latencies] = {
 }
 CHANCES = "0.01,0.014,0.02,0.03,0.045,0.07,0.1,0.14,0.2,0.3,0.45,0.7,1"
 SEEDS = 8
-# Three classes, and room for the term for streamed pages.
-LAW = "--model calibrated --shape law --max-terms 8"
 LINES = 64
-DENSE_CHANCES = ",".join(f"{0.01 * 100 ** (i / 300):.6f}" for i in range(301))
-# For each range, the variable's field and the options of a dense sweep over it.
-DENSE = {
-    "threshold=0..1024": ("threshold", "--threshold 0..256,259..1024:5"),
-    "mig=0.01..1": ("mig", f"--policy probabilistic --mig {DENSE_CHANCES}"),
-    "dram=1%..50%": ("dram_pages", "--dram 1%..50%:0.2%"),
+# Each threshold up to the lines of a page, then both sides of each multiple and halfway between.
+THRESHOLDS = {
+    "threshold=0..32": "0..32",
+    "threshold=0..1024": "0..64,96..992:64,127..1023:64,128..1024:64",
 }
+SIZES = "--over threshold=0..32 --over dram=2%..50%"
 
 
 def memory_ns(record: Record, latencies: Latencies) -> float:
@@ -56,27 +54,26 @@ class Case:
     nvm: str
     cache: Path
 
-    def memory(self) -> str:
-        return f"--dram 10% --nvm {self.nvm}"
-
     def profile(self) -> Path:
-        return self.cache / f"{self.trace.name}.profile"
+        path = self.cache / f"{self.trace.name}.profile"
+        if not path.exists():
+            tierform("profile -o", path, self.trace)
+        return path
 
     def simulated(self, name: str, options: str) -> list[Record]:
         path = self.cache / f"{self.trace.name}.{self.nvm}.{name}.json"
         if not path.exists():
-            command = f"sweep {self.memory()} --model simulated {options} --json"
+            command = f"sweep --nvm {self.nvm} --model simulated {options} --json"
             path.write_text(tierform(command, self.trace))
         cached: list[Record] = json.loads(path.read_text())
         return cached
 
     def truth(self, over: str) -> dict[float, Record]:
         """The simulator's records by the variable's value. For `mig` they are means over seeds."""
-        variable, _, ends = over.partition("=")
-        if variable == "threshold":
-            every = self.simulated("thresholds", "--threshold 0..1024")
-            return dict(enumerate(every[: int(ends.split("..")[1]) + 1]))
-        options = f"--policy probabilistic --mig {CHANCES} --seed"
+        if over in THRESHOLDS:
+            every = self.simulated(over, f"--dram 10% --threshold {THRESHOLDS[over]}")
+            return {record["threshold"]: record for record in every}
+        options = f"--dram 10% --policy probabilistic --mig {CHANCES} --seed"
         runs = [self.simulated(f"seed{seed}", f"{options} {seed}") for seed in range(1, SEEDS + 1)]
         fields = [field for field, value in runs[0][0].items() if isinstance(value, int | float)]
         return {
@@ -84,114 +81,133 @@ class Case:
             for same in zip(*runs, strict=True)
         }
 
-    def export(self, options: str, target: str) -> str:
-        return tierform(f"closed-form {self.memory()} {options} --to {target}", self.profile())
+    def random_points(self) -> list[Record]:
+        """Simulations at sizes and thresholds that the fit was not told of."""
+        chance = random.Random(self.trace.name)
+        sizes, thresholds = (24, 8) if self.trace.stat().st_size < 1e8 else (6, 3)
+        dram = ",".join(f"{2 * 25 ** chance.random():.2f}%" for _ in range(sizes))
+        settings = ",".join(map(str, chance.sample(range(33), thresholds)))
+        return self.simulated("random", f"--dram {dram} --threshold {settings}")
+
+    def export(self, options: str, target: str = "python") -> str:
+        return tierform(f"closed-form --nvm {self.nvm} {options} --to {target}", self.profile())
 
 
-def function(source: str, name: str) -> Callable[..., float]:
-    module: dict[str, Any] = {}
-    exec(source, module)
-    found: Callable[..., float] = module[name]
-    return found
+class Law:
+    """An exported law, with what its remarks say."""
+
+    def __init__(self, case: Case, metric: str, options: str) -> None:
+        source = case.export(f"--metric {metric} {options}")
+        module: dict[str, Any] = {}
+        exec(source, module)
+        self.value: Callable[..., float] = module[metric]
+        self.stated = float(re.findall(r"Worst error .*: ([\d.e-]+)%", source)[0]) / 100
+        self.terms = source.count("# The term with")
+        self.rows = len(module.get("CONSTANTS", {}).get("dram_pages", []))
 
 
-def worst(pairs: Iterator[tuple[float, float]]) -> float:
-    return max(abs(found / truth - 1) for found, truth in pairs)
+def errors(pairs: Iterable[tuple[float, float]]) -> list[float]:
+    return [abs(found / truth - 1) for found, truth in pairs]
 
 
-def law_errors(case: Case, over: str) -> list[float]:
-    """In NVM writes, and in one exported memory_ns at each set of latencies."""
-    truth = case.truth(over).items()
-    writes, time = (
-        function(case.export(f"--metric {metric} --over {over} {LAW} {more}", "python"), metric)
-        for metric, more in [("nvm_total_writes", ""), ("memory_ns", "--keep devices")]
-    )
-    return [worst((writes(x), record["nvm_total_writes"]) for x, record in truth)] + [
-        worst((time(x, **latencies), memory_ns(record, latencies)) for x, record in truth)
-        for latencies in LATENCIES.values()
+def summary(shares: Iterable[float]) -> str:
+    percents = [100 * share for share in shares]
+    median, mean = statistics.median(percents), statistics.fmean(percents)
+    return f"{median:.2f} / {mean:.2f} / {max(percents):.1f}"
+
+
+def report(what: str, laws: list[Law], worsts: list[float]) -> None:
+    held = sum(worst <= law.stated for law, worst in zip(laws, worsts, strict=True))
+    print(f"{what}: worst error {summary(worsts)}, stated {summary(law.stated for law in laws)}")
+    terms = statistics.median(law.terms for law in laws)
+    print(f"  held in {held} of {len(laws)}; terms {terms}", flush=True)
+
+
+def study_writes(cases: list[Case], over: str = "threshold=0..32") -> None:
+    laws = [Law(case, "nvm_total_writes", f"--dram 10% --over {over}") for case in cases]
+    worsts = [
+        max(errors((law.value(x), r["nvm_total_writes"]) for x, r in case.truth(over).items()))
+        for law, case in zip(laws, cases, strict=True)
     ]
+    report(f"NVM writes over {over}", laws, worsts)
 
 
-def regret(case: Case, latencies: Latencies) -> float:
-    """How much worse the law's best threshold is in simulation than the best there is."""
-    over = "threshold=0..1024"
-    bindings = ",".join(f"{key}={value}" for key, value in latencies.items())
-    options = f"--metric memory_ns --over {over} --model calibrated --optimum --set {bindings}"
-    best = json.loads(case.export(options, "json"))["optimum"]["setting"]
-    times = {x: memory_ns(record, latencies) for x, record in case.truth(over).items()}
-    return times[best] / min(times.values()) - 1
+def study_time(cases: list[Case], over: str = "threshold=0..32") -> None:
+    """One exported memory_ns serves each set of latencies."""
+    laws = [Law(case, "memory_ns", f"--dram 10% --over {over} --keep devices") for case in cases]
+    for name, latencies in LATENCIES.items():
+        worsts = []
+        for law, case in zip(laws, cases, strict=True):
+            truth = case.truth(over).items()
+            pairs = ((law.value(x, **latencies), memory_ns(r, latencies)) for x, r in truth)
+            worsts.append(max(errors(pairs)))
+        print(f"memory_ns at {name} over {over}: worst error {summary(worsts)}", flush=True)
 
 
-def stated_shares(case: Case, over: str, model: str) -> list[float]:
-    """The worst error in a dense sweep of the model, as a share of the error stated."""
-    variable, sweep = DENSE[over]
-    memory = f"--nvm {case.nvm}" if variable == "dram_pages" else case.memory()
-    dense = records(f"sweep {memory} --model {model} {sweep}", case.profile())
-    shares = []
-    for metric in ["nvm_total_writes", "memory_ns"]:
-        command = f"closed-form {memory} --model {model} --metric {metric} --over {over}"
-        source = tierform(f"{command} --to python", case.profile())
-        remark = next(line for line in source.splitlines() if "Worst error" in line)
-        stated = float(re.findall(r": ([\d.e-]+)%", remark)[0]) / 100
-        formula = function(source, metric)
-        shares.append(worst((formula(r[variable]), r[metric]) for r in dense) / stated)
-    return shares
-
-
-def summary(errors: list[float]) -> str:
-    return f"{100 * statistics.fmean(errors):.2f} / {100 * max(errors):.1f}"
-
-
-def table(headings: list[str], rows: Iterator[list[str]]) -> None:
-    print(f"| {' | '.join(headings)} |\n|---|{'--:|' * (len(headings) - 1)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-    print()
-
-
-def study_law(cases: list[Case]) -> None:
-    def row(over: str) -> list[str]:
-        columns = zip(*(law_errors(case, over) for case in cases), strict=True)
-        return [f"`{over}`", *(summary(list(errors)) for errors in columns)]
-
-    headings = ["range", "NVM writes", *(f"`memory_ns` at {name}" for name in LATENCIES)]
-    table(headings, map(row, ["threshold=0..32", "mig=0.01..1", "threshold=0..1024"]))
+def study_ranges(cases: list[Case]) -> None:
+    for over in ["threshold=0..1024", "mig=0.01..1"]:
+        study_writes(cases, over)
+        study_time(cases, over)
 
 
 def study_optimum(cases: list[Case]) -> None:
-    def row(name: str, nvm: str) -> list[str]:
-        regrets = [regret(case, LATENCIES[name]) for case in cases if case.nvm == nvm]
-        close = sum(regret <= 0.015 for regret in regrets)
-        return [name, nvm, summary(regrets), f"{close} of {len(regrets)}"]
+    """How much worse the law's best threshold is in simulation than the best that was tried."""
+    over = "threshold=0..1024"
+    for name, latencies in LATENCIES.items():
+        bindings = ",".join(f"{key}={value}" for key, value in latencies.items())
+        options = f"--dram 10% --metric memory_ns --over {over} --optimum --set {bindings}"
+        regrets = []
+        for case in cases:
+            best = int(json.loads(case.export(options, "json"))["optimum"]["setting"])
+            truth = case.truth(over)
+            there = truth.get(best) or case.simulated(f"{best}", f"--dram 10% --threshold {best}")[0]
+            times = [memory_ns(record, latencies) for record in [there, *truth.values()]]
+            regrets.append(times[0] / min(times) - 1)
+        print(f"the optimum at {name}: worse than the best by {summary(regrets)}", flush=True)
 
-    rows = (row(name, nvm) for name in LATENCIES for nvm in NVM_SIZES)
-    table(["latencies", "NVM", "worse than the best by", "within 1.5%"], rows)
+
+def child_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
-def study_stated(cases: list[Case]) -> None:
-    def row(over: str, model: str) -> list[str]:
-        shares = [share for case in cases for share in stated_shares(case, over, model)]
-        exceeded = f"{sum(share > 1 for share in shares)} of {len(shares)}"
-        return [f"`{over}`", f"`{model}`", summary(shares), exceeded]
-
-    rows = (row(over, model) for over in DENSE for model in ["refined", "calibrated"])
-    table(["range", "model", "worst error, in % of that stated", "exceeded"], rows)
+def study_sizes(cases: list[Case]) -> None:
+    laws, worsts, means = [], [], []
+    for case in cases:
+        points, _, start = case.random_points(), case.profile(), child_seconds()
+        law = Law(case, "nvm_total_writes", SIZES)
+        seconds = child_seconds() - start
+        values = (law.value(r["threshold"], r["dram_pages"]) for r in points)
+        found = errors(zip(values, (r["nvm_total_writes"] for r in points), strict=True))
+        laws.append(law)
+        worsts.append(max(found))
+        means.append(statistics.fmean(found))
+        figures = f"mean {means[-1]:.2%}, worst {worsts[-1]:.2%}, stated {law.stated:.2%}"
+        print(f"  {case.trace.name}: {figures}, {law.rows} rows, {seconds:.1f} CPU s", flush=True)
+    report("two variables", laws, worsts)
+    print(f"  mean error {summary(means)}")
 
 
 def main() -> None:
-    parts = {"law": study_law, "optimum": study_optimum, "stated": study_stated}
+    parts: dict[str, Callable[[list[Case]], None]] = {
+        "writes": study_writes,
+        "sizes": study_sizes,
+        "time": study_time,
+        "optimum": study_optimum,
+        "ranges": study_ranges,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("traces", type=Path, nargs="+")
     parser.add_argument("--cache", type=Path, default=ROOT / "target/law-study")
-    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--only", default=",".join(parts), help="any of %(default)s")
+    parser.add_argument("--nvm", default="20%,rest")
     arguments = parser.parse_args()
     arguments.cache.mkdir(parents=True, exist_ok=True)
-    cases = [Case(trace, nvm, arguments.cache) for trace in arguments.traces for nvm in NVM_SIZES]
-    for case in cases[:: len(NVM_SIZES)]:
-        tierform("profile -o", case.profile(), case.trace)
-    for name, study in parts.items():
-        if arguments.only in (None, name):
-            study(cases)
+    sizes = arguments.nvm.split(",")
+    cases = [Case(trace, nvm, arguments.cache) for trace in arguments.traces for nvm in sizes]
+    print("Percentages are the median / mean / greatest over the cases.")
+    for name in arguments.only.split(","):
+        parts[name](cases)
 
 
 if __name__ == "__main__":

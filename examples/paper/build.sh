@@ -19,10 +19,10 @@ cd "$folder"
 # The whole chain as one series.
 "$tierform" formula --family ordered --form series --to latex > series.tex
 
-# The threshold law once, with its constants for each size, and drawn over the model's points.
-"$tierform" closed-form python.profile --model calibrated --dram 5%,8%,10% --nvm 20% \
-  --metric nvm_total_writes --over threshold=0..32 --max-terms 5 --tolerance 2% --to latex \
-  --plot law.tex --no-title --plot-size 250x130pt > constants.tex
+# NVM's writes as one law in the threshold and DRAM's size, and drawn over the model's points.
+"$tierform" closed-form python.profile --nvm rest --metric nvm_total_writes \
+  --over threshold=0..32 --over dram=2%..20% --max-terms 5 --to latex --label eq:writes \
+  --plot law.tex --no-title --plot-size 250x215pt > constants.tex
 
 # Three policies in a table.
 "$tierform" sweep python.profile --model calibrated --dram 10% --nvm 20% \
