@@ -1,111 +1,216 @@
-//! Reasons to doubt an answer from `refined` or `markov`.
+//! Reasons to doubt an answer from `refined` or `markov`, or a margin of `calibrated`.
 
-use super::calibrated::{Calibrated, Prepared, stand_in};
-use super::refined::LONGEST_EXPIRATION;
+use std::collections::BTreeMap;
+
+use super::calibrated::{Calibrated, Prepared, stand_in, tightest_frames};
+use super::refined::{Case, LONGEST_EXPIRATION};
+use super::setup::Setup;
 use super::yardstick::is_exact;
-use super::{CHECKING_BUDGET, Setup, Workload};
 use crate::base::option::Opt;
-use crate::memory::{Mechanism, Metric, Model, Record};
-use crate::profile::miniature::Miniature;
+use crate::memory::{Counts, Mechanism, Memory, Metric, Model, Record};
+use crate::profile::{Budget, Profile};
 
+/// The budget of a miniature that serves only to check another model, and has to cost little.
+pub const CHECKING_BUDGET: Budget = Budget {
+    records: 1 << 15,
+    pages: 1 << 8,
+};
 /// The relative error that is worth a note.
 const TOLERANCE: f64 = 0.1;
 /// The most records of a model that are checked.
-const CHECKS: usize = 5;
-/// A miniature memory with fewer pages is too rough a witness.
-const FEWEST_PAGES: f64 = 2.0;
-/// A miniature is not thinned to fewer than this.
-const ENOUGH_PAGES: u64 = 256;
+const CHECKS: usize = 32;
+/// A miniature's memory of fewer frames cannot check another model.
+const FEWEST_TO_CHECK: f64 = 2.0;
+/// With fewer, its halves cannot be trusted to show its error.
+const FEWEST_FOR_A_MARGIN: f64 = 8.0;
 
-impl Workload {
-    /// Notes on records of this workload, for their reader.
-    ///
-    /// A few of `refined`'s and of `markov`'s, from the first to the last, are checked on the
-    /// miniature if there is one. A model that is more than 10% off on a [judged](Metric::JUDGED)
-    /// metric gets a note.
-    pub fn doubts(&self, records: &[Record], setup: &Setup) -> Vec<String> {
-        let checks =
-            [Model::Refined, Model::Markov].map(|model| self.spot_check(model, records, setup));
-        checks
-            .into_iter()
-            .chain([long_expiration(records)])
-            .flatten()
-            .collect()
-    }
+/// Configurations that are alike in what makes a model err: the model, the policy, the octave of
+/// the wait for a promotion, that of the smaller memory, and whether the two hold the footprint.
+type Class = (usize, usize, u32, u32, bool);
 
-    fn spot_check(&self, model: Model, records: &[Record], setup: &Setup) -> Option<String> {
-        // With a given P(hit), `markov` makes no claim about the trace.
-        let claims = records.iter().any(|record| record.model == model)
-            && (model != Model::Markov || setup.hit.is_none());
-        let witness = self.calibrated().filter(|_| claims)?;
-        let (lesser, prepared) = (
-            lesser_miniature(witness.miniature, records),
-            Prepared::default(),
-        );
-        let witness = lesser.as_ref().map_or(witness, |miniature| Calibrated {
-            miniature,
-            prepared: &prepared,
-            ..witness
-        });
-        let is_checkable = |record: &&Record| record.model == model && can_check(witness, record);
-        let records: Vec<&Record> = records.iter().filter(is_checkable).collect();
-        let checks = records.len().min(CHECKS);
-        let picks = (0..checks).map(|nth| records[nth * (records.len() - 1) / (checks - 1).max(1)]);
-        let setup = Setup {
-            margins: false,
-            // `markov` is read without `refined`'s tables, and its errors are too gross to need them.
-            miniature_alone: model == Model::Markov,
-            ..setup.clone()
-        };
-        let errors = picks.filter_map(|record| {
-            let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
-            if !setup.miniature_alone && !stand_in(mechanism).is_served_by(&self.profile) {
-                return None;
-            }
-            let mut check = record.clone();
-            check.counts = witness.estimate(mechanism, sizes, &setup).0;
-            let error = move |&metric| Some((record.error(&check, metric)?, metric, record.memory));
-            Some(Metric::JUDGED.iter().filter_map(error))
-        });
-        let (error, metric, memory) = errors
-            .flatten()
-            .max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
-        (error.abs() > TOLERANCE).then(|| {
-            format!(
-                "`{model}` is about {:.0}% too {} in {metric} at {} + {} pages under {}, by a check on \
-                 the miniature; use {} calibrated",
-                100.0 * error.abs(),
-                if error > 0.0 { "high" } else { "low" },
-                memory.dram_pages,
-                memory.nvm_pages,
-                memory.policy,
-                Opt("model"),
-            )
-        })
-    }
-}
+/// Picks the records to check, from any number of one workload's.
+///
+/// `refined` is exact for one LRU stack, and its error rises and falls again as pages wait longer
+/// in NVM. It is greatest where a memory ends at a cliff of the miss-ratio curve. So each class
+/// keeps its record that is nearest to a cliff.
+#[derive(Default)]
+pub(crate) struct SpotCheck(BTreeMap<Class, (f64, Record)>);
 
-/// A sweep from a saved profile is so quick that profiling all of the miniature would double its time.
-fn lesser_miniature(miniature: &Miniature, records: &[Record]) -> Option<Miniature> {
-    let stride =
-        (miniature.len() as u64 / CHECKING_BUDGET.records).min(miniature.pages() / ENOUGH_PAGES);
-    let is_worthwhile = stride > 1 && records.len() > CHECKS && !miniature.is_whole();
-    is_worthwhile.then(|| miniature.thinned(stride))
-}
-
-fn can_check(witness: Calibrated, record: &Record) -> bool {
-    let (sizes, share) = (record.memory.sizes(), witness.miniature.share());
-    let pages = sizes.dram.min(sizes.nvm) as f64 * share;
-    let is_exact = is_exact(witness.refined.profile, record.model, &record.memory);
-    !is_exact && !record.memory.is_baseline() && (share == 1.0 || pages >= FEWEST_PAGES)
-}
-
-fn long_expiration(records: &[Record]) -> Option<String> {
-    let is_cut = |record: &Record| match record.memory.mechanism() {
-        Mechanism::ClockDwf { expiration } => {
-            record.model == Model::Refined && expiration > LONGEST_EXPIRATION
+impl SpotCheck {
+    pub fn offer(&mut self, profile: &Profile, record: &Record) {
+        let (memory, sizes) = (&record.memory, record.memory.sizes());
+        let is_estimate =
+            record.model != Model::Simulated && !is_exact(profile, record.model, memory);
+        if memory.is_baseline() || !is_estimate {
+            return;
         }
-        Mechanism::Rules(_) => false,
+        let wait = match stand_in(memory.mechanism()) {
+            Case::Thresholds(threshold) => threshold.read.min(threshold.write),
+            Case::Chances(chance) => chance.read.max(chance.write).recip() - 1.0,
+            Case::RandomVictims { mig } => mig.recip() - 1.0,
+            // The longest that `refined` tells apart ends an octave.
+            Case::ClockDwf { expiration } => (expiration - 1.0) * 8.0 / LONGEST_EXPIRATION,
+        };
+        let total = sizes.dram + sizes.nvm;
+        let holds_all = total >= profile.pages();
+        let smaller = if holds_all {
+            sizes.dram
+        } else {
+            sizes.dram.min(sizes.nvm)
+        };
+        let octave = |number: u64| u64::BITS - number.leading_zeros();
+        let (model, policy) = (record.model as usize, memory.policy.kind() as usize);
+        let class = (
+            model,
+            policy,
+            octave(wait.ceil() as u64),
+            octave(smaller),
+            holds_all,
+        );
+        let fall = |from, to| profile.lru_miss_ratio(from) / profile.lru_miss_ratio(to).max(1e-12);
+        // DRAM reaches below its own depth, and NVM's edge is blurred by about that.
+        let cliff = fall(sizes.dram, sizes.dram.saturating_mul(2))
+            * fall(sizes.nvm, total.saturating_add(sizes.dram / 2));
+        if self.0.get(&class).is_none_or(|kept| cliff > kept.0) {
+            self.0.insert(class, (cliff, record.clone()));
+        }
+    }
+
+    /// [`Workload::doubts`](super::Workload::doubts) says of these what it would say of all.
+    pub fn records(&self) -> impl Iterator<Item = &Record> {
+        self.0.values().map(|kept| &kept.1)
+    }
+
+    /// A model's records, from the steepest cliff.
+    fn weakest(&self, model: Model) -> Vec<&Record> {
+        let mut kept: Vec<_> = self
+            .0
+            .values()
+            .filter(|kept| kept.1.model == model)
+            .collect();
+        kept.sort_by(|a, b| b.0.total_cmp(&a.0));
+        kept.into_iter().map(|kept| &kept.1).collect()
+    }
+
+    pub(super) fn doubts(&self, calibrated: Option<Calibrated>, setup: &Setup) -> Vec<String> {
+        let checks = calibrated.map(|calibrated| {
+            [
+                check(calibrated, &self.weakest(Model::Refined), setup),
+                // With a given P(hit), `markov` makes no claim about the trace.
+                (setup.hit.is_none())
+                    .then(|| check(calibrated, &self.weakest(Model::Markov), setup))
+                    .flatten(),
+                untrusted_margin(calibrated, &self.weakest(Model::Calibrated)),
+            ]
+        });
+        let expiration = long_expiration(&self.weakest(Model::Refined));
+        (checks.into_iter().flatten().chain([expiration]).flatten()).collect()
+    }
+}
+
+/// The largest error of some records against other counts for them, if it is worth a note.
+fn worst<'a>(checks: impl Iterator<Item = (&'a Record, Counts)>) -> Option<(f64, Metric, Memory)> {
+    let errors = checks.take(CHECKS).flat_map(|(record, counts)| {
+        let mut other = record.clone();
+        other.counts = counts;
+        let error = move |&metric| Some((record.error(&other, metric)?, metric, record.memory));
+        Metric::JUDGED.iter().filter_map(error)
+    });
+    let worst = errors.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+    worst.filter(|worst| worst.0.abs() > TOLERANCE)
+}
+
+fn place(memory: &Memory) -> String {
+    let (dram, nvm, policy) = (memory.dram_pages, memory.nvm_pages, memory.policy);
+    format!("at {dram} + {nvm} pages under {policy}")
+}
+
+/// Checks one model's records against `calibrated`.
+fn check(calibrated: Calibrated, records: &[&Record], setup: &Setup) -> Option<String> {
+    let (model, profile) = (records.first()?.model, calibrated.refined.profile);
+    let (full, prepared) = (calibrated.miniature, Prepared::default());
+    // A sweep from a saved profile is so quick that all of the miniature would double its time.
+    let stride =
+        (full.len() as u64 / CHECKING_BUDGET.records).min(full.pages() / CHECKING_BUDGET.pages);
+    let is_worthwhile = stride > 1 && records.len() > 1 && !full.is_whole();
+    let thinned = is_worthwhile.then(|| full.thinned(1 << stride.ilog2()));
+    let calibrated = thinned.as_ref().map_or(calibrated, |miniature| Calibrated {
+        miniature,
+        prepared: &prepared,
+        ..calibrated
+    });
+    let setup = Setup {
+        margins: false,
+        // `markov` is read without `refined`'s tables, and its errors are too gross to need them.
+        miniature_alone: model == Model::Markov,
+        ..setup.clone()
+    };
+    let miniature = calibrated.miniature;
+    let (error, metric, memory) = worst(records.iter().filter_map(|&record| {
+        let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
+        let frames = tightest_frames(miniature, profile, sizes);
+        let can_check = (miniature.share() == 1.0 || frames >= FEWEST_TO_CHECK)
+            && (setup.miniature_alone || stand_in(mechanism).is_served_by(profile));
+        can_check.then(|| (record, calibrated.estimate(mechanism, sizes, &setup).0))
+    }))?;
+    Some(format!(
+        "`{model}` is about {:.0}% too {} in {metric} {}, by a check on the miniature; use {} \
+         calibrated",
+        100.0 * error.abs(),
+        if error > 0.0 { "high" } else { "low" },
+        place(&memory),
+        Opt("model"),
+    ))
+}
+
+fn untrusted_margin(calibrated: Calibrated, records: &[&Record]) -> Option<String> {
+    let (miniature, profile) = (calibrated.miniature, calibrated.refined.profile);
+    if records.is_empty() || miniature.is_whole() {
+        return None;
+    } else if miniature.has_gaps() {
+        let problem = "this profile of release 0.2 keeps only stretches of its trace's time, so \
+                       `calibrated` may be far outside its margins; profile the trace again";
+        return Some(problem.into());
+    }
+    let simulate = format!("use {} simulated on the trace", Opt("model"));
+    let frames = |record: &Record| tightest_frames(miniature, profile, record.memory.sizes());
+    let tightest = records
+        .iter()
+        .min_by(|a, b| frames(a).total_cmp(&frames(b)))?;
+    // A visit may outlast a page's stay in a memory of so few frames.
+    let fewest = FEWEST_FOR_A_MARGIN.max(miniature.window() as f64);
+    if frames(tightest) < fewest {
+        let whole = profile.accesses().saturating_add(profile.reading().warmup);
+        let keep_whole = if whole <= Budget::MAX_RECORDS {
+            format!(", or keep it whole with {} {whole}", Opt("miniature"))
+        } else {
+            String::new()
+        };
+        return Some(format!(
+            "`calibrated` and its margin cannot be trusted {}, for which the miniature has only \
+             {:.1} frames; {simulate}{keep_whole}",
+            place(&tightest.memory),
+            frames(tightest),
+        ));
+    }
+    let (_, metric, memory) = worst(records.iter().map(|&record| {
+        let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
+        (
+            record,
+            calibrated.with_hot_pages(mechanism, sizes, &record.counts),
+        )
+    }))?;
+    Some(format!(
+        "`calibrated` may be far off in {metric} {}: a few hot pages decide it, and the miniature \
+         does not stand for them; {simulate}",
+        place(&memory),
+    ))
+}
+
+fn long_expiration(records: &[&Record]) -> Option<String> {
+    let is_cut = |record: &&Record| {
+        matches!(record.memory.mechanism(),
+            Mechanism::ClockDwf { expiration } if expiration > LONGEST_EXPIRATION)
     };
     records.iter().any(is_cut).then(|| {
         format!(

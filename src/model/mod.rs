@@ -21,74 +21,23 @@ mod doubts;
 mod fixed_point;
 mod markov;
 mod refined;
+mod setup;
 mod yardstick;
 
 use std::sync::Arc;
 
-use crate::bank::Bank;
-use crate::base::option::Opt;
 use crate::chain::Formula;
-use crate::memory::{Counts, Devices, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
+use crate::memory::{Counts, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
 use crate::profile::{Budget, Contents, Profile};
 use crate::sim::{Accesses, check_room, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
 use calibrated::{Calibrated, Prepared};
+use doubts::CHECKING_BUDGET;
+pub(crate) use doubts::SpotCheck;
 use refined::{Case, Refined, ShapeCache};
+pub use setup::Setup;
 pub(crate) use yardstick::{Bound, place_anew};
-
-/// The budget of a miniature that serves only to check another model, and has to cost little.
-const CHECKING_BUDGET: Budget = Budget {
-    records: 1 << 15,
-    pages: 1 << 8,
-};
-
-/// What an evaluation assumes, besides the workload and the memory.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct Setup {
-    /// Latencies and endurance.
-    pub devices: Devices,
-    /// Accesses per second, which turns a lifetime into years.
-    pub access_rate: Option<f64>,
-    /// The seed of the simulators' random choices.
-    pub seed: u64,
-    /// A P(hit) for `markov` to substitute into its miss formula, rather than solve for.
-    pub hit: Option<f64>,
-    /// A bank for `markov` to use beside the built-in one.
-    pub bank: Option<Arc<Bank>>,
-    /// Whether `calibrated` works out [margins](Record::margin), which takes longer.
-    pub margins: bool,
-    /// Makes `calibrated` the scaled simulation of the miniature, as a yardstick for it.
-    #[doc(hidden)]
-    pub miniature_alone: bool,
-    /// Makes every later evaluation fail.
-    #[doc(hidden)]
-    pub cancel: crate::Cancel,
-}
-
-impl Setup {
-    /// Fails on a value that is out of range.
-    pub fn check(&self) -> Result<()> {
-        let problem = if self.hit.is_some_and(|hit| !(0.0..=1.0).contains(&hit)) {
-            Some(format!(
-                "{} is a chance: give a value from 0 to 1",
-                Opt("hit")
-            ))
-        } else if self
-            .access_rate
-            .is_some_and(|rate| !(rate > 0.0 && rate.is_finite()))
-        {
-            let rate = Opt("access_rate");
-            Some(format!(
-                "{rate} is in accesses per second: give a value above 0"
-            ))
-        } else {
-            self.devices.problem()
-        };
-        problem.map_or(Ok(()), |problem| Err(Error::Request(problem)))
-    }
-}
 
 /// A named profile, ready for any number of evaluations, with its trace if that is to be simulated.
 /// Clones share all of it.
@@ -252,6 +201,18 @@ impl Workload {
         Ok(record)
     }
 
+    /// Notes on records of this workload, for their reader.
+    ///
+    /// Those of `refined` and `markov` where they are likely to be weakest are checked on the
+    /// miniature, if there is one. A model that is more than 10% off on a
+    /// [judged](crate::memory::Metric::JUDGED) metric gets a note. So does `calibrated` where its
+    /// margin cannot be trusted.
+    pub fn doubts(&self, records: &[Record], setup: &Setup) -> Vec<String> {
+        let mut check = SpotCheck::default();
+        (records.iter()).for_each(|record| check.offer(&self.profile, record));
+        check.doubts(self.calibrated(), setup)
+    }
+
     /// The `markov` model's Miss(hit, mig) as an exact polynomial, for the memory's sizes and the
     /// family of its policy.
     ///
@@ -295,10 +256,10 @@ impl Workload {
     }
 
     fn check_pairs(&self) -> Result<()> {
-        match self.profile.contents.pairs {
-            true => Ok(()),
-            false => Err(self.not_read_for(Model::Markov)),
+        if self.profile.contents.pairs {
+            return Ok(());
         }
+        Err(self.not_read_for(Model::Markov))
     }
 
     fn not_read_for(&self, model: Model) -> Error {
@@ -325,9 +286,10 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
     let runs = has_tables && !policies.iter().all(is_clock_dwf);
     let writes = has_tables && policies.iter().any(is_clock_dwf);
     // A profile with every table may be saved, and asked anything later.
-    let usual_budget = match is_calibrated || (runs && writes) {
-        true => Budget::DEFAULT,
-        false => CHECKING_BUDGET,
+    let usual_budget = if is_calibrated || (runs && writes) {
+        Budget::DEFAULT
+    } else {
+        CHECKING_BUDGET
     };
     let needs_totals = policies.contains(&PolicyKind::BestStatic);
     let is_modelled = has_tables || needs_totals || models.contains(&Model::Markov);

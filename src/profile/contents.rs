@@ -8,20 +8,34 @@ use crate::{Error, Result};
 pub(crate) struct Budget {
     /// The records that it may always have.
     pub records: u64,
-    /// It may have more, so as to keep this many pages.
+    /// It may have more, so as to keep at least this many pages, and fewer than twice as many.
     pub pages: u64,
 }
 
 impl Budget {
     pub const DEFAULT: Self = Self {
         records: 1 << 18,
-        pages: 1 << 10,
+        pages: 800,
     };
     /// The most records that a profile's one block is sure to hold.
     pub const MAX_RECORDS: u64 = 1 << 25;
 
+    /// No budget grows past this, which takes 200 MB.
+    pub const MOST_GROWN: u64 = 1 << 23;
+
     pub const fn fixed(records: u64) -> Self {
         Self { records, pages: 0 }
+    }
+
+    /// The records allowed to a sample of so many pages, from a trace of so many accesses. It
+    /// grows to a quarter of them at most, or the trace would be as quick to simulate.
+    pub fn allowed(self, pages: u64, accesses: u64) -> u64 {
+        let grown = if pages < 2 * self.pages {
+            accesses / 4
+        } else {
+            0
+        };
+        self.records.max(grown.min(Self::MOST_GROWN))
     }
 
     /// The records that a caller asked for, or else this budget. Fails on a number out of range.

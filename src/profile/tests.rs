@@ -56,8 +56,17 @@ fn bare_pipeline() -> Pipeline {
 
 /// The miniature of touches whose pages are numbered by first touch, taken so many at a time.
 pub(crate) fn sampled(touches: &[Touch], budget: u64, warmup: u64, batch: usize) -> Miniature {
+    sampled_within(touches, Budget::fixed(budget), warmup, batch)
+}
+
+pub(crate) fn sampled_within(
+    touches: &[Touch],
+    budget: Budget,
+    warmup: u64,
+    batch: usize,
+) -> Miniature {
     let contents = Contents {
-        miniature: Some(Budget::fixed(budget)),
+        miniature: Some(budget),
         ..PAIRS_ALONE
     };
     let pipeline = Pipeline::new(Arch::new(), None, warmup, contents);

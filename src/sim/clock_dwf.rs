@@ -1,6 +1,7 @@
 //! `clock-dwf` (Lee, Bahn and Noh): a clock in each memory, and every write served by DRAM.
 
-use super::{Place, Simulator};
+use super::simulator::Simulator;
+use super::victims::Place;
 use crate::memory::{Counts, Limit, Tiers};
 use crate::profile::miniature::{Span, Visit};
 

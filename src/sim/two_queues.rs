@@ -13,7 +13,7 @@ use pulp::Arch;
 use crate::base::random::Random;
 use crate::base::simd::vectorized;
 use crate::memory::{Counts, ReadWrite, Rules, Tiers};
-use crate::profile::miniature::{Miniature, Runs, Visit};
+use crate::profile::miniature::{Miniature, Visit};
 
 /// The quantiles that stand for a geometric distribution.
 const QUANTILES: usize = 1 << 12;
@@ -104,8 +104,11 @@ struct Page {
 struct Queues<'a> {
     miniature: &'a Miniature,
     allowances: Vec<Packed>,
-    /// Its starts gain the other visits that are to be simulated.
-    runs: Runs,
+    nexts: &'a [u32],
+    /// For each visit, the last of its run.
+    lasts: &'a [u32],
+    /// A bit for each visit that is to be simulated, as far as that is known.
+    starts: Vec<u64>,
     pages: Vec<Page>,
     dram: Queue,
     nvm: Queue,
@@ -113,7 +116,7 @@ struct Queues<'a> {
 
 /// The events of some visits.
 #[derive(Default)]
-struct Tally {
+struct Events {
     misses: ReadWrite<u64>,
     /// Of the visits that left their page in NVM.
     nvm_hits: ReadWrite<u64>,
@@ -125,18 +128,18 @@ struct Tally {
 
 impl Queues<'_> {
     #[inline(always)]
-    fn take(&mut self, visits: Range<usize>) -> Tally {
-        let (mut tally, mut now) = (Tally::default(), visits.start);
+    fn take(&mut self, visits: Range<usize>) -> Events {
+        let (mut events, mut now) = (Events::default(), visits.start);
         while now < visits.end {
             let (word, end) = (now / 64, visits.end.min(now / 64 * 64 + 64));
             let inside = u64::MAX >> (64 * word + 64 - end);
-            let mut waiting = self.runs.starts[word] & inside & u64::MAX << (now % 64);
+            let mut waiting = self.starts[word] & inside & u64::MAX << (now % 64);
             while waiting != 0 {
                 let at = 64 * word + waiting.trailing_zeros() as usize;
                 waiting &= waiting - 1;
-                if self.stays_in_nvm(at, &mut tally) {
-                    let next = self.miniature.links().next(at);
-                    self.runs.starts[next / 64] |= 1 << (next % 64);
+                if self.stays_in_nvm(at, &mut events) {
+                    let next = self.nexts[at] as usize;
+                    self.starts[next / 64] |= 1 << (next % 64);
                     if next < end {
                         waiting |= 1 << (next % 64);
                     }
@@ -144,12 +147,12 @@ impl Queues<'_> {
             }
             now = end;
         }
-        tally
+        events
     }
 
     /// Simulates a visit, and the rest of its run if that leaves its page in DRAM.
     #[inline(always)]
-    fn stays_in_nvm(&mut self, now: usize, tally: &mut Tally) -> bool {
+    fn stays_in_nvm(&mut self, now: usize, events: &mut Events) -> bool {
         let visit = self.miniature.visits[now];
         let (page, is_write) = (&mut self.pages[visit.touch.page()], visit.touch.is_write());
         if page.is_in_dram {
@@ -162,14 +165,14 @@ impl Queues<'_> {
                 if left & GUARDS == GUARDS {
                     (page.allowance, page.entry) = (left, now as u32);
                     self.nvm.insert(now);
-                    tally.nvm_hits += unpack(accesses).map(u64::from);
+                    events.nvm_hits += unpack(accesses).map(u64::from);
                     return true;
                 }
-                tally.served += served(visit, page.allowance).map(f64::from);
-                tally.promotions += 1;
+                events.served += served(visit, page.allowance).map(f64::from);
+                events.promotions += 1;
                 self.nvm.free += 1;
             } else {
-                tally.misses += ReadWrite::from([!is_write, is_write]).map(u64::from);
+                events.misses += ReadWrite::from([!is_write, is_write]).map(u64::from);
             }
             if let Some(oldest) = self.dram.make_room() {
                 self.pages[self.miniature.visits[oldest].touch.page()] = Page {
@@ -179,11 +182,11 @@ impl Queues<'_> {
                 };
                 self.nvm.make_room();
                 self.nvm.insert(now);
-                tally.demotions += 1;
+                events.demotions += 1;
             }
         }
         let page = &mut self.pages[visit.touch.page()];
-        (page.entry, page.is_in_dram) = (self.runs.lasts[now], true);
+        (page.entry, page.is_in_dram) = (self.lasts[now], true);
         self.dram.insert(page.entry as usize);
         false
     }
@@ -211,7 +214,7 @@ fn served(visit: Visit, allowance: Packed) -> ReadWrite<f32> {
 /// The counts after the miniature's warm-up. The rules must be [plain](super::is_plain), and each
 /// memory must have a frame.
 pub fn simulate(miniature: &Miniature, rules: &Rules, frames: Tiers<usize>, seed: u64) -> Counts {
-    let tally = vectorized(
+    let events = vectorized(
         Arch::new(),
         #[inline(always)]
         || {
@@ -225,29 +228,32 @@ pub fn simulate(miniature: &Miniature, rules: &Rules, frames: Tiers<usize>, seed
                 entry: miniature.len() as u32,
                 is_in_dram: false,
             };
+            let runs = miniature.links().runs(frames.dram as u32);
             let mut queues = Queues {
                 miniature,
                 allowances: allowances(rules, seed),
-                runs: miniature.links().runs(frames.dram as u32),
+                nexts: &miniature.links().nexts,
+                lasts: &runs.lasts,
+                starts: runs.starts.clone(),
                 pages: vec![untouched; miniature.pages() as usize],
                 dram: queue(frames.dram),
                 nvm: queue(frames.nvm),
             };
-            let mut tally = Tally::default();
+            let mut events = Events::default();
             for phase in miniature.phases() {
-                tally = queues.take(phase);
+                events = queues.take(phase);
             }
-            tally
+            events
         },
     );
-    let nvm = tally.served + tally.nvm_hits.map(|hits| hits as f64);
-    let hits = ReadWrite::from_fn(|kind| miniature.accesses()[kind] - tally.misses[kind]);
+    let nvm = events.served + events.nvm_hits.map(|hits| hits as f64);
+    let hits = ReadWrite::from_fn(|kind| miniature.accesses()[kind] - events.misses[kind]);
     Counts {
         dram: ReadWrite::from_fn(|kind| hits[kind] as f64 - nvm[kind]),
         nvm,
-        misses: tally.misses.total() as f64,
-        promotions: tally.promotions as f64,
-        demotions: tally.demotions as f64,
+        misses: events.misses.total() as f64,
+        promotions: events.promotions as f64,
+        demotions: events.demotions as f64,
         nvm_fills: 0.0,
     }
 }

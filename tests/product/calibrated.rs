@@ -1,5 +1,7 @@
 //! The calibrated model, its margins, and its check on the other models.
 
+mod hard;
+
 use std::io::Cursor;
 
 use proptest::prelude::*;
@@ -34,15 +36,14 @@ fn policies() -> Vec<Policy> {
     built_in.into_iter().chain(FILES.map(file)).collect()
 }
 
+/// 24 bits.
+fn noise(n: u64) -> u64 {
+    let mixed = (n ^ n >> 7).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mixed.rotate_left(29).wrapping_mul(0x2545_f491_4f6c_dd1d) >> 40
+}
+
 /// Bursts to a hot set that drifts, with a scan running through them.
 fn drifting(accesses: u64, pages: u64) -> impl Iterator<Item = (u64, bool)> {
-    let noise = |n: u64| {
-        (n ^ n >> 7)
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            .rotate_left(29)
-            .wrapping_mul(0x2545_f491_4f6c_dd1d)
-            >> 40
-    };
     (0..accesses).map(move |time| {
         let burst = time / 3;
         let hot =
@@ -81,10 +82,8 @@ fn values(record: &Record) -> Vec<Option<f64>> {
 }
 
 fn saved(workload: &Workload) -> Workload {
-    let mut bytes = Vec::new();
-    workload.profile().write(&mut bytes).unwrap();
-    let input = Input::stream("saved", Cursor::new(bytes));
-    Workload::from_profile("saved", Profile::load(input).unwrap())
+    let bytes = workload.profile().to_bytes().unwrap();
+    Workload::from_profile("saved", Profile::from_bytes(bytes).unwrap())
 }
 
 #[test]

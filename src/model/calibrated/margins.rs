@@ -3,20 +3,21 @@
 //! An estimate from half of the miniature differs from the one from all of it by about as much as
 //! that differs from the truth. This holds for noise, and for a bias that falls as 1 / pages.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::events::Events;
-use super::sample::Sample;
-use super::{Calibrated, Question};
+use super::hot_pages;
+use super::question::Question;
+use super::sample::{Sample, fraction};
 use crate::base::random::Random;
-use crate::memory::Spread;
+use crate::memory::{Spread, Tiers};
+use crate::profile::Profile;
 use crate::profile::miniature::Miniature;
 
 /// The pages are split in two in four ways.
-const HALVES_OF_PAGES: usize = 8;
-/// Where time was sampled too, it is split in two ways.
-const HALVES_OF_TIME: usize = 4;
-pub const HALVES: usize = HALVES_OF_PAGES + HALVES_OF_TIME;
+const HALVES: usize = 8;
 /// The standard deviations in a 95% interval. It is near Student's t for so few splits, and was
 /// checked by coverage.
 const DEVIATIONS: f64 = 2.5;
@@ -24,62 +25,73 @@ const DEVIATIONS: f64 = 2.5;
 /// even with every page, for which this share is an empirical allowance.
 const LEAST_UNSEEN: f64 = 0.25;
 
-fn half(miniature: &Miniature, number: usize) -> Miniature {
-    match number.checked_sub(HALVES_OF_PAGES) {
-        // Each two pages that were first touched in turn are parted, so that a half is spread as
-        // evenly as the miniature is.
-        None => miniature.of_pages(|page| {
-            let toss = Random::new(page as u64 / 2).bits() >> (number / 2);
-            (toss as usize ^ page ^ number) & 1 == 0
-        }),
-        // The first or the second half, and the odd or the even quarters.
-        Some(number) => miniature.of_time(|progress| {
-            let piece = progress * (2 << (number / 2)) as f64;
-            (piece as usize ^ number) & 1 == 0
-        }),
+/// A miniature's halves, each made when it is first needed.
+#[derive(Default)]
+pub struct Halves([OnceLock<(Miniature, Sample)>; HALVES]);
+
+/// Each two neighbours in the order by which the miniature was stratified are parted, so that a
+/// half is spread as evenly as it is. Without totals, that order was of first touch.
+fn half(miniature: &Miniature, trace: &Profile, number: usize) -> Miniature {
+    let mut pages = miniature.by_stratum();
+    if trace.totals.is_none() {
+        pages.sort_unstable();
+    }
+    let is_kept = |rank: usize| {
+        let toss = Random::new(rank as u64 / 2).bits() >> (number / 2);
+        (toss as usize ^ rank ^ number) & 1 == 0
+    };
+    miniature.of_pages(
+        (0..pages.len())
+            .filter(|&rank| is_kept(rank))
+            .map(|rank| pages[rank]),
+    )
+}
+
+impl Halves {
+    /// `events` is the estimate from the whole miniature. The alternatives come in one order for
+    /// every question, so that two spreads can be paired.
+    pub fn spread(&self, miniature: &Miniature, question: &Question, events: Events) -> Spread {
+        let trace = question.refined.profile;
+        let fraction = fraction(miniature, trace).max(f64::EPSILON);
+        let weight = DEVIATIONS * DEVIATIONS * (1.0 - fraction).max(LEAST_UNSEEN) / HALVES as f64;
+        let from_half = |number: usize| {
+            let (half, sample) = self.0[number].get_or_init(|| {
+                let half = half(miniature, trace, number);
+                let sample = Sample::of(&half, trace);
+                (half, sample)
+            });
+            (weight, sample.answer(half, question))
+        };
+        let mut alternatives: Vec<_> = (0..HALVES).into_par_iter().map(from_half).collect();
+        let shared = shared_errors(miniature, question, events, fraction);
+        alternatives.extend(shared.map(|other| (1.0, other)));
+        let with_counts = |(weight, events)| (weight, question.counts(events));
+        Spread {
+            alternatives: alternatives.into_iter().map(with_counts).collect(),
+        }
     }
 }
 
-/// `events` is the estimate from the whole miniature.
-pub fn spread(model: Calibrated, question: &Question, events: Events) -> Spread {
-    let miniature = model.miniature;
-    let fraction = miniature
-        .fraction_of(model.refined.profile)
-        .max(f64::EPSILON);
-    let from_half = |number: usize| {
-        let (half, sample) = model.prepared.halves[number].get_or_init(|| {
-            let half = half(miniature, number);
-            let sample = Sample::of(&half, model.refined.profile);
-            (half, sample)
-        });
-        let weight = match number {
-            ..HALVES_OF_PAGES => (1.0 - fraction).max(LEAST_UNSEEN) / HALVES_OF_PAGES as f64,
-            _ => 1.0 / HALVES_OF_TIME as f64,
-        };
-        (
-            DEVIATIONS * DEVIATIONS * weight,
-            sample.answer(half, question),
-        )
-    };
-    let halves = if miniature.has_gaps() {
-        HALVES
+/// The frames that a miniature has for the smaller of the memories that evict.
+pub fn tightest_frames(miniature: &Miniature, trace: &Profile, sizes: Tiers<u64>) -> f64 {
+    let holds_all = sizes.dram + sizes.nvm >= trace.pages();
+    let pages = if holds_all {
+        sizes.dram
     } else {
-        HALVES_OF_PAGES
+        sizes.dram.min(sizes.nvm)
     };
-    let mut alternatives: Vec<_> = (0..halves).into_par_iter().map(from_half).collect();
-    alternatives.extend(
-        shared_errors(question, events, miniature.share(), fraction).map(|other| (1.0, other)),
-    );
-    let with_counts = |(weight, events): (f64, Events)| (weight, events.counts(question));
-    Spread {
-        alternatives: alternatives.into_iter().map(with_counts).collect(),
-    }
+    pages as f64 * miniature.share()
 }
 
 /// What the halves cannot show, for they would all be wrong alike. The sizes are empirical.
-fn shared_errors(question: &Question, events: Events, share: f64, fraction: f64) -> [Events; 3] {
-    let frames = question.sizes.dram.min(question.sizes.nvm) as f64 * share;
-    // Merging shifts every count a little, and a memory of a few frames is a poor likeness of any.
+fn shared_errors(
+    miniature: &Miniature,
+    question: &Question,
+    events: Events,
+    fraction: f64,
+) -> [Events; 4] {
+    let frames = tightest_frames(miniature, question.refined.profile, question.sizes);
+    // Merging shifts every count a little, and a memory of a few frames stands poorly for any.
     let roughness = (0.003 + 0.2 / frames).min(1.0);
     [
         Events::combine([events], |[count]| count * (1.0 + roughness)),
@@ -90,5 +102,6 @@ fn shared_errors(question: &Question, events: Events, share: f64, fraction: f64)
             nvm_hits: events.nvm_hits.map(|hits| 1.015 * hits),
             ..events
         },
+        hot_pages::at_worst(miniature, question, events),
     ]
 }

@@ -2,18 +2,24 @@
 //! `docs/calibrated-model.md` describes it.
 
 mod events;
+mod hot_pages;
 mod margins;
+mod question;
 mod sample;
 mod stand_in;
 
 use std::sync::OnceLock;
 
+use super::baseline;
 use super::refined::Refined;
-use super::{Setup, baseline};
+use super::setup::Setup;
 use crate::memory::{Counts, Mechanism, Spread, Tiers};
 use crate::profile::miniature::Miniature;
 use crate::sim::{Accesses, simulate};
 use events::Events;
+use margins::Halves;
+pub(super) use margins::tightest_frames;
+use question::Question;
 use sample::Sample;
 pub(super) use stand_in::stand_in;
 
@@ -21,7 +27,7 @@ pub(super) use stand_in::stand_in;
 #[derive(Default)]
 pub(super) struct Prepared {
     sample: OnceLock<Sample>,
-    halves: [OnceLock<(Miniature, Sample)>; margins::HALVES],
+    halves: Halves,
 }
 
 /// The model of one profile and its miniature.
@@ -40,57 +46,37 @@ impl Calibrated<'_> {
         sizes: Tiers<u64>,
         setup: &Setup,
     ) -> (Counts, Option<Spread>) {
+        let (refined, miniature) = (self.refined, self.miniature);
+        let exact = |counts| (counts, setup.margins.then(Spread::default));
         if sizes.dram == 0 || sizes.nvm == 0 {
-            return (
-                baseline::counts(self.refined, sizes),
-                setup.margins.then(Spread::default),
-            );
-        } else if self.miniature.is_whole() {
-            let counts = simulate(
-                Accesses::Miniature(self.miniature),
-                mechanism,
-                sizes,
-                setup.seed,
-            );
-            return (counts, setup.margins.then(Spread::default));
+            return exact(baseline::counts(refined, sizes));
+        } else if miniature.is_whole() {
+            let accesses = Accesses::Miniature(miniature);
+            return exact(simulate(accesses, mechanism, sizes, setup.seed));
         }
-        let question = Question::new(self.refined, mechanism, sizes, setup);
-        let sample = self
-            .prepared
-            .sample
-            .get_or_init(|| Sample::of(self.miniature, self.refined.profile));
-        let events = sample.answer(self.miniature, &question);
-        let spread = setup
-            .margins
-            .then(|| margins::spread(self, &question, events));
-        (events.counts(&question), spread)
+        let question = Question::new(refined, mechanism, sizes, setup);
+        let sample = (self.prepared.sample).get_or_init(|| Sample::of(miniature, refined.profile));
+        let events = sample.answer(miniature, &question);
+        let spread = || self.prepared.halves.spread(miniature, &question, events);
+        (question.counts(events), setup.margins.then(spread))
     }
-}
 
-/// One configuration, and what `refined` says of it on the whole trace.
-struct Question<'a> {
-    refined: Refined<'a>,
-    mechanism: Mechanism,
-    sizes: Tiers<u64>,
-    setup: &'a Setup,
-    /// `None` if the miniature is to answer alone.
-    modelled: Option<Events>,
-}
-
-impl<'a> Question<'a> {
-    fn new(
-        refined: Refined<'a>,
+    /// What an estimate would be if the hot pages that the miniature misrepresents had their worst
+    /// effect.
+    pub fn with_hot_pages(
+        self,
         mechanism: Mechanism,
         sizes: Tiers<u64>,
-        setup: &'a Setup,
-    ) -> Self {
-        let modelled = || Events::of(&refined.estimate(stand_in(mechanism), sizes), refined);
-        Self {
-            refined,
+        estimate: &Counts,
+    ) -> Counts {
+        let question = Question {
+            refined: self.refined,
             mechanism,
             sizes,
-            setup,
-            modelled: (!setup.miniature_alone).then(modelled),
-        }
+            seed: 0,
+            modelled: None,
+        };
+        let events = Events::of(estimate, self.refined);
+        question.counts(hot_pages::at_worst(self.miniature, &question, events))
     }
 }

@@ -1,7 +1,8 @@
 //! The correction that one sample of the pages gives.
 
 use super::events::Events;
-use super::{Question, stand_in};
+use super::question::Question;
+use super::stand_in::stand_in;
 use crate::memory::{Mechanism, ReadWrite, Tiers};
 use crate::model::refined::{Refined, ShapeCache, accesses};
 use crate::profile::miniature::Miniature;
@@ -20,9 +21,17 @@ pub struct Sample {
     hottest_share: f64,
 }
 
+/// How much of its trace a miniature is, in pages and time together.
+pub fn fraction(miniature: &Miniature, trace: &Profile) -> f64 {
+    if miniature.has_gaps() {
+        return miniature.accesses().total() as f64 / trace.accesses() as f64;
+    }
+    miniature.share()
+}
+
 /// The sizes in a miniature, in whole pages. T is scaled as one, so that a memory that holds the
 /// whole trace holds the whole miniature. Both halves of each ratio see the same rounding.
-fn scaled(sizes: Tiers<u64>, miniature: &Miniature) -> Tiers<u64> {
+pub fn scaled(sizes: Tiers<u64>, miniature: &Miniature) -> Tiers<u64> {
     let scale = |pages: u64| (pages as f64 * miniature.share()).round() as u64;
     let dram = scale(sizes.dram).max(1);
     let nvm = scale(sizes.dram + sizes.nvm).saturating_sub(dram).max(1);
@@ -61,7 +70,7 @@ impl Stack {
 }
 
 /// How a miniature stands to its trace, at one pair of sizes.
-struct Likeness {
+struct Scaling {
     /// The trace's accesses past DRAM for each of the miniature's.
     scale: f64,
     /// The most by which that scale is off for another known figure, as a logarithm, or what
@@ -69,7 +78,7 @@ struct Likeness {
     error: f64,
 }
 
-impl Likeness {
+impl Scaling {
     fn new(whole: &Stack, part: &Stack, miniature: &Miniature, hottest_share: f64) -> Self {
         let (by_pages, deep) = (1.0 / miniature.share(), part.deep.total());
         let scale = (whole.deep.total() + by_pages) / (deep + 1.0);
@@ -112,10 +121,11 @@ impl Sample {
             ..whole.contents
         };
         let profile = || Profile::of_visits(&miniature.visits, miniature.warmup, contents);
+        let hottest = miniature.totals().iter().map(|total| total.total()).max();
         Self {
             profile: (miniature.warmup < miniature.len()).then(profile),
             shapes: ShapeCache::default(),
-            hottest_share: miniature.hottest_share(),
+            hottest_share: hottest.unwrap_or(0) as f64 / miniature.accesses().total().max(1) as f64,
         }
     }
 
@@ -128,23 +138,23 @@ impl Sample {
             Refined { profile, shapes },
             scaled(question.sizes, miniature),
         );
-        let (mechanism, seed) = (question.mechanism, question.setup.seed);
+        let (mechanism, seed) = (question.mechanism, question.seed);
         let simulated = simulate(Accesses::Miniature(miniature), mechanism, sizes, seed);
         let simulated = Events::of(&simulated, refined);
         let Some(whole) = question.modelled else {
-            let scale = 1.0 / miniature.fraction_of(question.refined.profile);
+            let scale = 1.0 / fraction(miniature, question.refined.profile);
             return Events::combine([simulated], |[count]| scale * count);
         };
         let modelled = Events::of(&refined.estimate(stand_in(mechanism), sizes), refined);
         let stack = Stack::new(question.refined, question.sizes);
-        let likeness = Likeness::new(
+        let scaling = Scaling::new(
             &stack,
             &Stack::new(refined, sizes),
             miniature,
             self.hottest_share,
         );
         let corrected = Events::combine([whole, modelled, simulated], |counts| {
-            likeness.corrected(counts)
+            scaling.corrected(counts)
         });
         if let Mechanism::ClockDwf { .. } = mechanism {
             // Its NVM hits go to pages that are never written, of which a stack says nothing.
@@ -153,7 +163,7 @@ impl Sample {
         // `refined`'s misses follow the exact histogram, and are as steep beside a cliff as the truth.
         Events {
             repeat_misses: corrected.repeat_misses,
-            ..Events::combine([corrected, simulated], |counts| likeness.restrained(counts))
+            ..Events::combine([corrected, simulated], |counts| scaling.restrained(counts))
         }
     }
 }

@@ -2,6 +2,7 @@
 //! `docs/refined-model.md` derives it.
 
 mod clock_dwf;
+mod histograms;
 mod probabilistic;
 mod queues;
 mod random;
@@ -9,6 +10,7 @@ mod runs;
 mod two_lru;
 
 pub(super) use clock_dwf::LONGEST_EXPIRATION;
+pub(super) use histograms::{Refined, accesses, evictions};
 pub(super) use runs::ShapeCache;
 
 use crate::memory::{Counts, Landing, Mechanism, ReadWrite, Rules, Tiers, Victim};
@@ -84,16 +86,9 @@ impl Case {
     }
 }
 
-/// The model of one profile.
-#[derive(Clone, Copy)]
-pub(super) struct Refined<'a> {
-    pub profile: &'a Profile,
-    pub shapes: &'a ShapeCache,
-}
-
 impl Refined<'_> {
     /// Each memory must have a page.
-    pub fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
+    pub(in crate::model) fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
         let by_chance = |chance| {
             Queues::new(self, sizes, move |shapes, _| {
                 probabilistic::fates(shapes, chance)
@@ -113,23 +108,4 @@ impl Refined<'_> {
             Case::ClockDwf { expiration } => clock_dwf::estimate(self.profile, sizes, expiration),
         }
     }
-
-    /// The reuses with u below a depth, which need not be whole.
-    pub fn hits_above(self, depth: f64) -> ReadWrite<f64> {
-        self.profile.distances.kinds_below(depth)
-    }
-}
-
-/// The counted reads and writes.
-pub(super) fn accesses(profile: &Profile) -> ReadWrite<f64> {
-    ReadWrite {
-        read: (profile.accesses() - profile.writes()) as f64,
-        write: profile.writes() as f64,
-    }
-}
-
-/// Each page that enters a memory pushes one out, once the frames that a warm-up left free are taken.
-pub(super) fn evictions(profile: &Profile, frames: u64, entries: f64) -> f64 {
-    let free = frames.saturating_sub(profile.pages() - profile.first_touches());
-    (entries - free as f64).max(0.0)
 }

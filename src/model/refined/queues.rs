@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 
-use super::Refined;
+use super::histograms::{Refined, evictions};
 use super::runs::{Fate, Shapes};
 use crate::memory::{Counts, ReadWrite, Tiers};
 use crate::model::fixed_point::root_between;
@@ -166,7 +166,7 @@ impl<'a, F: Fn(&Shapes, f64) -> ReadWrite<Fate>> Queues<'a, F> {
             nvm: nvm.hits,
             misses,
             promotions: nvm.promotions,
-            demotions: super::evictions(self.profile, self.frames, nvm.promotions + misses),
+            demotions: evictions(self.profile, self.frames, nvm.promotions + misses),
             nvm_fills: 0.0,
         }
     }

@@ -3,7 +3,7 @@
 //! A reuse finds its page in DRAM, in NVM or gone. One that finds it in NVM opens a stay there as
 //! long as a run, unless it is itself part of such a stay.
 
-use super::Refined;
+use super::histograms::Refined;
 use crate::memory::{Counts, ReadWrite, Tiers};
 use crate::profile::{Levels, Profile};
 
@@ -60,7 +60,7 @@ impl Stay {
         let accesses = profile.accesses() as f64;
         let length = 1.0 / (1.0 - (1.0 - mig) * (1.0 - runs.max(1.0) / accesses));
         Self {
-            hits: super::accesses(profile).map(|count| length * count / accesses),
+            hits: super::histograms::accesses(profile).map(|count| length * count / accesses),
             unpromoted: 1.0 - mig * length,
         }
     }
@@ -85,7 +85,7 @@ pub fn estimate(
     // The chances that a reuse's page was left in NVM.
     let (mut left_if_shallow, mut left_if_deep) = (0.0, 0.0);
     for _ in 0..ROUNDS {
-        let losses = super::evictions(profile, sizes.dram + sizes.nvm, counts.misses);
+        let losses = super::histograms::evictions(profile, sizes.dram + sizes.nvm, counts.misses);
         let rates = Tiers {
             dram: counts.demotions / sizes.dram as f64,
             nvm: losses / sizes.nvm as f64,
@@ -114,7 +114,7 @@ pub fn estimate(
             nvm,
             misses,
             promotions,
-            demotions: super::evictions(profile, sizes.dram, promotions + misses),
+            demotions: super::histograms::evictions(profile, sizes.dram, promotions + misses),
             nvm_fills: 0.0,
         };
     }

@@ -1,7 +1,8 @@
 //! The miniature as bytes: columns of LEB128 numbers, which compress well.
 //! `docs/file-formats.md` specifies them.
 
-use super::{Coverage, Miniature, Span, Visit};
+use super::sample::{Coverage, Miniature};
+use super::visit::{Span, Visit};
 use crate::memory::ReadWrite;
 use crate::profile::contents::Budget;
 use crate::trace::Touch;
@@ -45,8 +46,8 @@ impl Miniature {
             Some(start - std::mem::replace(before, start))
         });
         [
-            self.budget.pages,
-            self.budget.records,
+            self.budget().pages,
+            self.budget().records,
             self.share().to_bits(),
             self.has_gaps().into(),
             self.len() as u64,

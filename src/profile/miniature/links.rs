@@ -1,23 +1,46 @@
 //! How each visit of a miniature stands to the others of its page.
 
 use std::hint::select_unpredictable;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::Visit;
+use super::visit::Visit;
 use crate::base::simd::bits_where;
 use crate::profile::recency::Recency;
 use crate::profile::scale::{BOTTOM, level};
 
-#[derive(Clone, Debug, PartialEq)]
+/// The depths whose runs are kept. A sweep asks about few at a time.
+const KEPT_DEPTHS: usize = 8;
+
+/// Links that are made when first needed. They follow from the visits, so any two are equal.
+#[derive(Clone, Debug, Default)]
+pub(super) struct LazyLinks(Arc<OnceLock<Links>>);
+
+impl LazyLinks {
+    pub fn of(&self, visits: &[Visit], pages: usize) -> &Links {
+        self.0.get_or_init(|| Links::new(visits, pages))
+    }
+}
+
+impl PartialEq for LazyLinks {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+#[derive(Debug)]
 pub(crate) struct Links {
     /// The page's next visit, or else the number of visits.
-    nexts: Vec<u32>,
+    pub nexts: Vec<u32>,
     /// The level of the visit's u, and of that next one's.
     levels: Vec<u8>,
     next_levels: Vec<u8>,
+    /// By level, the latest last. Every setting of a policy at one DRAM size shares them.
+    runs: Mutex<Vec<(u8, Arc<Runs>)>>,
 }
 
 /// A miniature's runs at one depth. A run is a page's visits from one with u at least that deep up
 /// to its next such visit.
+#[derive(Debug)]
 pub(crate) struct Runs {
     /// A bit for each visit that starts one, with room for one visit more.
     pub starts: Vec<u64>,
@@ -26,11 +49,12 @@ pub(crate) struct Runs {
 }
 
 impl Links {
-    pub(super) fn new(visits: &[Visit], pages: usize) -> Self {
+    fn new(visits: &[Visit], pages: usize) -> Self {
         let mut links = Self {
             nexts: vec![visits.len() as u32; visits.len()],
             levels: vec![BOTTOM as u8; visits.len()],
             next_levels: vec![BOTTOM as u8; visits.len()],
+            runs: Mutex::default(),
         };
         // A visit's moment is its number, counted from 1.
         let (mut recency, mut latest) = (Recency::default(), vec![0; pages]);
@@ -46,16 +70,24 @@ impl Links {
         links
     }
 
-    /// The next visit to the same page, or else the number of visits.
-    #[inline(always)]
-    pub fn next(&self, visit: usize) -> usize {
-        self.nexts[visit] as usize
-    }
-
     /// The runs at the floor of this depth's level.
     #[inline(always)]
-    pub fn runs(&self, depth: u32) -> Runs {
+    pub fn runs(&self, depth: u32) -> Arc<Runs> {
         let floor = level(depth) as u8;
+        let known = || self.runs.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, runs)) = known().iter().find(|known| known.0 == floor) {
+            return runs.clone();
+        }
+        let (runs, mut known) = (Arc::new(self.runs_at(floor)), known());
+        if known.len() == KEPT_DEPTHS {
+            known.remove(0);
+        }
+        known.push((floor, runs.clone()));
+        runs
+    }
+
+    #[inline(always)]
+    fn runs_at(&self, floor: u8) -> Runs {
         let mut starts = vec![0; self.levels.len() / 64 + 1];
         let (blocks, rest) = self.levels.as_chunks::<64>();
         for (word, levels) in starts.iter_mut().zip(blocks) {

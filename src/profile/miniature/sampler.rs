@@ -1,12 +1,8 @@
 //! Keeps a miniature within its budget as the trace streams by.
-//!
-//! The miniature is every access to some pages. The longer the trace, the fewer those are, so once
-//! they are few a second sample sets out, which keeps the pages that are left and gives up stretches
-//! of time. It is biased where the first is only noisy, and is chosen only if the first ends up tiny.
 
 use super::records::Records;
-use super::stretches::Stretches;
-use super::{Coverage, Miniature, hash};
+use super::sample::{Coverage, Miniature};
+use super::strata::Strata;
 use crate::base::simd::ones;
 use crate::profile::batch::Batch;
 use crate::profile::contents::Budget;
@@ -14,24 +10,20 @@ use crate::profile::totals::Totals;
 use crate::trace::Touch;
 use crate::trace::dense::boxed;
 
-/// Empirical: the second sample sets out when the first has this many records to a page.
-const RECORDS_PER_PAGE: u64 = 384;
-/// Empirical: it is chosen if it has this many times the pages of the first, and that is tiny.
-const ADVANTAGE: u64 = 3;
-const TINY_SHARE: f64 = 1.0 / 64.0;
-const TINY_PAGES: u64 = 16;
+/// The candidates for each page that is chosen. Three were hardly better.
+const CANDIDATES: u64 = 2;
 
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
 pub(in crate::profile) struct Sampler {
     budget: Budget,
     pub totals: Totals,
     warmup: u64,
-    /// The accesses taken, and the pages among them.
+    /// The accesses taken.
     time: u64,
-    footprint: u32,
-    unbroken: Records,
-    stretched: Option<Records>,
-    /// A batch's accesses to the sampled pages.
+    records: Records,
+    /// The budget is next looked at when there are more records than this.
+    room: usize,
+    /// A batch's accesses to the candidates.
     by_place: Box<[Touch; 1 << 16]>,
 }
 
@@ -42,9 +34,8 @@ impl Sampler {
             totals: Totals::default(),
             warmup,
             time: 0,
-            footprint: 0,
-            unbroken: Records::new(budget.records as usize, warmup),
-            stretched: None,
+            records: Records::new(warmup),
+            room: budget.records as usize,
             by_place: boxed(Touch::default()),
         }
     }
@@ -54,10 +45,8 @@ impl Sampler {
     pub fn take(&mut self, batch: &Batch) {
         let (touches, ids) = (&batch.chunk.touches[..], &batch.chunk.ids[..]);
         self.totals.take(batch);
-        self.footprint = batch.footprint as u32;
-        // Thresholds only fall, so no other page can be wanted before the end of the batch.
-        let widest = self.stretched.as_ref().unwrap_or(&self.unbroken).threshold;
-        let wanted: Vec<bool> = ids.iter().map(|&id| u64::from(hash(id)) < widest).collect();
+        let halvings = self.records.halvings;
+        let wanted: Vec<bool> = (ids.iter().map(|&id| self.records.is_candidate(id))).collect();
         // Bursts overlap, so their accesses are put back in order.
         let mut is_wanted = [0u64; 1 << 10];
         for (burst, touch) in touches.iter().enumerate() {
@@ -70,63 +59,64 @@ impl Sampler {
         }
         for (word, &bits) in is_wanted.iter().enumerate() {
             for place in ones(bits).map(|bit| 64 * word + bit) {
-                self.add(self.by_place[place], self.time + place as u64);
+                let (touch, time) = (self.by_place[place], self.time + place as u64);
+                if self.records.halvings == halvings
+                    || self.records.is_candidate(touch.page() as u32)
+                {
+                    self.records.add(touch, time);
+                }
+                if self.records.list.len() > self.room {
+                    self.make_room(time);
+                }
             }
         }
         self.time += batch.steps.len() as u64;
     }
 
-    #[inline(always)]
-    fn add(&mut self, touch: Touch, time: u64) {
-        if let Some(stretched) = &mut self.stretched {
-            stretched.add(touch, time);
-            if stretched.is_over_budget() {
-                stretched.shrink();
-            }
-            // Stretches that suited a small footprint are too short for one that has grown.
-            if stretched.pages() > 2 * self.few_pages() {
-                self.stretched = None;
-            }
-        }
-        self.unbroken.add(touch, time);
-        if self.unbroken.is_over_budget() {
-            self.make_room(time);
-        }
-    }
-
-    #[inline(always)]
-    fn few_pages(&self) -> u64 {
-        self.budget.records / RECORDS_PER_PAGE
-    }
-
     #[cold]
     fn make_room(&mut self, time: u64) {
-        if self.stretched.is_none() && self.unbroken.pages() <= self.few_pages() {
-            let stretched = self.stretched.insert(self.unbroken.clone());
-            stretched.stretches = Some(Stretches::new(time, self.warmup));
-            stretched.shrink();
+        let (budget, records) = (self.budget, &mut self.records);
+        let allowed = |records: &Records| {
+            let chosen = budget.allowed(records.pages() / CANDIDATES, time);
+            // Where memory is short, the candidates are no more than will be chosen.
+            (CANDIDATES * chosen).min(chosen.max(Budget::MOST_GROWN)) as usize
+        };
+        while records.is_whole() || records.list.len() > allowed(records) {
+            records.shrink();
         }
-        self.unbroken.shrink();
+        // A growing budget falls back once the footprint is large enough.
+        let length = records.list.len();
+        self.room = allowed(records).min(length + length / 16);
     }
 
     pub fn finish(self) -> (Miniature, Totals) {
-        let pages = |records: &Records| {
-            let is_sampled = |&page: &u32| u64::from(hash(page)) < records.threshold;
-            (0..self.footprint).filter(is_sampled).count() as u64
+        let (records, footprint) = (&self.records, self.totals.iter().len());
+        let strata = Strata::new(self.totals.iter(), |page| records.is_candidate(page));
+        // `refined` bins depths by octaves, so it errs alike on trace and miniature only if their
+        // sizes are whole octaves apart. With most of the pages, more of them matter more.
+        let halves = std::iter::successors(Some(0.5), |share| Some(share / 2.0));
+        let shares = [1.0, 0.875, 0.75, 0.625].into_iter().chain(halves);
+        let mut lengths = foldhash::HashMap::default();
+        for (visit, _) in &records.list {
+            *lengths.entry(visit.touch.page()).or_insert(0) += 1;
+        }
+        let within_budget = |share: f64| {
+            let pages = (share * footprint as f64).round() as usize;
+            let chosen: foldhash::HashSet<usize> = strata.choose(pages).collect();
+            let length: u64 = chosen.iter().map(|page| lengths[page]).sum();
+            (length <= self.budget.allowed(pages as u64, self.time)).then_some(chosen)
         };
-        let share = |pages: u64| pages as f64 / f64::from(self.footprint.max(1));
-        let few = pages(&self.unbroken);
-        let is_tiny = few < TINY_PAGES || share(few) < TINY_SHARE;
-        let stretched = self
-            .stretched
-            .filter(|other| is_tiny && pages(other) > ADVANTAGE * few);
-        let records = stretched.unwrap_or(self.unbroken);
+        let most = 1.0 / (1u64 << records.halvings) as f64;
+        let chosen = shares
+            .filter(|&share| share <= most)
+            .find_map(within_budget);
+        let chosen = chosen.unwrap_or_default();
         let coverage = Coverage {
-            share: share(pages(&records)),
-            has_gaps: records.stretches.as_ref().is_some_and(Stretches::has_gaps),
+            share: chosen.len() as f64 / footprint.max(1) as f64,
+            has_gaps: false,
         };
-        let miniature =
-            Miniature::new(self.budget, coverage, self.warmup, records.list.into_iter());
+        let kept = (self.records.list.into_iter()).filter(|r| chosen.contains(&r.0.touch.page()));
+        let miniature = Miniature::new(self.budget, coverage, self.warmup, kept);
         (miniature, self.totals)
     }
 }

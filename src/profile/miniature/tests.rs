@@ -2,7 +2,10 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::random::{Random, seeded};
-use crate::profile::tests::sampled;
+use crate::memory::ReadWrite;
+use crate::profile::Budget;
+use crate::profile::tests::{sampled, sampled_within};
+use crate::trace::Touch;
 
 /// Bursts to pages of uneven heat, numbered by first touch, and the footprint.
 fn trace(seed: u64, accesses: usize, pages: u64) -> (Vec<Touch>, u64) {
@@ -35,22 +38,54 @@ fn a_burst_too_long_for_one_record_takes_several() {
 }
 
 #[test]
-fn a_long_trace_of_few_pages_keeps_them_all_for_stretches_of_its_time() {
-    let (touches, footprint) = trace(2, 300_000, 10);
-    let miniature = sampled(&touches, 4000, 0, 4096);
-    assert!(miniature.has_gaps() && !miniature.is_whole());
-    assert_eq!((miniature.pages(), miniature.share()), (footprint, 1.0));
-    let thirds: Vec<u64> = miniature
-        .spans
-        .iter()
-        .map(|span| span.start / 100_000)
-        .collect();
-    assert!((0..3).all(|third| thirds.contains(&third)));
+fn a_budget_grows_to_keep_its_pages_but_not_past_a_quarter_of_the_trace() {
+    let (touches, footprint) = trace(2, 120_000, 1000);
+    let kept = |pages| {
+        let budget = Budget {
+            records: 500,
+            pages,
+        };
+        let miniature = sampled_within(&touches, budget, 0, 4096);
+        (miniature.pages(), miniature.len())
+    };
+    assert!(kept(0).0 < 10);
+    assert_eq!(kept(50).0, (footprint + 8) / 16);
+    assert!((10_000..=30_000).contains(&kept(1000).1));
+}
 
-    // A footprint that then grows is sampled by page again.
-    let later = (0..100_000).map(|time| Touch::new(10 + time % 5000, false));
-    let touches: Vec<Touch> = touches[..6000].iter().copied().chain(later).collect();
-    assert!(!sampled(&touches, 4000, 0, 4096).has_gaps());
+#[test]
+fn no_stride_falls_in_step_with_the_hash() {
+    let mut records = records::Records::new(0);
+    records.halvings = 4;
+    let candidates = |pages: &mut dyn Iterator<Item = u32>| {
+        pages.filter(|&page| records.is_candidate(page)).count()
+    };
+    assert!((0..500).all(|block| candidates(&mut (16 * block..16 * block + 16)) == 1));
+    for stride in (2..300).chain([377, 512, 610, 987, 1024, 4096]) {
+        let hits = candidates(&mut (0..1600).map(|nth| nth * stride));
+        assert!((60..140).contains(&hits), "{stride}: {hits}");
+    }
+}
+
+#[test]
+fn the_sample_has_its_share_of_the_hot_pages_and_of_the_written_ones() {
+    let (mut random, mut touches) = (Random::new(4), Vec::new());
+    // One page in ten is hot, and one in ten is written.
+    let kinds: Vec<u64> = (0..4096).map(|_| random.below(10)).collect();
+    for round in 0..20 {
+        let due = (0..4096).filter(|&page| round < 3 || kinds[page] == 0);
+        touches.extend(due.map(|page| Touch::new(page as u32, kinds[page] == 1)));
+    }
+    let miniature = sampled(&touches, 1500, 0, usize::MAX);
+    assert_eq!(miniature.share(), 1.0 / 16.0);
+    for (kind, total) in [(0, [19, 0]), (1, [0, 2])] {
+        let sampled = miniature
+            .totals()
+            .iter()
+            .filter(|&&own| own == total.into());
+        let due = kinds.iter().filter(|&&own| own == kind).count() / 16;
+        assert!(sampled.count().abs_diff(due) <= 1);
+    }
 }
 
 proptest! {
@@ -94,8 +129,8 @@ proptest! {
                 left[original(span)][usize::from(at >= miniature.warmup)][usize::from(touch.is_write())] -= 1;
             }
         }
-        let is_right = |left: &i32| *left == 0 || (*left > 0 && miniature.has_gaps());
-        prop_assert!(miniature.spans.iter().all(|span| left[original(span)].as_flattened().iter().all(is_right)));
+        prop_assert!(miniature.spans.iter().all(|span| left[original(span)] == [[0; 2]; 2]));
+        prop_assert!(miniature.visits.iter().all(|visit| visit.touch.is_write() || visit.further.write == 0));
     }
 
     #[test]

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use super::intervals::{interval, share_below};
 use super::lifetime::Lifetime;
-use super::{interval, share_below};
 use crate::memory::Tiers;
 use crate::model::fixed_point::root_between;
 use crate::profile::{BOTTOM, History, Levels, Profile, WriteCell};

@@ -1,6 +1,7 @@
 //! `clock-dwf`: which accesses find their page in DRAM, and then which of the rest miss.
 
 mod dram;
+mod intervals;
 mod lifetime;
 mod parked;
 
@@ -11,17 +12,8 @@ pub use dram::LONGEST_EXPIRATION;
 use crate::memory::{Counts, Tiers};
 use crate::profile::{BOTTOM, History, LEVELS, Levels, Profile, SHALLOW, WriteCell};
 use dram::Dram;
+use intervals::{interval, share_below};
 use lifetime::Lifetime;
-
-/// The numbers in a level, cut off at `end`, as an interval in which each takes a length of 1.
-fn interval(level: impl Into<usize>, end: f64) -> Range<f64> {
-    let range = Levels::range(level.into());
-    range.start as f64..(range.end as f64).min(end).max(range.start as f64 + 1.0)
-}
-
-fn share_below(limit: f64, range: Range<f64>) -> f64 {
-    ((limit - range.start) / (range.end - range.start).max(1e-9)).clamp(0.0, 1.0)
-}
 
 /// The cells of the `reuses` table whose u may be this much or more.
 fn reuses_from(profile: &Profile, depth: u64) -> &[WriteCell<[u64; 4]>] {

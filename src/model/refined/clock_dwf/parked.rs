@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{interval, share_below};
+use super::intervals::{interval, share_below};
 use crate::memory::Tiers;
 use crate::profile::{History, LEVELS, Levels, Profile};
 
