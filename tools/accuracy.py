@@ -1,159 +1,106 @@
-"""Measures `calibrated` against simulation, and prints the tables of docs/accuracy.md.
+"""Measures the models against simulation, and prints the tables of docs/accuracy.md.
 
-    accuracy.py REAL_TRACE... [--large TRACE...] [--files POLICY...] [--work FOLDER]
+    accuracy.py FOLDER [--work FOLDER] [--policy LIST] [--group design|aside]
 
-The large traces are those that benchmark.py makes. Simulated results stay in FOLDER, so only the
+FOLDER is what tools/programs.sh fills. Simulated results stay in the work folder, so only the
 first run is slow. Profiles are made afresh.
 """
 
 import argparse
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
 from pathlib import Path
 from statistics import fmean, median
+from typing import Any
 
-from accuracy_traces import hard_traces
-from accuracy_truths import ALL, METRICS, SIZES, Record, key, truths
-from budget_study import study
 from common import ROOT, records, tierform
 
-DEFAULT_BUDGET = 1 << 18
-SMALL_BUDGET = 40_000
-SEEDS = 5
-SHOWN = {"amat_ns": "AMAT", "dram_share": "DRAM share", "nvm_total_writes": "NVM writes"}
-MODELS = {
-    "`calibrated`": "--model calibrated",
-    "the miniature alone": "--model calibrated --miniature-alone",
-    "`refined`": "--model refined",
-}
-EVERY_POLICY = ["two-lru", "probabilistic", "clock-dwf", "random"]
+Record = dict[str, Any]
+# Each model's record of one configuration.
+Case = dict[str, Record]
+
+SIZES = [(2, 20), (5, 10), (10, 20), (20, 40), (10, 90), (30, 70), (60, 40)]
+POLICIES = "two-lru,clock-dwf"
+SETTINGS = {"two-lru": "--threshold 1,4,16,64", "probabilistic": "--mig 0.05,0.3"}
+METRICS = ["hit_ratio", "dram_share", "nvm_total_writes", "memory_ns"]
 
 
-@dataclass
-class Subject:
-    """A trace's profile at one budget, and the truth about the trace."""
-
-    profile: Path
-    share: float
-    truths: dict[tuple[object, ...], Record]
-    files: list[Path]
-
-    def answers(self, options: str) -> Iterable[tuple[Record, Record]]:
-        policies = ["--policy", ",".join(map(str, self.files))] if self.files else ALL.split()
-        for dram, nvm in SIZES:
-            sweep = f"sweep --dram {dram}% --nvm {nvm}% {options}"
-            for record in records(sweep, *policies, self.profile):
-                yield record, self.truths[key(record)]
-
-
-def subject(work: Path, trace: Path, budget: int, seeds: int) -> Subject:
-    path = work / f"{trace.name}-{budget}.profile"
-    summary = json.loads(tierform(f"profile --json --miniature {budget} -o", path, trace))
-    return Subject(path, summary["miniature_share"], truths(work, trace, seeds, []), [])
-
-
-def fifth(work: Path, trace: Path) -> Subject:
-    """With the budget cut until a fifth of the pages or fewer are kept."""
-    budget = min(DEFAULT_BUDGET, json.loads(tierform("profile --json", trace))["accesses"] // 5)
-    while (found := subject(work, trace, budget, SEEDS)).share > 0.2:
-        budget = int(budget * min(0.9, 0.2 / found.share))
+def cases(trace: Path, work: Path, policies: str, models: list[str]) -> list[Case]:
+    profile = work / f"{trace.stem}.profile"
+    tierform("profile -o", profile, trace)
+    names = [Path(policy).stem for policy in policies.split(",")]
+    settings = " ".join(SETTINGS.get(name, "") for name in names)
+    found: list[Case] = []
+    for dram, nvm in SIZES:
+        rest = "rest" if dram + nvm == 100 else f"{nvm}%"
+        sweep = f"sweep --dram {dram}% --nvm {rest} --policy {policies} {settings}"
+        suffix = "" if policies == POLICIES else "-" + "+".join(names)
+        kept = work / f"{trace.stem}-{dram}-{nvm}{suffix}.json"
+        if not kept.exists():
+            kept.write_text(json.dumps(records(f"{sweep} --model simulated --seed 1", trace)))
+        answers = {"simulated": json.loads(kept.read_text())}
+        for model in models:
+            margins = "--margins" if model == "calibrated" else ""
+            answers[model] = records(f"{sweep} --model {model} {margins}", profile)
+        found += [dict(zip(answers, each)) for each in zip(*answers.values(), strict=True)]
     return found
-
-
-def error(value: float, truth: float) -> float:
-    if truth == 0:
-        return float(abs(value) > 1e-9)
-    return abs(value / truth - 1)
 
 
 def percent(share: float) -> str:
     return f"{100 * share:.{2 if share < 0.00995 else 1 if share < 0.0995 else 0}f}"
 
 
-def row(*cells: str) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
+def errors(cases: list[Case], model: str, metric: str) -> str:
+    pairs = [(case[model][metric], case["simulated"][metric]) for case in cases]
+    found = [abs(own / truth - 1) if truth else float(own != 0) for own, truth in pairs]
+    return f"{percent(fmean(found))} / {percent(max(found))}"
 
 
-def errors(title: str, subjects: list[Subject], policies: list[str] | None) -> None:
-    shares = sorted(each.share for each in subjects)
-    lead = [title, f"{percent(shares[0])} to {percent(shares[-1])}"]
-    for model, options in MODELS.items():
-        if model == "`refined`" and policies is None:
-            continue
-        pairs = [pair for each in subjects for pair in each.answers(options)]
-        pairs = [pair for pair in pairs if policies is None or pair[0]["policy"] in policies]
-        found = [[error(own[metric], truth[metric]) for own, truth in pairs] for metric in SHOWN]
-        row(*lead, model, *(f"{percent(fmean(each))} / {percent(max(each))}" for each in found))
-        lead = ["", ""]
-
-
-def margins(title: str, subjects: list[Subject]) -> None:
-    sampled = [each for each in subjects if each.share < 1]
-    pairs = [pair for each in sampled for pair in each.answers("--model calibrated --margins")]
-
-    def covers(own: Record, truth: Record, metric: str) -> bool:
+def coverage(cases: list[Case], metric: str) -> str:
+    def covers(own: Record, truth: Record) -> bool:
         reach = own[f"{metric}_margin"] * own[metric]
         return math.isclose(own[metric], truth[metric], abs_tol=reach)
 
-    coverage = [f"{fmean(covers(*pair, metric) for pair in pairs):.0%}" for metric in METRICS]
-    typical = median(own["nvm_total_writes_margin"] for own, _ in pairs)
-    row(title, str(len(pairs)), *coverage, f"{percent(typical)}%")
+    covered = fmean(covers(case["calibrated"], case["simulated"]) for case in cases)
+    typical = median(case["calibrated"][f"{metric}_margin"] for case in cases)
+    return f"{covered:.0%} at ± {percent(typical)}"
+
+
+def row(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("real", nargs="+", type=Path)
-    parser.add_argument("--large", nargs="+", type=Path, default=[])
-    parser.add_argument("--files", nargs="+", type=Path, default=[], help="for the large traces")
+    parser.add_argument("folder", type=Path)
     parser.add_argument("--work", type=Path, default=ROOT / "target/accuracy")
-    parser.add_argument("--only", choices=["errors", "margins", "tune"], help="one table")
+    parser.add_argument("--policy", default=POLICIES)
+    parser.add_argument("--model", default="calibrated,refined,markov")
+    parser.add_argument("--group", default="*")
     args = parser.parse_args()
-    work: Path = args.work
-    work.mkdir(parents=True, exist_ok=True)
-    # A large trace's random choices average out within one run.
-    sets = {
-        "real": (args.real, SEEDS),
-        "large": (args.large, 1),
-        "hard": (hard_traces(work), SEEDS),
-    }
-
-    def subjects(budget: int) -> dict[str, list[Subject]]:
-        return {
-            name: [subject(work, trace, budget, seeds) for trace in traces]
-            for name, (traces, seeds) in sets.items()
-            if traces
-        }
-
-    usual = subjects(DEFAULT_BUDGET) if args.only != "tune" else {}
-    if args.only in (None, "errors"):
-        row("traces and policies", "pages kept", "model", *SHOWN.values())
-        row("---", "--:", "---", *["--:"] * len(SHOWN))
-        errors("real; all four", usual["real"], EVERY_POLICY)
-        cut = [fifth(work, trace) for trace in args.real]
-        errors("real, budget cut; all but `random`", cut, EVERY_POLICY[:3])
-        if args.large:
-            errors("large; all four", usual["large"], EVERY_POLICY)
-        errors("hard; `two-lru`, `probabilistic`", usual["hard"], EVERY_POLICY[:2])
-        if args.large and args.files:
-            filed = [
-                Subject(each.profile, each.share, truths(work, trace, 1, args.files), args.files)
-                for each, trace in zip(usual["large"], args.large, strict=True)
-            ]
-            errors("large; policy files", filed, None)
-    if args.only in (None, "margins"):
-        print()
-        row("traces, budget", "cases", *(f"`{metric}`" for metric in METRICS), "median margin")
-        row("---", *["--:"] * (len(METRICS) + 2))
-        for budget, named in [(DEFAULT_BUDGET, usual), (SMALL_BUDGET, subjects(SMALL_BUDGET))]:
-            for name, each in named.items():
-                if any(one.share < 1 for one in each):
-                    margins(f"{name}, {budget:,}", each)
-    if args.only in (None, "tune"):
-        print()
-        study(work, args.real)
+    args.work.mkdir(parents=True, exist_ok=True)
+    models = args.model.split(",")
+    groups: dict[tuple[str, str], list[Case]] = defaultdict(list)
+    row("program", "group", "million accesses", "pages", "kept", "NVM writes")
+    for trace in sorted(args.folder.glob(f"{args.group}/*.txt")):
+        found = cases(trace, args.work, args.policy, models)
+        own = found[0]["calibrated"]
+        sizes = [own["accesses"] / 1e6, own["footprint"], own["footprint"] * own["miniature_share"]]
+        cells = [f"{size:,.0f}" for size in sizes]
+        row(trace.stem, trace.parent.name, *cells, errors(found, "calibrated", "nvm_total_writes"))
+        for case in found:
+            groups[trace.parent.name, case["simulated"]["policy"]].append(case)
+    print()
+    row("programs", "policy", "model", *METRICS)
+    for model in models:
+        for group, found in groups.items():
+            row(*group, model, *(errors(found, model, metric) for metric in METRICS))
+    print()
+    row("programs", "policy", *METRICS)
+    for group, found in groups.items():
+        row(*group, *(coverage(found, metric) for metric in METRICS))
 
 
 if __name__ == "__main__":
