@@ -38,7 +38,8 @@ request! {
         /// The sizes, as a list or range of pages, bytes or shares [default: 2% to 90%]
         #[option(value = "SIZES", common)]
         dram: Option<String>,
-        /// two-lru (default), probabilistic, clock-dwf, random, or a file
+        /// two-lru (default), probabilistic, clock-dwf, random, or a file. Its parameters are
+        /// searched, but for those that are given
         #[option(value = "NAME|FILE", common)]
         policy: Option<Choice<Scheme>>,
         /// Keeps the search for a file's parameter to these values; may be repeated
@@ -118,10 +119,7 @@ pub fn report(request: &ReportRequest, observer: &dyn Observer) -> Result<Answer
             devices: name.map(|name| name.display().to_string()),
             settings,
             max_slowdown,
-            step: &|| {
-                task.lock().unwrap_or_else(PoisonError::into_inner).step();
-                study.cancel.check()
-            },
+            step: &|| task.lock().unwrap_or_else(PoisonError::into_inner).step(),
         };
         let report = question.answer(sizes.as_deref())?;
         drop(task);
@@ -130,8 +128,8 @@ pub fn report(request: &ReportRequest, observer: &dyn Observer) -> Result<Answer
         warn_of_doubts(study, &workload, &records, &setup);
         if request.devices.is_none() && request.set.is_empty() {
             study.note(format_args!(
-                "the default devices are the paper's, on which moves are dear; for a server of \
-                 today, try {} cxl",
+                "the default devices make a move as slow as copying its page line by line; for a \
+                 server of today, try {} cxl",
                 Opt("devices")
             ));
         }

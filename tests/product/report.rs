@@ -53,6 +53,7 @@ fn the_least_size_that_keeps_the_limit_is_found_between_the_usual_ones() {
         "First touch needs more than 90%",
         "Yes, ",
         "beats the best static placement",
+        "With 25% in DRAM, a placement that knew the future",
         "assumed: dram_write_ns",
     ];
     says(&with_phases(), "phases --devices cxl", &phrases);
@@ -68,6 +69,7 @@ fn the_verdict_says_when_migration_never_pays_or_no_size_is_enough() {
         "Even the bound is over the limit",
         "No. At no size",
         "No policy could gain",
+        "Next to nothing",
     ];
     says(&scratch, &format!("{dear} --max-slowdown 5%"), &phrases);
     let enough = "50% of the footprint (40 KiB) keeps the slowdown under 52%, with first touch";

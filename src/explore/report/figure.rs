@@ -17,10 +17,10 @@ impl Report {
         let limit = vec![[self.rows[0].dram_percent(), self.max_slowdown]];
         let mut series = vec![
             series("first touch", 1, |row| row.first_touch_slowdown),
-            series("best static", 3, |row| row.best_static_slowdown),
+            series("best static", 2, |row| row.best_static_slowdown),
             series(self.scheme.name(), 0, |row| Some(row.slowdown()))
                 .with_margins(margins.unwrap_or_default()),
-            series(self.bound_name(), 2, |row| row.bound_slowdown),
+            series(self.bound_name(), 3, |row| row.bound_slowdown),
             Series::new(format!("{} slower", self.limit()), Mark::Level, limit).with_colour_of(5),
         ];
         series.retain(|series| !series.points.is_empty());
@@ -30,7 +30,7 @@ impl Report {
         Figure(vec![Panel::Chart(Chart {
             title: Vec::from_iter(names).join(" on ") + devices,
             x: Axis::from_zero("DRAM (% of the footprint)"),
-            y: Axis::spanning("memory time (1 = all DRAM)"),
+            y: Axis::spanning("slowdown of memory time"),
             series,
         })])
     }

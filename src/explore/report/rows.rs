@@ -54,6 +54,10 @@ impl ReportRow {
         (self.first_touch_slowdown).map_or(self.slowdown(), |fixed| fixed.min(self.slowdown()))
     }
 
+    pub(super) fn is_first_touch_best(&self) -> bool {
+        self.first_touch_slowdown == Some(self.attained())
+    }
+
     pub(super) fn dram_percent(&self) -> f64 {
         100.0 * self.best.memory.dram_pages as f64 / self.best.footprint as f64
     }
@@ -78,8 +82,8 @@ pub(crate) struct Question<'a> {
     pub devices: Option<String>,
     pub settings: Settings,
     pub max_slowdown: f64,
-    /// Called before each evaluation, which its error prevents.
-    pub step: &'a (dyn Fn() -> Result<()> + Sync),
+    /// Called before each evaluation.
+    pub step: &'a (dyn Fn() + Sync),
 }
 
 impl Question<'_> {
@@ -166,7 +170,7 @@ impl Question<'_> {
 
     /// NVM holds what DRAM does not, or everything if faults can fill it while DRAM has room.
     fn evaluate(&self, dram_pages: u64, policy: Policy, margins: bool) -> Result<Record> {
-        (self.step)()?;
+        (self.step)();
         let footprint = self.workload.profile().pages();
         let nvm_pages = match policy.mechanism() {
             Mechanism::Rules(rules)

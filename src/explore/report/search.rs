@@ -31,7 +31,7 @@ fn rounded(parameter: &Parameter, value: f64) -> f64 {
     }
 }
 
-/// The default, a wide range in powers of 4, and both extremes, as far as the parameter takes them.
+/// The default, both extremes, and a wide range in powers of 4, as far as the parameter takes them.
 fn wide_range(parameter: &Parameter, accesses: u64) -> Vec<f64> {
     let default = parameter.default().filter(|value| value.is_normal());
     let middle = match parameter.kind() {
@@ -43,7 +43,8 @@ fn wide_range(parameter: &Parameter, accesses: u64) -> Vec<f64> {
         ParameterKind::Period => default.unwrap_or(accesses as f64 / 256.0),
     };
     let powers = (-3..=3).map(|power| rounded(parameter, libm::ldexp(middle, 2 * power)));
-    let all = (parameter.default().into_iter().chain(powers)).chain([0.0, f64::INFINITY]);
+    let plain = parameter.default().into_iter().chain([0.0, f64::INFINITY]);
+    let all = plain.chain(powers);
     all.filter(|&x| parameter.check(x).is_ok()).collect()
 }
 

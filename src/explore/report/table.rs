@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::rows::{Report, ReportRow};
-use super::verdict::{rounded_percent, unit_of};
+use super::verdict::{rounded_percent, size_in_units};
 use crate::Result;
-use crate::base::digits::{percent, to_digits};
+use crate::base::digits::percent;
 use crate::base::escape::one_line;
 use crate::export::{
     Cell, PaperColumn, PaperTable, Rounding, Table, TableFormat, plus_minus, short_names,
@@ -13,7 +13,7 @@ use crate::export::{
 use crate::memory::Metric;
 
 /// The width to which sentences are wrapped.
-const WIDTH: usize = 96;
+const WIDTH: usize = 100;
 
 type Value = fn(&ReportRow) -> Option<f64>;
 
@@ -115,11 +115,10 @@ impl Report {
             let cells = self.cells(|row| value(row).map_or(Cell::Null, |x| Cell::Fixed(x, 3)));
             column(heading, Rounding::Exact, cells, metric)
         };
-        let (unit, page) = unit_of(&self.rows[0]);
-        let bytes = |row: &ReportRow| to_digits(row.best.memory.dram_pages as f64 * page, 3);
+        let dram = |row: &ReportRow| size_in_units(row, row.best.memory.dram_pages);
         let mut columns = vec![
             setting("DRAM (%)", &|row| Some(rounded_percent(row))),
-            setting(unit, &|row| Some(bytes(row))),
+            setting(dram(&self.rows[0]).1, &|row| Some(dram(row).0)),
             slowdown("first touch", |row| row.first_touch_slowdown, None),
             slowdown("best static", |row| row.best_static_slowdown, None),
             slowdown(self.bound_name(), |row| row.bound_slowdown, None),
@@ -153,12 +152,11 @@ impl Report {
 
     /// What the table shows, in a sentence.
     pub fn caption(&self) -> String {
-        let at = (!self.parameters.is_empty()).then_some(" at its best setting");
-        format!(
-            "Slowdown of memory time, where 1 is all DRAM, for the yardsticks and for {}{}",
-            self.scheme,
-            at.unwrap_or_default()
-        )
+        let caption = "Slowdown of memory time (1 is all DRAM)".to_owned();
+        if self.parameters.is_empty() {
+            return caption;
+        }
+        format!("{caption}, with {} at its best setting", self.scheme)
     }
 
     /// Text has the premises, the table and the verdict. The other formats have a table alone.
@@ -176,7 +174,7 @@ impl Report {
                 let [_, devices] = self.premises();
                 let notes = devices + &margins.unwrap_or_default();
                 let table = PaperTable {
-                    caption: format!("{} on {name}. {notes}", self.caption()),
+                    caption: format!("{}, for {name}. {notes}", self.caption()),
                     label: "tab:report".to_owned(),
                     columns,
                     rules: Vec::new(),

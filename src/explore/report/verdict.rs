@@ -1,7 +1,7 @@
 //! A report in plain sentences.
 
 use super::rows::{Report, ReportRow};
-use crate::base::digits::{percent, significant, to_digits};
+use crate::base::digits::{percent, to_digits};
 use crate::memory::{Metric, Scheme};
 
 /// A smaller saving of memory time is not worth a claim.
@@ -13,13 +13,12 @@ pub(super) fn rounded_percent(row: &ReportRow) -> f64 {
     roundings.find(|&x| x != 100.0).unwrap_or(100.0)
 }
 
-/// The unit that suits sizes of this workload, and a page in that unit.
-pub(super) fn unit_of(row: &ReportRow) -> (&'static str, f64) {
+/// Some pages to three digits, in the unit that suits the footprint.
+pub(super) fn size_in_units(row: &ReportRow, pages: u64) -> (f64, &'static str) {
     let page = row.best.page_size.bytes() as f64;
-    let bits = libm::log2(page * row.best.footprint as f64);
-    let power = ((bits - 2.0) / 10.0).clamp(1.0, 4.0) as usize;
-    let unit = ["KiB", "MiB", "GiB", "TiB"][power - 1];
-    (unit, libm::ldexp(page, -10 * power as i32))
+    let power = (libm::log2(page * row.best.footprint as f64) / 10.0).clamp(1.0, 4.0) as usize;
+    let size = libm::ldexp(page * pages as f64, -10 * power as i32);
+    (to_digits(size, 3), ["KiB", "MiB", "GiB", "TiB"][power - 1])
 }
 
 fn size(row: &ReportRow) -> String {
@@ -31,8 +30,9 @@ fn saving(from: f64, to: f64) -> f64 {
     if from > 0.0 { 1.0 - to / from } else { 0.0 }
 }
 
+/// Less than a tenth of a percent is within the bound's own slack.
 fn saved(share: f64) -> String {
-    percent(share, 2)
+    percent(share.max(0.001), 2)
 }
 
 /// Whether the policy moves pages, and beats a placement by more than its own margin.
@@ -47,14 +47,12 @@ impl Report {
     /// The workload and the devices, in a line each.
     pub fn premises(&self) -> [String; 2] {
         let (row, record) = (&self.rows[0], &self.rows[0].best);
-        let (unit, page) = unit_of(row);
+        let (footprint, unit) = size_in_units(row, record.footprint);
         let name = self.devices.iter().map(|name| format!(" ({name})"));
         [
             format!(
-                "{} touches {} {unit} in {} accesses.",
-                self.name,
-                significant(record.footprint as f64 * page, 3),
-                record.accesses
+                "{} touches {footprint} {unit} in {} accesses.",
+                self.name, record.accesses
             ),
             format!("Devices{}: {}.", String::from_iter(name), record.devices),
         ]
@@ -105,7 +103,7 @@ impl Report {
     }
 
     fn means(&self, row: &ReportRow) -> String {
-        if row.first_touch_slowdown == Some(row.attained()) {
+        if row.is_first_touch_best() {
             return "first touch and no migration".to_owned();
         }
         let settings = row.best.memory.policy.settings();
@@ -118,30 +116,29 @@ impl Report {
         let (limit, largest) = (self.limit(), &self.rows[self.rows.len() - 1]);
         let Some(row) = self.enough_for(|row| Some(row.attained())) else {
             let ideal = match self.enough_for(|row| row.bound_slowdown) {
-                Some(row) => format!(" The bound is within the limit from {} on.", size(row)),
+                Some(row) => format!(" The bound is within the limit with {} in DRAM.", size(row)),
                 None if largest.bound_slowdown.is_none() => String::new(),
                 None => " Even the bound is over the limit there.".to_owned(),
             };
             return format!(
-                "More than {0} of the footprint, to keep the slowdown under {limit}. At {0} it is \
+                "More than {0} of the footprint, to keep the slowdown under {limit}. There it is \
                  still {1}, with {2}.{ideal}",
                 size(largest),
                 saved(largest.attained() - 1.0),
                 self.means(largest)
             );
         };
-        let (unit, page) = unit_of(row);
+        let (dram, unit) = size_in_units(row, row.best.memory.dram_pages);
         let is_least = *row == self.rows[0] && self.rows.len() > 1;
         let unmoved = match self.enough_for(|row| row.first_touch_slowdown) {
             Some(other) if other == row => String::new(),
-            Some(other) => format!(" First touch does so at {}.", size(other)),
+            Some(other) => format!(" First touch does so with {} in DRAM.", size(other)),
             None if row.first_touch_slowdown.is_none() => String::new(),
             None => format!(" First touch needs more than {}.", size(largest)),
         };
         format!(
-            "{} of the footprint ({} {unit}){} keeps the slowdown under {limit}, with {}.{unmoved}",
+            "{} of the footprint ({dram} {unit}){} keeps the slowdown under {limit}, with {}.{unmoved}",
             size(row),
-            significant(row.best.memory.dram_pages as f64 * page, 3),
             if is_least { ", the least tried," } else { "" },
             self.means(row)
         )
@@ -166,7 +163,8 @@ impl Report {
                 None => " It does not beat the best static placement.".to_owned(),
             };
             return format!(
-                "Yes, {sizes}. {policy} takes up to {} less memory time than first touch, at {}.{also}",
+                "Yes, {sizes}. {policy} takes up to {} less memory time than first touch, with {} in \
+                 DRAM.{also}",
                 saved(most),
                 size(row)
             );
@@ -181,24 +179,40 @@ impl Report {
         format!("No. At no size is {policy} clearly faster than first touch.{others}")
     }
 
+    /// It is measured from the better of the policy and first touch.
     fn left_to_gain(&self) -> String {
-        let gap = |row: &ReportRow| Some(saving(row.slowdown(), row.bound_slowdown?).max(0.0));
+        let gap = |row: &ReportRow| Some(saving(row.attained(), row.bound_slowdown?).max(0.0));
         let Some((widest, most)) = self.greatest(gap) else {
             return "This profile is too old to tell.".to_owned();
         };
-        let (policy, ideal) = (self.scheme, "a placement that knew the future");
-        let answer = if most <= NEGLIGIBLE {
-            format!("Next to nothing: {policy} is within 1% of {ideal}.")
-        } else {
-            let needed = self.enough_for(|row| Some(row.attained()));
-            let there = (needed.filter(|row| *row != widest))
-                .and_then(|row| Some(format!(", and {} at {}", saved(gap(row)?), size(row))));
+        let of_whose = |row: &ReportRow| {
+            let is_policy = !row.is_first_touch_best();
+            let owner = if is_policy {
+                self.scheme.name()
+            } else {
+                "first touch"
+            };
             format!(
-                "Even {ideal} would save at most {} of {policy}'s memory time at {}{}.",
-                saved(most),
-                size(widest),
-                there.unwrap_or_default()
+                "{} of {owner}'s memory time",
+                saved(gap(row).unwrap_or(0.0))
             )
+        };
+        let ideal = "a placement that knew the future would save at most";
+        let needed = self.enough_for(|row| Some(row.attained()));
+        let answer = match needed.filter(|row| *row != widest) {
+            _ if most <= NEGLIGIBLE => format!("Next to nothing: {ideal} 1%."),
+            Some(row) => format!(
+                "With {} in DRAM, {ideal} {}. The gap is widest with {} in DRAM, at {}.",
+                size(row),
+                of_whose(row),
+                size(widest),
+                of_whose(widest)
+            ),
+            None => format!(
+                "The gap is widest with {} in DRAM, where {ideal} {}.",
+                size(widest),
+                of_whose(widest)
+            ),
         };
         if self.is_bound_exact {
             answer
