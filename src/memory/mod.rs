@@ -13,7 +13,6 @@ mod size;
 mod toml_file;
 mod unit;
 
-pub(crate) use crate::base::number::is_infinity;
 pub(crate) use arithmetic::*;
 pub use configuration::Memory;
 pub use devices::Devices;
