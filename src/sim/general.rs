@@ -1,8 +1,8 @@
 //! The simulator of any policy that is a set of rules.
 
-use super::Simulator;
 use super::epoch::Epochs;
 use super::promotion::Promotion;
+use super::simulator::Simulator;
 use super::victims::{Pages, Place, Tier};
 use crate::base::random::Random;
 use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
