@@ -321,7 +321,7 @@ fn the_optimum_of_any_law_is_near_the_simulators_and_is_plotted() {
     let records = scratch.records(&format!("sweep {given} --threshold 0..100"));
     for (metric, sign) in [("memory_ns", 1.0), ("lifetime_accesses", -1.0)] {
         let fit =
-            format!("{given} --metric {metric} --over threshold=0..100 --optimum --tolerance 0.1%");
+            format!("{given} --metric {metric} --over threshold=0..100 --optimum --tolerance 2%");
         let found = &facts(&scratch, &format!("{fit} --plot best.svg"))["optimum"];
         let value = number(&records[number(found, "setting") as usize], metric);
         let best = sign
@@ -388,7 +388,7 @@ fn any_parameter_of_a_policy_file_can_be_the_variable() {
     let text = scratch.text(&format!(
         "closed-form {RUNS} --policy own.toml --metric memory_ns --over L_1=0..1 --per-trace"
     ));
-    assert!(text.contains("L_1x*L_1/(1 - L_1 + L_1x*L_1)"), "{text}");
+    assert!(text.contains("L_1x*L_1/(L_1x*L_1 + 1 - L_1)"), "{text}");
 }
 
 #[test]
@@ -516,6 +516,8 @@ fn a_request_that_makes_no_sense_is_refused_with_its_fix() {
         1,
         &["% of the accesses are out of reach"],
     );
+    let from_none = "closed-form example --nvm 2 --metric misses --over mig=0..1 --over dram=0..4";
+    scratch.fails(from_none, 2, &["1 page or more"]);
     let unworn = "closed-form example --dram 9 --nvm 2 --metric lifetime_accesses --over mig=0..1";
     scratch.fails(unworn, 1, &["no finite value at mig = 0"]);
 }

@@ -1,6 +1,5 @@
 //! A formula's error in one field, over the whole of the ranges that were sampled.
 
-use super::domain::Kind;
 use super::samples::{SampledCurve, Samples};
 use super::subject::Place;
 use crate::base::digits::rounded_up;
@@ -9,8 +8,11 @@ use crate::memory::{Devices, Field, Record};
 /// Between evaluated points, an error is taken to exceed theirs by this many times its roughness
 /// nearby. That is ample for a smooth curve, and covers the noise of a simulated random policy.
 const ROUGHNESS_ALLOWANCE: f64 = 2.0;
-/// The same for sizes, where one page more can make a spike. The value is empirical.
+/// The same for whole numbers, where one more can make a spike. The value is empirical.
 const RAGGED_ALLOWANCE: f64 = 3.0;
+/// In two variables, an error off the sampled curves may be this many times the worst on them. The
+/// value is empirical.
+const OFF_CURVE_ALLOWANCE: f64 = 1.2;
 /// Margins are known at a few points, and vary by about this factor between neighbours.
 const MARGIN_ALLOWANCE: f64 = 1.2;
 /// What an error is relative to in a field that is 0 throughout.
@@ -96,6 +98,9 @@ impl<'a> ErrorMeter<'a> {
             let (most, mean) = self.along(curve, &|x| formula(curve.place(x)));
             (worst, total) = (worst.max(most), total + mean);
         }
+        if !self.samples.across.is_empty() && !self.samples.is_complete() {
+            worst *= OFF_CURVE_ALLOWANCE;
+        }
         // A reader's own arithmetic rounds differently in the last place.
         let padded = |error: f64| rounded_up(if error > 0.0 { error + 1e-12 } else { 0.0 });
         let margin = self.margin();
@@ -126,9 +131,10 @@ impl<'a> ErrorMeter<'a> {
             (is_open(at - 1) && is_open(at))
                 .then(|| domain.bend(three.map(|at| xs[at]), three.map(signed)))
         };
-        let allowance = match domain.kind {
-            Kind::Whole => RAGGED_ALLOWANCE,
-            Kind::Threshold | Kind::Chance | Kind::Real => ROUGHNESS_ALLOWANCE,
+        let allowance = if domain.kind.is_whole() {
+            RAGGED_ALLOWANCE
+        } else {
+            ROUGHNESS_ALLOWANCE
         };
         let in_gap = |left: usize| {
             let right = left + 1;

@@ -117,13 +117,13 @@ fn best_setting(fitted: &Fitted, curves: &[Drawn]) -> Chart {
     let against_latency = |curve: &SampledCurve, setting: &dyn Fn(&Devices) -> f64| -> Points {
         let point = |i: u32| {
             let mut devices = given.clone();
-            devices.nvm_write_ns = low * libm::pow(high / low, f64::from(i) / f64::from(LINE / 2));
+            devices.nvm_write_ns = low * libm::pow(high / low, f64::from(i) / f64::from(MARKS));
             [
                 devices.nvm_write_ns,
                 setting(&devices).min(last_shown(curve, field)),
             ]
         };
-        (0..=LINE / 2).map(point).collect()
+        (0..=MARKS).map(point).collect()
     };
     let line = |name: &str, (case, curve, _): &Drawn| {
         let best = |devices: &Devices| fitted.best_setting(*case, curve, devices);

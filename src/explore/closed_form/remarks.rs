@@ -70,7 +70,7 @@ pub fn source(model: Model) -> String {
 fn interpolation(fitted: &Fitted) -> Option<String> {
     let variable = fitted.fit.sizes?.field();
     Some(format!(
-        "Between two rows each constant is linear in log({variable}), and beyond them it stays."
+        "Each constant is linear in log({variable}) between two rows, and fixed beyond the last."
     ))
 }
 

@@ -34,7 +34,15 @@ impl<'a> Subject<'a> {
         setup: &'a Setup,
     ) -> Result<Self> {
         fit.check(policy.kind())?;
-        let dram_domain = fit.sizes.map(|over| over.domain(workload, policy));
+        let dram_domain = fit
+            .sizes
+            .map(|over| over.domain(workload, policy))
+            .transpose()?;
+        if dram_domain.is_some_and(|domain| domain.range[0] < 1.0) {
+            return Err(Error::request(
+                "a law's rows are placed by the logarithm of DRAM's size; start it at 1 page or more",
+            ));
+        }
         Ok(Self {
             fit,
             workload,
@@ -42,7 +50,7 @@ impl<'a> Subject<'a> {
             policy,
             setup,
             domain: fit.over.domain(workload, policy)?,
-            dram_domain: dram_domain.transpose()?,
+            dram_domain,
         })
     }
 

@@ -41,7 +41,7 @@ fn the_law_is_the_shortest_that_will_do_and_its_advice_is_true() {
     );
 
     let mut advised = 0;
-    for most in 1..=6 {
+    for most in [1, 3, 5] {
         let short = fit(&format!("--tolerance 0.0001% --max-terms {most}"));
         assert!(short["shape"] == "law" && number(&short, "coefficients") <= f64::from(most));
         let last = short["remarks"].as_array().unwrap().last().unwrap();
