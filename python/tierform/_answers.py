@@ -1,0 +1,195 @@
+"""What all answers share, their figures, and those that are tables."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack, overload
+
+from . import _html, _native
+from ._call import Encoded, call, wait
+
+if TYPE_CHECKING:
+    import pandas
+
+    from . import _options
+
+# JSON cannot tell a column's type where its values are null, `inf` or whole by chance. A column
+# that is none of these, as a field of the user's own, takes the type of its values.
+TEXT = re.compile(r"model|policy|devices|(worst_)?trace")
+FLAG = re.compile(r"exact_root|bound_is_exact")
+WHOLE = re.compile(r"(dram|nvm)_pages|accesses|cold_misses|(write_)?threshold|expiration")
+REAL = re.compile(
+    "|".join(_native.metrics())
+    + r"|markov_mig|endurance|wear_levelling|.*(_error|_margin|_percent|_share|slowdown|seconds)"
+)
+FORMATS = ("text", "csv", "json", "latex")
+MOST_LINES = 60
+
+
+class Figure:
+    """A figure. It shows itself in a notebook."""
+
+    def __init__(self, data: bytes) -> None:
+        self._input = Encoded("figure", data)
+
+    def save(self, path: _options.Path, /, **options: Unpack[_options.Drawing]) -> None:
+        """Writes it as .svg, .pdf, .png, or .tex for PGFPlots, as `plot=path` would have."""
+        call("plot", {**options, "plot": path}, [self._input])
+
+    def to_svg(self) -> str:
+        """The SVG document."""
+        return str(call("svg", {}, [self._input]))
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+
+class Answer:
+    """A command's answer. `notes` are the choices that were made for the caller."""
+
+    # The library makes a part when it is first needed. A pickle holds them all, and needs no more.
+    _PARTS: ClassVar[tuple[str, ...]]
+
+    def __init__(self, native: _native.Answer, notes: list[str]) -> None:
+        self.notes = notes
+        self._native = native
+        self._parts: dict[str, bytes | ValueError | None] = {}
+
+    def _fetch(self, name: str) -> bytes | ValueError | None:
+        if name not in self._parts:
+            job = self._native.part(name)
+            wait(job)
+            try:
+                self._parts[name] = job.result()
+            except ValueError as error:
+                self._parts[name] = error
+        return self._parts[name]
+
+    def _part(self, name: str) -> bytes:
+        part = self._fetch(name)
+        if not isinstance(part, bytes):
+            raise ValueError(part or f"this answer has no {name}")
+        return part
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"notes": self.notes, "_parts": {name: self._fetch(name) for name in self._PARTS}}
+
+    @property
+    def figure(self) -> Figure:
+        """What `plot` would have drawn."""
+        return Figure(self._part("figure"))
+
+    def __str__(self) -> str:
+        return self._part("printed").decode().rstrip("\n")
+
+    def __repr__(self) -> str:
+        lines = str(self).split("\n", MOST_LINES)
+        return "\n".join(lines[:MOST_LINES] + ["..."] * (len(lines) > MOST_LINES))
+
+
+def dtype(name: str, values: Sequence[object]) -> str | None:
+    """The pandas type of a column, or None for text."""
+    types = set(map(type, values))
+    if TEXT.fullmatch(name) or str in types:
+        return None
+    if FLAG.fullmatch(name) or bool in types:
+        return "boolean"
+    if float in types or (REAL.fullmatch(name) and not WHOLE.fullmatch(name)):
+        return "float64"
+    return "Int64" if type(None) in types else "int64"
+
+
+class Rows(Answer):
+    """An answer that has flat records."""
+
+    _PARTS: ClassVar[tuple[str, ...]] = ("printed", "figure", *FORMATS)
+
+    @cached_property
+    def records(self) -> list[dict[str, Any]]:
+        """A dictionary for each row, with the fields of `--json`. Infinity is a float."""
+        data = self._part("json")
+        records: list[dict[str, Any]] = json.loads(data)
+        for record in records if b'inf"' in data else []:
+            for name, value in record.items():
+                if value in ("inf", "-inf") and not TEXT.fullmatch(name):
+                    record[name] = float(value)
+        return records
+
+    def to(self, format: Literal["text", "csv", "json", "latex"]) -> str:
+        """The table in one of the command line's formats."""
+        if format not in FORMATS:
+            raise ValueError(f"{format!r} is no table format; give text, csv, json or latex")
+        return self._part(format).decode()
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Every field of every row. Sizes are integers, and estimates are floats."""
+        import numpy
+        import pandas
+
+        def column(name: str, values: Sequence[Any]) -> Any:
+            kind = dtype(name, values)
+            if kind in ("int64", "float64"):
+                return numpy.array(values, kind)
+            return pandas.array(list(values), kind or "string")
+
+        names = self.records[0] if self.records else {}
+        columns = zip(names, zip(*map(dict.values, self.records), strict=True), strict=True)
+        return pandas.DataFrame({name: column(name, values) for name, values in columns})
+
+    def _repr_html_(self) -> str:
+        """The fields that head the table for people, in which `±` is the margin of the last."""
+        words = self.to("text").partition("\n")[0].split()
+        head = [f"{words[at - 1]}_margin" if own == "±" else own for at, own in enumerate(words)]
+        head = [name for name in head if name in self.records[0]]
+        rows = [[record[name] for name in head] for record in self.records]
+        return _html.block(_html.table(head, rows), _html.paragraphs(self.notes))
+
+
+class Table(Rows, Sequence[dict[str, Any]]):
+    """Rows of results: `table[0]` is a record, and `table["slowdown"]` a column."""
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @overload
+    def __getitem__(self, key: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[dict[str, Any]]: ...
+    @overload
+    def __getitem__(self, key: str) -> list[Any]: ...
+    def __getitem__(self, key: int | slice | str) -> Any:
+        if isinstance(key, str):
+            return [record[key] for record in self.records]
+        return self.records[key]
+
+
+class Record(Rows, Mapping[str, Any]):
+    """One memory's result by the leading model, as a mapping. `records` has every model's."""
+
+    def __len__(self) -> int:
+        return len(self.records[0])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.records[0])
+
+    def __getitem__(self, key: str) -> Any:
+        return self.records[0][key]
+
+
+class Report(Table):
+    """A record for each size of DRAM. A notebook shows them with the verdict and the figure."""
+
+    _PARTS = (*Table._PARTS, "summary")
+
+    def _repr_html_(self) -> str:
+        shown = json.loads(self._part("summary"))
+        return _html.block(
+            _html.paragraphs([*shown["premises"], shown["caption"] + ":"]),
+            _html.table(shown["head"], list(zip(*shown["columns"], strict=True))),
+            *(_html.answer(*pair) for pair in shown["verdict"]),
+            self.figure.to_svg(),
+            _html.paragraphs(self.notes),
+        )

@@ -1,0 +1,107 @@
+"""Answers that are formulas."""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+from . import _expression, _native
+from ._answers import Answer
+from ._call import Encoded, call, plain
+
+if TYPE_CHECKING:
+    from . import _options
+
+# The options of a call that also hold for its answer in any other language.
+LASTING = ("form", "by", "terms", "rename")
+NOTEBOOK_POINTS = 480
+# MathJax takes seconds over more.
+MOST_LATEX = 20_000
+
+
+class Formula(Answer):
+    """A formula, to print in any language or to take into SymPy."""
+
+    _COMMAND = "formula"
+    _PARTS = ("printed", "figure", "expression")
+
+    def __init__(
+        self, native: _native.Answer, notes: list[str], options: Mapping[str, Any], inputs: Any = ()
+    ) -> None:
+        super().__init__(native, notes)
+        styling = {"progress", *dict(_native.options("export"))}.difference(LASTING)
+        self._options = {key: plain(own, key) for key, own in options.items() if key not in styling}
+        # Only a fit can be encoded. Any other formula is asked for again in each language.
+        self._inputs = inputs if self._fetch("expression") is None else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_options": self._options, "_inputs": self._inputs}
+
+    def to(self, target: str, /, **options: Unpack[_options.Styling]) -> str:
+        """As text, latex, sympy, python, c, mathematica, json or prism, as `--to` prints it."""
+        style = {**options, "to": target}
+        if self._inputs is not None:
+            again = call(self._COMMAND, self._options | style, self._inputs, Answer, is_quiet=True)
+            return f"{again}\n"
+        lasting = {key: own for key, own in self._options.items() if key in LASTING}
+        return str(call("export", lasting | style, [Encoded("law", self._part("expression"))]))
+
+    @cached_property
+    def _tree(self) -> ast.expr:
+        return _expression.parse(self.to("sympy"))
+
+    def to_sympy(self) -> Any:
+        """One SymPy expression with exact rationals, or a dictionary for several results."""
+        return _expression.to_sympy(self._tree)
+
+    def _latex_lines(self) -> list[str]:
+        """What MathJax and KaTeX can show: no comments, labels or tables."""
+        text = re.sub(r"(?m)^%.*\n", "", self.to("latex", width=NOTEBOOK_POINTS))
+        if len(text) > MOST_LATEX or r"\begin{tabular}" in text:
+            return []
+        text = re.sub(r"\\label\{[^}]*\}|\\notag", "", text)
+        displays = re.findall(r"(?s)\\begin\{(align\*?|equation\*?)\}(.*?)\\end\{\1\}", text)
+        return [body.strip() for _, body in displays]
+
+    def _repr_latex_(self) -> str | None:
+        lines = " \\\\\n".join(self._latex_lines())
+        return f"$$\\begin{{aligned}}\n{lines}\n\\end{{aligned}}$$" if lines else None
+
+
+class Law(Formula):
+    """A workload's metric as a formula, and as a function that broadcasts over arrays."""
+
+    _COMMAND = "closed_form"
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        """All that `--to json` says of it: the model, the range, the errors and more."""
+        facts: dict[str, Any] = json.loads(self.to("json"))
+        return facts
+
+    @property
+    def worst_error(self) -> float:
+        """The worst relative error of the fit over its range, and 0 for an exact polynomial."""
+        return float(self.facts.get("worst_error", 0))
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """The names of its arguments, in order."""
+        return tuple(self.facts["symbols"])
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Its values, or a dictionary of them for several results. Give each of `symbols`."""
+        given = [*self.symbols[: len(arguments)], *named]
+        if len(arguments) > len(self.symbols) or sorted(given) != sorted(self.symbols):
+            raise ValueError(f"give one value for each of: {', '.join(self.symbols)}")
+        values = dict(zip(given, [*arguments, *named.values()], strict=True))
+        return _expression.evaluate(self._tree, values, is_exact="worst_error" not in self.facts)
+
+    def _latex_lines(self) -> list[str]:
+        lines = super()._latex_lines()
+        error = rf"& \quad \text{{with a worst error of }} {100 * self.worst_error:.3g}\%"
+        return [*lines, error] if lines and self.worst_error else lines

@@ -1,0 +1,89 @@
+//! A profile of accesses that the caller holds in memory.
+
+use super::declare::request;
+use super::observer::{Answer, Observer};
+use super::options::ReadOptions;
+use super::run::{pool, run};
+use crate::Result;
+use crate::model::Workload;
+use crate::profile::Profiler;
+use crate::trace::{Access, Cache};
+
+/// The options that only a file has a use for.
+const FOR_FILES: &str = "format fetches no_fetches skip_bad_lines address_column op_column \
+    size_column device_column radix write_marks address_unit size_unit separator";
+
+request! {
+    /// What [`accesses`] takes.
+    pub struct AccessesRequest {
+        /// What messages and figures call the accesses [default: accesses]
+        name: Option<String>,
+        /// How many accesses will come, which a warm-up needs if it is a share
+        length: Option<u64>,
+        /// Reading the trace
+        trace: ReadOptions,
+    }
+}
+
+/// Starts a profile, to which the caller adds accesses chunk by chunk.
+pub fn accesses(request: &AccessesRequest, observer: &dyn Observer) -> Result<Answer<Accesses>> {
+    run(request, observer, |study| {
+        study.ignore(FOR_FILES, "on accesses in memory");
+        let name = request.name.as_deref().unwrap_or("accesses").to_owned();
+        let mut options = request.trace.trace_options(study);
+        let room = options.limit.unwrap_or(u64::MAX);
+        if let (Some(warmup), Some(length), None) = (options.warmup, request.length, options.cache)
+        {
+            options.warmup = Some(warmup.accesses(|| Ok(length.min(room)))?.into());
+        }
+        Ok(Accesses {
+            profiler: Profiler::with_options(&name, &options)?,
+            cache: options.cache.map(Cache::new).transpose()?,
+            pool: pool(rayon::current_num_threads() as u64)?,
+            name,
+            room,
+        })
+    })
+}
+
+/// A profile under way.
+pub struct Accesses {
+    name: String,
+    profiler: Profiler,
+    cache: Option<Cache>,
+    /// How many more the limit allows.
+    room: u64,
+    pool: rayon::ThreadPool,
+}
+
+impl Accesses {
+    /// Takes the next accesses: each a byte address, and whether it writes.
+    pub fn add(&mut self, accesses: impl IntoIterator<Item = (u64, bool)>) -> Result<()> {
+        let (mut addresses, mut writes): (Vec<u64>, Vec<bool>) = match &mut self.cache {
+            None => accesses.into_iter().unzip(),
+            Some(cache) => {
+                let mut memory = Vec::new();
+                for (address, is_write) in accesses {
+                    let access = Access {
+                        address,
+                        device: 0,
+                        is_write,
+                    };
+                    cache.access(access, &mut memory);
+                }
+                memory.iter().map(|own| (own.address, own.is_write)).unzip()
+            }
+        };
+        let allowed = self.room.min(addresses.len() as u64);
+        addresses.truncate(allowed as usize);
+        writes.truncate(allowed as usize);
+        self.room -= allowed;
+        (self.pool).install(|| self.profiler.accesses(&addresses, &writes))
+    }
+
+    /// The workload, which can be the input of other requests. It fails if nothing was counted.
+    pub fn finish(self) -> Result<Workload> {
+        let profile = self.pool.install(|| self.profiler.finish())?;
+        Ok(Workload::from_profile(self.name, profile))
+    }
+}
