@@ -18,6 +18,7 @@
 //! Each answer can `write` what the command prints. An [`Observer`] hears of progress and
 //! diagnostics as they come, and can cancel the work; `&()` is one that does nothing.
 
+mod accesses;
 mod bank;
 mod closed_form;
 mod declare;
@@ -29,6 +30,7 @@ mod options;
 mod profile;
 mod record;
 mod records;
+mod render;
 mod report;
 mod run;
 mod source;
@@ -37,6 +39,7 @@ mod tune;
 mod validate;
 mod value;
 
+pub use accesses::*;
 pub use bank::*;
 pub use closed_form::*;
 pub use declare::{OptionInfo, Options, Place, Takes, Visibility};
@@ -47,6 +50,7 @@ pub use options::*;
 pub use profile::*;
 pub use record::*;
 pub use records::Records;
+pub use render::*;
 pub use report::*;
 pub use source::Source;
 pub use sweep::*;

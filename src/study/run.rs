@@ -58,7 +58,7 @@ pub(super) fn run<T: Send>(
     })
 }
 
-fn pool(threads: u64) -> Result<rayon::ThreadPool> {
+pub(super) fn pool(threads: u64) -> Result<rayon::ThreadPool> {
     let refusal = |why: &dyn Display| Error::request(why).about(Opt("threads"));
     if !(1..=MOST_THREADS).contains(&threads) {
         return Err(refusal(&format_args!("give from 1 to {MOST_THREADS}")));

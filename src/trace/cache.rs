@@ -56,7 +56,7 @@ impl fmt::Display for CacheSpec {
     }
 }
 
-pub(super) struct Cache {
+pub(crate) struct Cache {
     ways: usize,
     /// Set after set, each with its most recent line first. `is_write` marks a dirty line.
     lines: Vec<Access>,

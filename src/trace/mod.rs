@@ -36,6 +36,7 @@ mod text;
 mod unpack;
 
 pub use access::Access;
+pub(crate) use cache::Cache;
 pub use cache::CacheSpec;
 pub(crate) use dense::Touch;
 pub use dense::Trace;
