@@ -57,13 +57,8 @@ impl Command {
             Some((first, _)) if is_short => first,
             _ => self.examples,
         };
-        let more = if is_short {
-            "\n\n--help lists every option."
-        } else {
-            ""
-        };
         let command = clap::Command::new(self.name).about(self.about);
-        let command = command.after_help(format!("Examples:{examples}{more}"));
+        let command = command.after_help(format!("Examples:{examples}"));
         match self.action {
             Action::Run { options, .. } => {
                 let own = options().into_iter().filter(|own| own.key != THREADS);
@@ -78,8 +73,10 @@ impl Command {
 }
 
 fn flag(option: OptionInfo, is_short: bool) -> Arg {
+    let first_sentence = option.help.split_once(". ").filter(|_| is_short);
+    let help = first_sentence.map_or(&*option.help, |parts| parts.0);
     let flag = Arg::new(option.key)
-        .help(option.help)
+        .help(help.to_owned())
         .required(option.is_required);
     let value_name = option
         .value_name
@@ -93,6 +90,8 @@ fn flag(option: OptionInfo, is_short: bool) -> Arg {
                 ArgAction::Set
             })
             .value_parser(value_parser!(OsString))
+            // So that `-5%` is refused as a size, and not as a flag.
+            .allow_hyphen_values(value_name == "SIZE")
             .value_name(value_name)
             .allow_negative_numbers(true)
             .num_args(usize::from(!option.may_be_bare)..=1),

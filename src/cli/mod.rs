@@ -8,7 +8,7 @@ mod terminal;
 use std::ffi::OsString;
 use std::io::{BufWriter, ErrorKind, Write};
 
-use clap::{Arg, ArgMatches};
+use clap::{Arg, ArgAction, ArgMatches};
 use tierform::study::{Level, Observer, Value};
 use tierform::{Error, Result};
 
@@ -24,7 +24,11 @@ const EXAMPLE: &str = "Example:\n  tierform eval app.trace";
 fn grammar(is_short: bool) -> clap::Command {
     let threads = Arg::new(THREADS).long(THREADS).value_name("N").global(true);
     let threads = threads.help("Threads to use [default: one for each core]");
+    let help = Arg::new("help").short('h').long("help").global(true);
+    let help = help.help("Print the common options; --help prints all");
     clap::Command::new("tierform")
+        .disable_help_flag(true)
+        .arg(help.action(ArgAction::HelpShort).display_order(901))
         .version(env!("CARGO_PKG_VERSION"))
         .about(ABOUT)
         .after_help(EXAMPLE)
@@ -34,7 +38,8 @@ fn grammar(is_short: bool) -> clap::Command {
         .arg(
             threads
                 .value_parser(clap::value_parser!(OsString))
-                .display_order(900),
+                .display_order(900)
+                .hide(is_short),
         )
         .subcommands(commands::ALL.iter().map(|own| own.grammar(is_short)))
         .subcommands(manual::grammars())
@@ -50,7 +55,6 @@ fn keep_freed_memory() {
 /// status. It takes over the process: its streams, its signals and its allocator's thresholds.
 pub fn main(arguments: Vec<OsString>) -> u8 {
     keep_freed_memory();
-    tierform::spell_options_with(|key| tierform::Spelling::Flag.of(key));
     let is_short = arguments.iter().any(|argument| argument == "-h");
     let matches = grammar(is_short).try_get_matches_from(&arguments);
     let matches = matches.unwrap_or_else(|error| {

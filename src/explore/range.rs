@@ -120,12 +120,34 @@ enum Item<T> {
     },
 }
 
+impl<T: Steppable> Item<T> {
+    fn len(&self) -> u64 {
+        match self {
+            Self::Values(values) => values.len() as u64,
+            Self::Steps { count, .. } => *count,
+        }
+    }
+
+    fn get(&self, k: u64) -> T {
+        match self {
+            Self::Values(values) => values[k as usize],
+            Self::Steps {
+                like,
+                first,
+                step,
+                scale,
+                ..
+            } => like.at(&BigRational::new_raw(first + step * k, scale.clone())),
+        }
+    }
+}
+
 impl<T: Steppable> List<T> {
     pub fn parse(text: &str) -> Result<Self> {
         Self::of(text, read_item)
     }
 
-    fn of(text: &str, read: impl Fn(&str) -> Result<Item<T>>) -> Result<Self> {
+    fn of(text: &str, mut read: impl FnMut(&str) -> Result<Item<T>>) -> Result<Self> {
         let items = text.split(',').map(|item| read(item.trim()));
         let list = Self(items.collect::<Result<_>>()?);
         if list.len() > MAX_VALUES {
@@ -136,52 +158,39 @@ impl<T: Steppable> List<T> {
 
     /// It saturates.
     pub fn len(&self) -> u64 {
-        let lengths = self.0.iter().map(|item| match item {
-            Item::Values(values) => values.len() as u64,
-            Item::Steps { count, .. } => *count,
-        });
-        lengths.fold(0, u64::saturating_add)
+        self.0.iter().map(Item::len).fold(0, u64::saturating_add)
     }
 
     pub fn values(&self) -> Vec<T> {
-        let mut all = Vec::new();
-        for item in &self.0 {
-            match item {
-                Item::Values(values) => all.extend(values),
-                Item::Steps {
-                    like,
-                    first,
-                    step,
-                    scale,
-                    count,
-                } => {
-                    let place = |k| BigRational::new_raw(first + step * k, scale.clone());
-                    all.extend((0..*count).map(|k| like.at(&place(k))));
-                }
-            }
-        }
-        all
+        let values = self
+            .0
+            .iter()
+            .map(|item| (0..item.len()).map(|k| item.get(k)));
+        values.flatten().collect()
     }
 }
 
 impl List<f64> {
     /// A parameter's values, with `inf`. They are yet to be checked against its range.
     pub fn of_parameter(parameter: &Parameter, text: &str) -> Result<Self> {
-        let is_whole = parameter.kind().is_whole();
+        let (is_whole, mut last) = (parameter.kind().is_whole(), None);
         Self::of(text, |text| {
-            if is_whole && text.contains('%') {
-                return Err(Error::malformed(format!("`{text}` is not a count")));
-            } else if let Some(value) = number::float_or_infinity(text) {
-                return Ok(Item::Values(vec![value]));
-            }
-            let mut item = read_item::<f64>(text)?;
-            // A range by factors may pass between whole numbers.
+            let mut item = match number::float_or_infinity(text) {
+                _ if is_whole && text.contains('%') => {
+                    return Err(Error::malformed(format!("`{text}` is not a count")));
+                }
+                Some(value) => Item::Values(vec![value]),
+                None => read_item(text)?,
+            };
+            // A range by factors may pass between whole numbers, or start where the last ended.
             if let Item::Values(values) = &mut item
                 && is_whole
                 && text.contains("..")
             {
                 values.iter_mut().for_each(|value| *value = value.floor());
-                values.dedup();
+                values.retain(|&value| last.replace(value) != Some(value));
+            } else {
+                last = Some(item.get(item.len() - 1));
             }
             Ok(item)
         })
@@ -328,6 +337,17 @@ mod tests {
             parse_list::<f64>("0.001..1:x10").unwrap(),
             [0.001, 0.01, 0.1, 1.0]
         );
+    }
+
+    #[test]
+    fn only_a_range_by_factors_is_rounded_to_counts() {
+        let threshold = crate::memory::Policy::two_lru(0)
+            .scheme()
+            .parameter("threshold");
+        let threshold = threshold.unwrap();
+        let values = parse_values(threshold, "0..2,2..7:x1.5").unwrap();
+        assert_eq!(values, [0.0, 1.0, 2.0, 3.0, 4.0, 6.0]);
+        assert!(parse_values(threshold, "2.5,4..8:x2").is_err());
     }
 
     #[test]

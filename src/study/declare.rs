@@ -125,12 +125,7 @@ pub(super) trait Setting: Sized {
 
 impl<T: Setting> Field for T {
     fn describe(&self, own: OptionInfo) -> Vec<OptionInfo> {
-        let takes = if own.may_be_bare {
-            Takes::Many
-        } else {
-            T::TAKES
-        };
-        let is_given = self.is_given();
+        let (takes, is_given) = (T::TAKES, self.is_given());
         vec![OptionInfo {
             takes,
             is_given,
@@ -163,7 +158,7 @@ impl Setting for bool {
 }
 
 impl<T: FromValue> Setting for Option<T> {
-    const TAKES: Takes = Takes::One;
+    const TAKES: Takes = if T::IS_LIST { Takes::Many } else { Takes::One };
 
     fn is_given(&self) -> bool {
         self.is_some()

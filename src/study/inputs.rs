@@ -210,7 +210,7 @@ fn summary(workload: &Workload) -> String {
 }
 
 /// Passes on the profile's warnings, and the reader's notes if they are new.
-pub(super) fn pass_on_doubts(study: &Study, workload: &Workload, is_new: bool) {
+fn pass_on_doubts(study: &Study, workload: &Workload, is_new: bool) {
     let (name, profile) = (workload.name(), workload.profile());
     let notes = profile.reading().notes.iter().filter(|_| is_new);
     notes.for_each(|note| study.note(note));

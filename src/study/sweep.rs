@@ -1,6 +1,6 @@
 //! Every combination of sizes, policy settings and devices.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use super::declare::request;
@@ -13,7 +13,7 @@ use crate::base::option::Opt;
 use crate::explore::{self, Point, Space, SweepPlot};
 use crate::export::{Figure, Layout};
 use crate::memory::{Field, Model, Record};
-use crate::model::{Setup, Workload};
+use crate::model::{Setup, SpotCheck, Workload};
 use crate::{Error, Result};
 
 request! {
@@ -177,18 +177,20 @@ impl<'a> Plan<'a> {
 
     fn run(mut self, space: &Space, mut visit: impl FnMut(Point) -> Result<()>) -> Result<()> {
         let (workloads, configurations) = (&self.workloads, space.configurations());
-        let mut checks = Vec::from_iter(workloads.iter().map(|_| Checked::default()));
+        let mut doubted = Vec::from_iter(workloads.iter().map(|_| Doubted::default()));
         let steps = configurations.saturating_mul(workloads.len() as u64);
         let mut task = self.study.task("sweeping", Some(steps));
         explore::sweep(workloads, space, &self.setup, |point| {
             task.step();
             self.plot.iter_mut().for_each(|plot| plot.push(&point));
-            checks[point.workload].offer(&point, &workloads[point.workload], configurations);
+            for record in &point.records {
+                doubted[point.workload].offer(&workloads[point.workload], record);
+            }
             visit(point)
         })?;
         drop(task);
-        for (workload, checked) in workloads.iter().zip(checks) {
-            warn_of_doubts(self.study, workload, &checked.records, &self.setup);
+        for (workload, doubted) in workloads.iter().zip(doubted) {
+            warn_of_doubts(self.study, workload, &doubted.records(), &self.setup);
         }
         (self.plot).map_or(Ok(()), |plot| {
             self.request.plot.save(self.study, || plot.figure())
@@ -196,32 +198,24 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// A few of a workload's records, spread over the sweep from its first to its last, and the first
-/// to break each conservation law.
+/// The few of a workload's records that are most in doubt, with the first to break each
+/// conservation law.
 #[derive(Default)]
-struct Checked {
-    seen: u64,
-    records: Vec<Record>,
-    laws: BTreeSet<&'static str>,
+struct Doubted {
+    weakest: SpotCheck,
+    by_law: BTreeMap<&'static str, Record>,
 }
 
-impl Checked {
-    const COUNT: u64 = 17;
-
-    fn offer(&mut self, point: &Point, workload: &Workload, configurations: u64) {
-        let known = self.laws.len();
-        (self.laws).extend(
-            point
-                .records
-                .iter()
-                .flat_map(|record| workload.broken_laws(record)),
-        );
-        let is_due = self
-            .seen
-            .is_multiple_of(configurations.div_ceil(Self::COUNT));
-        self.seen += 1;
-        if is_due || self.seen == configurations || self.laws.len() > known {
-            self.records.extend(point.records.iter().cloned());
+impl Doubted {
+    fn offer(&mut self, workload: &Workload, record: &Record) {
+        self.weakest.offer(workload.profile(), record);
+        for law in workload.broken_laws(record) {
+            self.by_law.entry(law).or_insert_with(|| record.clone());
         }
+    }
+
+    fn records(&self) -> Vec<Record> {
+        let all = self.weakest.records().chain(self.by_law.values());
+        all.cloned().collect()
     }
 }

@@ -136,6 +136,8 @@ impl<'de> Visitor<'de> for AnyValue {
 
 /// A type that an option holds, alone in an `Option` or several in a `Vec`.
 pub(super) trait FromValue: Sized {
+    const IS_LIST: bool = false;
+
     fn read(value: &Value) -> Result<Self>;
 
     /// The items of a list that was given as one value. Commas outside brackets separate them.
@@ -214,6 +216,8 @@ impl<T: FromValue> FromValue for (String, T) {
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
+    const IS_LIST: bool = true;
+
     fn read(value: &Value) -> Result<Self> {
         let items = match value {
             Value::Null => Vec::new(),

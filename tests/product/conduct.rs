@@ -32,7 +32,7 @@ fn every_command_has_an_example_in_its_help_and_a_place_in_the_manual() {
                 .contains(&format!("tierform {command}"))
         );
         let short = scratch.text(&format!("{command} -h"));
-        assert!(short.lines().count() <= 30, "{short}");
+        assert!(short.lines().count() <= 24, "{short}");
         assert!(
             manual.contains(&format!(".SH TIERFORM {}", command.to_uppercase())),
             "{command}"
@@ -130,6 +130,11 @@ fn a_bad_call_exits_with_2_and_names_the_fix() {
             "did you mean `nvm_write_ns`",
         ),
         ("eval example --devices cx", "did you mean `cxl`"),
+        ("eval example --dram -5% --nvm 1", "not a size"),
+        (
+            "tune example --dram 1 --nvm 1 --policy random --mig 0..1 --param mig=1",
+            "twice",
+        ),
         ("eval example --threshold 400%", "not a count"),
         (
             "sweep example --dram 1 --nvm 1 --threshold 2.5,4..8:x2",

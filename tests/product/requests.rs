@@ -4,11 +4,12 @@ use std::sync::Mutex;
 
 use serde_json::json;
 use tierform::memory::Metric;
+use tierform::profile::Profile;
 use tierform::study::{
     self, EvalRequest, Observer, Options, ProfileRequest, Progress, SweepRequest, TuneRequest,
 };
 use tierform::trace::Input;
-use tierform::{Cancel, Error};
+use tierform::{Cancel, Error, Spelling};
 
 use crate::support::{EXAMPLE, Scratch};
 
@@ -64,6 +65,16 @@ fn a_bad_request_names_keys_and_never_flags() {
         error.to_string(),
         "`mig` needs `policy` probabilistic or random"
     );
+}
+
+#[test]
+fn text_from_below_the_requests_shows_keys_and_a_front_end_can_respell_it() {
+    let trace = Input::stream("cpu", &b" L 04a000,8\n S 04b000,8\n"[..]);
+    let profile = Profile::read(vec![trace], &Default::default()).unwrap();
+    let warning = profile.warnings().remove(0);
+    assert!(warning.contains("pass `cache`"), "{warning}");
+    let spelled = [Spelling::Key, Spelling::Flag].map(|spelling| spelling.apply(&warning));
+    assert!(spelled[0].contains("`cache` 2MiB") && spelled[1].contains("--cache 2MiB"));
 }
 
 #[test]
@@ -172,4 +183,54 @@ fn tuning_memory_time_over_sizes_warns_that_misses_are_left_out() {
     assert!(warns("--dram 1..3 --nvm 1") && warns("--dram 1 --total 2,4"));
     assert!(!warns("--dram 1..3 --nvm rest") && !warns("--dram 1 --nvm 1 --threshold 0..4"));
     assert!(!warns("--dram 1..3 --nvm 1 --subject-to hit_ratio>=0.1"));
+}
+
+#[test]
+fn best_static_is_placed_anew_for_each_set_of_devices() {
+    let trace = || {
+        Input::stream(
+            "two",
+            &b"a000 R\na000 R\na000 R\na000 R\nb000 W\nb000 W\n"[..],
+        )
+        .into()
+    };
+    let rows = |devices| {
+        let options = json!({"dram": 1, "nvm": 1, "policy": "best-static", "devices": devices, "columns": "nvm_reads,nvm_writes"});
+        let table = sweep(options, trace()).unwrap();
+        Vec::from_iter(table.lines().skip(1).map(str::to_owned))
+    };
+    let (slow_reads, slow_writes) = (json!({"nvm_read_ns": 1e4}), json!({"nvm_write_ns": 1e4}));
+    let apart = [rows(slow_reads.clone()), rows(slow_writes.clone())];
+    assert_ne!(apart[0], apart[1]);
+    assert_eq!(rows(json!([slow_reads, slow_writes])), apart.concat());
+}
+
+/// A trace that never ends, and that cancels its own reading after some bytes.
+struct Endless(Cancel, usize);
+
+impl std::io::Read for Endless {
+    fn read(&mut self, out: &mut [u8]) -> std::io::Result<usize> {
+        for byte in out.iter_mut() {
+            *byte = b"0xa000 R\n"[self.1 % 9];
+            self.1 += 1;
+        }
+        assert!(self.1 < 32 << 20, "reading went on");
+        if self.1 > 2 << 20 {
+            self.0.cancel();
+        }
+        Ok(out.len())
+    }
+}
+
+#[test]
+fn an_observer_can_cancel_reading_and_nothing_is_saved() {
+    let (scratch, observer) = (Scratch::new(), Impatient::default());
+    let mut request = ProfileRequest::default().with("threads", 1).unwrap();
+    request.inputs = vec![Input::stream("endless", Endless(observer.cancel(), 0)).into()];
+    request.output = Some(scratch.path("saved"));
+    assert!(matches!(
+        study::profile(&request, &observer),
+        Err(Error::Cancelled)
+    ));
+    assert!(!scratch.path("saved").exists());
 }

@@ -27,7 +27,8 @@ options! {
         /// Both together: NVM takes what DRAM leaves. Without --dram, DRAM takes each tenth
         #[option(value = "SIZE")]
         total: Option<String>,
-        /// two-lru (default), probabilistic, clock-dwf, random, first-touch, best-static, or a file
+        /// A name or a policy file [default: two-lru]. The names are two-lru, probabilistic,
+        /// clock-dwf, random, first-touch and best-static
         #[option(value = "NAME|FILE", common)]
         policy: Vec<Choice<Scheme>>,
         /// A parameter that a policy file declares; may be repeated
@@ -82,6 +83,15 @@ impl MemoryOptions {
         {
             space.models = vec![Model::Calibrated];
         }
+        for (at, (name, _)) in self.parameters.0.iter().enumerate() {
+            if self.parameters.0[..at]
+                .iter()
+                .any(|earlier| earlier.0 == *name)
+            {
+                let problem = format!("{name} is given twice; list its values as a,b,c");
+                return Err(Error::Request(problem));
+            }
+        }
         for definition in &self.define {
             space.define(definition)?;
         }
@@ -103,10 +113,6 @@ impl MemoryOptions {
         let total = sizes("total", &self.total)?;
         let mut lists: Vec<(&str, List<f64>)> = Vec::new();
         for (name, text) in parameters {
-            if lists.iter().any(|earlier| earlier.0 == name) {
-                let problem = format!("{name} is given twice; list its values as a,b,c");
-                return Err(Error::Request(problem));
-            }
             let list = List::of_parameter(space.parameter(name)?, text);
             lists.push((name, list.map_err(|error| error.about(name))?));
         }

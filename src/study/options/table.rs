@@ -14,11 +14,11 @@ use crate::{Error, Result};
 options! {
     /// The format in which an answer writes its table. The default is text for people.
     pub struct TableOptions {
-        /// Print an array of flat records
+        /// Print flat records as JSON; --csv prints them as CSV
         #[option(common)]
         json: bool,
         /// Print the same fields as CSV
-        #[option(common, excludes = "json")]
+        #[option(excludes = "json")]
         csv: bool,
         /// Print a table for a paper; it needs the booktabs package
         #[option(excludes = "json csv")]
