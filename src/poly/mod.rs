@@ -14,7 +14,6 @@ mod roots;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crate::base::number::exact as parse_exact;
 pub(crate) use bernstein::Bernstein;
 pub(crate) use fit::{Ratio, fit};
 pub(crate) use integer::{Coefficients, IntPoly};

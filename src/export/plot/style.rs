@@ -4,6 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::base::names::named_enum;
+use crate::base::number;
 use crate::{Error, Result};
 
 named_enum! {
@@ -71,7 +72,7 @@ impl FromStr for FigureSize {
             let part = part.trim();
             let own = UNITS.iter().find(|unit| part.ends_with(unit.0));
             let (name, per_inch) = own.or(last_unit)?;
-            let number: f64 = part.trim_end_matches(name).trim().parse().ok()?;
+            let number = number::float(part.trim_end_matches(name))?;
             Some(number / per_inch)
         };
         let parts: Option<Vec<f64>> = lower.split(['x', '×', ',']).map(inches).collect();
