@@ -19,9 +19,10 @@ const DEFAULT_CACHE: CacheSpec = CacheSpec {
 };
 
 /// A user's own defaults are meant for other tools. Without fair scheduling, a thread that spins
-/// can keep the one that it waits for from ever running.
-const COMMON: &str =
-    "--command-line-only=yes --vgdb=no --fair-sched=try --child-silent-after-fork=yes";
+/// can keep the one that it waits for from ever running. Chasing branches translates code twice,
+/// which costs a short run of Python over a third more time.
+const COMMON: &str = "--command-line-only=yes --vgdb=no --fair-sched=try --vex-guest-chase=no \
+    --child-silent-after-fork=yes";
 
 pub fn record(job: &Job, hear: &mut dyn FnMut(Event)) -> Result<Recording> {
     let (name, cache) = (job.name, job.options.cache.unwrap_or(DEFAULT_CACHE));
