@@ -1,9 +1,10 @@
 //! `formula` and `bank`. `tools/check_exports.py` runs the exports through outside programs.
 
-use tierform::Error;
 use tierform::memory::{Memory, Model, PageSize, Policy, Scheme};
 use tierform::model::{Setup, Workload};
 use tierform::profile::Profiler;
+use tierform::study::{self, Observer, Progress};
+use tierform::{Cancel, Error};
 
 use crate::support::{Scratch, assert_close, number};
 
@@ -398,4 +399,42 @@ fn no_number_outgrows_its_language() {
     ));
     assert!(model.contains("eviction = 1/1000000000000.0;") && model.contains("unique = 1/3;"));
     scratch.fails("formula --state 3000000000,2 --to prism", 2, &["32 bits"]);
+}
+
+#[test]
+fn a_bank_that_serves_nothing_is_noted() {
+    let scratch = Scratch::new();
+    scratch.text("bank build --family uniform --max-r 17 -o bank");
+    let eval = "eval example --dram 1 --nvm 2 --model markov";
+    for (call, is_idle) in [
+        (format!("{eval} --policy random --mig 0.5"), false),
+        (eval.into(), true),
+        ("formula --state 3,2,dram,0".into(), false),
+        ("formula --state 3,2".into(), true),
+    ] {
+        let [_, said] = scratch.outputs(&format!("{call} --bank bank"), 0);
+        assert_eq!(said.contains("bank served nothing"), is_idle, "{call}");
+    }
+}
+
+#[test]
+fn a_cancelled_build_leaves_no_bank() {
+    struct AfterThreeLayers(Cancel);
+    impl Observer for AfterThreeLayers {
+        fn progress(&self, progress: Option<Progress<'_>>) {
+            if progress.is_some_and(|progress| progress.done == 3) {
+                self.0.cancel();
+            }
+        }
+
+        fn cancel(&self) -> Cancel {
+            self.0.clone()
+        }
+    }
+    let scratch = Scratch::new();
+    let options = serde_json::json!({"max_r": 6, "output": scratch.path("bank")});
+    let request = serde_json::from_value(options).unwrap();
+    let outcome = study::bank_build(&request, &AfterThreeLayers(Cancel::default()));
+    assert!(matches!(outcome, Err(Error::Cancelled)));
+    assert!(!scratch.path("bank").exists());
 }
