@@ -2,7 +2,7 @@
 
     check_reference.py FOLDER
 
-FOLDER holds `traces/`, `cases/` and `golden/`. They are not part of this repository.
+FOLDER holds `traces/`, `cases/`, `more-cases/` and `golden/`, which are not in this repository.
 """
 
 import csv
@@ -67,7 +67,7 @@ def check_golden(folder: Path) -> None:
         found = records(f"eval --model markov {options(row)}", golden / "example.trace")[0]
         gaps = [abs(found[f] - float(row[f])) for f in ["hit_ratio", "dram_share", "demotions"]]
         checks.expect(max(gaps) < 1e-9 and found["exact_root"], f"markov {options(row)}")
-    files = rows(golden / "policies.csv")
+    files = rows(golden / "policies.csv") + rows(golden / "epochs.csv")
     for row in files:
         row["policy"] = str(golden / "policies" / row["policy"])
     for row in rows(golden / "simulated.csv") + files:
@@ -75,6 +75,19 @@ def check_golden(folder: Path) -> None:
         found = records(f"eval --model simulated {options(row)}", trace)[0]
         counts = list(row)[list(row).index("dram_reads") :]
         checks.expect(all(found[f] == int(row[f]) for f in counts), f"{trace} {options(row)}")
+
+
+def check_yardsticks(folder: Path) -> None:
+    """The fixed placements are exact, and the bound lies a little under the optimum."""
+    gaps = []
+    for row in rows(folder / "golden" / "yardsticks.csv"):
+        command = "report --limit {limit} --dram {dram_pages} --devices {devices} --threshold 4"
+        found = records(command.format(**row), folder / "traces" / row["trace"])[0]
+        fields = ["first_touch_slowdown", "best_static_slowdown"]
+        errors = [abs(found[field] / float(row[field]) - 1) for field in fields]
+        gaps.append(1 - found["bound_slowdown"] / float(row["optimum_slowdown"]))
+        checks.expect(max(errors) <= 0.005 and -1e-6 <= gaps[-1] <= 0.04, f"yardsticks of {row}")
+    checks.expect(sum(gaps) / len(gaps) <= 0.01, "the bound's mean gap")
 
 
 def check_cases(folder: Path) -> None:
@@ -114,7 +127,9 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     check_golden(Path(sys.argv[1]))
-    check_cases(Path(sys.argv[1]) / "cases")
+    check_yardsticks(Path(sys.argv[1]))
+    for cases in ["cases", "more-cases"]:
+        check_cases(Path(sys.argv[1]) / cases)
     with tempfile.TemporaryDirectory() as temporary:
         check_traces(Path(sys.argv[1]), Path(temporary))
     checks.finish("reference")

@@ -56,6 +56,48 @@ impl Kind {
         let wrong = self.magic.iter().zip(head).filter(|(a, b)| a != b).count();
         !head.is_empty() && wrong <= usize::from(head.len() >= self.magic.len())
     }
+
+    /// The version of a file, from at least as many of its first bytes as the shortest file has.
+    pub fn version_in(&self, head: &[u8], name: &str) -> Result<u32> {
+        let Kind { noun, remedy, .. } = self;
+        let header = &head[..head.len().min(HEADER_BYTES as usize)];
+        if !self.claims(header) {
+            let is = match [PROFILE, BANK].iter().find(|kind| kind.claims(header)) {
+                Some(other) => format!("a {}, not a {noun}", other.noun),
+                None => format!("not a {noun}"),
+            };
+            return Err(Error::data(name, format!("this is {is}; {remedy}")));
+        }
+        if (head.len() as u64) < HEADER_BYTES + FOOTER_BYTES {
+            return Err(self.damaged(name, "it is truncated"));
+        }
+        let (version, newest) = (little_endian(&header[8..12]), self.version.into());
+        match unsealed(header) {
+            Some(_) if (1..=newest).contains(&version) && header[..8] == self.magic => {
+                Ok(version as u32)
+            }
+            Some(_) if version > newest => Err(Error::data(
+                name,
+                format!(
+                    "this {noun} has format version {version}, newer than the version {newest} \
+                     that this release reads; upgrade tierform"
+                ),
+            )),
+            None if version > newest => Err(self.damaged(
+                name,
+                format_args!(
+                    "its header fails its checksum, and names format version {version}, newer than \
+                 the version {newest} that this release reads"
+                ),
+            )),
+            _ => Err(self.damaged(name, "its header fails its checksum")),
+        }
+    }
+
+    fn damaged(&self, name: &str, why: impl Display) -> Error {
+        let Kind { noun, remedy, .. } = self;
+        Error::data(name, format!("the {noun} is damaged: {why}; {remedy}"))
+    }
 }
 
 /// Where a block lies and what it must hash to.
@@ -170,7 +212,8 @@ impl Reader {
             storage,
             version: 0,
         };
-        reader.version = reader.check_header()?;
+        let head = reader.bytes(0, reader.length.min(HEADER_BYTES + FOOTER_BYTES))?;
+        reader.version = kind.version_in(&head, &reader.name)?;
         let footer = reader.bytes(reader.length - FOOTER_BYTES, FOOTER_BYTES)?;
         let footer = unsealed(&footer)
             .ok_or_else(|| reader.damaged("it is truncated, or its footer fails its checksum"))?;
@@ -185,50 +228,12 @@ impl Reader {
         Ok((reader, index))
     }
 
-    /// Returns the version.
-    fn check_header(&self) -> Result<u32> {
-        let Kind { noun, remedy, .. } = self.kind;
-        let header = self.bytes(0, HEADER_BYTES.min(self.length))?;
-        if !self.kind.claims(&header) {
-            let is = match [PROFILE, BANK].iter().find(|kind| kind.claims(&header)) {
-                Some(other) => format!("a {}, not a {noun}", other.noun),
-                None => format!("not a {noun}"),
-            };
-            return Err(Error::data(&self.name, format!("this is {is}; {remedy}")));
-        }
-        if self.length < HEADER_BYTES + FOOTER_BYTES {
-            return Err(self.damaged("it is truncated"));
-        }
-        let (version, newest) = (little_endian(&header[8..12]), self.kind.version.into());
-        match unsealed(&header) {
-            Some(_) if (1..=newest).contains(&version) && header[..8] == self.kind.magic => {
-                Ok(version as u32)
-            }
-            Some(_) if version > newest => Err(Error::data(
-                &self.name,
-                format!(
-                    "this {noun} has format version {version}, newer than the version {newest} \
-                     that this release reads; upgrade tierform"
-                ),
-            )),
-            None if version > newest => Err(self.damaged(format_args!(
-                "its header fails its checksum, and names format version {version}, newer than \
-                 the version {newest} that this release reads"
-            ))),
-            _ => Err(self.damaged("its header fails its checksum")),
-        }
-    }
-
     pub fn name(&self) -> &str {
         &self.name
     }
 
     pub fn damaged(&self, why: impl Display) -> Error {
-        let Kind { noun, remedy, .. } = self.kind;
-        Error::data(
-            &self.name,
-            format!("the {noun} is damaged: {why}; {remedy}"),
-        )
+        self.kind.damaged(&self.name, why)
     }
 
     fn bytes(&self, offset: u64, length: u64) -> Result<Vec<u8>> {
@@ -239,9 +244,10 @@ impl Reader {
             Storage::Memory(bytes) => Ok(bytes[offset as usize..][..length as usize].to_vec()),
             Storage::Disk(file) => {
                 let mut file = lock(file);
-                let mut bytes = vec![0; length as usize];
+                // Unlike a vector of the stated length, this fails cleanly if memory runs out.
+                let mut bytes = Vec::new();
                 file.seek(SeekFrom::Start(offset))
-                    .and_then(|_| file.read_exact(&mut bytes))
+                    .and_then(|_| (&*file).take(length).read_to_end(&mut bytes))
                     .map_err(|error| Error::io(&self.name, error))?;
                 Ok(bytes)
             }

@@ -7,7 +7,7 @@ use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::unpack::worded;
+use super::unpack::{skip_zeros, worded};
 use crate::base::text::{Stream, excerpt};
 
 pub(super) const SIGNATURE: &[u8] = b"PK\x03\x04";
@@ -34,9 +34,11 @@ pub(super) fn contents(file: File) -> Result<Stream, String> {
     let damaged =
         |error| format!("the zip archive is truncated or damaged ({error}); copy it again");
     let mut archive = ZipArchive::new(file).map_err(damaged)?;
-    let mut members = Vec::new();
+    let (mut members, mut first_header, mut last_entry) = (Vec::new(), u64::MAX, 0);
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
+        first_header = first_header.min(entry.header_start());
+        last_entry = last_entry.max(entry.central_header_start());
         let name = entry.name_raw().to_vec();
         if entry.is_dir() || name.starts_with(b"__MACOSX/") {
             continue;
@@ -61,6 +63,14 @@ pub(super) fn contents(file: File) -> Result<Stream, String> {
             checksum,
         });
     }
+    let file = archive.into_inner();
+    if first_header > 0 || goes_on(&file, last_entry).unwrap_or(true) {
+        return Err(
+            "this is a zip archive with other bytes before or after it, as when several \
+                    files are joined; give each as a file of its own"
+                .into(),
+        );
+    }
     members.sort_by_key(Member::chunk_number);
     let first = members.first().and_then(Member::chunk_number);
     let are_chunks = first.is_some_and(|first| {
@@ -76,15 +86,35 @@ pub(super) fn contents(file: File) -> Result<Stream, String> {
             members.len()
         ));
     }
-    let (file, members) = (archive.into_inner(), members.into_iter());
+    let (members, open) = (members.into_iter(), None);
     Ok(worded(
         "zip",
         Members {
             file,
             members,
-            open: None,
+            open,
         },
     ))
+}
+
+/// Whether anything but zeros follows the record that ends the archive, after its directory's last
+/// entry.
+fn goes_on(mut file: &File, last_entry: u64) -> io::Result<bool> {
+    const ENTRY_BYTES: u64 = 46;
+    let mut tail = Vec::new();
+    file.seek(SeekFrom::Start(last_entry + ENTRY_BYTES))?;
+    // The entry's name, extras and comment, and the archive's comment, have up to 64 KiB each.
+    file.take(1 << 19).read_to_end(&mut tail)?;
+    let end = memchr::memmem::find(&tail, b"PK\x05\x06").and_then(|at| tail.get(at + 20..));
+    let Some([low, high, rest @ ..]) = end else {
+        return Ok(true);
+    };
+    let after_comment = rest.get(u16::from_le_bytes([*low, *high]).into()..);
+    skip_zeros(
+        &mut after_comment
+            .unwrap_or_default()
+            .chain(BufReader::new(file)),
+    )
 }
 
 /// The members end to end. The `zip` crate's own readers borrow the archive, so cannot be kept.
@@ -112,12 +142,13 @@ impl Read for Members {
             };
             self.file.seek(SeekFrom::Start(member.start))?;
             let stored = self.file.try_clone()?.take(member.stored_bytes);
-            let bytes: Stream = match member.is_deflated {
-                true => Box::new(DeflateDecoder::new(BufReader::with_capacity(
+            let bytes: Stream = if member.is_deflated {
+                Box::new(DeflateDecoder::new(BufReader::with_capacity(
                     1 << 16,
                     stored,
-                ))),
-                false => Box::new(stored),
+                )))
+            } else {
+                Box::new(stored)
             };
             self.open = Some((CrcReader::new(bytes), member.checksum));
         }

@@ -156,7 +156,7 @@ fn judge(sample: &[u8], most: usize, options: &TraceOptions) -> Result<Verdict, 
         .into_iter()
         .partition(|leader| leader.doubt().is_none());
     let as_table = || {
-        let (table, header) = Table::new(sample, options, None).ok()?;
+        let (table, header) = Table::new(sample, options, None).ok()??;
         let rows = <dyn TextSyntax>::rows(
             &table,
             &sample[header.map_or(0, |header| header.end)..],
@@ -217,7 +217,7 @@ fn tie(one: Format, other: Format, sample: &[u8]) -> Refusal {
         "this fits both `{one}` and `{other}`, which read it differently; choose with {0} {one} or \
          {0} {other}\n  to read it as a table: {1}",
         Opt("format"),
-        table::likely_options(sample, None)
+        table::likely_options(sample, &TraceOptions::default())
     );
     Refusal {
         line: None,
@@ -229,7 +229,7 @@ fn unknown_header(header: Line<'_>, sample: &[u8]) -> Refusal {
     let mut problem = format!(
         "`{}`: this header names no known column of addresses; {}",
         excerpt(header.content),
-        table::likely_options(sample, None)
+        table::likely_options(sample, &TraceOptions::default())
     );
     if let Some(format) = evident(&sample[header.end..]) {
         problem += &format!(
@@ -257,7 +257,7 @@ fn nothing_fits(sample: &[u8], doubted: &[Candidate<'_>]) -> Refusal {
         .find_map(|cell| Some(format!("`{}` {}", excerpt(cell), spreadsheet_damage(cell)?)));
     let as_table = format!(
         "\n  to read it as a table: {}",
-        table::likely_options(sample, None)
+        table::likely_options(sample, &TraceOptions::default())
     );
     let cause = match (
         ramulator2::coordinates(cells.first().copied(), cells.get(1).copied()),

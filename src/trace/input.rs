@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
+use super::formats::champsim;
 use super::unpack::decompressed;
 use super::{archive, foreign};
 use crate::base::container::PROFILE;
@@ -106,16 +107,19 @@ impl Input {
 
     /// The bytes of a saved profile, decompressed.
     pub(crate) fn profile_bytes(self) -> Result<Vec<u8>> {
-        let (name, mut bytes) = (self.name.clone(), Vec::new());
-        let stream = self.raw().and_then(decompressed);
-        let read =
-            stream.and_then(|stream| stream.take(MAX_PROFILE_BYTES + 1).read_to_end(&mut bytes));
-        if read.map_err(|error| Error::io(&name, error))? as u64 > MAX_PROFILE_BYTES {
-            return Err(
-                Error::too_large("this is larger than any saved profile, at over 4 GiB").at(name),
-            );
+        let name = self.name.clone();
+        let failed = |error| Error::io(&name, error);
+        let mut stream = self.raw().and_then(decompressed).map_err(failed)?;
+        PROFILE.version_in(&peek(&mut stream, 64).map_err(failed)?, &name)?;
+        let mut bytes = Vec::new();
+        match stream.take(MAX_PROFILE_BYTES).read_to_end(&mut bytes) {
+            Ok(length) if (length as u64) < MAX_PROFILE_BYTES => Ok(bytes),
+            Err(error) if error.kind() != io::ErrorKind::OutOfMemory => Err(failed(error)),
+            _ => Err(Error::too_large(
+                "this is larger than the memory that there is, or than any saved profile (4 GiB)",
+            )
+            .at(name)),
         }
-        Ok(bytes)
     }
 
     fn raw(self) -> io::Result<Stream> {
@@ -139,14 +143,17 @@ impl Input {
     pub(super) fn decoded(mut self) -> Result<Stream> {
         let name = self.name.clone();
         let failed = |error| Error::io(&name, error);
-        let stream = if self.head(archive::SIGNATURE.len())? == archive::SIGNATURE {
+        let head = self.head(champsim::HEAD_BYTES)?;
+        let stream = if head.starts_with(archive::SIGNATURE) && !champsim::is_evident(&head) {
             let contents = archive::contents(self.file().map_err(failed)?);
             contents.map_err(|problem| Error::data(&name, problem))?
         } else {
             self.raw().map_err(failed)?
         };
         let mut stream = decompressed(stream).map_err(failed)?;
-        match foreign::by_signature(&peek(&mut stream, 512).map_err(failed)?) {
+        let head = peek(&mut stream, champsim::HEAD_BYTES).map_err(failed)?;
+        match foreign::by_signature(&head) {
+            _ if champsim::is_evident(&head) => Ok(stream),
             Some(problem) => Err(Error::data(name, problem)),
             None => text::decoded(stream).map_err(failed),
         }

@@ -72,6 +72,10 @@ impl File {
         reading.skipped += counts.routine + counts.stray + counts.bad_lines;
         reading.bad_lines += counts.bad_lines;
         reading.notes.extend(source.notes.iter().cloned());
+        source
+            .warnings
+            .iter()
+            .for_each(|wording| reading.warn(wording.clone()));
         let mut note = source.syntax.mix(&counts.by_kind);
         match &source.remark {
             Some(Remark::Note(wording)) => note = Some(spelled(wording)),

@@ -177,7 +177,7 @@ impl Segments {
         if self.inputs.is_empty()
             || !first
                 .table(&self.options)
-                .is_some_and(|table| table.radix_is_guess())
+                .is_some_and(|table| table.layout.radix_is_guess)
         {
             return;
         }
@@ -192,7 +192,7 @@ impl Segments {
             .flatten()
             .filter_map(|file| file.table(&self.options));
         if tables
-            .map(|table| table.radix())
+            .map(|table| table.layout.radix)
             .any(|radix| radix == Radix::Hex)
         {
             self.options.columns.radix = Some(Radix::Hex);

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
-use super::formats::table::Table;
+use super::formats::table::{self, Table};
 use super::record::{Cause, Op, spelled};
 use super::sink::{Context, Failure, Padded, Settings, Sink, Syntax};
 use super::text::sample::{self, Line, MAX_TITLES};
@@ -91,9 +91,7 @@ impl Sampled {
 
     /// The table that it is, if it is one by itself.
     pub fn table(&self, options: &TraceOptions) -> Option<Table> {
-        Table::new(&self.sample, options, None)
-            .ok()
-            .map(|(table, _)| table)
+        Some(Table::new(&self.sample, options, None).ok()??.0)
     }
 
     fn refusal(&self, Refusal { line, problem }: Refusal) -> Error {
@@ -164,6 +162,7 @@ pub(super) struct Source {
     /// The lines above the first segment.
     pub lines_above: u64,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
     pub remark: Option<Remark>,
     pub stages: &'static [&'static str],
 }
@@ -187,7 +186,7 @@ impl Source {
             skip_bad_lines: options.skip_bad_lines,
         };
         let (mut form, mut notes, mut remark, mut lines_above) = (None, Vec::new(), None, 0);
-        let mut stages = &[][..];
+        let (mut stages, mut warnings) = (&[][..], Vec::new());
         let binary = formats::binary(format, sample, file.is_text)
             .map_err(|problem| Error::data(name, problem))?;
         let (syntax, start) = if let Some(binary) = binary {
@@ -197,9 +196,12 @@ impl Source {
             let (mut text, header) = match detected.or_else(|| detect::spelling(format, sample)) {
                 Some(text) => (text, sample::header(sample, None)),
                 None => {
-                    let (found, header) = Table::new(sample, options, table.as_ref())
+                    let (found, header) = table::open(sample, options, table.as_ref())
                         .map_err(|problem| Error::data(name, problem))?;
                     notes.push(format!("{name}: {}", found.form()));
+                    let doubts = found.faint_doubts.iter();
+                    warnings.extend(doubts.map(|doubt| table::worded(sample, options, doubt)));
+                    warnings.extend(found.layout.warning.clone());
                     (
                         Box::new(table.insert(found).clone()) as Box<dyn TextSyntax>,
                         header,
@@ -251,6 +253,7 @@ impl Source {
             form,
             lines_above,
             notes,
+            warnings,
             remark,
             stages,
         })

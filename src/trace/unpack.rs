@@ -2,68 +2,98 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 
+use super::formats::champsim;
 use crate::base::text::{Stream, peek};
 
 /// A zstd window or an xz dictionary may have 2 GiB, the most that either tool writes. gzip and
 /// bzip2 never need more than a few MiB.
 const MAX_WINDOW_BITS: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
+type Packed = BufReader<Stream>;
+
+/// The decoder of one member of a compressed file.
+enum Member {
+    Gzip(GzDecoder<Packed>),
+    Zstd(zstd::Decoder<'static, Packed>),
+    Xz(XzDecoder<Packed>),
+    Bzip2(BzDecoder<Packed>),
+}
+
+impl Member {
+    fn new(kind: &str, packed: Packed) -> io::Result<Self> {
+        Ok(match kind {
+            "gzip" => Self::Gzip(GzDecoder::new(packed)),
+            "zstd" => {
+                let mut decoder = zstd::Decoder::with_buffer(packed)?.single_frame();
+                decoder.window_log_max(MAX_WINDOW_BITS)?;
+                Self::Zstd(decoder)
+            }
+            "xz" => {
+                let state = liblzma::stream::Stream::new_stream_decoder(1 << MAX_WINDOW_BITS, 0)?;
+                Self::Xz(XzDecoder::new_stream(packed, state))
+            }
+            _ => Self::Bzip2(BzDecoder::new(packed)),
+        })
+    }
+}
+
 pub(super) fn decompressed(mut stream: Stream) -> io::Result<Stream> {
     // A download can wrap a compressed file once more.
     for _ in 0..2 {
-        let head = peek(&mut stream, 6)?;
-        let buffered = |stream| BufReader::with_capacity(1 << 16, stream);
-        stream = match head[..] {
-            [0x1f, 0x8b, 8, ..] | [0x1f, 0x8b] => {
-                worded("gzip", GzipMembers(Some(GzDecoder::new(buffered(stream)))))
-            }
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                let mut decoder = zstd::Decoder::with_buffer(buffered(stream))?;
-                decoder.window_log_max(MAX_WINDOW_BITS)?;
-                worded("zstd", decoder)
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
-                let (limit, flags) = (1 << MAX_WINDOW_BITS, liblzma::stream::CONCATENATED);
-                let state = liblzma::stream::Stream::new_stream_decoder(limit, flags)?;
-                worded("xz", XzDecoder::new_stream(buffered(stream), state))
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => worded(
-                "bzip2",
-                bzip2::bufread::MultiBzDecoder::new(buffered(stream)),
-            ),
+        let head = peek(&mut stream, champsim::HEAD_BYTES)?;
+        let kind = match head[..] {
+            _ if champsim::is_evident(&head) => break,
+            [0x1f, 0x8b, 8, ..] | [0x1f, 0x8b] => "gzip",
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => "zstd",
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => "xz",
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => "bzip2",
             _ => break,
         };
+        let member = Some(Member::new(
+            kind,
+            BufReader::with_capacity(1 << 16, stream),
+        )?);
+        stream = worded(kind, Members { kind, member });
     }
     Ok(stream)
 }
 
-/// One gzip member after another. Tapes and some archivers pad them with zeros.
-struct GzipMembers(Option<GzDecoder<BufReader<Stream>>>);
+/// One member after another. Tapes and some archivers pad them with zeros.
+struct Members {
+    kind: &'static str,
+    member: Option<Member>,
+}
 
-impl Read for GzipMembers {
+impl Read for Members {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            match member.read(out)? {
-                0 if !out.is_empty() => {}
-                count => return Ok(count),
+        loop {
+            let count = match &mut self.member {
+                Some(Member::Gzip(decoder)) => decoder.read(out)?,
+                Some(Member::Zstd(decoder)) => decoder.read(out)?,
+                Some(Member::Xz(decoder)) => decoder.read(out)?,
+                Some(Member::Bzip2(decoder)) => decoder.read(out)?,
+                None => 0,
+            };
+            let mut rest = match self.member.take_if(|_| count == 0 && !out.is_empty()) {
+                Some(Member::Gzip(decoder)) => decoder.into_inner(),
+                Some(Member::Zstd(decoder)) => decoder.finish(),
+                Some(Member::Xz(decoder)) => decoder.into_inner(),
+                Some(Member::Bzip2(decoder)) => decoder.into_inner(),
+                None => return Ok(count),
+            };
+            if skip_zeros(&mut rest)? {
+                self.member = Some(Member::new(self.kind, rest)?);
             }
-            let has_more = skip_zeros(member.get_mut())?;
-            let rest = self
-                .0
-                .take()
-                .filter(|_| has_more)
-                .map(GzDecoder::into_inner);
-            self.0 = rest.map(GzDecoder::new);
         }
-        Ok(0)
     }
 }
 
 /// Returns whether anything follows them.
-fn skip_zeros(stream: &mut impl BufRead) -> io::Result<bool> {
+pub(super) fn skip_zeros(stream: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = stream.fill_buf()?;
         match bytes.iter().take_while(|&&byte| byte == 0).count() {

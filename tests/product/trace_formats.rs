@@ -3,6 +3,7 @@
 mod binary;
 mod chunks;
 mod detection;
+mod logs;
 mod tables;
 pub mod writers;
 
@@ -31,6 +32,27 @@ fn read(bytes: &[u8], options: &TraceOptions) -> Result<Vec<(u64, bool)>, String
         .iter()
         .map(|access| (access.address, access.is_write))
         .collect())
+}
+
+/// Each access as `address` or `address!` for a write, with `@device` if that is not 0.
+fn shown(files: &[&str], options: &TraceOptions) -> String {
+    let files: Vec<&[u8]> = files.iter().map(|file| file.as_bytes()).collect();
+    let show = |access: &Access| {
+        let device = if access.device > 0 {
+            format!("@{}", access.device)
+        } else {
+            String::new()
+        };
+        format!(
+            "{:x}{}{device}",
+            access.address,
+            if access.is_write { "!" } else { "" }
+        )
+    };
+    match read_all(&files, options) {
+        Ok((accesses, _)) => accesses.iter().map(show).collect::<Vec<_>>().join(" "),
+        Err(refusal) => refusal,
+    }
 }
 
 fn with(change: impl FnOnce(&mut TraceOptions)) -> TraceOptions {

@@ -55,6 +55,17 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
         sample.len() >= 10 && starts.into_iter().all(has_instruction) && !is_other
     }
 
+    /// Whether it fits, in whole records whose addresses are all such as a processor has.
+    fn is_evident(head: &[u8]) -> bool {
+        let (records, rest) = head.as_chunks::<BYTES>();
+        let is_canonical = |address: u64| matches!(address as i64 >> 48, -1 | 0);
+        let has_addresses = |record: &[u8; BYTES]| {
+            let instruction = u64::from_le_bytes(record.as_chunks().0[0]);
+            is_canonical(instruction) && Self::slots(record).into_iter().all(is_canonical)
+        };
+        rest.is_empty() && Self::fits(head) && records.iter().all(has_addresses)
+    }
+
     /// A bit for each slot that is filled. Which are cannot be predicted, so none gets a branch.
     #[inline(always)]
     fn filled(record: &[u8; BYTES]) -> u32 {
@@ -106,6 +117,15 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize> Syntax
             || sink.take_each(chunk.bytes(), "ChampSim", Self::take),
         )
     }
+}
+
+/// A whole number of records in either layout.
+pub const HEAD_BYTES: usize = 3 * 192;
+
+/// Whether a file with this head is ChampSim's, though its first instruction's address may spell
+/// another format's signature.
+pub fn is_evident(head: &[u8]) -> bool {
+    Standard::is_evident(head) || Cloudsuite::is_evident(head)
 }
 
 pub fn detect(sample: &[u8]) -> Option<Format> {

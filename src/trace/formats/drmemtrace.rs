@@ -74,7 +74,7 @@ impl Grammar for View {
         // What comes first differs from release to release: some ordinals, and a thread.
         let mut workload = None;
         for _ in 0..5 {
-            let word = if line.is_done() { break } else { line.word()? };
+            let word = line.next()?;
             if let [b'W', b'0'..=b'9', ..] = word {
                 let name = word.split(|&byte| byte == b'.').next();
                 workload = name.map(|name| Device::default().and_named(name));

@@ -87,12 +87,6 @@ static LABELS: Marks = Marks::new("")
     .with(Op::Fetch, &["IFetch"])
     .with(Op::Modify, &["Read/Write"]);
 
-/// The next word, or nothing at the line's end.
-#[inline(always)]
-fn next<'a>(line: &mut impl Fields<'a>) -> Parsed<'a, &'a [u8]> {
-    if line.is_done() { Ok(b"") } else { line.word() }
-}
-
 impl Grammar for DebugLog {
     const IS_SIMPLE: bool = false;
     const EVIDENCE: Evidence = Evidence::Log;
@@ -113,9 +107,9 @@ impl Grammar for DebugLog {
             return Ok(Record::Foreign);
         }
         // The flag's name, the object's and the function's each end in a colon.
-        let (mut function, mut word) = (&b""[..], next(line)?);
+        let (mut function, mut word) = (&b""[..], line.next()?);
         while word.ends_with(b":") {
-            (function, word) = (word, next(line)?);
+            (function, word) = (word, line.next()?);
         }
         if function.is_empty() {
             return Ok(Record::Foreign);
@@ -132,11 +126,11 @@ impl Grammar for DebugLog {
             return Ok(Record::Banner);
         };
         // Older releases name no requestor.
-        let (requestor, word) = match next(line)? {
-            b"from" => (next(line)?, next(line)?),
+        let (requestor, word) = match line.next()? {
+            b"from" => (line.next()?, line.next()?),
             word => (&b""[..], word),
         };
-        match (word, next(line)?) {
+        match (word, line.next()?) {
             (b"queue", b"full") => Ok(Record::Retry(AT_CONTROLLER, None)),
             // The loader's and the debugger's accesses are no part of the run.
             (b"of", b"size") if requestor == b"functional" => Ok(Record::NO_ACCESS),

@@ -10,6 +10,9 @@ static KINDS: Marks = Marks::new("is not I, L, S or M")
     .with(Op::Write, &["S"])
     .with(Op::Modify, &["M"]);
 
+const BROKEN: &str =
+    "it holds part of a record, so Lackey's output was cut or mixed with other text";
+
 pub struct Lackey;
 
 impl Grammar for Lackey {
@@ -55,7 +58,10 @@ impl Grammar for Lackey {
 
     fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {
         // Output with no newline puts the next record on its own line, behind any `#` in it.
-        let line = glued_record(raw.trim_ascii()).unwrap_or_else(|| content(raw));
+        let (output, line) = glued_record(raw.trim_ascii()).unwrap_or_else(|| (b"", content(raw)));
+        if has_remains(output) {
+            return Some(Cause::Damage.record(BROKEN));
+        }
         fields.clear();
         let words = line.split(|byte| b" \t,;\"".contains(byte));
         fields.extend(words.filter(|word| !word.is_empty()));
@@ -68,17 +74,43 @@ impl Grammar for Lackey {
                 [b'=', b'=', pid @ .., b'=', b'='] | [b'-', b'-', pid @ .., b'-', b'-'],
                 ..,
             ] if decimal(pid).is_ok() => Ok(Record::Banner),
-            [kind, _, [b'0'..=b'9', ..]] if KINDS.has(kind) => self.parse(&mut Careful(fields)),
+            [kind, address, [b'0'..=b'9', ..]]
+                if KINDS.has(kind) && (hex(address).is_ok() || line.contains(&b',')) =>
+            {
+                self.parse(&mut Careful(fields))
+            }
             [kind, address] | [kind, address, _] if KINDS.has(kind) && is_address(address) => {
                 Cause::Damage.record("the record has no decimal size")
             }
+            _ if has_remains(raw.trim_ascii_end()) => Cause::Damage.record(BROKEN),
             _ => Ok(Record::Foreign),
         })
     }
 }
 
-/// The record that ends a line, spelled exactly as Lackey writes it.
-fn glued_record(line: &[u8]) -> Option<&[u8]> {
+/// Whether some text has a record's start or its end, as Lackey writes them.
+fn has_remains(text: &[u8]) -> bool {
+    let digits = |text: &[u8]| {
+        text.iter()
+            .take_while(|byte| byte.is_ascii_hexdigit())
+            .count()
+    };
+    let is_end =
+        |word: &[u8]| digits(word) >= 8 && matches!(word[digits(word)..], [b',', b'1'..=b'9', ..]);
+    let is_start = match text {
+        [b' ', b'L' | b'S' | b'M'] => true,
+        [b' ', b'L' | b'S' | b'M', b' ', rest @ ..]
+        | [b'I', b' ', b' ', rest @ ..]
+        | [b'L' | b'S' | b'M', b' ', rest @ ..] => {
+            digits(rest) >= 4 && rest.iter().take(6).any(u8::is_ascii_digit)
+        }
+        _ => false,
+    };
+    is_start || text.split(|&byte| byte == b' ').any(is_end)
+}
+
+/// What precedes the record that ends a line, and the record, if that is exactly as Lackey writes it.
+fn glued_record(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let blank = memchr::memrchr(b' ', line)?;
     let (address, size) = line[blank + 1..].split_at(memchr::memchr(b',', &line[blank + 1..])?);
     let start = match line[..blank] {
@@ -88,5 +120,5 @@ fn glued_record(line: &[u8]) -> Option<&[u8]> {
         _ => return None,
     };
     let exact = address.len() >= 8 && hex(address).is_ok() && decimal(&size[1..]).is_ok();
-    exact.then(|| &line[start..])
+    exact.then(|| line.split_at(start))
 }

@@ -1,6 +1,7 @@
 //! Linux perf's samples of loads and stores, in two of the ways that it prints them.
 
 use super::prelude::*;
+use crate::trace::text::{Careful, content};
 use numbers::{after_0x, hex};
 
 /// The bits of a data source that say what the instruction did.
@@ -66,40 +67,107 @@ impl Grammar for Report {
     }
 }
 
-/// `perf script -F event,addr`.
+/// `perf script`, with any fields that include `event` and `addr`. They come in a set order.
 pub struct Script;
+
+/// The bits of a data source that an event's name stands for.
+fn named_source(event: &[u8]) -> u64 {
+    let says = |word: &[u8]| {
+        event
+            .windows(word.len())
+            .any(|part| part.eq_ignore_ascii_case(word))
+    };
+    match (says(b"load"), says(b"store")) {
+        (true, false) => LOAD,
+        (false, true) => STORE,
+        _ => 0,
+    }
+}
 
 impl Grammar for Script {
     const IS_SIMPLE: bool = false;
-    const EVIDENCE: Evidence = Evidence::Words;
+    const EVIDENCE: Evidence = Evidence::Log;
 
     fn form(&self) -> &str {
-        "EVENT: HEX_ADDRESS, as in `cpu/mem-stores/P: 7ffc51e0`"
+        "[COMMAND PID/TID CPU TIME: PERIOD] EVENT: HEX_ADDRESS [DATA_SOURCE ...], as in \
+         `cpu/mem-stores/P: 7ffc51e0`"
     }
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        let event = line.word()?;
-        let says = |word: &[u8]| {
-            event
-                .windows(word.len())
-                .any(|part| part.eq_ignore_ascii_case(word))
+        let mut process = None;
+        let event = loop {
+            match line.word()? {
+                // A command may end in a colon too, and a time does.
+                [event @ .., b':']
+                    if numbers::time(event).is_err()
+                        && event.iter().any(|byte| b"/-_.".contains(byte))
+                        && !event.starts_with(b"kworker") =>
+                {
+                    break event;
+                }
+                _ if line.is_done() => return Ok(Record::Foreign),
+                word => {
+                    let pair = word
+                        .iter()
+                        .position(|&byte| byte == b'/')
+                        .filter(|&at| numbers::decimal(&word[at + 1..]).is_ok());
+                    process = pair
+                        .and_then(|at| numbers::decimal(&word[..at]).ok())
+                        .or(process);
+                }
+            }
         };
-        let source = match (event.ends_with(b":"), says(b"load"), says(b"store")) {
-            (true, true, false) => LOAD,
-            (true, false, true) => STORE,
-            _ => return Cause::Meaning.field(event, "is not an event of loads or of stores"),
-        };
-        let region = Region::at(line.hex()?);
-        line.end(sample(source, region))
+        let (address, second, third) = (line.next()?, line.next()?, line.next()?);
+        let mut source = named_source(event);
+        if source == 0 && third.starts_with(b"|") {
+            source = hex(second)?;
+        } else if source == 0 {
+            return Ok(Record::Foreign);
+        }
+        // After an address come only numbers, and after an instruction's comes its symbol.
+        if address.is_empty() || !second.is_empty() && hex(second).is_err() {
+            return Cause::Unreadable.record(
+                "perf printed no data address after the event; record with `perf mem record` or \
+                 `perf record -d`, and print with `perf script -F +addr`",
+            );
+        }
+        let region = Region::at(hex(address)?);
+        Ok(sample(
+            source,
+            process.map_or(region, |process| region.on(Device::default().and(process))),
+        ))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
-        let is_event = |event: &[u8]| event.iter().any(|byte| b"/-_.".contains(byte));
-        (!rows.column(0).mostly(is_event)).then_some("its first column names no perf event")
+        // perf gives an address 17 columns, and an instruction's 18.
+        let is_instruction = |row: &Row<'_>| {
+            row.line.len().checked_sub(19).is_some_and(|at| {
+                row.line[at..].starts_with(b":  ") && hex(row.line[at + 1..].trim_ascii()).is_ok()
+            })
+        };
+        rows.iter()
+            .all(is_instruction)
+            .then_some("it seems to have `ip` in place of `addr`")
+    }
+
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
+        rows.regions().any(|region| region.device.is_none()).then_some(Remark::Note(
+            "all samples are taken for one process's; to part several, print them with `-F +pid`",
+        ))
     }
 
     fn separator(&self, _: &[u8]) -> Separator {
         Separator::BLANKS
+    }
+
+    fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {
+        // A thread's name may have a `#` in it, and a call chain's frames are behind tabs.
+        if content(raw).is_empty() || raw.starts_with(b"\t") && raw.trim_ascii_end().ends_with(b")")
+        {
+            return None;
+        }
+        Separator::BLANKS.split(raw.trim_ascii(), fields);
+        Some(self.parse(&mut Careful(fields)))
     }
 }

@@ -36,6 +36,12 @@ pub trait Fields<'a>: Sized {
     /// Fails if the line has more fields than this.
     fn check_width(&self, most: usize) -> Parsed<'a, ()>;
 
+    /// The next word, or nothing at the line's end.
+    #[inline(always)]
+    fn next(&mut self) -> Parsed<'a, &'a [u8]> {
+        if self.is_done() { Ok(b"") } else { self.word() }
+    }
+
     /// The record, if nothing follows it.
     #[inline(always)]
     fn end(&self, record: Record) -> Parsed<'a, Record> {

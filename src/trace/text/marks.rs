@@ -13,7 +13,7 @@ pub static READ_OR_WRITE: Marks = Marks::new("is not R or W")
 
 /// The words that mean the same in whatever table they stand.
 pub static ANY_MARK: Marks =
-    Marks::new("is no known mark; name those that write with {write_marks}")
+    Marks::new("is no known mark; remove its rows if it is no access, or else name all that write with {write_marks}")
         .with(Op::Read, &["r", "read", "rd", "l", "ld", "load", "get"])
         .with(Op::Write, &["w", "write", "wr", "s", "st", "store", "put"])
         .with(Op::Write, &["wb", "writeback"]);
@@ -27,7 +27,7 @@ pub struct Marks {
     /// The words of one byte again, by that byte.
     letters: [Option<Op>; 256],
     /// What any other word means.
-    other: Option<Op>,
+    other: fn(&[u8]) -> Option<Op>,
     /// What is wrong with a word that means nothing.
     problem: &'static str,
 }
@@ -41,7 +41,7 @@ impl Marks {
             keys: [0; SLOTS],
             ops: [None; SLOTS],
             letters: [None; 256],
-            other: None,
+            other: |_| None,
             problem,
         }
     }
@@ -54,8 +54,7 @@ impl Marks {
         self
     }
 
-    pub const fn otherwise(self, op: Op) -> Self {
-        let other = Some(op);
+    pub const fn otherwise(self, other: fn(&[u8]) -> Option<Op>) -> Self {
         Self { other, ..self }
     }
 
@@ -96,7 +95,7 @@ impl Marks {
     pub fn get(&self, word: &[u8]) -> Option<Op> {
         let slot = self.slot(key(word));
         match self.keys[slot] {
-            0 => self.other,
+            0 => (self.other)(word),
             _ => self.ops[slot],
         }
     }

@@ -6,6 +6,8 @@ use std::str::FromStr;
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
 use super::careful::{content, trim};
+use super::marks::ANY_MARK;
+use super::numbers::{after_0x, hex};
 use crate::{Error, Result};
 
 /// A quote that is still open after this many bytes was a stray one.
@@ -52,7 +54,18 @@ impl Separator {
     /// The separator of a table, whose cells may hold blanks.
     pub(crate) fn of_table(line: &[u8]) -> Self {
         let occurs = |&separator: &u8| field_end(line, |byte| byte == separator) < line.len();
-        Self(b"\t;,|".iter().copied().find(occurs))
+        let found = Self(b"\t;,|".iter().copied().find(occurs));
+        // In `R 0x40; thread 2` the record comes before the semicolon.
+        let first = Self::BLANKS.cells(&line[..field_end(line, |byte| Some(byte) == found.0)]);
+        let numbers = first
+            .iter()
+            .filter(|word| word.iter().any(u8::is_ascii_digit) && hex(word).is_ok())
+            .count();
+        let is_telling = |word: &&[u8]| ANY_MARK.has(word) || after_0x(word).is_some();
+        let is_record = first.len() > 1
+            && numbers > 0
+            && (numbers == first.len() || first.iter().any(is_telling));
+        if is_record { Self::BLANKS } else { found }
     }
 
     /// The same for the row that some text starts with, whose first cell may hold line feeds.

@@ -104,6 +104,7 @@ fn assert_agree(example: &str, careful: &dyn TextSyntax, quick: Box<dyn TextSynt
 fn table(sample: &str) -> Table {
     Table::new(sample.as_bytes(), &TraceOptions::default(), None)
         .unwrap()
+        .unwrap()
         .0
 }
 

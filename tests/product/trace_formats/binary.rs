@@ -27,7 +27,7 @@ fn refusal(bytes: &[u8]) -> String {
 
 #[test]
 fn gem5_commands_are_counted_by_what_they_do_to_memory() {
-    let commands = [1, 4, 7, 8, 9, 10, 13, 17, 22, 34];
+    let commands = [1, 4, 7, 8, 9, 10, 13, 54, 22, 34];
     let packets = commands.map(|command| packet(&[u64::MAX, command, command << 57, 64]));
     // Protobuf allows any order, and fields that are not known.
     let unusual = b"\x0b\x20\x08\x18\x40\x4a\x01x\x10\x04\x08\x00";
@@ -129,14 +129,33 @@ fn binary_data_of_other_kinds_is_named_and_not_taken_for_champsim() {
 }
 
 #[test]
-fn zeros_may_pad_gzip_members_and_nothing_else_may() {
-    let member = crate::traces::gzip(b"0x40 W\n");
-    let padded = [&member, &[0; 70_000][..], &member, &[0; 3]].concat();
-    assert_eq!(
-        read(&padded, &TraceOptions::default()),
-        Ok(vec![(0x40, true); 2])
-    );
-    assert!(refusal(&[&padded, &b"trailing words"[..]].concat()).contains("gzip stream"));
+fn zeros_may_pad_compressed_files_and_nothing_else_may() {
+    for (name, compress) in crate::traces::COMPRESSIONS {
+        let member = compress(b"0x40 W\n");
+        let padded = [&member, &[0; 70_001][..], &member, &[0; 3]].concat();
+        assert_eq!(
+            read(&padded, &TraceOptions::default()),
+            Ok(vec![(0x40, true); 2])
+        );
+        let trailed = [&padded, &b"trailing words"[..]].concat();
+        assert!(refusal(&trailed).contains(&format!("{name} stream")));
+    }
+    let [one, other] = [b"0x40 W", b"0x80 R"].map(|text| zipped(&[("a", text)]));
+    assert!(read(&[&one[..], &[0; 99]].concat(), &TraceOptions::default()).is_ok());
+    for rest in [&one[..], &other, b"0x80 R"] {
+        assert!(refusal(&[&one, rest].concat()).contains("several files are joined"));
+    }
+}
+
+#[test]
+fn a_champsim_trace_may_start_like_any_signature() {
+    for first in [0x40_9d1f, 0x08_8b1f, 0x3968_5a42, 0x0403_4b50, 0x40bf_bbef] {
+        let trace = [first, 0, 0, 0, 0x7000, 0, 0, 0]
+            .map(u64::to_le_bytes)
+            .concat();
+        let found = read(&trace, &with(|options| options.fetches = Some(true)));
+        assert_eq!(found, Ok(vec![(first, false), (0x7000, false)]));
+    }
 }
 
 #[test]

@@ -60,6 +60,11 @@ fn what_merely_parses_as_a_format_is_not_taken_for_it() {
             "`address_column` 4",
         ),
         (
+            rows(&|n| format!("0x4010: W {:#x} {}\n", scattered(n) * 64, n % 4)),
+            Format::Pin,
+            "does not look like sizes",
+        ),
+        (
             rows(&|n| format!("w {:#x} 64\n", scattered(n) * 64)),
             Format::Dinero,
             "hex size",

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use tierform::trace::{Radix, TraceOptions, Unit};
 
 use super::writers::Request;
-use super::{pieces, read, read_all, streams, with};
-use crate::support::seeded;
+use super::{pieces, read, read_all, shown, streams, with};
+use crate::support::{Scratch, seeded};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Column {
@@ -135,27 +135,6 @@ proptest! {
     }
 }
 
-/// Each access as `address` or `address!` for a write, with `@device` if that is not 0.
-fn shown(files: &[&str], options: &TraceOptions) -> String {
-    let files: Vec<&[u8]> = files.iter().map(|file| file.as_bytes()).collect();
-    let show = |access: &tierform::trace::Access| {
-        let device = if access.device > 0 {
-            format!("@{}", access.device)
-        } else {
-            String::new()
-        };
-        format!(
-            "{:x}{}{device}",
-            access.address,
-            if access.is_write { "!" } else { "" }
-        )
-    };
-    match read_all(&files, options) {
-        Ok((accesses, _)) => accesses.iter().map(show).collect::<Vec<_>>().join(" "),
-        Err(refusal) => refusal,
-    }
-}
-
 #[test]
 fn columns_are_known_by_their_usual_names_and_cells_are_split_as_csv() {
     for (table, expected) in [
@@ -192,6 +171,31 @@ fn columns_are_known_by_their_usual_names_and_cells_are_split_as_csv() {
             "40! 80 c0",
         ),
         ("store 0x40\nload 0x80", "40! 80"),
+        ("startSector,nrSector,io.type\n7,2,Write", "e00! 1000!"),
+        ("drive,offset,op\n0,64,R\n1,64,W", "40 40!@1"),
+        ("where,offset,op\nsda,64,R\nnvme0n1,64,W", "40 40!@1"),
+        ("paddr,vaddr,op\n0,0x7040,R\n0x1080,0x7080,W", "7040 7080!"),
+        ("paddr,vaddr,op\n0x0,0x7000,R\n0x1080,0x8080,W", "0 1080!"),
+        (
+            "op,lba,bytes\nWFS,1,512\nDS,2,512\nFF,,0\ntrim,3,512\nRA,4,512",
+            "200! 800",
+        ),
+        (
+            "op comm pid addr\nW Worker 1 70 0x40\nR sh 71 0x80\nR pool #2 70 0xc0",
+            "40! 80@1 c0",
+        ),
+        (
+            "pc op addr note\n0x10 W 0x40; a,b\n0x14 R 0x80; c",
+            "40! 80",
+        ),
+        (
+            "lba,queue_depth,disk_util,phase,op\n1,32,7,load,R\n1,64,9,run,W",
+            "200 200!",
+        ),
+        (
+            "addr,inst_count,value_size,op\n0x40,70,8,R\n0x80,3,4,W",
+            "40 80!",
+        ),
     ] {
         assert_eq!(
             shown(&[table], &TraceOptions::default()),
@@ -210,6 +214,12 @@ fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_i
         ("addr,dirty\n0x40,0\n0x80,1", "op_column"),
         ("addr,op,extent\n0x40,R,8192", "size_column"),
         ("addr,op\n0x40,R\n4096,W", "radix"),
+        ("lba,blk_cnt,op\n8,16,R", "size_column"),
+        ("offset,size,op\n808,8,R\n1600,16,W", "address_unit"),
+        ("vpn,len,op\n8,2,R", "size_unit"),
+        ("offset,src_dev,op\n0,1,R\n0,2,W", "device_column"),
+        ("vpn,n_loads\n8,3\n9,1", "a row for each access"),
+        ("lba,what,op\n8,issue,R\n8,complete,R", "rows of one stage"),
         ("addr,op\n00001000,R", "radix"),
         ("no,addr,op\n#1,0x40,R", "quote its first cell"),
     ] {
@@ -223,12 +233,91 @@ fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_i
 }
 
 #[test]
+fn a_column_that_starts_to_matter_after_the_sample_is_refused_then() {
+    for (header, early, late) in [
+        ("addr,op,width_bytes", "0x40,R,8", "0x40,R,8192"),
+        ("offset,op,tenant", "64,R,a", "64,R,b"),
+        ("lba,op,action", "8,R,Q", "8,R,C"),
+        ("addr,op,count", "0x40,R,1", "0x40,R,5"),
+        ("paddr,op,vaddr", "0x40,R,0x7040", "0x0,R,0x7080"),
+        ("1,R,0x40", "1,R,0x40", "1,R,0x40,W,0x80"),
+    ] {
+        let table = format!("{header}\n{}", format!("{early}\n").repeat(1100));
+        let options =
+            with(|options| options.columns.address = header.starts_with('1').then(|| "3".into()));
+        assert!(read(table.as_bytes(), &options).is_ok(), "{header}");
+        let refusal = shown(&[&(table + late)], &options);
+        assert!(refusal.starts_with("trace, line 1102"), "{refusal:.200}");
+    }
+}
+
+#[test]
+fn following_the_advice_reads_what_was_written() {
+    let scratch = Scratch::new();
+    let requests = (0..30u64).map(|n| (n, 9000 + n * n % 17 * 8, 8 << (n % 3), n % 4 == 1));
+    let plain = requests
+        .clone()
+        .map(|(_, at, count, writes)| format!("{at},{count},{writes}\n"));
+    scratch.write(
+        "known",
+        format!("sector,sectors,is_write\n{}", String::from_iter(plain)),
+    );
+    let expected = scratch.text("profile known --head 999");
+    type Row = fn((u64, u64, u64, bool)) -> String;
+    let tables: [(&str, Row); 4] = [
+        (
+            "unit.id,stamp,where,many,kind\n",
+            |(n, at, count, writes)| {
+                format!(
+                    "8388624,{},{at},{count},{}\n",
+                    70_000 + n,
+                    if writes { "W" } else { "R" }
+                )
+            },
+        ),
+        ("lba,xfer_cnt_blk,was_read\n", |(_, at, count, writes)| {
+            format!("{at},{count},{}\n", u8::from(!writes))
+        }),
+        ("Offset,Size,IOType\n", |(_, at, count, writes)| {
+            format!("{at},{count},{}\n", if writes { "Write" } else { "Read" })
+        }),
+        ("", |(n, at, count, writes)| {
+            format!("{n},0,{at},{count},{}\n", u8::from(!writes))
+        }),
+    ];
+    for (header, row) in tables {
+        scratch.write(
+            "odd",
+            header.to_owned() + &String::from_iter(requests.clone().map(row)),
+        );
+        let [_, refusal] = scratch.outputs("profile odd", 1);
+        assert!(
+            refusal.contains("a read of 4096 bytes at 0x465000"),
+            "{refusal}"
+        );
+        let advised = refusal
+            .split(", pass ")
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap();
+        assert_eq!(
+            scratch.text(&format!("profile odd --head 999 {advised}")),
+            expected,
+            "{refusal}"
+        );
+    }
+}
+
+#[test]
 fn write_marks_that_miss_the_writes_are_refused() {
     let marks = |marks: &str| {
         with(|options| options.columns.write_marks = marks.split(',').map(Into::into).collect())
     };
     assert_eq!(shown(&["addr,op\n64,R\n128,R"], &marks("W")), "40 80");
     assert_eq!(shown(&["addr,op\n64,S\n128,E"], &marks("e")), "40 80!");
+    assert_eq!(shown(&["lba,op\n1,R\n2,D\n3,W"], &marks("W")), "200 600!");
     for (table, given) in [
         ("addr,op\n64,in\n128,out", "ot"),
         ("addr,op\n64,W\n128,Store", "W,Stor"),

@@ -1,174 +1,213 @@
 //! Which column is which, from the options, the header and the cells.
 
+use super::doubt::{Doubt, Judged, quoted};
 use super::marks;
-use super::names::{self, says, simplified};
-use super::sheet::TableSample;
-use crate::base::option::Opt;
-use crate::base::text::excerpt;
-use crate::trace::record::SECTOR_BYTES;
-use crate::trace::text::numbers::{after_0x, decimal, hex, prefixed};
-use crate::trace::text::sample::{Column, mostly};
+use super::names::{self, Name};
+use super::sample::TableSample;
+use crate::trace::record::{Op, SECTOR_BYTES, spelled};
+use crate::trace::text::numbers::{after_0x, hex, prefixed};
+use crate::trace::text::sample::Column;
 use crate::trace::text::{ANY_MARK, Marks};
-use crate::trace::{Columns, Radix, TraceOptions, Unit};
+use crate::trace::{Radix, TraceOptions, Unit};
 
 /// Columns are counted from 0.
 #[derive(Clone)]
 pub struct Layout {
     pub address: usize,
+    /// Another column of addresses, such as the virtual ones beside the physical.
+    pub second_address: Option<usize>,
     pub mark: Option<usize>,
     pub size: Option<usize>,
     pub devices: Vec<usize>,
+    /// The cells that a row needs.
+    pub width: usize,
     pub radix: Radix,
     /// Whether the addresses could be in the other radix just as well.
     pub radix_is_guess: bool,
     pub marks: Marks,
     pub address_unit: Unit,
-    /// The bytes in one unit of address, and of size.
-    pub address_scale: u64,
-    pub size_scale: u64,
+    /// The bytes in one unit of address, and of size, if an option or the header says.
+    pub address_scale: Option<u64>,
+    pub size_scale: Option<u64>,
+    /// Whether the addresses are a disk's or a file's.
+    pub is_storage: bool,
+    pub warning: Option<String>,
 }
-
-/// What is wrong with the table, and the fix.
-type Judged<T> = Result<T, String>;
 
 /// The columns that an option gives, if it is given.
 fn chosen(
-    sheet: &TableSample<'_>,
+    table: &TableSample<'_>,
     option: &str,
     given: &Option<String>,
 ) -> Judged<Option<Vec<usize>>> {
     let find = |column: &str| match column.trim().parse::<usize>() {
         Ok(number) => number.checked_sub(1).filter(|&at| at < 1 << 16),
         Err(_) => {
-            let exact = sheet
-                .names
-                .iter()
-                .position(|name| *name == column.trim().as_bytes());
-            let name = simplified(column.as_bytes());
-            exact.or_else(|| {
-                sheet
-                    .named(&[&name])
-                    .first()
-                    .copied()
-                    .filter(|_| !name.is_empty())
-            })
+            let (exact, name) = (
+                column.trim().as_bytes(),
+                Name::new(column.as_bytes()).joined,
+            );
+            let alike = |other: &Name| other.joined == name && !name.is_empty();
+            (table.titles.iter().position(|&title| title == exact))
+                .or(table.names.iter().position(alike))
         }
     };
     let Some(given) = given else { return Ok(None) };
-    let columns = match option {
-        _ if given == "none" && option != "address_column" && find(given).is_none() => {
-            Some(Vec::new())
-        }
-        "device_column" => given
-            .split(',')
-            .map(find)
-            .collect::<Option<_>>()
-            .or_else(|| Some(vec![find(given)?])),
-        _ => find(given).map(|at| vec![at]),
-    };
-    columns.map(Some).ok_or_else(|| {
-        format!(
-            "{} {given} is no column of `{}`; give a header name, or a number from 1",
-            Opt(option),
-            excerpt(sheet.model)
-        )
+    let several = given.split(',').map(find).collect::<Option<_>>();
+    let none = (given == "none" && option != "address_column").then(Vec::new);
+    let columns = several
+        .filter(|_| option == "device_column")
+        .or(find(given).map(|at| vec![at]));
+    columns.or(none).map(Some).ok_or_else(|| {
+        let (given, model) = (quoted(given.as_bytes()), quoted(table.model));
+        Doubt::new(format!(
+            "{{{option}}} {given} is no column of {model}; give a header name, or a number from 1"
+        ))
     })
 }
 
-fn mark_column(sheet: &TableSample<'_>) -> Option<usize> {
-    let named = sheet.named(names::MARK);
-    let holds = |at: usize, marks: &Marks| {
-        let column = sheet.column(at);
-        column.0.iter().filter(|cell| marks.has(cell)).count() * 2 > column.0.len()
+pub fn mark_column(table: &TableSample<'_>) -> Option<usize> {
+    let named = table.named(names::MARK);
+    let holds = |at: usize, test: &dyn Fn(&[u8]) -> bool| {
+        let cells = table.column(at).0;
+        cells.iter().filter(|cell| test(cell)).count() * 2 > cells.len()
     };
-    let by_both = named
-        .iter()
-        .copied()
-        .find(|&at| holds(at, &marks::usual(sheet.name(at))));
-    let by_cells = || (0..sheet.width()).find(|&at| holds(at, &ANY_MARK));
-    let by_any_cell = || {
-        sheet
-            .rows
-            .iter()
-            .find_map(|row| row.iter().position(|cell| ANY_MARK.has(cell)))
-    };
-    by_both
-        .or_else(by_cells)
-        .or(named.first().copied())
-        .or_else(by_any_cell)
-}
-
-fn address_column(
-    sheet: &TableSample<'_>,
-    mark: Option<usize>,
-    page_bytes: u64,
-) -> Judged<Option<usize>> {
-    let named = sheet.named(names::ADDRESS);
-    let Some(&first) = named.first() else {
-        let is_alone = sheet.width() <= 1 + usize::from(mark.is_some());
-        return Ok(is_alone.then_some(usize::from(mark == Some(0))));
-    };
-    // Beside a page or a sector, `offset` may well be the offset into it.
-    let other = named
-        .iter()
-        .copied()
-        .find(|&at| !says(sheet.name(at), &["offset"]));
-    let Some(other) = other.filter(|_| says(sheet.name(first), &["offset"])) else {
-        return Ok(Some(first));
-    };
-    let is_within = sheet.column(first).all(|cell| {
-        prefixed(cell)
-            .or(hex(cell))
-            .is_ok_and(|offset| offset < page_bytes)
+    let by_both = named.iter().copied().find(|&at| {
+        let marks = marks::usual(table.name(at), false);
+        holds(at, &|cell| {
+            marks.get(cell).is_some_and(|op| op <= Op::Write)
+        })
     });
-    Ok(Some(if is_within { other } else { first }))
+    let first_in = |row: &Vec<&[u8]>| row.iter().position(|cell| ANY_MARK.has(cell));
+    by_both
+        .or_else(|| (0..table.width()).find(|&at| holds(at, &marks::is_access)))
+        .or(named.first().copied())
+        .or_else(|| table.rows.iter().find_map(first_in))
 }
 
-fn unit_named(name: &[u8]) -> Option<Unit> {
-    if says(name, &["sector", "lba", "lbn"]) {
+/// Whether a cell holds what a tracer writes when it has no address.
+fn is_placeholder(cell: &[u8]) -> bool {
+    !matches!(hex(cell), Ok(1..u64::MAX)) && !matches!(prefixed(cell), Ok(1..u64::MAX))
+}
+
+/// Whether a row lacks the address that its second column of addresses shows it to have. A true
+/// address of 0 is at the start of a page in both.
+pub fn lacks_address(cell: &[u8], second: &[u8]) -> bool {
+    is_placeholder(cell)
+        && !is_placeholder(second)
+        && prefixed(second)
+            .or(hex(second))
+            .is_ok_and(|address| address % 4096 != 0)
+}
+
+/// The columns that are named as addresses and hold some, the likeliest first.
+fn address_columns(table: &TableSample<'_>, page_bytes: u64) -> Vec<usize> {
+    let mut named = table.named(names::ADDRESS);
+    let is_void = |at: usize, other: usize| {
+        let (column, others) = (table.column(at), table.column(other));
+        let is_within = |cell| {
+            prefixed(cell)
+                .or(hex(cell))
+                .is_ok_and(|offset| offset < page_bytes)
+        };
+        let lacks = |row: &Vec<&[u8]>| {
+            row.get(at)
+                .zip(row.get(other))
+                .is_some_and(|(a, b)| lacks_address(a, b))
+        };
+        match (
+            table.name(at).has("offset"),
+            table.name(other).has("offset"),
+        ) {
+            // Beside a page or a sector, `offset` may well be the offset into it.
+            (true, false) => column.all(is_within),
+            _ if column.all(is_placeholder) => !others.all(is_placeholder),
+            _ => is_twin(table, at, other) && table.rows.iter().any(lacks),
+        }
+    };
+    while let [first, second, ..] = named[..]
+        && is_void(first, second)
+    {
+        named.remove(0);
+    }
+    named
+}
+
+/// Whether two columns are the physical and the virtual addresses.
+fn is_twin(table: &TableSample<'_>, one: usize, other: usize) -> bool {
+    [one, other]
+        .iter()
+        .all(|&at| table.name(at).rank(&names::ADDRESS[..1]).is_some())
+}
+
+fn unit_named(name: &Name) -> Option<Unit> {
+    if name.has("sector lba lbn") {
         Some(Unit::Sector)
-    } else if says(name, &["page", "vpn", "pfn", "ppn", "lpn"]) && !says(name, &["addr"]) {
+    } else if name.has("page vpn pfn ppn lpn") && !name.has("addr") {
         Some(Unit::Page)
     } else {
-        says(name, &["byte"]).then_some(Unit::Byte)
+        name.has("byte b").then_some(Unit::Byte)
     }
 }
 
 /// The radix, and whether it is a guess. `earlier` is that of the trace's other files.
-fn radix(name: &[u8], cells: &Column<'_>, earlier: Option<Radix>) -> Judged<(Radix, bool)> {
-    let either = format!("pass {0} hex or {0} decimal", Opt("radix"));
-    if cells.any(|cell| after_0x(cell).is_some()) {
-        let is_bare =
-            |cell: &&&[u8]| cell.len() > 1 && after_0x(cell).is_none() && hex(cell).is_ok();
-        let bare = Column(cells.0.iter().filter(is_bare).copied().collect());
-        if let Some(cell) = bare.0.first().filter(|_| !bare.shows_hex()) {
-            return Err(format!(
-                "some addresses have `0x`, and `{}` has not; {either}",
-                excerpt(cell)
-            ));
-        }
+fn radix(table: &TableSample<'_>, at: usize, earlier: Option<Radix>) -> Judged<(Radix, bool)> {
+    let early = Some(table.column(at)).filter(|early| early.shows_hex() && !early.shows_decimal());
+    let cells = early.unwrap_or_else(|| table.long_column(at));
+    let doubt = |problem: String| {
+        let otherwise = "if they are decimal, give {radix} decimal";
+        Err(Doubt::new(problem).fixed("the addresses are hex", &[("radix", &"hex")], otherwise))
+    };
+    let is_bare = |cell: &&[u8]| cell.len() > 1 && after_0x(cell).is_none() && hex(cell).is_ok();
+    let bare = Column(cells.0.iter().copied().filter(is_bare).collect());
+    if let Some(cell) = bare.0.first()
+        && !bare.shows_hex()
+        && cells.any(|cell| after_0x(cell).is_some())
+    {
+        return doubt(format!(
+            "some addresses have `0x`, and {} has not",
+            quoted(cell)
+        ));
     }
-    let shown = match says(name, &["hex"]) {
-        false if cells.shows_decimal() => Some(Radix::Decimal),
-        is_named => (is_named || cells.shows_hex()).then_some(Radix::Hex),
+    let is_named = table.name(at).has("hex");
+    let shown = if !is_named && cells.shows_decimal() {
+        Some(Radix::Decimal)
+    } else {
+        (is_named || cells.shows_hex()).then_some(Radix::Hex)
     };
     match (shown, earlier) {
-        (Some(shown), Some(earlier)) if shown != earlier => Err(format!(
-            "its addresses are {shown}, but the other files' are {earlier}, and a trace has one \
-             radix; {either}"
+        (Some(shown), Some(earlier)) if shown != earlier => doubt(format!(
+            "its addresses are {shown}, but the other files' are {earlier}, and a trace has one radix"
         )),
         (Some(radix), _) | (_, Some(radix)) => Ok((radix, false)),
-        _ if cells.mostly(|cell| matches!(cell.len(), 8 | 16) && cell[0] == b'0') => Err(format!(
-            "its addresses are padded with zeros as hex often is, but have no letter; {either}"
-        )),
+        _ if cells.mostly(|cell| matches!(cell.len(), 8 | 16) && cell[0] == b'0') => {
+            doubt("its addresses are padded with zeros as hex often is, but have no letter".into())
+        }
         _ => Ok((Radix::Decimal, true)),
+    }
+}
+
+/// Whether a cell names a disk as Linux does: `sdb`, `/dev/nvme0n1`, `8:16`.
+fn is_disk(cell: &[u8]) -> bool {
+    let is_number = |text: &[u8]| text.iter().all(u8::is_ascii_digit);
+    match cell {
+        [b's' | b'v' | b'h', b'd', b'a'..=b'z', rest @ ..] | [b'x', b'v', b'd', _, rest @ ..] => {
+            is_number(rest)
+        }
+        [b'1'..=b'9', ..] => {
+            let parts: Vec<&[u8]> = cell.split(|byte| b":,".contains(byte)).collect();
+            matches!(parts[..], [b"8" | b"252" | b"253" | b"254" | b"259", minor] if is_number(minor))
+        }
+        _ => ["/dev/", "nvme0", "nvme1", "dm-", "mmcblk"]
+            .iter()
+            .any(|start| cell.starts_with(start.as_bytes())),
     }
 }
 
 impl Layout {
     /// `None` if no column is known to hold the addresses.
     pub fn new(
-        sheet: &TableSample<'_>,
+        table: &TableSample<'_>,
         options: &TraceOptions,
         earlier: Option<Radix>,
     ) -> Judged<Option<Self>> {
@@ -176,206 +215,115 @@ impl Layout {
             &options.columns,
             options.page_size.unwrap_or_default().bytes(),
         );
-        let one = |option, given| {
-            Ok::<_, String>(chosen(sheet, option, given)?.map(|all| all.first().copied()))
-        };
-        let mark = one("op_column", &given.op)?.unwrap_or_else(|| mark_column(sheet));
-        let address = match one("address_column", &given.address)? {
-            Some(address) => address,
-            None => address_column(sheet, mark, page_bytes)?,
-        };
-        let Some(address) = address else {
+        let one = |option, given| Ok(chosen(table, option, given)?.map(|all| all.first().copied()));
+        let mark = one("op_column", &given.op)?.unwrap_or_else(|| mark_column(table));
+        let named = address_columns(table, page_bytes);
+        let alone = (table.width() <= 1 + usize::from(mark.is_some()))
+            .then_some(usize::from(mark == Some(0)));
+        let address = one("address_column", &given.address)?.flatten();
+        let Some(address) = address.or(named.first().copied()).or(alone) else {
             return Ok(None);
         };
-        let name = sheet.name(address);
-        let address_unit = given
-            .address_unit
-            .or(unit_named(name))
-            .unwrap_or(Unit::Byte);
+        let name = table.name(address);
+        let address_unit = given.address_unit.or(unit_named(name));
         let bytes = |unit| match unit {
             Unit::Byte => 1,
             Unit::Sector => SECTOR_BYTES,
             Unit::Page => page_bytes,
         };
-
-        let block_counts = sheet.named(if address_unit == Unit::Sector {
-            names::BLOCK_COUNT
-        } else {
-            &[]
-        });
-        let usual_size = sheet
-            .named(names::SIZE)
-            .into_iter()
-            .chain(block_counts.clone())
-            .find(|&at| at != address);
-        let size = one("size_column", &given.size)?.unwrap_or(usual_size);
-        let size_name = size.map_or(&[][..], |at| sheet.name(at));
-        let size_scale = match given.size_unit {
-            Some(unit) => Some(bytes(unit)),
-            None if says(size_name, &["kb", "kib"]) => Some(1 << 10),
-            None if size.is_some_and(|at| block_counts.contains(&at)) => Some(SECTOR_BYTES),
-            None => unit_named(size_name).map(bytes),
+        let named_if = |applies: bool, roles| {
+            if applies {
+                table.named(roles)
+            } else {
+                Vec::new()
+            }
         };
 
-        let devices = chosen(sheet, "device_column", &given.device)?.unwrap_or_else(|| {
-            let processes = if names::may_be_virtual(name) && address_unit != Unit::Sector {
-                names::PROCESS
-            } else {
-                &[]
-            };
-            let files = if says(name, &["offset"]) {
-                names::FILE
-            } else {
-                &[]
-            };
-            let mut named = sheet.named(&[names::DEVICE, processes, files].concat());
-            named.retain(|&at| at != address && Some(at) != mark && Some(at) != size);
-            named.sort_unstable();
-            named
+        let in_sectors = address_unit == Some(Unit::Sector);
+        let counts = named_if(in_sectors, names::BLOCK_COUNT);
+        let sizes = [table.named(names::SIZE), counts.clone()].concat();
+        let size =
+            one("size_column", &given.size)?.unwrap_or(sizes.into_iter().find(|&at| at != address));
+        let size_scale = size.and_then(|at| match given.size_unit {
+            Some(unit) => Some(bytes(unit)),
+            None if table.name(at).joined.ends_with("kb") || table.name(at).has("kb kib") => {
+                Some(1 << 10)
+            }
+            None if table.name(at).has("mb mib") => Some(1 << 20),
+            None if counts.contains(&at) => Some(SECTOR_BYTES),
+            None => unit_named(table.name(at)).map(bytes),
         });
+
+        let is_storage =
+            in_sectors || name.has("offset") || mark.is_some_and(|at| table.name(at).has("rwbs"));
+        let disks = (0..table.width()).filter(|&at| table.column(at).mostly(is_disk));
+        let mut devices = [
+            table.named(names::DEVICE),
+            named_if(name.may_be_virtual() && !in_sectors, names::PROCESS),
+            named_if(name.has("offset"), names::FILE),
+            named_if(is_storage, names::STORAGE),
+            disks.collect(),
+        ]
+        .concat();
+        devices.retain(|&at| ![Some(address), mark, size].contains(&Some(at)));
+        devices.sort_unstable();
+        devices.dedup();
+
         let (radix, radix_is_guess) = match given.radix {
             Some(radix) => (radix, false),
-            None => {
-                let early = Some(sheet.column(address))
-                    .filter(|early| early.shows_hex() && !early.shows_decimal());
-                radix(
-                    name,
-                    &early.unwrap_or_else(|| sheet.long_column(address)),
-                    earlier,
-                )?
-            }
+            None => radix(table, address, earlier)?,
         };
-        let marks = match mark {
-            Some(at) if !given.write_marks.is_empty() => {
-                marks::given(&given.write_marks, &sheet.column(at))?
-            }
-            None if !given.write_marks.is_empty() => {
-                return Err(format!(
-                    "no column is known to hold the marks; pass {}",
-                    Opt("op_column")
+        let is_whole = |cell| prefixed(cell).is_ok_and(|size| size % SECTOR_BYTES == 0);
+        let is_disk = is_storage || size.is_some_and(|at| table.column(at).mostly(is_whole));
+        let (marks, warning) = match (mark, &given.write_marks[..]) {
+            (Some(at), []) => (marks::usual(table.name(at), is_disk), None),
+            (Some(at), writes) => marks::given(writes, &table.column(at), is_disk)?,
+            (None, []) => (ANY_MARK.clone(), None),
+            (None, _) => {
+                return Err(Doubt::new(
+                    "no column is known to hold the marks; pass {op_column}",
                 ));
             }
-            _ => marks::usual(mark.map_or(&[], |at| sheet.name(at))),
         };
-        let layout = Self {
+        let is_second = |&at: &usize| at != address && is_twin(table, address, at);
+        let devices = chosen(table, "device_column", &given.device)?.unwrap_or(devices);
+        Ok(Some(Self {
+            width: 1
+                + (devices.iter().chain(&mark).chain(&size))
+                    .fold(address, |last, &at| last.max(at)),
             address,
+            second_address: table.named(names::ADDRESS).into_iter().find(is_second),
             mark,
             size,
             devices,
             radix,
             radix_is_guess,
             marks,
-            address_unit,
-            address_scale: bytes(address_unit),
-            size_scale: size_scale.unwrap_or(1),
-        };
-        if size_scale.is_none() && given.address_unit.is_none() {
-            layout.check_size_unit(sheet)?;
-        }
-        if given.address.is_none() {
-            layout.check_ignored(sheet, given)?;
-        }
-        Ok(Some(layout))
+            address_unit: address_unit.unwrap_or(Unit::Byte),
+            address_scale: address_unit.map(bytes),
+            size_scale,
+            is_storage,
+            warning,
+        }))
     }
 
     pub fn used(&self) -> impl Iterator<Item = usize> {
-        [self.address]
-            .into_iter()
-            .chain(self.mark)
-            .chain(self.size)
-            .chain(self.devices.clone())
+        let single = [Some(self.address), self.mark, self.size];
+        single.into_iter().flatten().chain(self.devices.clone())
     }
 
-    /// The cells that a row needs.
-    pub fn width(&self) -> usize {
-        self.used().max().unwrap_or(0) + 1
-    }
-
-    /// Beside sectors, a column called just `size` holds bytes in some traces and sectors in others.
-    fn check_size_unit(&self, sheet: &TableSample<'_>) -> Judged<()> {
-        let Some(at) = self.size.filter(|_| self.address_unit == Unit::Sector) else {
-            return Ok(());
-        };
-        if mostly(sheet.column(at).numbers(), |size| size % SECTOR_BYTES == 0) {
-            return Ok(());
-        }
-        Err(format!(
-            "the sizes in `{}` are not whole sectors if they are bytes; pass {1} sector or {1} byte",
-            excerpt(sheet.name(at)),
-            Opt("size_unit")
-        ))
-    }
-
-    /// A column with an unknown name may not be passed over if it looks like marks or sizes.
-    fn check_ignored(&self, sheet: &TableSample<'_>, given: &Columns) -> Judged<()> {
-        let crosses_page = |row: &Vec<&[u8]>, at: usize| {
-            let number = if self.radix == Radix::Hex {
-                hex
-            } else {
-                decimal
-            };
-            let first_byte = number(row.get(self.address)?)
-                .ok()?
-                .wrapping_mul(self.address_scale);
-            Some(decimal(row.get(at)?).ok()? > 4096 - first_byte % 4096)
-        };
-        let is_unknown = |&at: &usize| {
-            !self.used().any(|used| used == at) && !names::is_beside_the_point(sheet.name(at))
-        };
-        for at in (0..sheet.names.len()).filter(is_unknown) {
-            let (column, name, number) = (sheet.column(at), excerpt(sheet.name(at)), at + 1);
-            if self.mark.is_none() && given.op.is_none() && column.is_bit() {
-                return Err(format!(
-                    "the column `{name}` may tell reads from writes; if 1 is a write, pass {0} \
-                     {number} {1} 1, and if it is no mark, {0} none",
-                    Opt("op_column"),
-                    Opt("write_marks")
-                ));
-            }
-            let adds_pages = || {
-                sheet
-                    .rows
-                    .iter()
-                    .any(|row| crosses_page(row, at) == Some(true))
-            };
-            if self.size.is_none()
-                && given.size.is_none()
-                && column.could_be_sizes()
-                && adds_pages()
-            {
-                return Err(format!(
-                    "the column `{name}` may hold sizes; pass {0} {number} if it does, and {0} none \
-                     if not",
-                    Opt("size_column")
-                ));
-            }
-        }
-        Ok(())
+    /// The columns of a table that it does not use.
+    pub fn unread(&self, table: &TableSample<'_>) -> Vec<usize> {
+        let is_unread = |&at: &usize| !self.used().any(|used| used == at);
+        (0..table.width()).filter(is_unread).collect()
     }
 
     /// The layout in words, so that a wrong guess is seen.
-    pub fn describe(&self, sheet: &TableSample<'_>) -> String {
-        let list = |columns: &[usize]| {
-            let show = |&at: &usize| match sheet.name(at) {
-                [] => format!("{}", at + 1),
-                name => format!("{} `{}`", at + 1, excerpt(name)),
-            };
-            let shown: Vec<String> = columns.iter().take(12).map(show).collect();
-            let plural = if columns.len() > 1 { "s" } else { "" };
-            let more = if columns.len() > shown.len() {
-                ", ..."
-            } else {
-                ""
-            };
-            format!("column{plural} {}{more}", shown.join(", "))
-        };
+    pub fn describe(&self, table: &TableSample<'_>) -> String {
         let sizes = match self.size_scale {
-            1 => "sizes in".to_owned(),
-            bytes => format!("sizes, in units of {bytes} bytes, in"),
+            None | Some(1) => "sizes in".to_owned(),
+            Some(bytes) => format!("sizes, in units of {bytes} bytes, in"),
         };
-        let ignored: Vec<usize> = (0..sheet.width())
-            .filter(|&at| !self.used().any(|used| used == at))
-            .collect();
         let parts = [
             (
                 format!("{} {} addresses in", self.radix, self.address_unit),
@@ -384,17 +332,16 @@ impl Layout {
             ("marks in".into(), self.mark.as_slice()),
             (sizes, self.size.as_slice()),
             ("address spaces in".into(), &self.devices),
-            ("ignored".into(), &ignored),
+            ("ignored".into(), &self.unread(table)),
         ];
-        let parts = parts.iter().filter(|(_, columns)| !columns.is_empty());
-        let parts: Vec<String> = parts
-            .map(|(what, columns)| format!("{what} {}", list(columns)))
-            .collect();
-        format!(
-            "{} ({}, {} and their like change this)",
-            parts.join("; "),
-            Opt("radix"),
-            Opt("address_column")
-        )
+        let word = |(what, columns): &(String, &[usize])| {
+            let shown = Vec::from_iter(columns.iter().take(12).map(|&at| table.shown(at)));
+            let plural = if columns.len() > 1 { "s" } else { "" };
+            let more = if columns.len() > 12 { ", ..." } else { "" };
+            (!columns.is_empty())
+                .then(|| format!("{what} column{plural} {}{more}", shown.join(", ")))
+        };
+        let parts = Vec::from_iter(parts.iter().filter_map(word)).join("; ");
+        spelled(&(parts + " ({radix}, {address_column} and their like change this)"))
     }
 }

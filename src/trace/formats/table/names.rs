@@ -1,94 +1,194 @@
-//! What columns are usually called. Names are as [`simplified`] leaves them, the likeliest first.
+//! What a column's name says about it.
 
-use crate::trace::text::sample::is_one_of;
+/// The names of one kind of column: a stem, with any number of words before and after it. Each list
+/// has blanks between its words, and the likeliest stem first.
+pub struct Role {
+    before: &'static str,
+    stems: &'static str,
+    after: &'static str,
+}
 
-#[rustfmt::skip]
-pub const ADDRESS: &[&str] = &[
-    "address", "addr", "memoryaddress", "memaddr", "physicaladdress", "paddr", "virtualaddress",
-    "vaddr", "offset", "byteoffset", "sector", "lba", "page", "pagenumber", "pageid", "vpn", "pfn",
-    "memaddress", "dataaddress", "dataaddr", "byteaddress", "byteaddr", "hexaddress", "hexaddr",
-    "addresshex", "addrhex", "physaddr", "virtaddr", "effectiveaddress", "iooffset", "offsetbytes",
-    "lbn", "startsector", "startlba", "sectornumber", "sectorno", "pagenum", "pageno", "ppn", "lpn",
+const fn role(before: &'static str, stems: &'static str, after: &'static str) -> Role {
+    Role {
+        before,
+        stems,
+        after,
+    }
+}
+
+/// These may stand before any stem.
+const QUALIFIERS: &str = "io req request access mem memory rq bio args";
+const PLACES: &str =
+    "p phys physical v virt virtual data byte hex effective start logical disk file";
+const IDS: &str = "id name no num number index idx uuid serial path";
+
+pub const ADDRESS: &[Role] = &[
+    role(PLACES, "address addr pa va", "hex start"),
+    role(PLACES, "offset", "hex start in bytes"),
+    role(
+        PLACES,
+        "sector lba slba lbn page vpn pfn ppn lpn",
+        "id no num number index idx start",
+    ),
 ];
-
-#[rustfmt::skip]
-pub const MARK: &[&str] = &[
-    "op", "operation", "opcode", "rw", "readwrite", "accesstype", "iotype", "optype", "type",
-    "mark", "access", "cmd", "command", "iswrite", "write", "isread", "read", "isstore", "store",
-    "iswr", "wr", "we", "isload", "load", "rd", "rwbs", "rwflag", "reqtype", "requesttype",
-    "memop", "direction",
+pub const MARK: &[Role] = &[
+    role(
+        "",
+        "op operation opcode rw readwrite type mark access cmd command",
+        "type flag",
+    ),
+    role(
+        "is",
+        "write read store wr we load rd rwbs direction",
+        "flag",
+    ),
 ];
-/// Of those, the columns that hold a yes for a write, and a yes for a read.
-pub const YES_WRITES: &[&str] = &["iswrite", "write", "isstore", "store", "iswr", "wr", "we"];
-pub const YES_READS: &[&str] = &["isread", "read", "isload", "load", "rd"];
-
-#[rustfmt::skip]
-pub const SIZE: &[&str] = &[
-    "size", "bytes", "length", "len", "iosize", "accesssize", "sectors", "pages", "nbytes",
-    "numbytes", "bytecount", "sizebytes", "sizeinbytes", "sizekb", "sizekib", "reqsize",
-    "requestsize", "transfersize", "nsectors", "numsectors", "nrsectors", "sectorcount", "npages",
-    "numpages",
+pub const SIZE: &[Role] = &[
+    role(
+        "transfer xfer data n nr num",
+        "size bytes length len sz",
+        "in bytes kb kib sectors pages",
+    ),
+    role(
+        "n nr num",
+        "sectors pages bytecount sectorcount nrsector numsector nsector",
+        "",
+    ),
 ];
 /// These count whatever the address counts, if that is sectors.
-pub const BLOCK_COUNT: &[&str] = &["blocks", "nblocks", "numblocks", "blockcount", "count"];
-
-#[rustfmt::skip]
-pub const DEVICE: &[&str] = &[
-    "device", "deviceid", "dev", "disk", "disknumber", "volume", "devid", "devno", "devicenumber",
-    "deviceno", "diskid", "diskno", "disknum", "volumeid", "volid", "lun", "asu", "host", "hostname",
-    "nsid", "major", "minor",
+pub const BLOCK_COUNT: &[Role] = &[role("n nr num", "blocks blockcount count", "")];
+pub const DEVICE: &[Role] = &[
+    role(
+        "block blk v virtual",
+        "device dev disk drive volume vol lun asu host nsid namespace",
+        IDS,
+    ),
+    role("device dev", "major minor", ""),
 ];
 /// These part address spaces only if addresses are virtual.
-pub const PROCESS: &[&str] = &["pid", "process", "processid", "tgid", "asid"];
+pub const PROCESS: &[Role] = &[role("", "pid process tgid asid", "id no num number")];
 /// These do only if addresses are offsets.
-pub const FILE: &[&str] = &["file", "fileid", "filename", "path", "inode", "ino"];
+pub const FILE: &[Role] = &[role("", "file path inode ino fd", IDS)];
+/// These do only if addresses are a disk's.
+pub const STORAGE: &[Role] = &[role("device dev disk", "partition bdev ssd server", IDS)];
 
-/// A header cell in lower case, without punctuation or a bracketed remark.
-pub fn simplified(cell: &[u8]) -> String {
-    let name = cell.iter().take_while(|byte| !b"([".contains(byte));
-    let letters = name.filter(|byte| byte.is_ascii_alphanumeric());
-    letters
-        .map(|byte| char::from(byte.to_ascii_lowercase()))
-        .collect()
+// A name with one of these words may change what a row means. Its cells decide.
+pub const SIZE_WORDS: &str = "size sz bytes len length sector sect block blk nlb kb kib bs";
+pub const DEVICE_WORDS: &str =
+    "device dev disk drive volume vol lun host vm guest tenant container";
+pub const STORAGE_WORDS: &str = "storage unit target spindle pool array shard ssd hdd nvme mount";
+pub const STAGE_WORDS: &str = "action act event stage phase state status step tracepoint probe";
+pub const TOTAL_WORDS: &str = "read write load store access count cnt ref reference touch freq \
+    frequency total sample hit miss fault repeat occurrence heat hotness";
+/// A word that starts with one of these outweighs those.
+const HARMLESS: &str = "time tick cycle clock inst icount thread cpu core node socket seq lat dur \
+    delay gap wait weight hit miss level line version value data channel rank bank row col offset \
+    addr unnamed queue qd qlen depth inflight retr error util type model driver volt temp prio cache \
+    pagesize filesize capacity iter loop pass round epoch run free used avail";
+
+/// A header cell.
+pub struct Name {
+    /// In lower case, without punctuation or a bracketed remark.
+    pub joined: String,
+    /// Split at punctuation and before a capital, remark included.
+    words: Vec<String>,
 }
 
-/// Whether a header cell has any of these in it, remark included.
-pub fn says(cell: &[u8], parts: &[&str]) -> bool {
-    let cell = String::from_utf8_lossy(cell).to_lowercase();
-    parts.iter().any(|part| cell.contains(part))
+pub static NONE: Name = Name {
+    joined: String::new(),
+    words: Vec::new(),
+};
+
+fn is_made_of(text: &str, lists: [&str; 2]) -> bool {
+    let mut parts = lists.into_iter().flat_map(str::split_whitespace);
+    text.is_empty()
+        || parts.any(|part| {
+            text.strip_prefix(part)
+                .is_some_and(|rest| is_made_of(rest, lists))
+        })
 }
 
-/// Whether a column of addresses with this name may be virtual.
-pub fn may_be_virtual(cell: &[u8]) -> bool {
-    !says(
-        cell,
-        &[
-            "phys", "paddr", "pfn", "ppn", "lpn", "offset", "sector", "lba", "lbn",
-        ],
-    )
-}
+impl Name {
+    pub fn new(cell: &[u8]) -> Self {
+        let (mut spaced, mut last) = (String::new(), b' ');
+        for &byte in cell {
+            if byte.is_ascii_uppercase() && last.is_ascii_lowercase() {
+                spaced.push(' ');
+            }
+            spaced.push(byte.to_ascii_lowercase().into());
+            last = byte;
+        }
+        let words = |text: &str| -> Vec<String> {
+            let split = text.split(|letter: char| !letter.is_ascii_alphanumeric());
+            split
+                .filter(|word| !word.is_empty())
+                .map(Into::into)
+                .collect()
+        };
+        let joined = words(spaced.split(['(', '[']).next().unwrap_or_default()).concat();
+        Self {
+            joined,
+            words: words(&spaced),
+        }
+    }
 
-pub fn is_time_or_instruction(cell: &[u8]) -> bool {
-    says(cell, &["time", "tick", "cycle", "clock", "instr"])
-        || is_one_of(simplified(cell).as_bytes(), &["t", "ts", "pc", "ip", "rip"])
-}
+    /// Its place among the names of these roles, if it is one. A lower place is a likelier name.
+    pub fn rank(&self, roles: &[Role]) -> Option<(usize, bool, usize, usize)> {
+        let name = Some(&self.joined[..]).filter(|name| name.len() <= 40)?;
+        let is_virtual = name.starts_with('v') && !name.starts_with("vpn");
+        roles.iter().enumerate().find_map(|(place, role)| {
+            let fits = |(at, stem): (usize, &str)| {
+                is_made_of(&name[..at], [role.before, QUALIFIERS])
+                    && is_made_of(&name[at + stem.len()..], [role.after, ""])
+            };
+            let mut stems = role.stems.split(' ');
+            let stem = stems.position(|stem| name.match_indices(stem).any(fits))?;
+            Some((place, is_virtual, stem, name.len()))
+        })
+    }
 
-/// Whether its cells are labels, which may well start with `#`.
-pub fn is_label(cell: &[u8]) -> bool {
-    simplified(cell).ends_with("id")
-        || says(cell, &["name", "tag", "label", "note", "comment", "ref"])
-}
+    /// Whether one of its words, in the singular, starts or ends with one of these. Names are often
+    /// run together, as `blksize` is. A short one must be the whole word.
+    pub fn has(&self, list: &str) -> bool {
+        let is_in = |word: &str, known: &str| {
+            word == known || known.len() > 2 && (word.starts_with(known) || word.ends_with(known))
+        };
+        let forms = self
+            .words
+            .iter()
+            .flat_map(|word| [word, word.trim_end_matches('s')]);
+        forms
+            .chain([&self.joined[..]])
+            .any(|word| list.split(' ').any(|known| is_in(word, known)))
+    }
 
-/// Whether the name shows that a column holds neither marks nor sizes, whatever its numbers are.
-pub fn is_beside_the_point(cell: &[u8]) -> bool {
-    #[rustfmt::skip]
-    const PARTS: &[&str] = &[
-        "thread", "cpu", "core", "node", "socket", "index", "seq", "lat", "duration", "delay", "gap",
-        "weight", "hit", "miss", "level", "page", "line", "version", "value", "data", "channel",
-        "rank", "bank", "row", "col", "offset", "addr", "unnamed",
-    ];
-    simplified(cell).is_empty()
-        || is_time_or_instruction(cell)
-        || is_label(cell)
-        || says(cell, PARTS)
+    /// Whether a yes in its column means a write, if it names one kind of access.
+    pub fn yes_writes(&self) -> Option<bool> {
+        let reads = self.has("read load rd isrd ld rnw") && !self.has("thread");
+        Some(!reads).filter(|_| reads != self.has("write store wr iswr we st"))
+    }
+
+    /// Whether a column of addresses with this name may be virtual.
+    pub fn may_be_virtual(&self) -> bool {
+        !self.has("phys paddr pa pfn ppn lpn offset sector lba lbn")
+    }
+
+    pub fn is_time_or_instruction(&self) -> bool {
+        self.has("time tick cycle clock instr t ts pc ip rip")
+    }
+
+    /// Whether its cells are labels, which may well start with `#` or hold a blank.
+    pub fn is_label(&self) -> bool {
+        self.joined.ends_with("id") || self.is_text() || self.has("tag ref index")
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.has("name label note comm cmd process task program file path")
+    }
+
+    /// Whether it shows that a column changes the meaning of no row, whatever its cells are.
+    pub fn is_harmless(&self) -> bool {
+        let starts = |word: &String| HARMLESS.split(' ').any(|known| word.starts_with(known));
+        self.is_time_or_instruction() || self.words.iter().chain([&self.joined]).any(starts)
+    }
 }
