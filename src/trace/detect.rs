@@ -178,7 +178,7 @@ fn judge(sample: &[u8], most: usize, options: &TraceOptions) -> Result<Verdict, 
             Verdict::Fixed(leader.format, leader.syntax)
         }));
     }
-    if let Some((line, fault)) = unreadable {
+    if let Some((line, fault)) = unreadable.filter(|_| sure.is_empty()) {
         let at = sample::lines(sample).find(|other| other.content == line.trim_ascii());
         let problem = format!("`{}`: {fault}", excerpt(line));
         return Err(Refusal {

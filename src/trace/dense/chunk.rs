@@ -18,7 +18,8 @@ impl Default for LocalIds {
     fn default() -> Self {
         Self {
             slots: boxed(0),
-            names: boxed(0),
+            // No page has this name, which a vacant slot leads to.
+            names: boxed(u64::MAX),
             firsts: boxed(0),
         }
     }
@@ -61,16 +62,18 @@ impl Chunk {
         for (place, (touch, &key)) in self.touches.iter_mut().zip(keys).enumerate() {
             let key: Key = key.into();
             let mut at = (PageIds::hash(key.page()) >> (64 - SLOT_BITS)) as usize;
-            // Whether a page is new cannot be predicted, so nothing branches on that alone.
-            while (names[usize::from(slots[at])] ^ key.page()).min((slots[at] ^ VACANT).into()) != 0
-            {
-                at = (at + 1) % SLOTS;
+            // In a real program's chunk few pages are new, so these branches are well predicted.
+            while names[usize::from(slots[at])] != key.page() {
+                if slots[at] == VACANT {
+                    slots[at] = pages;
+                    (names[usize::from(pages)], firsts[usize::from(pages)]) =
+                        (key.page(), place as u16);
+                    pages += 1;
+                } else {
+                    at = (at + 1) % SLOTS;
+                }
             }
-            (names[usize::from(pages)], firsts[usize::from(pages)]) = (key.page(), place as u16);
-            let id = slots[at].min(pages);
-            pages += u16::from(slots[at] == VACANT);
-            slots[at] = id;
-            *touch = Touch::new(id.into(), key.is_write());
+            *touch = Touch::new(slots[at].into(), key.is_write());
         }
         names[..pages.into()].clone_into(&mut self.names);
         firsts[..pages.into()].clone_into(&mut self.firsts);

@@ -38,16 +38,17 @@ impl Grammar for Traditional {
                 .filter_map(|field| ANY_MARK.get(field));
             marks.any(|op| (op == Op::Write) != (row.fields[0] == b"1"))
         };
-        let has_more_columns = match addresses.shows_hex() {
-            true => (2..8).any(|at| {
+        let has_more_columns = if addresses.shows_hex() {
+            (2..8).any(|at| {
                 let column = rows.column(at);
                 column.mostly(has_0x)
                     || column.is_bit()
                     || rows.may_have_sizes_in(at)
                     || column.could_be_addresses() && !addresses.could_be_addresses()
-            }),
-            false => trailing()
-                .any(|field| numbers::time(field).is_ok() || has_0x(field) || ANY_MARK.has(field)),
+            })
+        } else {
+            trailing()
+                .any(|field| numbers::time(field).is_ok() || has_0x(field) || ANY_MARK.has(field))
         };
         // What a spreadsheet has saved again is known by its bare hex and its labels past 1.
         let is_saved_again = addresses.shows_hex()

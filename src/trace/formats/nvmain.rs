@@ -13,9 +13,10 @@ impl Grammar for Nvmain {
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         if line.peek()?.eq_ignore_ascii_case(&b'N') {
             let version = line.word()?;
-            return match is_one_of(version, &["NVMV0", "NVMV1"]) {
-                true => line.end(Record::Banner),
-                false => Cause::Damage.field(version, "is not a cycle, NVMV0 or NVMV1"),
+            return if is_one_of(version, &["NVMV0", "NVMV1"]) {
+                line.end(Record::Banner)
+            } else {
+                Cause::Damage.field(version, "is not a cycle, NVMV0 or NVMV1")
             };
         }
         line.time()?;

@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::trace::text::{Careful, content};
-use numbers::{after_0x, hex};
+use numbers::{after_0x, decimal, hex};
 
 /// The bits of a data source that say what the instruction did.
 const LOAD: u64 = 2;
@@ -70,6 +70,14 @@ impl Grammar for Report {
 /// `perf script`, with any fields that include `event` and `addr`. They come in a set order.
 pub struct Script;
 
+/// A time ends in a colon too, and so may a command that was cut short.
+fn is_event(word: &[u8]) -> bool {
+    let name = word.strip_suffix(b":").unwrap_or_default();
+    name.iter().any(|byte| b"/-_.".contains(byte))
+        && numbers::time(name).is_err()
+        && !name.starts_with(b"kworker")
+}
+
 /// The bits of a data source that an event's name stands for.
 fn named_source(event: &[u8]) -> u64 {
     let says = |word: &[u8]| {
@@ -95,29 +103,16 @@ impl Grammar for Script {
 
     #[inline(always)]
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
-        let mut process = None;
-        let event = loop {
-            match line.word()? {
-                // A command may end in a colon too, and a time does.
-                [event @ .., b':']
-                    if numbers::time(event).is_err()
-                        && event.iter().any(|byte| b"/-_.".contains(byte))
-                        && !event.starts_with(b"kworker") =>
-                {
-                    break event;
-                }
-                _ if line.is_done() => return Ok(Record::Foreign),
-                word => {
-                    let pair = word
-                        .iter()
-                        .position(|&byte| byte == b'/')
-                        .filter(|&at| numbers::decimal(&word[at + 1..]).is_ok());
-                    process = pair
-                        .and_then(|at| numbers::decimal(&word[..at]).ok())
-                        .or(process);
-                }
+        let (mut process, mut event) = (None, line.word()?);
+        while !is_event(event) {
+            if line.is_done() {
+                return Ok(Record::Foreign);
+            } else if let Some(slash) = memchr::memchr(b'/', event) {
+                let ids = decimal(&event[slash + 1..]).and(decimal(&event[..slash]));
+                process = ids.map(|id| Device::default().and(id)).ok().or(process);
             }
-        };
+            event = line.word()?;
+        }
         let (address, second, third) = (line.next()?, line.next()?, line.next()?);
         let mut source = named_source(event);
         if source == 0 && third.starts_with(b"|") {
@@ -133,10 +128,7 @@ impl Grammar for Script {
             );
         }
         let region = Region::at(hex(address)?);
-        Ok(sample(
-            source,
-            process.map_or(region, |process| region.on(Device::default().and(process))),
-        ))
+        Ok(sample(source, process.map_or(region, |own| region.on(own))))
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
@@ -146,9 +138,10 @@ impl Grammar for Script {
                 row.line[at..].starts_with(b":  ") && hex(row.line[at + 1..].trim_ascii()).is_ok()
             })
         };
-        rows.iter()
-            .all(is_instruction)
-            .then_some("it seems to have `ip` in place of `addr`")
+        if rows.misfits > 20 * rows.len() {
+            return Some("few of its lines are samples of loads or stores");
+        }
+        mostly(rows.iter(), is_instruction).then_some("it seems to have `ip` in place of `addr`")
     }
 
     fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {

@@ -37,9 +37,10 @@ impl Grammar for Ramulator {
             (!is_own).then_some("its third column does not look like write-backs")
         } else {
             let most = counts.numbers().max().unwrap_or(0);
-            let are_labels = match addresses.shows_hex() {
-                true => most <= 5,
-                false => (1..=2).contains(&most) && addresses.shows_decimal(),
+            let are_labels = if addresses.shows_hex() {
+                most <= 5
+            } else {
+                (1..=2).contains(&most) && addresses.shows_decimal()
             };
             (are_labels && thirds.0.is_empty())
                 .then_some("its first column looks like labels or marks")

@@ -59,10 +59,11 @@ impl<'a> Fields<'a> for Careful<'_, 'a> {
     }
 
     fn check_width(&self, most: usize) -> Parsed<'a, ()> {
-        match self.0.len() <= most {
-            true => Ok(()),
-            false => Cause::Damage
-                .record("the row has more cells than the header; quote any that hold a separator"),
+        if self.0.len() <= most {
+            Ok(())
+        } else {
+            Cause::Damage
+                .record("the row has more cells than the header; quote any that hold a separator")
         }
     }
 }
@@ -92,8 +93,9 @@ pub fn content(line: &[u8]) -> &[u8] {
     };
     let comment = memchr::memchr2_iter(b'#', b'/', line).find(opens_comment);
     let line = &line[..comment.unwrap_or(line.len())];
-    match line.starts_with(b"```") || line.iter().all(|byte| b",;\"| \t".contains(byte)) {
-        true => &[],
-        false => line.trim_ascii_end(),
+    if line.starts_with(b"```") || line.iter().all(|byte| b",;\"| \t".contains(byte)) {
+        &[]
+    } else {
+        line.trim_ascii_end()
     }
 }

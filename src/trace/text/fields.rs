@@ -45,9 +45,10 @@ pub trait Fields<'a>: Sized {
     /// The record, if nothing follows it.
     #[inline(always)]
     fn end(&self, record: Record) -> Parsed<'a, Record> {
-        match self.is_done() {
-            true => Ok(record),
-            false => Cause::Damage.record(WRONG_FIELD_COUNT),
+        if self.is_done() {
+            Ok(record)
+        } else {
+            Cause::Damage.record(WRONG_FIELD_COUNT)
         }
     }
 }

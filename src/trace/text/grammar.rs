@@ -5,7 +5,9 @@ use super::fields::Fields;
 use super::lanes::Native;
 use super::sample::Rows;
 use super::separator::Separator;
+use super::strip::Strip;
 use crate::trace::record::{Parsed, Record};
+use crate::trace::sink::Sink;
 
 /// What shows that a file is in a format.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,11 +39,10 @@ pub trait Grammar: Send + Sync + 'static {
         None
     }
 
-    /// Reads a line of this length in a padded text without a tokeniser, if it has the format's
-    /// commonest form.
-    #[inline(always)]
-    fn usual(_: Native, _text: &[u8], _length: usize) -> Option<Record> {
-        None
+    /// Takes lines for as long as they have the format's commonest form, without a tokeniser, and
+    /// counts them.
+    fn take_usual(_: Native, _: Strip<'_>, _: &mut Sink) -> usize {
+        0
     }
 
     /// Settles what single lines leave open, for a file that starts with these rows.

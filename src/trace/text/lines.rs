@@ -5,13 +5,10 @@ use super::grammar::{Evidence, Grammar, Remark};
 use super::lanes::{BLOCK, Lanes, Native};
 use super::quick::Quick;
 use super::sample::{self, Row, Rows};
+use super::strip::{STRIP, Strip, list_line_ends};
 use crate::base::text::excerpt;
 use crate::trace::record::{Cause, Parsed, Record};
 use crate::trace::sink::{Context, Failure, Padded, Sink, Syntax};
-
-/// Line ends are listed for this many bytes at a time, ahead of the lines. No line then waits for
-/// the one before it, and the processor works on several at once.
-const STRIP: usize = 64 * BLOCK;
 
 /// Any [`Grammar`], as an object. Nothing else is compiled once for each grammar.
 pub trait TextSyntax: Send + Sync {
@@ -27,28 +24,6 @@ pub trait TextSyntax: Send + Sync {
     fn take_simple(&self, lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize;
     /// Takes lines for as long as they are tidy and the sink has room, and counts them.
     fn take_tidy(&self, lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize;
-}
-
-/// Some lines of a padded text.
-#[derive(Clone, Copy)]
-pub struct Strip<'a> {
-    stops: [u8; 2],
-    text: &'a [u8],
-    start: usize,
-    /// Their line feeds.
-    ends: &'a [u32],
-}
-
-impl<'a> Iterator for Strip<'a> {
-    /// The text from a line's start on, and the line's length.
-    type Item = (&'a [u8], usize);
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        let end = *self.ends.split_off_first()? as usize;
-        let start = std::mem::replace(&mut self.start, end + 1);
-        Some((self.text.get(start..)?, end - start))
-    }
 }
 
 impl<G: Grammar> TextSyntax for G {
@@ -85,31 +60,20 @@ impl<G: Grammar> TextSyntax for G {
     }
 
     fn take_simple(&self, lanes: Native, mut lines: Strip<'_>, sink: &mut Sink) -> usize {
-        if !G::IS_SIMPLE {
-            return 0;
+        let usual = G::take_usual(lanes, lines, sink);
+        if usual > 0 || !G::IS_SIMPLE {
+            return usual;
         }
         lanes.run(
             #[inline(always)]
             move || {
-                let (most, mut same) = (lines.ends.len(), lines);
-                let usual = sink.take_simple(
-                    most,
-                    #[inline(always)]
-                    || {
-                        let (text, length) = same.next()?;
-                        G::usual(lanes, text, length)
-                    },
-                );
-                if usual > 0 {
-                    return usual;
-                }
                 sink.take_simple(
-                    most,
+                    lines.ends.len(),
                     #[inline(always)]
                     || {
                         let (text, length) = lines.next()?;
-                        let mut line = Quick::<false>::new(lanes, lines.stops, text, length)?;
-                        self.parse(&mut line).ok()
+                        self.parse(&mut Quick::<false>::new(lanes, lines.stops, text, length)?)
+                            .ok()
                     },
                 )
             },
@@ -300,41 +264,4 @@ impl Syntax for Lines {
             ..Context::default()
         })
     }
-}
-
-/// Lists the line feeds in the strip that starts here, and counts them.
-#[inline(always)]
-fn list_line_ends(
-    lanes: Native,
-    segment: Padded<'_>,
-    strip: usize,
-    ends: &mut [u32; STRIP + BLOCK],
-) -> usize {
-    /// As many as most blocks have. Writing so many every time saves a branch that is hard to predict.
-    const AT_ONCE: usize = 6;
-    let length = (segment.length - strip).min(STRIP).next_multiple_of(BLOCK);
-    let (blocks, _) = segment.buffer[strip..][..length].as_chunks();
-    let (mut count, mut offset) = (0, strip as u32);
-    for block in blocks {
-        let (mut bits, mut at) = (lanes.find(block, b'\n'), count);
-        count += bits.count_ones() as usize;
-        loop {
-            for end in &mut ends[at % STRIP..][..AT_ONCE] {
-                *end = offset + bits.trailing_zeros();
-                bits &= bits.wrapping_sub(1);
-            }
-            at += AT_ONCE;
-            if bits == 0 {
-                break;
-            }
-        }
-        offset += BLOCK as u32;
-    }
-    // The padding may have line feeds too.
-    count
-        - ends[..count]
-            .iter()
-            .rev()
-            .take_while(|&&end| end as usize >= segment.length)
-            .count()
 }

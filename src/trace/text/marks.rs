@@ -82,7 +82,7 @@ impl Marks {
     }
 
     #[inline(always)]
-    pub fn of_letter(&self, letter: u8) -> Option<Op> {
+    pub(super) fn of_letter(&self, letter: u8) -> Option<Op> {
         self.letters[usize::from(letter)]
     }
 

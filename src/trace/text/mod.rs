@@ -15,6 +15,7 @@ pub(super) mod numbers;
 mod quick;
 pub(super) mod sample;
 mod separator;
+mod strip;
 #[cfg(test)]
 mod tests;
 
@@ -25,3 +26,4 @@ pub(super) use lines::{Lines, TextSyntax};
 pub(super) use marks::{ANY_MARK, Marks, READ_OR_WRITE};
 pub(super) use sample::Rows;
 pub use separator::Separator;
+pub(super) use strip::Strip;

@@ -46,9 +46,10 @@ pub fn prefixed(field: &[u8]) -> Parsed<'_, u64> {
 
 pub fn time(field: &[u8]) -> Parsed<'_, ()> {
     let numeric = |byte: &u8| byte.is_ascii_digit() || b".,eE+-".contains(byte);
-    match field.first().is_some_and(u8::is_ascii_digit) && field.iter().all(numeric) {
-        true => Ok(()),
-        false => Cause::Damage.field(field, "is not a decimal number"),
+    if field.first().is_some_and(u8::is_ascii_digit) && field.iter().all(numeric) {
+        Ok(())
+    } else {
+        Cause::Damage.field(field, "is not a decimal number")
     }
 }
 

@@ -131,7 +131,8 @@ fn lackey_lines_are_not_lost_without_a_count() {
 
 #[test]
 fn a_header_is_found_behind_any_length_of_comments() {
-    let trace = long("# a remark of some length").repeat(2) + "# op size addr\nW 8 64\nR 8 oops\n";
+    let trace =
+        long("# a remark of some length").repeat(2) + "# op size addr\nW 8 64\nR 8 72\nR 8 oops\n";
     let (refusal, lines) = (
         shown(&[&trace], &TraceOptions::default()),
         trace.lines().count(),

@@ -38,18 +38,11 @@ impl UsualRow {
         let low = widths.get(rows.len() / 10).copied().unwrap_or(0);
         let width = if names.is_empty() { low } else { names.len() };
         let kind_at = |at: usize| {
-            let mut kinds = rows
-                .iter()
-                .filter(|row| row.len() == width)
-                .map(|row| kind(row[at]));
-            let first = kinds.next()?;
-            kinds.try_fold(first, |all, next| {
-                (all == next || [all, next].contains(&Kind::Text)).then_some(if all == next {
-                    all
-                } else {
-                    Kind::Text
-                })
-            })
+            let usual = rows.iter().filter(|row| row.len() == width);
+            let kinds = Vec::from_iter(usual.map(|row| kind(row[at])));
+            let text = kinds.iter().find(|&&kind| kind == Kind::Text);
+            let agree = kinds.windows(2).all(|pair| pair[0] == pair[1]);
+            text.or(kinds.first().filter(|_| agree)).copied()
         };
         let kinds: Vec<_> = (0..width).map(kind_at).collect();
         let is_named = |at: usize| names.get(at).is_some_and(Name::is_text);

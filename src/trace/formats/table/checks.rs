@@ -49,10 +49,8 @@ impl<'t, 'a> Checks<'t, 'a> {
             doubts,
             bounds,
         };
-        checks.addresses();
-        if let Some(at) = layout.size.filter(|_| !table.rows.is_empty()) {
-            checks.units(at);
-        }
+        let of_units = layout.size.and_then(|at| checks.units(at));
+        checks.doubts = Vec::from_iter(checks.addresses().into_iter().chain(of_units));
         // Who names all four columns has looked at the rest.
         if [&given.address, &given.op, &given.size, &given.device].contains(&&None) {
             for at in layout.unread(table).into_iter().take(256) {
@@ -83,94 +81,78 @@ impl<'t, 'a> Checks<'t, 'a> {
         })
     }
 
-    fn addresses(&mut self) {
+    fn addresses(&self) -> Option<Doubt> {
         let column = self.table.column(self.layout.address);
-        if column.0.len() >= 8 && column.mostly(|cell| matches!(hex(cell), Ok(0 | u64::MAX))) {
-            let shown = self.table.shown(self.layout.address);
-            let problem = format!(
-                "column {shown} is nearly always 0 or -1, so the tracer had no addresses for it; \
-                 name another with {{address_column}}, or trace again"
-            );
-            self.doubts.push(Doubt::new(problem).faint_if(true));
-        }
+        let is_void = column.mostly(|cell| matches!(hex(cell), Ok(0 | u64::MAX)));
+        let problem = "the addresses are nearly all 0 or -1, so the tracer had none; name another \
+                       column in {address_column}, or trace again";
+        (column.0.len() >= 8 && is_void).then(|| Doubt::new(problem).faint_if(true))
     }
 
     /// Block traces count in bytes or in sectors, and often do not say which.
-    fn units(&mut self, at: usize) {
-        let (layout, pairs) = (self.layout, Vec::from_iter(self.pairs(at)).into_iter());
-        let sizes_are = |unit: u64| mostly(pairs.clone(), |(_, size)| size % unit == 0);
-        let addresses_are = |unit: u64| mostly(pairs.clone(), |(address, _)| address % unit == 0);
-        let is_storage = layout.is_storage
-            || layout
-                .devices
+    fn units(&self, at: usize) -> Option<Doubt> {
+        let (layout, pairs) = (self.layout, Vec::from_iter(self.pairs(at)));
+        let are = |test: fn(u64, u64) -> bool| mostly(&pairs, |pair| test(pair.0, pair.1));
+        let is_disk = |&at: &usize| self.table.name(at).rank(names::DEVICE).is_some();
+        let has_disks = layout.devices.iter().any(is_disk);
+        let has_whole_sizes = layout.size_scale > Some(1) || are(|_, size| size % 512 == 0);
+        // A processor's accesses and a cache's are aligned to their sizes. A disk's need not be.
+        let is_aligned = are(|address, size| size <= 8 || address % size == 0);
+        let is_storage = layout.is_storage || has_disks && !is_aligned;
+        // File systems use blocks of eight sectors.
+        let may_be_sectors = if is_storage {
+            (has_disks || are(|_, size| size % 8 == 0))
+                && !(is_aligned && are(|_, size| size == 64))
+        } else {
+            let is_unnamed = self
+                .table
+                .name(layout.address)
+                .rank(names::ADDRESS)
+                .is_none();
+            let splits_line = pairs
                 .iter()
-                .any(|&at| self.table.name(at).rank(names::PROCESS).is_none());
-        let unit = if layout.address_scale.is_some() {
-            layout.address_unit
-        } else if addresses_are(SECTOR_BYTES) {
-            Unit::Byte
-        } else {
-            Unit::Sector
-        };
-        let in_bytes = layout.size_scale.map_or(sizes_are(SECTOR_BYTES), |scale| {
-            scale > 1 || sizes_are(SECTOR_BYTES)
-        });
-        // A processor's accesses and a cache's are aligned to their sizes, and a disk's need not be.
-        let is_aligned = mostly(pairs.clone(), |(address, size)| {
-            size <= 8 || address % size == 0
-        });
-        let is_line = pairs.clone().all(|(_, size)| size == 64) && is_aligned;
-        let may_be_sectors = layout.radix == Radix::Decimal
-            && !is_line
-            && sizes_are(8)
-            && (is_storage
-                || !is_aligned
-                    && addresses_are(8)
-                    && pairs.clone().all(|(address, _)| address < 1 << 36));
-        let doubt = if layout.address_scale.is_none() && unit == Unit::Sector {
-            let doubt = Doubt::new(
-                "the addresses look like a disk's, and are not whole sectors if they are bytes",
-            );
+                .any(|&(first, size)| size >= 64 && first % 64 != 0);
+            (is_unnamed || splits_line)
+                && !is_aligned
+                && !has_whole_sizes
+                && are(|address, size| (address | size) % 8 == 0 && address < 1 << 36)
+        } && layout.radix == Radix::Decimal;
+        if layout.address_scale.is_none() && may_be_sectors && !are(|first, _| first % 512 == 0) {
+            let problem = "the addresses seem to be a disk's, and as bytes are not whole sectors";
             let otherwise = "if the addresses count bytes, give {address_unit} byte";
-            (may_be_sectors && (is_storage || !in_bytes)).then(|| {
-                (doubt.fixed(
-                    "the addresses count sectors",
-                    &[("address_unit", &unit)],
-                    otherwise,
-                ))
-                .faint_if(!is_storage)
-            })
-        } else {
-            let is_open = match unit {
-                Unit::Byte => may_be_sectors && is_storage && self.given.address_unit.is_none(),
-                Unit::Sector => true,
-                Unit::Page => !sizes_are(64) && pairs.clone().any(|(_, size)| size > 1),
-            };
-            let (shown, unit) = (self.table.shown(at), unit.max(Unit::Sector));
-            let problem =
-                format!("the sizes in column {shown} are not whole {unit}s if they are bytes");
-            let otherwise = "if the sizes count bytes, give {size_unit} byte";
-            (is_open && !in_bytes && layout.size_scale.is_none()).then(|| {
-                Doubt::new(problem).fixed(
-                    format!("the sizes count {unit}s"),
-                    &[("size_unit", &unit)],
-                    otherwise,
-                )
-            })
+            let fix = [("address_unit", &Unit::Sector as _)];
+            let doubt = Doubt::new(problem).faint_if(!is_storage);
+            return Some(doubt.fixed("the addresses count sectors", &fix, otherwise));
+        }
+        let is_open = match layout.address_unit {
+            Unit::Byte => may_be_sectors && is_storage && self.given.address_unit.is_none(),
+            Unit::Sector => true,
+            Unit::Page => !are(|_, size| size % 64 == 0 || size == 1),
         };
-        self.doubts.extend(doubt);
+        let (shown, unit) = (self.table.shown(at), layout.address_unit.max(Unit::Sector));
+        let doubt = Doubt::new(format!(
+            "as bytes, the sizes in column {shown} are not whole {unit}s"
+        ));
+        let otherwise = "if the sizes count bytes, give {size_unit} byte";
+        let premise = format!("the sizes count {unit}s");
+        (is_open && !has_whole_sizes && layout.size_scale.is_none())
+            .then(|| doubt.fixed(premise, &[("size_unit", &unit)], otherwise))
     }
 
     fn marks(&self, at: usize, name: &Name, column: &Column<'_>) -> Option<Doubt> {
         let is_open = self.layout.mark.is_none() && self.given.op.is_none();
-        (is_open && column.is_bit() && !name.is_harmless() && !name.is_label()).then(|| {
-            let write = u8::from(name.yes_writes().unwrap_or(true));
-            let fix = [("op_column", &(at + 1) as _), ("write_marks", &write as _)];
-            let otherwise = "if it marks a read, name the other in {write_marks}, and if neither, give {op_column} none";
-            Doubt::new(format!("column {} may tell reads from writes", self.table.shown(at)))
-                .fixed(format!("{write} marks a write"), &fix, otherwise)
-                .faint_if(true)
-        })
+        if !is_open || !column.is_bit() || name.is_harmless() || name.is_label() {
+            return None;
+        }
+        let (shown, write) = (
+            self.table.shown(at),
+            name.yes_writes().unwrap_or(true) as u8,
+        );
+        let fix = [("op_column", &(at + 1) as _), ("write_marks", &write as _)];
+        let otherwise = "if it marks a read, name the other in {write_marks}, and if neither, \
+                         give {op_column} none";
+        let doubt = Doubt::new(format!("column {shown} may tell reads from writes")).faint_if(true);
+        Some(doubt.fixed(format!("{write} marks a write"), &fix, otherwise))
     }
 
     fn totals(&mut self, at: usize, name: &Name, column: &Column<'_>) -> Option<Doubt> {

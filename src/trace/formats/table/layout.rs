@@ -87,7 +87,7 @@ pub fn mark_column(table: &TableSample<'_>) -> Option<usize> {
 
 /// Whether a cell holds what a tracer writes when it has no address.
 fn is_placeholder(cell: &[u8]) -> bool {
-    !matches!(hex(cell), Ok(1..u64::MAX)) && !matches!(prefixed(cell), Ok(1..u64::MAX))
+    matches!(prefixed(cell).or(hex(cell)), Ok(0 | u64::MAX) | Err(_))
 }
 
 /// Whether a row lacks the address that its second column of addresses shows it to have. A true
