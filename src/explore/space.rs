@@ -325,19 +325,20 @@ impl Space {
         memories.map(|(sizes, policy)| (sizes.dram, sizes.nvm, policy))
     }
 
-    /// All the memories if there are at most `count`, and else that many: the first, the last, and
-    /// others at random, since a stride could miss every value but one of the fastest axis.
-    pub(crate) fn sample(&self, count: u64) -> impl Iterator<Item = (Size, Size, Policy)> {
-        let (listing, mut random) = (Listing::new(self), Random::new(0));
-        (0..count.min(listing.len())).filter_map(move |nth| {
-            let place = match nth {
-                _ if listing.len() <= count || nth == 0 => nth,
-                1 => listing.len() - 1,
-                _ => random.below(listing.len()),
-            };
-            let (sizes, policy) = listing.get(place).ok()?;
-            Some((sizes.dram, sizes.nvm, policy))
-        })
+    /// At most `count` memories that stand for all. A model changes most at the start of an axis,
+    /// so each is thinned ever more. What is left is drawn at random, since a stride could miss
+    /// every value but one of the fastest axis.
+    pub(crate) fn sample(&self, count: u64) -> Vec<(Tiers<Size>, Policy)> {
+        let mut space = self.clone();
+        (space.dram, space.nvm) = (thinned(&self.dram), thinned(&self.nvm));
+        for (_, values) in &mut space.settings {
+            *values = thinned(values);
+        }
+        let (listing, mut random) = (Listing::new(&space), Random::new(0));
+        let all = listing.len();
+        let place = |nth| if all <= count { nth } else { random.below(all) };
+        let places = (0..count.min(all)).map(place);
+        places.filter_map(|place| listing.get(place).ok()).collect()
     }
 
     /// The baseline in words. It fails if that is a configuration which the space lacks.
@@ -378,4 +379,12 @@ impl Space {
         let tiers = [("a DRAM", &self.dram), ("an NVM", &self.nvm)];
         tiers.into_iter().filter_map(warning).collect()
     }
+}
+
+/// About two values from each octave of places, and the last.
+fn thinned<T: Copy>(values: &[T]) -> Vec<T> {
+    let last = values.len().saturating_sub(1);
+    let next = |&at: &usize| (at < last).then(|| last.min(at + 1 + at / 3));
+    let places = std::iter::successors(Some(0), next);
+    places.filter_map(|at| values.get(at).copied()).collect()
 }

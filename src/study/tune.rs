@@ -15,7 +15,7 @@ use crate::explore::{
     Aim, Bound, Pick, Picks, Point, Search, Space, Summary, pareto_figure, parse_interval,
 };
 use crate::export::{Figure, TableFormat};
-use crate::memory::{Field, Metric, Model, Parameter, Record};
+use crate::memory::{Field, Metric, Model, Parameter, Record, Tiers};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 
@@ -266,10 +266,11 @@ impl Tuning {
                 values.map(|value| value.min(high)).collect(),
             )?;
         }
-        let record = |(dram, nvm, policy)| {
+        let record = |(Tiers { dram, nvm }, policy)| {
             workload.evaluate(Model::Refined, &workload.memory(dram, nvm, policy)?, setup)
         };
-        let others: Result<Vec<Record>> = space.sample(LOSERS_SEEN).map(record).collect();
+        let others: Result<Vec<Record>> =
+            space.sample(LOSERS_SEEN).into_iter().map(record).collect();
         warn_of_doubts(study, workload, &others?, setup);
         Ok(())
     }
