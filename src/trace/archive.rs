@@ -81,8 +81,8 @@ pub(super) fn contents(file: File) -> Result<Stream, String> {
     });
     if members.len() != 1 && !are_chunks {
         return Err(format!(
-            "this is a zip archive of {} files that are not one run of drmemtrace chunks; unpack it, \
-             or pipe one in with `unzip -p ARCHIVE MEMBER`",
+            "this is a zip archive of {} files that are not one run of drmemtrace chunks; unpack \
+             it, or pipe one in with `unzip -p ARCHIVE MEMBER`",
             members.len()
         ));
     }

@@ -1,5 +1,5 @@
-//! Joins decoded segments in order, and does what depends on the records before: it numbers devices,
-//! splits long requests, runs the cache filter and keeps the limit.
+//! Joins decoded segments in order, and does what depends on the records before: it numbers
+//! devices, splits long requests, runs the cache filter and keeps the limit.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -2,8 +2,8 @@
 //!
 //! An [`Input`] is decompressed, its [`Format`] is detected, its records are split at page
 //! boundaries or passed through a [`CacheSpec`], and a [`TraceReader`] yields the accesses.
-//! On the way a file is cut into segments of whole records, which are decoded on any thread and joined
-//! in order.
+//! On the way a file is cut into segments of whole records, which are decoded on any thread and
+//! joined in order.
 //!
 //! ```
 //! use tierform::trace::{Input, TraceOptions, TraceReader};

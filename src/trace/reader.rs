@@ -94,8 +94,8 @@ impl TraceReader {
 
     /// Hands the next accesses to `take`. Returns false once the trace has ended.
     ///
-    /// With threads to spare, later segments are cut and decoded meanwhile. The threads are rayon's,
-    /// and none waits on another but to steal its work.
+    /// With threads to spare, later segments are cut and decoded meanwhile. The threads are
+    /// rayon's, and none waits on another but to steal its work.
     pub(crate) fn read_some(&mut self, mut take: impl FnMut(&[Access]) + Send) -> Result<bool> {
         self.cancel.check()?;
         let threads = rayon::current_num_threads();
@@ -118,8 +118,8 @@ impl TraceReader {
         Ok(true)
     }
 
-    /// One round of three steps at once: joins the decoded segments, decodes those that are cut, and
-    /// cuts more.
+    /// One round of three steps at once: joins the decoded segments, decodes those that are cut,
+    /// and cuts more.
     fn work_ahead(
         &mut self,
         count: usize,

@@ -247,7 +247,6 @@ impl Sink {
     #[inline(never)]
     fn take_other<'a>(&mut self, record: Record) -> Parsed<'a, ()> {
         let context = &mut self.context;
-        self.counts.fetches += u64::from(matches!(record, Record::Request(Op::Fetch, _)));
         match record {
             Record::Request(Op::Nothing, _) => self.counts.routine += 1,
             Record::Request(Op::Fetch, _) if !self.settings.fetches => self.counts.routine += 1,
@@ -276,6 +275,7 @@ impl Sink {
             }
             Record::Retry(..) | Record::Banner => {}
         }
+        self.counts.fetches += u64::from(matches!(record, Record::Request(Op::Fetch, _)));
         Ok(())
     }
 
@@ -298,10 +298,13 @@ impl Sink {
                 return self.take(Record::NO_ACCESS);
             }
         }
+        self.take(Record::Request(
+            if stage == counted { op } else { Op::Nothing },
+            region,
+        ))?;
         let pieces = region.size.div_ceil(self.settings.piece_bytes);
         (self.counts).add_kind(stage.into(), pieces * u64::from(op != Op::Nothing));
-        let op = if stage == counted { op } else { Op::Nothing };
-        self.take(Record::Request(op, region))
+        Ok(())
     }
 
     /// Takes binary records of one size, each by `take`, and counts them.

@@ -294,7 +294,7 @@ impl Source {
         Error::data(place, problem)
     }
 
-    /// Whether skipping lines like this would leave the trace fair: they are few, and not its writes.
+    /// Whether skipping lines like this leaves the trace fair: they are few, and not its writes.
     fn may_skip(&self, line: &[u8], segment: Padded<'_>) -> bool {
         let mut sink = Sink::default();
         let settings = Settings {

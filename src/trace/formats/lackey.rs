@@ -109,7 +109,7 @@ fn has_remains(text: &[u8]) -> bool {
     is_start || text.split(|&byte| byte == b' ').any(is_end)
 }
 
-/// What precedes the record that ends a line, and the record, if that is exactly as Lackey writes it.
+/// What precedes the record that ends a line, and the record, if it is spelled as Lackey does.
 fn glued_record(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let blank = memchr::memrchr(b' ', line)?;
     let (address, size) = line[blank + 1..].split_at(memchr::memchr(b',', &line[blank + 1..])?);

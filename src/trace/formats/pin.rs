@@ -27,7 +27,8 @@ impl Grammar for Pinatrace {
         // The largest are a processor's saved state.
         if size > 1 << 16 || size > 128 && size % 8 != 0 {
             return Cause::Meaning.record(
-                "its fourth field is no size of an access; to ignore that, pass {address_column} 3 {op_column} 2",
+                "its fourth field is no size of an access; to ignore that, pass \
+                 {address_column} 3 {op_column} 2",
             );
         }
         Ok(Record::Request(op, Region::of(address, size)))

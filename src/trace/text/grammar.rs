@@ -23,7 +23,7 @@ pub enum Evidence {
 /// One spelling of a text format.
 pub trait Grammar: Send + Sync + 'static {
     const EVIDENCE: Evidence = Evidence::Columns;
-    /// Whether its usual line fits a block, and is a [simple](crate::trace::sink::Sink::take_simple) record.
+    /// Whether its usual line fits a block, and is a [simple](Sink::take_simple) record.
     const IS_SIMPLE: bool = true;
     /// The names of its [stages](Record::Stage).
     const STAGES: &[&str] = &[];

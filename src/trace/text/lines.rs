@@ -238,7 +238,7 @@ impl Syntax for Lines {
                     ends,
                 };
                 let mut taken = self.grammar.take_simple(lanes, strip, sink);
-                // Lines that are not simple come alone in some files, and one after another in others.
+                // Lines that are not simple come alone in some files, and in runs in others.
                 stride = if taken > 0 {
                     1
                 } else {

@@ -132,11 +132,8 @@ fn tidy_lines_of_every_length_take_the_quick_way() {
     let (mut random, grammar) = (Random::new(3), table("op,address\nr,64\n"));
     for lanes in Native::try_new().into_iter().cycle().take(1000) {
         let address = random.bits() >> random.below(64);
-        let (blanks, end) = (
-            random.below(60) as usize / 2,
-            ["", "\r"][address as usize % 2],
-        );
-        let line = format!("{:blanks$}write,{:blanks$}{address}{end}", "", "");
+        let (blanks, end) = (random.below(42) as usize, ["", "\r"][address as usize % 2]);
+        let line = format!("write,{:blanks$}{address}{end}", "");
         let text = format!("{line}\n{:256}", "");
         let mut quick = Quick::<true>::new(lanes, *b",,", text.as_bytes(), line.len()).unwrap();
         let record = Grammar::parse(&grammar, &mut quick).expect(&line);

@@ -216,6 +216,7 @@ fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_i
         ("addr,op\n0x40,R\n4096,W", "radix"),
         ("lba,blk_cnt,op\n8,16,R", "size_column"),
         ("offset,size,op\n808,8,R\n1600,16,W", "address_unit"),
+        ("pc,is_write\n0x4010,1", "no known column"),
         ("vpn,len,op\n8,2,R", "size_unit"),
         ("offset,src_dev,op\n0,1,R\n0,2,W", "device_column"),
         ("vpn,n_loads\n8,3\n9,1", "a row for each access"),

@@ -202,7 +202,8 @@ fn trial(table: &Table, body: &[u8]) -> Result<(String, bool), String> {
     let (address, rows) = (first.address, requests.len());
     Ok((
         format!(
-            "the first access is then a {kind}{size} at {address:#x}, and {writes} of the first {rows} rows write"
+            "the first access is then a {kind}{size} at {address:#x}, and {writes} of the \
+             first {rows} rows write"
         ),
         skips,
     ))

@@ -182,8 +182,8 @@ impl Table {
             if !bound.holds(line.column(*at)?.next()?) {
                 return Cause::Unreadable.field(
                     line.column(*at)?.next()?,
-                    "is in a column that was ignored, since its first rows changed nothing; name it \
-                     in {size_column} or {device_column}, or remove it if it is neither",
+                    "is in a column that was ignored, since its first rows changed nothing; name \
+                     it in {size_column} or {device_column}, or remove it if it is neither",
                 );
             }
         }

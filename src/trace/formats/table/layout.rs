@@ -177,7 +177,8 @@ fn radix(table: &TableSample<'_>, at: usize, earlier: Option<Radix>) -> Judged<(
     };
     match (shown, earlier) {
         (Some(shown), Some(earlier)) if shown != earlier => doubt(format!(
-            "its addresses are {shown}, but the other files' are {earlier}, and a trace has one radix"
+            "its addresses are {shown}, but the other files' are {earlier}, and a trace has one \
+             radix"
         )),
         (Some(radix), _) | (_, Some(radix)) => Ok((radix, false)),
         _ if cells.mostly(|cell| matches!(cell.len(), 8 | 16) && cell[0] == b'0') => {
@@ -219,7 +220,8 @@ impl Layout {
         let mark = one("op_column", &given.op)?.unwrap_or_else(|| mark_column(table));
         let named = address_columns(table, page_bytes);
         let alone = (table.width() <= 1 + usize::from(mark.is_some()))
-            .then_some(usize::from(mark == Some(0)));
+            .then_some(usize::from(mark == Some(0)))
+            .filter(|&at| !table.name(at).is_time_or_instruction());
         let address = one("address_column", &given.address)?.flatten();
         let Some(address) = address.or(named.first().copied()).or(alone) else {
             return Ok(None);

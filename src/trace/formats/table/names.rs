@@ -83,8 +83,8 @@ pub const TOTAL_WORDS: &str = "read write load store access count cnt ref refere
 /// A word that starts with one of these outweighs those.
 const HARMLESS: &str = "time tick cycle clock inst icount thread cpu core node socket seq lat dur \
     delay gap wait weight hit miss level line version value data channel rank bank row col offset \
-    addr unnamed queue qd qlen depth inflight retr error util type model driver volt temp prio cache \
-    pagesize filesize capacity iter loop pass round epoch run free used avail";
+    addr unnamed queue qd qlen depth inflight retr error util type model driver volt \
+    temp prio cache pagesize filesize capacity iter loop pass round epoch run free used avail";
 
 /// A header cell.
 pub struct Name {

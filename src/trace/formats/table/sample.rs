@@ -23,7 +23,7 @@ pub struct TableSample<'a> {
     body: &'a [u8],
 }
 
-/// The last early line that names an address or one of `given`, and that could head a table of the next line.
+/// The last early line that names an address or one of `given`, and could head the next.
 fn named_header<'a>(
     sample: &'a [u8],
     given: &[String],
