@@ -27,7 +27,9 @@ def test_a_law_is_the_command_lines(law, printed):
     line = (
         "closed-form TRACE --dram 10% --nvm rest --metric nvm_total_writes --over threshold=0..32"
     )
-    assert law.to("latex", label="eq:w") == printed(line + " --to latex --label eq:w")
+    ours, theirs = law.to("latex", label="eq:w"), printed(line + " --to latex --label eq:w")
+    # The remarks above differ, for they name options.
+    assert ours[ours.index(r"\begin") :] == theirs[theirs.index(r"\begin") :]
     assert law.to_sympy() == sympy.sympify(printed(line + " --to sympy"), rational=True)
     assert not law.to_sympy().atoms(sympy.Float)
 
@@ -93,6 +95,12 @@ def test_a_formula_is_the_command_lines(printed, options, line):
     formula = tierform.formula(**options)
     assert formula.to_sympy() == sympy.sympify(printed(f"formula {line} --to sympy"), rational=True)
     assert formula.to("c") == printed(f"formula {line} --to c")
+
+
+def test_a_formula_asked_for_in_latex_still_gives_sympy():
+    formula = tierform.formula(state=iter([2, 2]), to="latex", rename={"eviction": r"\zeta"})
+    assert r"\zeta" in formula._repr_latex_()
+    assert formula.to_sympy() == tierform.formula(state="2,2").to_sympy()
 
 
 def test_notebooks_get_names_escaped(accesses):

@@ -14,6 +14,9 @@ import tierform
 SIZES = {"dram": "10%", "nvm": "rest"}
 ENDLESS = {"dram": "1..250", "nvm": "rest", "threshold": "0..9999", "model": "simulated"}
 
+# A run in a shell's background starts with the signal ignored, and so would its children.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 @pytest.mark.parametrize(
     ("options", "message"),
@@ -83,11 +86,7 @@ def test_the_command_exits_as_the_binary_does(command, trace):
     flags = [f"--{key}={value}" for key, value in ENDLESS.items()]
     for is_interrupted in (True, False):
         with subprocess.Popen(
-            [command, "sweep", trace, *flags, "--csv"],
-            stdout=PIPE,
-            stderr=PIPE,
-            # A test run in the background of a shell ignores the signal, and so would its child.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            [command, "sweep", trace, *flags, "--csv"], stdout=PIPE, stderr=PIPE
         ) as child:
             child.stdout.readline()
             child.send_signal(signal.SIGINT) if is_interrupted else child.stdout.close()

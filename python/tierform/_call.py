@@ -75,6 +75,10 @@ def plain(value: Any, key: str) -> Any:
     raise ValueError(f"`{key}`: give text, a number, a list or a dictionary, not {value!r:.60}")
 
 
+def keywords(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: own if key == "progress" else plain(own, key) for key, own in options.items()}
+
+
 class Meter:
     """Tells a function of progress, or for `True` shows it on standard error."""
 
@@ -131,8 +135,8 @@ def call(
     is_quiet: bool = False,
 ) -> Any:
     """Runs a command. `wrap` makes the answer from its result and its notes."""
-    request = {key: plain(value, key) for key, value in options.items() if key != "progress"}
-    with Meter(options.get("progress")) as meter:
+    request = keywords(options)
+    with Meter(request.pop("progress", None)) as meter:
         job = _native.start(command, request, sources(inputs))
         wait(job, meter)
 

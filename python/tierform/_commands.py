@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Unpack, cast
 
 from . import _html, _native
 from ._answers import Answer, Record, Report, Table
-from ._call import Encoded, Meter, call
+from ._call import Encoded, Meter, call, keywords
 from ._formulas import Formula, Law
 
 if TYPE_CHECKING:
@@ -101,14 +101,16 @@ def validate(*inputs: Input, **options: Unpack[_options.Validate]) -> Table:
 @documented
 def closed_form(*inputs: Input, **options: Unpack[_options.ClosedForm]) -> Law:
     """Gives metrics as short formulas in a threshold, a chance or a size."""
-    law = partial(Law, options=options, inputs=inputs)
-    return cast(Law, call("closed_form", options, inputs, law))
+    request = keywords(options)
+    law = partial(Law, options=request, inputs=inputs)
+    return cast(Law, call("closed_form", request, inputs, law))
 
 
 @documented
 def formula(**options: Unpack[_options.Formula]) -> Formula:
     """Gives one state's formula, every state's as a series, or the chain's transitions."""
-    return cast(Formula, call("formula", options, (), partial(Formula, options=options)))
+    request = keywords(options)
+    return cast(Formula, call("formula", request, (), partial(Formula, options=request)))
 
 
 @documented

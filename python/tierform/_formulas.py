@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _expression, _native
 from ._answers import Answer
-from ._call import Encoded, call, plain
+from ._call import Encoded, call
 
 if TYPE_CHECKING:
     from . import _options
 
 # The options of a call that also hold for its answer in any other language.
-LASTING = ("form", "by", "terms", "rename")
+LASTING = ("form", "by", "terms")
 NOTEBOOK_POINTS = 480
 # MathJax takes seconds over more.
 MOST_LATEX = 20_000
@@ -33,8 +33,7 @@ class Formula(Answer):
         self, native: _native.Answer, notes: list[str], options: Mapping[str, Any], inputs: Any = ()
     ) -> None:
         super().__init__(native, notes)
-        styling = {"progress", *dict(_native.options("export"))}.difference(LASTING)
-        self._options = {key: plain(own, key) for key, own in options.items() if key not in styling}
+        self._options = {key: own for key, own in options.items() if key != "progress"}
         # Only a fit can be encoded. Any other formula is asked for again in each language.
         self._inputs = inputs if self._fetch("expression") is None else None
 
@@ -43,12 +42,16 @@ class Formula(Answer):
 
     def to(self, target: str, /, **options: Unpack[_options.Styling]) -> str:
         """As text, latex, sympy, python, c, mathematica, json or prism, as `--to` prints it."""
-        style = {**options, "to": target}
+        is_same = target == self._options.get("to")
+        # LaTeX takes names that no other language does.
+        lasting = LASTING if self._options.get("to") == "latex" else (*LASTING, "rename")
+        keys = dict(_native.options("export"))
+        style = {key: self._options.get(key) if is_same or key in lasting else None for key in keys}
+        style |= {**options, "to": target}
         if self._inputs is not None:
             again = call(self._COMMAND, self._options | style, self._inputs, Answer, is_quiet=True)
             return f"{again}\n"
-        lasting = {key: own for key, own in self._options.items() if key in LASTING}
-        return str(call("export", lasting | style, [Encoded("law", self._part("expression"))]))
+        return str(call("export", style, [Encoded("law", self._part("expression"))]))
 
     @cached_property
     def _tree(self) -> ast.expr:
@@ -60,7 +63,7 @@ class Formula(Answer):
 
     def _latex_lines(self) -> list[str]:
         """What MathJax and KaTeX can show: no comments, labels or tables."""
-        text = re.sub(r"(?m)^%.*\n", "", self.to("latex", width=NOTEBOOK_POINTS))
+        text = re.sub(r"(?m)^%.*\n", "", self.to("latex", width=NOTEBOOK_POINTS, standalone=False))
         if len(text) > MOST_LATEX or r"\begin{tabular}" in text:
             return []
         text = re.sub(r"\\label\{[^}]*\}|\\notag", "", text)

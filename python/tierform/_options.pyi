@@ -95,6 +95,7 @@ class Styling(Request, total=False):
     rename: Pairs
     standalone: bool
     width: One
+    label: Text
 
 class Export(Styling, total=False):
     to: Text
