@@ -6,7 +6,7 @@ use std::io::Cursor;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tierform::Error;
-use tierform::memory::{Metric, Model, PageSize, Policy};
+use tierform::memory::{Memory, Metric, Model, PageSize, Policy};
 use tierform::model::{Setup, Workload};
 use tierform::profile::{Profile, Profiler};
 use tierform::trace::{Input, TraceOptions};
@@ -89,6 +89,42 @@ fn a_version_2_profile_opens_with_its_miniature() {
     assert!(
         (calibrated / simulated - 1.0).abs() < 0.1,
         "{calibrated}, not {simulated}"
+    );
+}
+
+#[test]
+fn a_version_2_profile_that_was_sampled_in_time_answers_with_a_warning() {
+    let bytes = include_bytes!("../fixtures/v2-stretches.profile").to_vec();
+    let workload = Workload::from_profile("loop", Profile::from_bytes(bytes).unwrap());
+    let (memory, setup) = (
+        Memory::new(4, 6, Policy::two_lru(0)).unwrap(),
+        Setup::default(),
+    );
+    let record = workload
+        .evaluate(Model::Calibrated, &memory, &setup)
+        .unwrap();
+    // It loops over ten pages, so each of its 400,000 accesses but the first few demotes one.
+    assert!((record.get(Metric::Demotions).unwrap() / 4e5 - 1.0).abs() < 0.01);
+    let doubts = workload.doubts(&[record], &setup).concat();
+    assert!(doubts.contains("profile the trace again"), "{doubts}");
+}
+
+#[test]
+fn a_version_3_profile_opens_with_its_totals() {
+    let scratch = Scratch::new();
+    scratch.write("trace", include_bytes!("../fixtures/v1.trace.xz"));
+    scratch.write("saved", include_bytes!("../fixtures/v3.profile"));
+    let nvm_reads = |input: &str| {
+        let call = format!("eval {input} --dram 20% --nvm rest --policy first-touch");
+        number(&scratch.records(&call)[0], "nvm_reads")
+    };
+    assert_eq!(
+        nvm_reads("saved --model calibrated"),
+        nvm_reads("trace --cache 4KiB,2 --warmup 100 --model simulated")
+    );
+    assert_eq!(
+        number(&scratch.json("profile saved"), "miniature_share"),
+        0.25
     );
 }
 

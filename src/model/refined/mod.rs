@@ -88,7 +88,7 @@ impl Case {
 
 impl Refined<'_> {
     /// Each memory must have a page.
-    pub(in crate::model) fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
+    pub(super) fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
         let by_chance = |chance| {
             Queues::new(self, sizes, move |shapes, _| {
                 probabilistic::fates(shapes, chance)

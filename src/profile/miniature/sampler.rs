@@ -14,7 +14,7 @@ use crate::trace::dense::boxed;
 const CANDIDATES: u64 = 2;
 
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
-pub(in crate::profile) struct Sampler {
+pub(crate) struct Sampler {
     budget: Budget,
     pub totals: Totals,
     warmup: u64,
