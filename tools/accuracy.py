@@ -43,7 +43,8 @@ def cases(trace: Path, work: Path, policies: str, models: list[str]) -> list[Cas
         for model in models:
             margins = "--margins" if model == "calibrated" else ""
             answers[model] = records(f"{sweep} --model {model} {margins}", profile)
-        found += [dict(zip(answers, each)) for each in zip(*answers.values(), strict=True)]
+        for each in zip(*answers.values(), strict=True):
+            found.append(dict(zip(answers, each, strict=True)))
     return found
 
 
@@ -87,7 +88,8 @@ def main() -> None:
     for trace in sorted(args.folder.glob(f"{args.group}/*.txt")):
         found = cases(trace, args.work, args.policy, models)
         own = found[0]["calibrated"]
-        sizes = [own["accesses"] / 1e6, own["footprint"], own["footprint"] * own["miniature_share"]]
+        pages = own["cold_misses"]
+        sizes = [own["accesses"] / 1e6, pages, pages * own["miniature_share"]]
         cells = [f"{size:,.0f}" for size in sizes]
         row(trace.stem, trace.parent.name, *cells, errors(found, "calibrated", "nvm_total_writes"))
         for case in found:
