@@ -24,7 +24,7 @@ def module_of(file: Path) -> Module:
 
 def code_of(file: Path) -> str:
     code = re.split(r"#\[cfg\(test\)\]\n(?:pub\S* )?mod \w+ \{", file.read_text())[0]
-    return re.sub(r"//.*", "", code)
+    return re.sub(r"//.*|(?<=pub)\(in [\w:]+\)", "", code)
 
 
 CODE = {
