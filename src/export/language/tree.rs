@@ -74,7 +74,7 @@ impl Tree<'_> {
             }
             Math::Quotient(above, below) => {
                 let is_number = matches!(**below, Math::Exact(_) | Math::Float(_));
-                if let Some(divide) = syntax.divide.filter(|_| !is_number) {
+                if let Some(divide) = syntax.divide.filter(|_| !is_number || **below == 0.into()) {
                     let parts = [above, below].map(|part| self.print(part));
                     return ((syntax.call)(divide, &parts), ATOM);
                 }

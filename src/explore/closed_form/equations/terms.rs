@@ -130,14 +130,14 @@ impl Terms<'_, '_> {
     }
 
     fn constant_name(&self, quantity: Field, id: &str, meaning: &str) -> Name {
-        let meaning = format!("in {quantity}, {meaning}");
         if self.quantities.len() == 1 {
             return self.writer.name(id, meaning);
         }
+        // The remarks explain these by class. One by one they would fill a page.
         let (letter, number) = (&id[..1], &id[2..]);
         let name = self
             .writer
-            .name(&format!("{quantity}_{letter}{number}"), meaning);
+            .name(&format!("{quantity}_{letter}{number}"), "");
         let tag = names::tag(quantity);
         name.latex(format!(r"{letter}_{{{number}}}^{{\mathrm{{{tag}}}}}"))
     }

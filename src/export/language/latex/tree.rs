@@ -43,6 +43,8 @@ fn bracketed(atoms: Vec<Atom>, [open, close]: [&str; 2]) -> Vec<Atom> {
     followed_by(opened, &format!("{right}{close}"))
 }
 
+/// A bracket of up to this many points stays on one line.
+const UNBROKEN: f64 = 40.0;
 const ROUND: [&str; 2] = ["(", ")"];
 
 impl Setter<'_> {
@@ -54,7 +56,10 @@ impl Setter<'_> {
 
     fn factor(&self, math: &Math) -> Vec<Atom> {
         match math {
-            Math::Sum(_) | Math::Negative(_) => bracketed(self.atoms(math), ROUND),
+            Math::Sum(_) | Math::Negative(_) => match bracketed(self.atoms(math), ROUND) {
+                short if total_width(&short) <= UNBROKEN => atom(joined(&short)),
+                long => long,
+            },
             _ => self.atoms(math),
         }
     }
