@@ -22,7 +22,7 @@ cd "$folder"
 # NVM's writes as one law in the threshold and DRAM's size, and drawn over the model's points.
 "$tierform" closed-form python.profile --nvm rest --metric nvm_total_writes \
   --over threshold=0..32 --over dram=2%..20% --max-terms 5 --to latex --label eq:writes \
-  --plot law.tex --no-title --plot-size 250x225pt > constants.tex
+  --plot law.tex --no-title --plot-size 250x205pt > constants.tex
 
 # Three policies in a table.
 "$tierform" sweep python.profile --model calibrated --dram 10% --nvm 20% \
@@ -32,7 +32,7 @@ cd "$folder"
 "$tierform" sweep python.profile --model calibrated --dram 0.5MiB..3.5MiB:0.5MiB --total 4MiB \
   --policy two-lru,probabilistic,clock-dwf --threshold 4 --mig 0.1 \
   --metric memory_ns --relative-to all-dram \
-  --plot split.pdf --no-title --plot-size 250x125pt > /dev/null
+  --plot split.pdf --no-title --plot-size 250x112pt > /dev/null
 
 # The second run fills in the references.
 for _ in 1 2; do
