@@ -160,7 +160,9 @@ def study_optimum(cases: list[Case]) -> None:
         for case in cases:
             best = int(json.loads(case.export(options, "json"))["optimum"]["setting"])
             truth = case.truth(over)
-            there = truth.get(best) or case.simulated(f"{best}", f"--dram 10% --threshold {best}")[0]
+            there = (
+                truth.get(best) or case.simulated(f"{best}", f"--dram 10% --threshold {best}")[0]
+            )
             times = [memory_ns(record, latencies) for record in [there, *truth.values()]]
             regrets.append(times[0] / min(times) - 1)
         print(f"the optimum at {name}: worse than the best by {summary(regrets)}", flush=True)
