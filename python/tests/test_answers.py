@@ -73,9 +73,9 @@ def test_several_metrics_give_dictionaries(app):
 
 def test_an_exact_law_is_evaluated_in_fractions():
     tiny = tierform.profile(
-        addresses=[page << 12 for page in [0, 1, 2, 1, 3, 2, 0]], writes=[0] * 7
+        addresses=[page << 12 for page in [0, 1, 2, 3, 2, 1, 0]], writes=[0] * 7
     )
-    law = tiny.closed_form(dram=1, nvm=1, exact=True)
+    law = tiny.closed_form(dram=2, nvm=2, policy="probabilistic", exact=True)
     exact = law.to_sympy().subs({"hit": sympy.Rational(3, 4), "mig": sympy.Rational(1, 8)})
     assert law(hit=[0.75], mig=0.125).tolist() == [float(exact)]
 

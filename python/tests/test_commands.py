@@ -134,7 +134,7 @@ def test_policies_and_devices_can_be_dictionaries(app, tmp_path):
 
 
 def test_the_stubs_name_every_option():
-    stubs = ast.parse(Path(tierform.__file__).with_name("_options.pyi").read_text())
+    stubs = ast.parse(Path(tierform.__file__).with_name("_options.py").read_text())
     groups = {node.name: node for node in stubs.body if isinstance(node, ast.ClassDef)}
 
     def keys(name):

@@ -12,7 +12,7 @@ from . import _html, _native
 from ._call import Encoded, call, wait
 
 if TYPE_CHECKING:
-    import pandas
+    import pandas as _pandas
 
     from . import _options
 
@@ -124,7 +124,7 @@ class Rows(Answer):
             raise ValueError(f"{format!r} is no table format; give text, csv, json or latex")
         return self._part(format).decode()
 
-    def to_pandas(self) -> pandas.DataFrame:
+    def to_pandas(self) -> _pandas.DataFrame:
         """Every field of every row. Sizes are integers, and estimates are floats."""
         import numpy
         import pandas

@@ -20,8 +20,7 @@ if TYPE_CHECKING:
     from . import _options
     from ._arrays import Arrays
 
-    Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
-
+Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -63,7 +62,7 @@ def profile(
 
 
 @documented
-def record(program: Sequence[_options.Path], /, **options: Unpack[_options.Record]) -> Workload:
+def record(program: Sequence[_options.Path], **options: Unpack[_options.Record]) -> Workload:
     """Runs a program, given with its arguments as a list, and profiles what reaches memory."""
     return cast(Workload, call("record", {**options, "program": program}, (), Workload))
 

@@ -13,9 +13,11 @@ Pairs: TypeAlias = Texts | Mapping[str, Many]
 # A name, a file, or the file's keys.
 Choice: TypeAlias = Path | Mapping[str, Any]
 
+
 class Request(TypedDict, total=False):
     threads: One
     progress: bool | Callable[[str, int, int | None], object] | None
+
 
 class Reading(Request, total=False):
     format: Text
@@ -38,12 +40,14 @@ class Reading(Request, total=False):
     size_unit: Text
     separator: Text
 
+
 class Parameters(TypedDict, total=False):
     threshold: Many
     write_threshold: Many
     mig: Many
     expiration: Many
     param: Pairs
+
 
 class Memory(Parameters, total=False):
     dram: Many
@@ -54,6 +58,7 @@ class Memory(Parameters, total=False):
     define: Pairs
     max_configurations: One
 
+
 class Setup(TypedDict, total=False):
     devices: Choice | Iterable[Choice]
     set: Pairs
@@ -63,10 +68,12 @@ class Setup(TypedDict, total=False):
     seed: One
     miniature_alone: bool
 
+
 class Formats(TypedDict, total=False):
     json: bool
     csv: bool
     latex: bool
+
 
 class Records(Formats, total=False):
     columns: Texts
@@ -74,6 +81,7 @@ class Records(Formats, total=False):
     relative_to: One
     caption: Text
     label: Text
+
 
 class Drawing(Request, total=False):
     title: Text
@@ -85,8 +93,10 @@ class Drawing(Request, total=False):
     plot_size: Text
     force: bool
 
+
 class Plot(Drawing, total=False):
     plot: Path | None
+
 
 class Styling(Request, total=False):
     form: Text
@@ -97,8 +107,10 @@ class Styling(Request, total=False):
     width: One
     label: Text
 
+
 class Export(Styling, total=False):
     to: Text
+
 
 class Profile(Reading, Plot, total=False):
     output: Path | None
@@ -106,9 +118,11 @@ class Profile(Reading, Plot, total=False):
     pairs: bool
     head: One
 
+
 class Accesses(Reading, total=False):
     name: Text
     length: One
+
 
 class Record(Request, total=False):
     output: Path | None
@@ -120,12 +134,15 @@ class Record(Request, total=False):
     miniature: One
     force: bool
 
+
 class Eval(Reading, Memory, Setup, Records, total=False): ...
+
 
 class Sweep(Eval, Plot, total=False):
     join: bool
     metric: Text
     margins: bool
+
 
 class Tune(Eval, Plot, total=False):
     minimize: Texts
@@ -136,6 +153,7 @@ class Tune(Eval, Plot, total=False):
     summary: Text
     check: bool
 
+
 class Report(Reading, Parameters, Formats, Plot, total=False):
     devices: Choice
     set: Pairs
@@ -145,9 +163,11 @@ class Report(Reading, Parameters, Formats, Plot, total=False):
     model: Text
     seed: One
 
+
 class Validate(Reading, Memory, Setup, Formats, Plot, total=False):
     per_trace: bool
     grid: Text
+
 
 class ClosedForm(Reading, Memory, Setup, Export, Plot, total=False):
     metric: Texts
@@ -162,6 +182,7 @@ class ClosedForm(Reading, Memory, Setup, Export, Plot, total=False):
     exact: bool
     term_limit: One
 
+
 class Formula(Parameters, Export, total=False):
     family: Text
     policy: Choice
@@ -175,6 +196,7 @@ class Formula(Parameters, Export, total=False):
     bank: Path | None
     term_limit: One
 
+
 class BankBuild(Request, total=False):
     family: Texts
     max_r: One
@@ -184,8 +206,10 @@ class BankBuild(Request, total=False):
     term_limit: One
     force: bool
 
+
 class BankInfo(Request, total=False):
     json: bool
+
 
 class BankVerify(Request, total=False):
     seed: One
