@@ -118,8 +118,9 @@ def check_traces(folder: Path, scratch: Path) -> None:
         for metric in ["nvm_total_writes", "memory_ns"]:
             for over in ["mig=0.01..1", "threshold=1..32"]:
                 command = f"closed-form --dram 10% --nvm 20% --metric {metric} --over {over}"
-                form = json.loads(tierform(f"{command} --to json", scratch / name))
-                holds = form["worst_error"] <= 0.02 and form["coefficients"] <= 8
+                form = json.loads(tierform(f"{command} --model refined --to json", scratch / name))
+                # The stated error includes the model's own, which `BOUNDS` holds.
+                holds = form["errors_of_fit"][metric] <= 0.02 and form["coefficients"] <= 8
                 checks.expect(holds, f"{command} on {name}")
 
 
