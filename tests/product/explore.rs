@@ -174,7 +174,7 @@ fn a_file_name_stays_text_in_every_output() {
             .unwrap();
         String::from_utf8(output.stdout).unwrap()
     };
-    assert!(run("--csv --plot plot.svg").contains("\"'=<b>&\"\"x\"\",$_%\\{\n\u{1}é.trace\""));
+    assert!(run("--csv --plot plot.svg").contains("\"'=<b>&\"\"x\"\",$_%\\{\n\u{fffd}é.trace\""));
     let svg = String::from_utf8(scratch.read("plot.svg")).unwrap();
     assert!(svg.contains("=&#60;b&#62;&#38;&#34;x") && !svg.contains('\u{1}'));
     assert!(run("--latex").contains("=\\textless{}b\\textgreater{}\\&\\texttt{\\char34}x\\texttt{\\char34},\\$\\_\\%\\textbackslash{}\\{"));
