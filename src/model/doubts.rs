@@ -17,6 +17,8 @@ pub const CHECKING_BUDGET: Budget = Budget {
 };
 /// The relative error that is worth a note.
 const TOLERANCE: f64 = 0.1;
+/// A smaller difference in any metric is rounding, which beside a true 0 looks like 100%.
+const ROUNDING: f64 = 1e-6;
 /// The most records of a model that are checked.
 const CHECKS: usize = 32;
 /// A miniature's memory of fewer frames cannot check another model.
@@ -113,7 +115,11 @@ fn worst<'a>(checks: impl Iterator<Item = (&'a Record, Counts)>) -> Option<(f64,
     let errors = checks.take(CHECKS).flat_map(|(record, counts)| {
         let mut other = record.clone();
         other.counts = counts;
-        let error = move |&metric| Some((record.error(&other, metric)?, metric, record.memory));
+        let error = move |&metric: &Metric| {
+            let difference = record.get(metric)? - other.get(metric)?;
+            let error = record.error(&other, metric)?;
+            (difference.abs() > ROUNDING).then_some((error, metric, record.memory))
+        };
         Metric::JUDGED.iter().filter_map(error)
     });
     let worst = errors.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
