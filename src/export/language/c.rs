@@ -139,6 +139,16 @@ fn definition(function: &Function) -> String {
         .collect();
     let mut text = comments(&remarks, "/*", " */");
     text += &(signature(&name.text, &function.parameters) + "\n{\n");
+    // A count that does not vary takes the variables like any other, and must not be warned of.
+    let is_break = |c: char| !c.is_ascii_alphanumeric() && c != '_';
+    let code = function.assignments.iter().map(|step| &step.1);
+    let code = code.chain([result]);
+    let words: BTreeSet<&str> = code.flat_map(|line| line.split(is_break)).collect();
+    for name in &function.parameters {
+        if !words.contains(name.as_str()) {
+            text += &format!("    (void){name};\n");
+        }
+    }
     let mut declared = BTreeSet::new();
     for (name, value) in &function.assignments {
         let declaration = if declared.insert(name) { "double " } else { "" };
