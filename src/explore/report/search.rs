@@ -31,7 +31,7 @@ fn rounded(parameter: &Parameter, value: f64) -> f64 {
     }
 }
 
-/// The default, both extremes, and a wide range in powers of 4, as far as the parameter takes them.
+/// The default, and a wide range in powers of 4, as far as the parameter takes them.
 fn wide_range(parameter: &Parameter, accesses: u64) -> Vec<f64> {
     let default = parameter.default().filter(|value| value.is_normal());
     let middle = match parameter.kind() {
@@ -43,8 +43,7 @@ fn wide_range(parameter: &Parameter, accesses: u64) -> Vec<f64> {
         ParameterKind::Period => default.unwrap_or(accesses as f64 / 256.0),
     };
     let powers = (-3..=3).map(|power| rounded(parameter, libm::ldexp(middle, 2 * power)));
-    let plain = parameter.default().into_iter().chain([0.0, f64::INFINITY]);
-    let all = plain.chain(powers);
+    let all = parameter.default().into_iter().chain(powers);
     all.filter(|&x| parameter.check(x).is_ok()).collect()
 }
 
@@ -75,7 +74,8 @@ impl Settings {
     }
 
     /// The setting with the least slowdown, by changing one parameter at a time from `start`, or
-    /// else from the defaults. Of equals it takes the one that writes less to NVM, and then the first.
+    /// else from the defaults. Of equals it takes the one that writes less to NVM, then one
+    /// that switches a rule off, and then the first.
     pub fn best(
         &self,
         start: Option<Policy>,
@@ -97,7 +97,7 @@ impl Settings {
             values[at] = value;
             if self.axes[at].parameter.check(value).is_ok() && !tried.contains(&values) {
                 let cost = cost(&values)?;
-                if cost < least {
+                if cost < least || (cost == least && value.is_infinite()) {
                     (least, *best) = (cost, values.clone());
                 }
                 tried.push(values);
@@ -113,6 +113,11 @@ impl Settings {
                     for value in [best[at] / step, best[at] * step] {
                         offer(&mut best, at, rounded(axis.parameter, value))?;
                     }
+                }
+                // The extremes come last, for no step leads away from them.
+                if axis.is_open {
+                    offer(&mut best, at, 0.0)?;
+                    offer(&mut best, at, f64::INFINITY)?;
                 }
             }
         }
