@@ -36,6 +36,7 @@ POINT = {
 EVERY_VALUE = ",".join(f"{name}={x}" for name, x in POINT.items())
 POINT |= {"threshold": Fraction(5), "r": Fraction(6), "u": Fraction(4)}
 POINT |= {"dram_pages": Fraction(300), "move_ns": Fraction(700), "move_gb_per_s": Fraction(9)}
+POINT |= {"disk_ns": Fraction(10**6)}
 POINT |= {"dram_room": Fraction(1), "nvm_room": Fraction(1)}
 LATENCIES = {"dram_read_ns": 80, "dram_write_ns": 80, "nvm_read_ns": 170, "nvm_write_ns": 170}
 POINT |= {name: Fraction(time) for name, time in LATENCIES.items()}
@@ -304,7 +305,7 @@ def check_two_variables(profile: Path, scratch: Path) -> None:
         expressions = [sympy.sympify(tierform(law, "sympy"))]
         expressions += [from_mathematica(tierform(law, "mathematica"))]
         for pages in [50, 100, 237, 400, 900]:
-            point = POINT | {"dram_pages": Fraction(pages), "disk_ns": Fraction(10**6)}
+            point = POINT | {"dram_pages": Fraction(pages)}
             found = [run_c(c, scratch, point), *(value(one, point) for one in expressions)]
             expected = run_python(python, point)
             checks.expect(all(is_close(got, expected) for got in found), f"{law}: {found}")

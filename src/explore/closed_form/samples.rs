@@ -11,7 +11,7 @@ use crate::memory::{Field, Model, Record};
 /// The passes over a streamed page whose steps are looked at from both sides.
 const PASSES: u32 = 4;
 /// Each count up to this is evaluated, since one more there can be a jump that no neighbour shows.
-const SMALL: u32 = 32;
+const SMALL: u32 = 64;
 /// The accesses that may be simulated to try every size: about a second's worth.
 const SIMULATED_ACCESSES: f64 = 2.5e8;
 /// How many of the roughest points have the gaps beside them halved in a round.
