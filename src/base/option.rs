@@ -57,6 +57,10 @@ impl Spelling {
         };
         message.split_inclusive(END).map(spelled).collect()
     }
+
+    pub(crate) fn apply_to_all(self, messages: Vec<String>) -> Vec<String> {
+        messages.iter().map(|message| self.apply(message)).collect()
+    }
 }
 
 #[cfg(test)]

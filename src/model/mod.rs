@@ -208,6 +208,10 @@ impl Workload {
     /// [judged](crate::memory::Metric::JUDGED) metric gets a note. So does `calibrated` where its
     /// margin cannot be trusted.
     pub fn doubts(&self, records: &[Record], setup: &Setup) -> Vec<String> {
+        crate::Spelling::Key.apply_to_all(self.unspelled_doubts(records, setup))
+    }
+
+    pub(crate) fn unspelled_doubts(&self, records: &[Record], setup: &Setup) -> Vec<String> {
         let mut check = SpotCheck::default();
         (records.iter()).for_each(|record| check.offer(&self.profile, record));
         check.doubts(self.calibrated(), setup)

@@ -22,7 +22,7 @@ pub struct Setup {
     pub hit: Option<f64>,
     /// A bank for `markov` to use beside the built-in one.
     pub bank: Option<Arc<Bank>>,
-    /// Whether `calibrated` works out [margins](Record::margin), which takes longer.
+    /// Whether `calibrated` works out [margins](crate::memory::Record::margin), which takes longer.
     pub margins: bool,
     /// Makes `calibrated` the scaled simulation of the miniature, as a yardstick for it.
     #[doc(hidden)]

@@ -204,6 +204,10 @@ impl Profile {
 
     /// Reasons to doubt results from this profile, each with its fix.
     pub fn warnings(&self) -> Vec<String> {
+        crate::Spelling::Key.apply_to_all(self.unspelled_warnings())
+    }
+
+    pub(crate) fn unspelled_warnings(&self) -> Vec<String> {
         let cache = self.reading.cache;
         let no_writes = (self.writes() == 0).then(|| {
             let (cause, fix) = match cache {

@@ -214,7 +214,7 @@ fn pass_on_doubts(study: &Study, workload: &Workload, is_new: bool) {
     let (name, profile) = (workload.name(), workload.profile());
     let notes = profile.reading().notes.iter().filter(|_| is_new);
     notes.for_each(|note| study.note(note));
-    for warning in profile.warnings() {
+    for warning in profile.unspelled_warnings() {
         study.warn(format_args!("{name}: {warning}"));
     }
 }

@@ -214,7 +214,7 @@ fn warn_of_gaps(study: &Study, name: &str, recording: &Recording) {
             "Lackey's trace of {name} breaks off, as it does at an exec; {fix}"
         ));
     }
-    for warning in profile.warnings() {
+    for warning in profile.unspelled_warnings() {
         study.warn(format_args!("{name}: {warning}"));
     }
 }

@@ -104,7 +104,7 @@ pub(super) fn warn_of_doubts(
     records: &[Record],
     setup: &Setup,
 ) -> bool {
-    let mut doubts = workload.doubts(records, setup);
+    let mut doubts = workload.unspelled_doubts(records, setup);
     let mut laws = Vec::from_iter(records.iter().flat_map(|own| workload.broken_laws(own)));
     laws.sort();
     laws.dedup();

@@ -49,7 +49,7 @@ fn drifting(accesses: u64, pages: u64) -> impl Iterator<Item = (u64, bool)> {
         let hot =
             noise(burst) % (1 + noise(!burst) % (pages / 4 + 1)) + time * pages / accesses / 2;
         let page = if burst % 4 == 0 { burst / 4 } else { hot };
-        (page % pages, noise(time << 20) % 3 == 0)
+        (page % pages, noise(time << 20).is_multiple_of(3))
     })
 }
 

@@ -9,7 +9,7 @@ use tierform::study::{
     self, EvalRequest, Observer, Options, ProfileRequest, Progress, SweepRequest, TuneRequest,
 };
 use tierform::trace::Input;
-use tierform::{Cancel, Error, Spelling};
+use tierform::{Cancel, Error};
 
 use crate::support::{EXAMPLE, Scratch};
 
@@ -68,13 +68,11 @@ fn a_bad_request_names_keys_and_never_flags() {
 }
 
 #[test]
-fn text_from_below_the_requests_shows_keys_and_a_front_end_can_respell_it() {
+fn text_from_below_the_requests_names_keys_plainly() {
     let trace = Input::stream("cpu", &b" L 04a000,8\n S 04b000,8\n"[..]);
     let profile = Profile::read(vec![trace], &Default::default()).unwrap();
     let warning = profile.warnings().remove(0);
-    assert!(warning.contains("pass `cache`"), "{warning}");
-    let spelled = [Spelling::Key, Spelling::Flag].map(|spelling| spelling.apply(&warning));
-    assert!(spelled[0].contains("`cache` 2MiB") && spelled[1].contains("--cache 2MiB"));
+    assert!(warning.contains("pass `cache` 2MiB"), "{warning}");
 }
 
 #[test]

@@ -51,7 +51,14 @@ fn empty_sink() -> Sink {
     sink
 }
 
-fn outcome(sink: &Sink) -> (&[Access], &[(usize, u64)], &RecordCounts, &[Device]) {
+type Outcome<'a> = (
+    &'a [Access],
+    &'a [(usize, u64)],
+    &'a RecordCounts,
+    &'a [Device],
+);
+
+fn outcome(sink: &Sink) -> Outcome<'_> {
     (
         &sink.accesses,
         &sink.long_requests,

@@ -109,7 +109,9 @@ impl Problem {
     /// The law with one length, or all of them, longer or shorter.
     fn near(&self, law: &Law, stride: usize) -> impl Iterator<Item = Law> {
         let count = law.classes.len();
-        let groups = (0..count).map(|at| at..at + 1).chain([0..count]);
+        let groups = (0..count)
+            .map(|at| at..at + 1)
+            .chain(std::iter::once(0..count));
         let moves = groups.flat_map(|group| [(group.clone(), -1), (group, 1)]);
         let moved = moves.map(move |(group, direction)| {
             let mut moved = law.clone();
@@ -145,6 +147,8 @@ impl Problem {
         let around: Vec<_> = self.slices.iter().map(|s| law.around(s.pages)).collect();
         let mut squares = 0.0;
         for row in 0..law.rows.len() {
+            // The number picks from the rows and the slices too.
+            #[allow(clippy::needless_range_loop)]
             for quantity in 0..law.rows[row].constants.len() {
                 let mut problem = LeastSquares::new(count);
                 for (at, slice) in self.slices.iter().enumerate() {
