@@ -23,6 +23,16 @@ fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
+/// The same in CPU time, to a few milliseconds, where Linux tells it.
+fn cpu_seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let used = || {
+        let times = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+        times.split(' ').next()?.parse::<f64>().ok()
+    };
+    let (before, elapsed) = (used(), seconds(work));
+    (before.zip(used())).map_or(elapsed, |(before, after)| (after - before) / 1e9)
+}
+
 /// One of ten configurations of the benchmark's sweep, which are spread over all three of its axes.
 fn configuration(workload: &Workload, nth: u32) -> Result<Memory> {
     let (percent, nth) = (|share: u32| format!("{share}%").parse(), nth % 10);
@@ -60,7 +70,7 @@ impl Subject {
             configuration(workload, run + 5)?,
         ];
         let simulate = |memory| workload.evaluate(Model::Simulated, &memory, &setup);
-        Ok(seconds(|| memories.map(simulate)) / 2.0)
+        Ok(cpu_seconds(|| memories.map(simulate)) / 2.0)
     }
 
     /// Writes the first accesses in libCacheSim's binary format, and returns their number.

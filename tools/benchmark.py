@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+
 from common import ROOT, Word, records, run, tierform
 from timing import Cells, build, duration, in_process, per_access, process, ratio, table
 
@@ -34,7 +35,8 @@ class Bench:
 
 
 def whole(options: str, *more: Word) -> Timer:
-    return lambda _: process(options, *more).seconds
+    """CPU time, which other work on the machine disturbs least. The command takes one thread."""
+    return lambda _: process(options, *more).cpu_seconds
 
 
 def yardstick(*arguments: Word) -> tuple[float, int]:
@@ -80,7 +82,7 @@ def answers(bench: Bench) -> None:
         one, two = (process(f"profile --threads {n} -o", saved, trace).seconds for n in (1, 2))
         with in_process(trace) as task:
             simulation, slowest = task("simulate 0"), task("estimates")
-        report, law = (process(f"{call} --threads 1", saved).seconds for call in ["report", LAW])
+        report, law = (whole(f"{call} --threads 1", saved)(0) for call in ["report", LAW])
         rows[trace.stem] = {
             "`profile`": f"{duration([two])}, {one / two:.1f}×",
             "file": f"{saved.stat().st_size / 1e6:.1f} MB",
@@ -122,7 +124,9 @@ def growth(bench: Bench) -> None:
 
 def bank(bench: Bench) -> None:
     path, command = bench.work / "big.bank", "bank build --family uniform --max-r 32 --threads 1 -o"
-    flint, own = bench.paired(lambda _: yardstick("flint", 32)[0], whole(command, path))
+    flint, own = bench.paired(
+        lambda _: yardstick("flint", 32)[0], lambda _: process(command, path).seconds
+    )
     info = json.loads(tierform("bank info --json", path))
     assert info["terms"] == yardstick("flint", 32)[1], "FLINT counts other terms"
     cells = {"FLINT": duration(flint), "`bank build`": f"{duration(own)}, {ratio(flint, own)}"}

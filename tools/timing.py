@@ -20,17 +20,19 @@ Task = Callable[[str], Any]
 class Cost(NamedTuple):
     seconds: float
     peak_bytes: int
+    cpu_seconds: float
 
 
 def process(options: str, *more: Word) -> Cost:
     """One whole run of tierform. `options` is split at blanks, and `more` is not."""
-    command = ["/usr/bin/time", "-f", "%M", str(BINARY), *options.split(), *map(str, more)]
+    command = ["/usr/bin/time", "-f", "%M %U %S", str(BINARY), *options.split(), *map(str, more)]
     start = time.perf_counter()
     done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     seconds = time.perf_counter() - start
     if done.returncode != 0:
         sys.exit(f"failed: {' '.join(command)}\n{done.stderr[-3000:]}")
-    return Cost(seconds, 1024 * int(done.stderr.split()[-1]))
+    peak, user, system = done.stderr.split()[-3:]
+    return Cost(seconds, 1024 * int(peak), float(user) + float(system))
 
 
 @cache

@@ -35,9 +35,9 @@ def libcachesim_lru(path: str, pages: int) -> tuple[float, int]:
     """Its own binary format spares it any parsing. Returns the misses."""
     reader = libcachesim.TraceReader(path, libcachesim.TraceType.ORACLE_GENERAL_TRACE)
     cache = libcachesim.LRU(pages, hashpower=max(16, pages.bit_length() + 1))
-    start = time.perf_counter()
+    start = time.process_time()
     miss_ratio = cache.process_trace(reader)[0]
-    return time.perf_counter() - start, round(miss_ratio * reader.get_num_of_req())
+    return time.process_time() - start, round(miss_ratio * reader.get_num_of_req())
 
 
 if __name__ == "__main__":
