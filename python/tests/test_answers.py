@@ -84,7 +84,7 @@ def test_an_exact_law_is_evaluated_in_fractions():
     ("options", "line"),
     [
         ({"state": (2, 2), "unique": "symbol"}, "--state 2,2 --unique symbol"),
-        ({"state": (24, 12, "dram", 0)}, "--state 24,12,dram,0"),
+        ({"state": (10, 6, "dram", 0)}, "--state 10,6,dram,0"),
         ({"state": (2, 2), "rename": {"eviction": "S"}}, "--state 2,2 --rename eviction=S"),
         ({"state": (3, 2), "form": "series"}, "--state 3,2 --form series"),
         ({"form": "series"}, "--form series"),

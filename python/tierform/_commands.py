@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from . import _options
     from ._arrays import Arrays
 
-Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
+_Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -35,7 +35,7 @@ def documented(function: Function) -> Function:
 
 @documented
 def profile(
-    *inputs: Input,
+    *inputs: _Input,
     addresses: ArrayLike | None = None,
     writes: ArrayLike | None = None,
     name: str | None = None,
@@ -68,37 +68,37 @@ def record(program: Sequence[_options.Path], **options: Unpack[_options.Record])
 
 
 @documented
-def eval(*inputs: Input, **options: Unpack[_options.Eval]) -> Record:
+def eval(*inputs: _Input, **options: Unpack[_options.Eval]) -> Record:
     """Estimates one memory's slowdown, hit ratio, access time, NVM writes and lifetime."""
     return cast(Record, call("eval", options, inputs, Record))
 
 
 @documented
-def sweep(*inputs: Input, **options: Unpack[_options.Sweep]) -> Table:
+def sweep(*inputs: _Input, **options: Unpack[_options.Sweep]) -> Table:
     """Evaluates every combination of sizes, policy settings and devices."""
     return cast(Table, call("sweep", options, inputs, Table))
 
 
 @documented
-def tune(*inputs: Input, **options: Unpack[_options.Tune]) -> Table:
+def tune(*inputs: _Input, **options: Unpack[_options.Tune]) -> Table:
     """Finds the best configuration, or a front. Raises `CheckError` if none keeps the bounds."""
     return cast(Table, call("tune", options, inputs, Table))
 
 
 @documented
-def report(*inputs: Input, **options: Unpack[_options.Report]) -> Report:
+def report(*inputs: _Input, **options: Unpack[_options.Report]) -> Report:
     """Says for each size of DRAM what a policy gains, beside what any policy could."""
     return cast(Report, call("report", options, inputs, Report))
 
 
 @documented
-def validate(*inputs: Input, **options: Unpack[_options.Validate]) -> Table:
+def validate(*inputs: _Input, **options: Unpack[_options.Validate]) -> Table:
     """Measures the models' errors against simulation, which needs the traces."""
     return cast(Table, call("validate", options, inputs, Table))
 
 
 @documented
-def closed_form(*inputs: Input, **options: Unpack[_options.ClosedForm]) -> Law:
+def closed_form(*inputs: _Input, **options: Unpack[_options.ClosedForm]) -> Law:
     """Gives metrics as short formulas in a threshold, a chance or a size."""
     request = keywords(options)
     law = partial(Law, options=request, inputs=inputs)
