@@ -8,6 +8,8 @@ checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+# Only the modules that are imported get compiled, and each only once.
+unset PYTHONDONTWRITEBYTECODE
 
 python3 -m venv "$scratch/venv"
 export PATH="$scratch/venv/bin:$PATH"

@@ -23,6 +23,13 @@ def test_a_column_has_the_type_of_its_field(app):
     assert frame["threshold"].tolist() == [4, math.inf]
 
 
+def test_a_frame_has_the_values_of_the_records(accesses, app):
+    odd = tierform.profile(addresses=accesses[0], writes=accesses[1], name='=a,"b\n')
+    table = tierform.sweep(app, odd, **SIZES, threshold="4,inf", model="markov,calibrated")
+    frame = table.to_pandas().astype(object)
+    assert frame.where(frame.notna(), None).to_dict("records") == table.records
+
+
 def test_a_law_is_the_command_lines(law, printed):
     line = (
         "closed-form TRACE --dram 10% --nvm rest --metric nvm_total_writes --over threshold=0..32"
@@ -84,7 +91,7 @@ def test_an_exact_law_is_evaluated_in_fractions():
     ("options", "line"),
     [
         ({"state": (2, 2), "unique": "symbol"}, "--state 2,2 --unique symbol"),
-        ({"state": (10, 6, "dram", 0)}, "--state 10,6,dram,0"),
+        ({"state": (8, 4, "dram", 0)}, "--state 8,4,dram,0"),
         ({"state": (2, 2), "rename": {"eviction": "S"}}, "--state 2,2 --rename eviction=S"),
         ({"state": (3, 2), "form": "series"}, "--state 3,2 --form series"),
         ({"form": "series"}, "--form series"),

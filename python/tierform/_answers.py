@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack, overload
 
@@ -90,11 +93,11 @@ class Answer:
         return "\n".join(lines[:MOST_LINES] + ["..."] * (len(lines) > MOST_LINES))
 
 
-def dtype(name: str, values: Sequence[object]) -> str | None:
-    """The pandas type of a column, or None for text."""
+def dtype(name: str, values: Sequence[object]) -> str:
+    """The pandas type of a column."""
     types = set(map(type, values))
     if TEXT.fullmatch(name) or str in types:
-        return None
+        return "string"
     if FLAG.fullmatch(name) or bool in types:
         return "boolean"
     if float in types or (REAL.fullmatch(name) and not WHOLE.fullmatch(name)):
@@ -129,15 +132,27 @@ class Rows(Answer):
         import numpy
         import pandas
 
-        def column(name: str, values: Sequence[Any]) -> Any:
+        def column(name: str, cells: list[str]) -> Any:
+            # Most columns hold one value throughout, which is read once.
+            count = 1 if cells.count(cells[0]) == len(cells) else len(cells)
+            values = self._values(name, cells[:count])[:count]
             kind = dtype(name, values)
-            if kind in ("int64", "float64"):
-                return numpy.array(values, kind)
-            return pandas.array(list(values), kind or "string")
+            make: Any = numpy.array if kind in ("int64", "float64") else pandas.array
+            return make(values, kind).repeat(len(cells) // count)
 
-        names = self.records[0] if self.records else {}
-        columns = zip(names, zip(*map(dict.values, self.records), strict=True), strict=True)
-        return pandas.DataFrame({name: column(name, values) for name, values in columns})
+        # CSV comes apart into columns in half the time that JSON does.
+        columns = zip(*csv.reader(io.StringIO(self.to("csv"))), strict=True)
+        frame = {name: column(name, cells) for name, *cells in columns if cells}
+        return pandas.DataFrame(frame, copy=False)
+
+    def _values(self, name: str, cells: list[str]) -> list[Any]:
+        """A column from its CSV, unless that has `inf`, or text that CSV may have altered."""
+        if not TEXT.fullmatch(name):
+            with suppress(json.JSONDecodeError):
+                return list(json.loads(f"[{','.join([cell or 'null' for cell in cells])}]"))
+        elif all(re.fullmatch(r"[-\w./]*", cell) for cell in set(cells)):
+            return [cell or None for cell in cells]
+        return [record[name] for record in self.records]
 
     def _repr_html_(self) -> str:
         """The fields that head the table for people, in which `±` is the margin of the last."""
