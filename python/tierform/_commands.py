@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from . import _options
     from ._arrays import Arrays
 
-_Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
+    _Input: TypeAlias = "Workload | _options.Path | Sequence[Workload | _options.Path]"
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
