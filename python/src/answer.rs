@@ -17,6 +17,8 @@ use crate::job::{Job, output};
 #[pyclass(frozen, module = "tierform._native")]
 pub struct Answer(pub Kind);
 
+// Each lives alone in a Python object, so a box would save nothing.
+#[allow(clippy::large_enum_variant)]
 pub enum Kind {
     Profile(Profiled),
     Eval(Evaluation),
