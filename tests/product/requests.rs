@@ -72,7 +72,7 @@ fn text_from_below_the_requests_names_keys_plainly() {
     let trace = Input::stream("cpu", &b" L 04a000,8\n S 04b000,8\n"[..]);
     let profile = Profile::read(vec![trace], &Default::default()).unwrap();
     let warning = profile.warnings().remove(0);
-    assert!(warning.contains("pass `cache` 2MiB"), "{warning}");
+    assert!(warning.contains("as `cache` 2MiB"), "{warning}");
 }
 
 #[test]
