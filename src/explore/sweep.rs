@@ -1,15 +1,14 @@
 //! Evaluating a whole space, in parallel and in a fixed order.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
-
-use rayon::prelude::*;
+use std::time::Duration;
 
 use super::listing::Listing;
 use super::{Baseline, Space};
 use crate::Result;
 use crate::memory::{Memory, Model, Policy, Record, Size, Tiers};
 use crate::model::{Setup, Workload, place_anew};
+use crate::sim::JOBS;
 
 /// One configuration's results.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,30 +40,24 @@ pub fn sweep(
         check_sizes(workload, space)?;
     }
     let is_slow = space.models.contains(&Model::Simulated);
-    let batch_length = rayon::current_num_threads() * if is_slow { 8 } else { 256 };
+    let batch_length = rayon::current_num_threads() * if is_slow { 8 } else { 16 * JOBS };
     for (number, workload) in workloads.iter().enumerate() {
         let baselines = Baselines::new(workload, space, setup.clone());
-        let evaluate = |&(dram, nvm, policy): &(Size, Size, Policy)| {
-            let memory = workload.memory(dram, nvm, policy)?;
-            let timed = |&model: &Model| {
-                let start = Instant::now();
-                Ok((workload.evaluate(model, &memory, setup)?, start.elapsed()))
-            };
-            let (records, times) = space.models.iter().map(timed).collect::<Result<_>>()?;
-            Ok(Point {
-                workload: number,
-                devices: 0,
-                sizes: Tiers { dram, nvm },
-                records,
-                times,
-            })
-        };
-        let mut memories = space.memories();
-        while let batch @ [_, ..] = &Vec::from_iter(memories.by_ref().take(batch_length))[..] {
-            let points: Vec<Result<Point>> =
-                batch.par_iter().with_max_len(8).map(evaluate).collect();
-            for point in points {
-                let mut point = point?;
+        let mut listed = space.memories();
+        while let batch @ [_, ..] = &Vec::from_iter(listed.by_ref().take(batch_length))[..] {
+            let memory = |&(dram, nvm, policy): &_| workload.memory(dram, nvm, policy);
+            let memories = batch.iter().map(memory).collect::<Result<Vec<_>>>()?;
+            let timed = |&model| Ok(workload.time_all(model, &memories, setup)?.into_iter());
+            let mut by_model = space.models.iter().map(timed).collect::<Result<Vec<_>>>()?;
+            for &(dram, nvm, _) in batch {
+                let (records, times) = by_model.iter_mut().filter_map(Iterator::next).unzip();
+                let mut point = Point {
+                    workload: number,
+                    devices: 0,
+                    sizes: Tiers { dram, nvm },
+                    records,
+                    times,
+                };
                 point
                     .records
                     .iter_mut()

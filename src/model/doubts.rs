@@ -152,13 +152,15 @@ fn check(calibrated: Calibrated, records: &[&Record], setup: &Setup) -> Option<S
         ..setup.clone()
     };
     let miniature = calibrated.miniature;
-    let (error, metric, memory) = worst(records.iter().filter_map(|&record| {
-        let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
-        let frames = tightest_frames(miniature, profile, sizes);
-        let can_check = (miniature.share() == 1.0 || frames >= FEWEST_TO_CHECK)
-            && (setup.miniature_alone || stand_in(mechanism).is_served_by(profile));
-        can_check.then(|| (record, calibrated.estimate(mechanism, sizes, &setup).0))
-    }))?;
+    let can_check = |record: &&Record| {
+        let frames = tightest_frames(miniature, profile, record.memory.sizes());
+        (miniature.share() == 1.0 || frames >= FEWEST_TO_CHECK)
+            && (setup.miniature_alone || stand_in(record.memory.mechanism()).is_served_by(profile))
+    };
+    let checked = records.iter().copied().filter(can_check).take(CHECKS);
+    let memories = Vec::from_iter(checked.clone().map(|record| record.memory));
+    let estimates = calibrated.estimates(&memories, &setup).into_iter();
+    let (error, metric, memory) = worst(checked.zip(estimates.map(|estimate| estimate.0)))?;
     Some(format!(
         "`{model}` is about {:.0}% too {} in {metric} {}, by a check on the miniature; use {} \
          calibrated",

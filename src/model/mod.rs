@@ -18,6 +18,7 @@
 mod baseline;
 mod calibrated;
 mod doubts;
+mod evaluation;
 mod fixed_point;
 mod markov;
 mod refined;
@@ -27,15 +28,14 @@ mod yardstick;
 use std::sync::Arc;
 
 use crate::chain::Formula;
-use crate::memory::{Counts, Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
+use crate::memory::{Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
 use crate::profile::{Budget, Contents, Profile};
-use crate::sim::{Accesses, check_room, simulate};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
 use calibrated::{Calibrated, Prepared};
 use doubts::CHECKING_BUDGET;
 pub(crate) use doubts::SpotCheck;
-use refined::{Case, Refined, ShapeCache};
+use refined::{Refined, ShapeCache};
 pub use setup::Setup;
 pub(crate) use yardstick::{Bound, place_anew};
 
@@ -132,75 +132,6 @@ impl Workload {
         Memory::new(pages.dram, pages.nvm, policy)
     }
 
-    /// One model's answer for one memory.
-    pub fn evaluate(&self, model: Model, memory: &Memory, setup: &Setup) -> Result<Record> {
-        setup.cancel.check()?;
-        memory.check()?;
-        setup.check()?;
-        let mut record = Record {
-            model,
-            memory: *memory,
-            page_size: self.profile.reading().page_size,
-            devices: setup.devices.clone(),
-            access_rate: setup.access_rate,
-            coverage: None,
-            miniature_share: None,
-            spread: None,
-            baseline: None,
-            accesses: self.profile.accesses(),
-            cold_misses: self.profile.first_touches(),
-            reuses: self.profile.reuses(),
-            footprint: self.profile.pages(),
-            counts: Counts::default(),
-        };
-        let exact = yardstick::exact_counts(&self.profile, model, memory, &setup.devices);
-        if let Some(counts) = exact? {
-            let is_calibrated = model == Model::Calibrated;
-            record.counts = counts;
-            record.spread = (is_calibrated && setup.margins).then(Arc::default);
-            record.miniature_share = self.profile.miniature_share().filter(|_| is_calibrated);
-            return Ok(record);
-        }
-        let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
-        match model {
-            Model::Markov | Model::Refined if memory.is_baseline() => {
-                record.counts = baseline::counts(self.refined(), sizes);
-            }
-            Model::Markov => {
-                self.check_pairs()?;
-                let bank = setup.bank.as_deref();
-                let (counts, coverage) =
-                    markov::estimate(&self.profile, &self.markov, memory, setup.hit, bank)?;
-                (record.counts, record.coverage) = (counts, Some(coverage));
-            }
-            Model::Refined => {
-                let case = Case::of(mechanism).map_err(|key| {
-                    let policy = memory.policy.scheme();
-                    Error::unsupported(format!(
-                        "`refined` cannot take the {key} of {policy}; `calibrated` and `simulated` can"
-                    ))
-                })?;
-                self.check_tables(model, case, memory)?;
-                record.counts = self.refined().estimate(case, sizes);
-            }
-            Model::Calibrated => {
-                let calibrated = self.calibrated().ok_or_else(|| self.lacks_miniature())?;
-                if !memory.is_baseline() && !setup.miniature_alone {
-                    self.check_tables(model, calibrated::stand_in(mechanism), memory)?;
-                }
-                let (counts, spread) = calibrated.estimate(mechanism, sizes, setup);
-                (record.counts, record.spread) = (counts, spread.map(Arc::new));
-                record.miniature_share = Some(calibrated.miniature.share());
-            }
-            Model::Simulated => {
-                let trace = self.trace.as_ref().ok_or_else(|| needs_trace(&self.name))?;
-                check_room(trace).map_err(|error| error.at(&self.name))?;
-                record.counts = simulate(Accesses::Trace(trace), mechanism, sizes, setup.seed);
-            }
-        }
-        Ok(record)
-    }
-
     /// Notes on records of this workload, for their reader.
     ///
     /// Those of `refined` and `markov` where they are likely to be weakest are checked on the
@@ -249,16 +180,6 @@ impl Workload {
         })
     }
 
-    fn check_tables(&self, model: Model, case: Case, memory: &Memory) -> Result<()> {
-        if case.is_served_by(&self.profile) {
-            return Ok(());
-        }
-        let (name, kind) = (&self.name, memory.policy.kind());
-        Err(Error::request(format!(
-            "{name} was not read for `{model}` with {kind}; name both to Workload::read"
-        )))
-    }
-
     fn check_pairs(&self) -> Result<()> {
         if self.profile.contents.pairs {
             return Ok(());
@@ -271,15 +192,6 @@ impl Workload {
         Error::request(format!(
             "{name} was not read for `{model}`; name it to Workload::read"
         ))
-    }
-
-    fn lacks_miniature(&self) -> Error {
-        if self.trace.is_some() {
-            return self.not_read_for(Model::Calibrated);
-        }
-        let problem = "`calibrated` needs a new profile, for one of format 1 has no miniature; make it \
-                       again with `tierform profile`, or use `refined`";
-        Error::unsupported(problem).at(&self.name)
     }
 }
 

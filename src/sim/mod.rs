@@ -20,6 +20,7 @@ use crate::{Error, Result};
 use clock_dwf::ClockDwf;
 use general::General;
 use simulator::Simulator;
+pub(crate) use two_queues::JOBS;
 
 /// What a simulator can be run on.
 #[derive(Clone, Copy)]
@@ -37,11 +38,14 @@ fn is_plain(rules: &Rules) -> bool {
 }
 
 /// Fails if the memory for a simulation is not to be had, which would otherwise end the process.
-pub(crate) fn check_room(trace: &Trace) -> Result<()> {
-    /// The most that any simulator keeps.
-    const BYTES_PER_PAGE: usize = 40;
+pub(crate) fn check_room(trace: &Trace, mechanism: Mechanism) -> Result<()> {
+    // The most that a simulator keeps. Epochs add each page's heat, and two heaps.
+    let bytes_per_page = match mechanism {
+        Mechanism::Rules(rules) if rules.epoch.every.is_finite() => 220,
+        _ => 40,
+    };
     let (pages, mut room) = (trace.pages as usize, Vec::<u8>::new());
-    let outcome = room.try_reserve_exact(pages.saturating_mul(BYTES_PER_PAGE));
+    let outcome = room.try_reserve_exact(pages.saturating_mul(bytes_per_page));
     // An allocation that nothing looks at may be optimised away.
     std::hint::black_box(&room);
     outcome.map_err(|_| {
@@ -49,6 +53,33 @@ pub(crate) fn check_room(trace: &Trace) -> Result<()> {
             "there is not enough memory to simulate {pages} pages; use `calibrated`"
         ))
     })
+}
+
+/// The rules of a mechanism that can share a pass over a miniature with others. A
+/// whole trace is left to the plain simulators, so that it gives their counts.
+pub(crate) fn shared_rules(miniature: &Miniature, mechanism: Mechanism) -> Option<Rules> {
+    let Mechanism::Rules(rules) = mechanism else {
+        return None;
+    };
+    (!miniature.is_whole() && is_plain(&rules) && two_queues::fits(miniature, &rules))
+        .then_some(rules)
+}
+
+/// The counts of each configuration on a miniature. None depends on the others.
+pub(crate) fn simulate_all(
+    miniature: &Miniature,
+    jobs: &[(Mechanism, Tiers<u64>)],
+    seed: u64,
+) -> Vec<Counts> {
+    let shared = |&(mechanism, sizes): &_| Some((shared_rules(miniature, mechanism)?, sizes));
+    let together = Vec::from_iter(jobs.iter().filter_map(shared));
+    let passes = together.chunks(JOBS);
+    let mut together = passes.flat_map(|jobs| two_queues::simulate(miniature, jobs, seed));
+    let counts = |job: &(Mechanism, _)| {
+        let alone = || simulate(Accesses::Miniature(miniature), job.0, job.1, seed);
+        (shared(job).and_then(|_| together.next())).unwrap_or_else(alone)
+    };
+    jobs.iter().map(counts).collect()
 }
 
 pub(crate) fn simulate(
@@ -66,13 +97,6 @@ pub(crate) fn simulate(
         footprint as usize,
         sizes.map(|size| size.min(footprint) as usize),
     );
-    // A whole trace draws its chances as the trace's own simulation does.
-    if let (Accesses::Miniature(miniature), Mechanism::Rules(rules)) = (accesses, mechanism)
-        && !miniature.is_whole()
-        && is_plain(&rules)
-    {
-        return two_queues::simulate(miniature, &rules, frames, seed);
-    }
     let counts = match mechanism {
         Mechanism::Rules(rules) if is_plain(&rules) => replay(
             accesses,

@@ -43,6 +43,14 @@ fn both_ways(miniature: &Miniature, mechanism: Mechanism, [dram, nvm]: [u64; 2])
     sources.map(|accesses| simulate(accesses, mechanism, Tiers { dram, nvm }, 1))
 }
 
+/// In a lane, and access by access.
+fn quick_and_plain(miniature: &Miniature, rules: Rules, [dram, nvm]: [u64; 2]) -> [Counts; 2] {
+    let (mechanism, sizes) = (Mechanism::Rules(rules), Tiers { dram, nvm });
+    assert!(shared_rules(miniature, mechanism).is_some());
+    let plain = simulate(Accesses::Trace(&expanded(miniature)), mechanism, sizes, 1);
+    [simulate_all(miniature, &[(mechanism, sizes)], 1)[0], plain]
+}
+
 fn moves(counts: &Counts) -> [f64; 4] {
     [
         counts.misses,
@@ -65,17 +73,35 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn the_quick_way_moves_the_same_pages(
-        seed: u64, warmup in 0..3000u64, sizes in sizes(), threshold in thresholds(),
+    fn a_lane_moves_the_same_pages_if_memory_holds_all_or_is_one_stack(
+        seed: u64, warmup in 0..3000u64, sizes in sizes(), threshold in thresholds(), holds_all: bool,
     ) {
+        let (threshold, nvm) = if holds_all { (threshold, 300) } else { (ReadWrite::both(0.0), sizes[1]) };
         let rules = Rules { threshold, ..Rules::default() };
-        prop_assert!(is_plain(&rules));
-        let [quick, plain] = both_ways(&miniature(seed, 9000, warmup), Mechanism::Rules(rules), sizes);
+        let [quick, plain] = quick_and_plain(&miniature(seed, 9000, warmup), rules, [sizes[0], nvm]);
         prop_assert_eq!(moves(&quick), moves(&plain));
         for kind in [false, true] {
             // It only estimates where in its visit a page is promoted.
             prop_assert!((quick.nvm[kind] - plain.nvm[kind]).abs() <= 0.25 * plain.promotions + 1.0);
             prop_assert!((quick.dram[kind] + quick.nvm[kind] - plain.dram[kind] - plain.nvm[kind]).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_lane_depends_on_neither_its_neighbours_nor_the_instructions(
+        seed: u64, jobs in prop::collection::vec((thresholds(), sizes(), 0..4), 1..20),
+    ) {
+        let job = |(threshold, [dram, nvm], kind): (_, [u64; 2], _)| {
+            let rules = match kind {
+                0 => Rules { chance: ReadWrite::from([0.1, 0.5]), ..Rules::default() },
+                _ => Rules { threshold, ..Rules::default() },
+            };
+            (rules, Tiers { dram, nvm })
+        };
+        let (miniature, jobs) = (miniature(seed, 3000, 100), Vec::from_iter(jobs.into_iter().map(job)));
+        let all = Vec::from_iter(jobs.iter().map(|job| (Mechanism::Rules(job.0), job.1)));
+        for (job, together) in jobs.iter().zip(simulate_all(&miniature, &all, 1)) {
+            prop_assert_eq!(two_queues::simulate_portably(&miniature, &[*job], 1)[0], together);
         }
     }
 
@@ -105,13 +131,33 @@ proptest! {
 }
 
 #[test]
-fn the_quick_way_promotes_each_kind_of_hit_with_its_chance() {
+fn a_lane_evicts_nearly_the_same_pages() {
+    let miniature = miniature(1, 300_000, 0);
+    for (threshold, sizes) in [
+        (1.0, [10, 30]),
+        (4.0, [5, 50]),
+        (8.0, [40, 20]),
+        (64.0, [9, 50]),
+    ] {
+        let rules = Rules {
+            threshold: ReadWrite::both(threshold),
+            ..Rules::default()
+        };
+        let [quick, plain] = quick_and_plain(&miniature, rules, sizes);
+        assert!(plain.misses > 10.0 * miniature.pages() as f64);
+        assert!((quick.misses / plain.misses - 1.0).abs() < 0.015);
+        assert!((quick.promotions / plain.promotions - 1.0).abs() < 0.03);
+    }
+}
+
+#[test]
+fn a_lane_promotes_each_kind_of_hit_with_its_chance() {
     let chance = ReadWrite::from([0.02, 0.3]);
     let rules = Rules {
         chance,
         ..Rules::default()
     };
-    let [quick, plain] = both_ways(&miniature(1, 300_000, 0), Mechanism::Rules(rules), [20, 60]);
+    let [quick, plain] = quick_and_plain(&miniature(1, 300_000, 0), rules, [20, 60]);
     assert!((quick.promotions / plain.promotions - 1.0).abs() < 0.03);
     assert!((quick.nvm.total() / plain.nvm.total() - 1.0).abs() < 0.03);
 }

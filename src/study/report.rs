@@ -38,8 +38,8 @@ request! {
         /// The sizes, as a list or range of pages, bytes or shares [default: 2% to 90%]
         #[option(value = "SIZES", common)]
         dram: Option<String>,
-        /// two-lru (default), probabilistic, clock-dwf, random, or a file. Its parameters are
-        /// searched, but for those that are given
+        /// two-lru (default), probabilistic, clock-dwf, random, or a file, whose parameters are
+        /// searched unless they are given
         #[option(value = "NAME|FILE", common)]
         policy: Option<Choice<Scheme>>,
         /// Keeps the search for a file's parameter to these values; may be repeated

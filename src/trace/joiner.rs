@@ -88,9 +88,9 @@ impl File {
             .skip(self.context.stage.map_or(0, usize::from));
         if let Some((stage, &counted)) = stages.next() {
             note = Some(format!("each request is counted once, {stage}"));
-            // A few were under way when the log began.
-            let is_more =
-                |&(_, &shown): &(_, &u64)| shown.saturating_sub(counted) > counted / 10 + 2;
+            // A few were under way when the log began, but no more than a queue holds.
+            let under_way = (counted / 10 + 2).min(256);
+            let is_more = |&(_, &shown): &(_, &u64)| shown.saturating_sub(counted) > under_way;
             if let Some((later, _)) = stages.find(is_more) {
                 reading.warn(format!(
                     "requests were counted {stage}, but the log shows more of them {later}, and \

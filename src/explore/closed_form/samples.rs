@@ -1,8 +1,6 @@
 //! A model's records over the ranges: every value if there are few, and otherwise a spread that is
 //! closer where the fields are rough.
 
-use rayon::prelude::*;
-
 use super::domain::{Domain, Kind, rising};
 use super::subject::{Place, Subject};
 use crate::Result;
@@ -150,13 +148,13 @@ impl SampledCurve {
         });
         // In two variables, the curves along the second have enough of them.
         let has_margins = curve.dram().is_none();
-        let wants_margin = |x| has_margins && with_margins.contains(&x);
-        curve.evaluate(first, |place, x| {
-            subject.record(model, place, wants_margin(x))
-        })?;
+        let wants_margin = |x: &f64| has_margins && with_margins.contains(x);
+        let (with, without) = first.into_iter().partition(wants_margin);
+        curve.evaluate(without, |places| subject.records(model, places, false))?;
+        curve.evaluate(with, |places| subject.records(model, places, true))?;
         for _ in 0..effort.rounds {
             let closer = curve.closer(&subject.fit.given());
-            curve.evaluate(closer, |place, _| subject.record(model, place, false))?;
+            curve.evaluate(closer, |places| subject.records(model, places, false))?;
         }
         Ok(curve)
     }
@@ -180,13 +178,10 @@ impl SampledCurve {
     fn evaluate(
         &mut self,
         xs: Vec<f64>,
-        record: impl Fn(Place, f64) -> Result<Record> + Sync,
+        records: impl Fn(&[Place]) -> Result<Vec<Record>>,
     ) -> Result<()> {
-        // All are collected first, so that the error is the same for any number of threads.
-        let records: Vec<_> = xs.par_iter().map(|&x| record(self.place(x), x)).collect();
-        for (x, record) in xs.into_iter().zip(records) {
-            self.points.push((x, record?));
-        }
+        let records = records(&Vec::from_iter(xs.iter().map(|&x| self.place(x))))?;
+        self.points.extend(xs.into_iter().zip(records));
         self.points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(())
     }

@@ -110,11 +110,22 @@ impl<'a> Subject<'a> {
 
     /// A model's record at a place. Each field of the formula has a finite value in it.
     pub fn record(&self, model: Model, place: Place, margins: bool) -> Result<Record> {
+        Ok(self.records(model, &[place], margins)?.remove(0))
+    }
+
+    pub fn records(&self, model: Model, places: &[Place], margins: bool) -> Result<Vec<Record>> {
         let setup = Setup {
             margins,
             ..self.setup.clone()
         };
-        let record = (self.workload).evaluate(model, &self.memory(place)?, &setup)?;
+        let memories = places.iter().map(|&place| self.memory(place));
+        let memories = memories.collect::<Result<Vec<_>>>()?;
+        let records = self.workload.evaluate_all(model, &memories, &setup)?;
+        let finite = |(record, &place)| self.finite(record, place);
+        records.into_iter().zip(places).map(finite).collect()
+    }
+
+    fn finite(&self, record: Record, place: Place) -> Result<Record> {
         let is_lacking = |field: &Field| !record.value(*field).is_some_and(f64::is_finite);
         let Some(field) = self.fit.given().into_iter().find(is_lacking) else {
             return Ok(record);

@@ -143,7 +143,7 @@ impl Question<'_> {
     }
 
     fn row(&self, pages: u64, bound: Option<&Bound>, start: Option<Policy>) -> Result<ReportRow> {
-        let policy = (self.settings).best(start, |policy| self.evaluate(pages, policy, false))?;
+        let policy = (self.settings).best(start, |tried| self.evaluate_all(pages, tried, false))?;
         let has_totals = self.workload.profile().totals.is_some();
         let best_static = has_totals.then(|| self.evaluate(pages, Policy::BestStatic, false));
         let mut row = ReportRow {
@@ -168,23 +168,27 @@ impl Question<'_> {
         Ok(record.transpose()?.as_ref().map(slowdown))
     }
 
-    /// NVM holds what DRAM does not, or everything if faults can fill it while DRAM has room.
     fn evaluate(&self, dram_pages: u64, policy: Policy, margins: bool) -> Result<Record> {
-        (self.step)();
+        Ok(self.evaluate_all(dram_pages, &[policy], margins)?.remove(0))
+    }
+
+    fn evaluate_all(&self, dram: u64, policies: &[Policy], margins: bool) -> Result<Vec<Record>> {
+        policies.iter().for_each(|_| (self.step)());
         let footprint = self.workload.profile().pages();
-        let nvm_pages = match policy.mechanism() {
+        // NVM holds what DRAM does not, or everything if faults can fill it while DRAM has room.
+        let memory = |&policy: &Policy| match policy.mechanism() {
             Mechanism::Rules(rules)
                 if [rules.fault.read, rules.fault.write].contains(&Landing::Nvm) =>
             {
-                footprint
+                Memory::new(dram, footprint, policy)
             }
-            _ => footprint.saturating_sub(dram_pages),
+            _ => Memory::new(dram, footprint.saturating_sub(dram), policy),
         };
         let setup = Setup {
             margins,
             ..self.setup.clone()
         };
-        let memory = Memory::new(dram_pages, nvm_pages, policy)?;
-        self.workload.evaluate(self.model, &memory, &setup)
+        let memories = policies.iter().map(memory).collect::<Result<Vec<_>>>()?;
+        self.workload.evaluate_all(self.model, &memories, &setup)
     }
 }

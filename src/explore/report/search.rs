@@ -79,45 +79,51 @@ impl Settings {
     pub fn best(
         &self,
         start: Option<Policy>,
-        evaluate: impl Fn(Policy) -> Result<Record>,
+        evaluate: impl Fn(&[Policy]) -> Result<Vec<Record>>,
     ) -> Result<Policy> {
-        let policy = |values: &[f64]| {
+        let policy = |values: &Vec<f64>| {
             let names = self.axes.iter().map(|axis| axis.parameter.name());
             (self.scheme).policy(&Vec::from_iter(names.zip(values.iter().copied())))
         };
-        let cost = |values: &[f64]| -> Result<_> {
-            let record = evaluate(policy(values)?)?;
-            Ok([Metric::Slowdown, Metric::NvmTotalWrites].map(|metric| record.get(metric)))
-        };
         let first = |axis: &Axis| start?.get(axis.parameter.name());
         let mut best = Vec::from_iter(self.axes.iter().map(|a| first(a).unwrap_or(a.values[0])));
-        let (mut least, mut tried) = (cost(&best)?, vec![best.clone()]);
-        let mut offer = |best: &mut Vec<f64>, at: usize, value: f64| -> Result<()> {
-            let mut values = best.clone();
-            values[at] = value;
-            if self.axes[at].parameter.check(value).is_ok() && !tried.contains(&values) {
-                let cost = cost(&values)?;
-                if cost < least || (cost == least && value.is_infinite()) {
-                    (least, *best) = (cost, values.clone());
+        let (mut least, mut tried) = (None, Vec::new());
+        let mut offer = |best: &mut Vec<f64>, at: usize, values: &[f64]| -> Result<()> {
+            let known = tried.len();
+            for &value in [best[at]].iter().chain(values) {
+                let mut setting = best.clone();
+                setting[at] = value;
+                if self.axes[at].parameter.check(value).is_ok() && !tried.contains(&setting) {
+                    tried.push(setting);
                 }
-                tried.push(values);
+            }
+            let policies = tried[known..]
+                .iter()
+                .map(policy)
+                .collect::<Result<Vec<_>>>()?;
+            for (setting, record) in tried[known..].iter().zip(evaluate(&policies)?) {
+                let cost = Some([Metric::Slowdown, Metric::NvmTotalWrites].map(|m| record.get(m)));
+                if least.is_none() || cost < least || (cost == least && setting[at].is_infinite()) {
+                    (least, *best) = (cost, setting.clone());
+                }
             }
             Ok(())
         };
         for _ in 0..ROUNDS.min(self.axes.len()) {
             for (at, axis) in self.axes.iter().enumerate() {
-                for &value in &axis.values {
-                    offer(&mut best, at, value)?;
-                }
+                offer(&mut best, at, &axis.values)?;
                 for step in FINER.into_iter().filter(|_| axis.is_open) {
-                    for value in [best[at] / step, best[at] * step] {
-                        offer(&mut best, at, rounded(axis.parameter, value))?;
-                    }
-                }
-                // The extremes come last, for no step leads away from them.
-                if axis.is_open {
-                    offer(&mut best, at, 0.0)?;
-                    offer(&mut best, at, f64::INFINITY)?;
+                    let near = [best[at] / step, best[at] * step];
+                    let near = near.map(|value| rounded(axis.parameter, value));
+                    // The extremes come last, for no step leads away from them.
+                    let extremes = [0.0, f64::INFINITY]
+                        .into_iter()
+                        .filter(|_| step == FINER[1]);
+                    offer(
+                        &mut best,
+                        at,
+                        &Vec::from_iter(near.into_iter().chain(extremes)),
+                    )?;
                 }
             }
         }

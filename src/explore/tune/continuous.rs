@@ -45,14 +45,17 @@ pub(super) fn candidates(
     if policy.get(parameter.name()).is_none() {
         return Ok(vec![judge.examine(sizes, policy)?]);
     }
-    let probe = |value: f64| {
-        let pick = judge.examine(sizes, policy.with(parameter.name(), value)?)?;
-        Ok(Probe { value, pick })
+    let probe_all = |values: Vec<f64>| -> Result<Vec<Probe>> {
+        let configuration = |&value: &f64| Ok((sizes, policy.with(parameter.name(), value)?));
+        let configurations = values
+            .iter()
+            .map(configuration)
+            .collect::<Result<Vec<_>>>()?;
+        let picks = values.into_iter().zip(judge.examine_all(&configurations)?);
+        Ok(picks.map(|(value, pick)| Probe { value, pick }).collect())
     };
-    let mut probes = grid(interval)
-        .into_iter()
-        .map(probe)
-        .collect::<Result<Vec<_>>>()?;
+    let probe = |value: f64| Ok::<_, crate::Error>(probe_all(vec![value])?.remove(0));
+    let mut probes = probe_all(grid(interval))?;
 
     // Close in on each boundary, keeping the side on which the bound holds.
     let mut edges = Vec::new();
@@ -88,8 +91,10 @@ pub(super) fn candidates(
         (probes[at].clone(), sides.map(|side| probes[side].value))
     };
     let (best, [low, high]) = best_of(&mut probes);
-    let scan = (0..=GRID).map(|i| probe(between(low, high, i as f64 / GRID as f64)));
-    let (mut best, mut sides) = best_of(&mut scan.chain([Ok(best)]).collect::<Result<_>>()?);
+    let scan = (0..=GRID).map(|i| between(low, high, i as f64 / GRID as f64));
+    let mut scan = probe_all(scan.collect())?;
+    scan.push(best);
+    let (mut best, mut sides) = best_of(&mut scan);
     for _ in 0..HALVINGS {
         let wider = usize::from(sides[1] - best.value > best.value - sides[0]);
         let next = probe(best.value.midpoint(sides[wider]))?;

@@ -1,7 +1,5 @@
 //! Evaluating one configuration on every workload, and ranking it.
 
-use rayon::prelude::*;
-
 use super::criteria::Aim;
 use super::front::{Front, Standing};
 use super::search::{Cost, Pick, Search};
@@ -66,38 +64,49 @@ impl<'a> Judge<'a> {
         &self,
         model: Model,
         baselines: &[Baselines],
-        sizes: Tiers<Size>,
-        policy: Policy,
-    ) -> Result<Pick> {
-        let record = |baselines: &Baselines| {
-            let workload = baselines.workload;
-            let memory = workload.memory(sizes.dram, sizes.nvm, policy)?;
-            let mut record = workload.evaluate(model, &memory, &baselines.setup)?;
-            baselines.attach(&mut record)?;
-            Ok(record)
+        configurations: &[(Tiers<Size>, Policy)],
+    ) -> Result<Vec<Pick>> {
+        let empty = |&(sizes, _): &_| Pick {
+            sizes,
+            records: Vec::new(),
         };
-        let records = baselines.iter().map(record).collect::<Result<_>>()?;
-        Ok(Pick { sizes, records })
+        let mut picks = Vec::from_iter(configurations.iter().map(empty));
+        for baselines @ Baselines {
+            workload, setup, ..
+        } in baselines
+        {
+            let memory = |&(Tiers { dram, nvm }, policy): &_| workload.memory(dram, nvm, policy);
+            let memories = configurations
+                .iter()
+                .map(memory)
+                .collect::<Result<Vec<_>>>()?;
+            let records = workload.evaluate_all(model, &memories, setup)?;
+            for (pick, mut record) in picks.iter_mut().zip(records) {
+                baselines.attach(&mut record)?;
+                pick.records.push(record);
+            }
+        }
+        Ok(picks)
     }
 
-    /// The configuration at this place in the space, without margins.
-    pub fn without_margins(&self, model: Model, place: u64) -> Result<Pick> {
-        let (sizes, policy) = self.listing.get(place)?;
-        self.evaluate(model, &self.quick, sizes, policy)
+    /// The configurations at these places in the space, without margins.
+    pub fn without_margins(&self, model: Model, places: &[u64]) -> Result<Vec<Pick>> {
+        let listed = places.iter().map(|&place| self.listing.get(place));
+        self.evaluate(model, &self.quick, &listed.collect::<Result<Vec<_>>>()?)
     }
 
-    /// Any configuration, as it would be reported.
+    /// Any configurations, as they would be reported.
+    pub fn examine_all(&self, configurations: &[(Tiers<Size>, Policy)]) -> Result<Vec<Pick>> {
+        self.evaluate(self.model(), &self.with_margins, configurations)
+    }
+
     pub fn examine(&self, sizes: Tiers<Size>, policy: Policy) -> Result<Pick> {
-        self.evaluate(self.model(), &self.with_margins, sizes, policy)
+        Ok(self.examine_all(&[(sizes, policy)])?.remove(0))
     }
 
     /// Evaluates these places and offers them to the front. It returns them without margins.
     pub fn decide(&self, places: &[u64], front: &mut Front) -> Result<Vec<Pick>> {
-        let picks: Vec<_> = places
-            .par_iter()
-            .map(|&at| self.without_margins(self.model(), at))
-            .collect();
-        let picks = picks.into_iter().collect::<Result<Vec<_>>>()?;
+        let picks = self.without_margins(self.model(), places)?;
         let standings = picks
             .iter()
             .zip(places)

@@ -93,8 +93,9 @@ impl Pruner<'_> {
 
     fn estimate_all(&mut self, progress: &mut dyn FnMut()) -> Result<()> {
         for places in self.judge.batches() {
-            let estimate = |&place: &u64| match self.judge.without_margins(Model::Refined, place) {
-                Ok(pick) => Ok(self.row(&pick)),
+            let estimate = |&place: &u64| match self.judge.without_margins(Model::Refined, &[place])
+            {
+                Ok(picks) => Ok(self.row(&picks[0])),
                 // A policy that `refined` cannot take is never pruned.
                 Err(Error::Unsupported { .. }) => Ok(vec![f64::NAN; self.width]),
                 Err(error) => Err(error),
@@ -186,7 +187,10 @@ pub(super) fn search(
 ) -> Result<()> {
     let (count, like) = (
         judge.listing.len(),
-        judge.without_margins(Model::Calibrated, 0)?.records,
+        judge
+            .without_margins(Model::Calibrated, &[0])?
+            .remove(0)
+            .records,
     );
     let mut pruner = Pruner {
         judge,

@@ -48,27 +48,43 @@ fn half(miniature: &Miniature, trace: &Profile, number: usize) -> Miniature {
 }
 
 impl Halves {
-    /// `events` is the estimate from the whole miniature. The alternatives come in one order for
-    /// every question, so that two spreads can be paired.
-    pub fn spread(&self, miniature: &Miniature, question: &Question, events: Events) -> Spread {
-        let trace = question.refined.profile;
-        let fraction = fraction(miniature, trace).max(f64::EPSILON);
-        let weight = DEVIATIONS * DEVIATIONS * (1.0 - fraction).max(LEAST_UNSEEN) / HALVES as f64;
+    /// For each question, its events by each half.
+    pub fn answers(
+        &self,
+        miniature: &Miniature,
+        trace: &Profile,
+        questions: &[Question],
+        seed: u64,
+    ) -> Vec<[Events; HALVES]> {
         let from_half = |number: usize| {
             let (half, sample) = self.0[number].get_or_init(|| {
                 let half = half(miniature, trace, number);
                 let sample = Sample::of(&half, trace);
                 (half, sample)
             });
-            (weight, sample.answer(half, question))
+            sample.answers(half, questions, seed)
         };
-        let mut alternatives: Vec<_> = (0..HALVES).into_par_iter().map(from_half).collect();
-        let shared = shared_errors(miniature, question, events, fraction);
-        alternatives.extend(shared.map(|other| (1.0, other)));
-        let with_counts = |(weight, events)| (weight, question.counts(events));
-        Spread {
-            alternatives: alternatives.into_iter().map(with_counts).collect(),
-        }
+        let answers: Vec<_> = (0..HALVES).into_par_iter().map(from_half).collect();
+        let of_question = |at: usize| std::array::from_fn(|half| answers[half][at]);
+        (0..questions.len()).map(of_question).collect()
+    }
+}
+
+/// `events` is the estimate from the whole miniature. The alternatives come in one order for every
+/// question, so that two spreads can be paired.
+pub fn spread(
+    miniature: &Miniature,
+    question: &Question,
+    events: Events,
+    halves: [Events; HALVES],
+) -> Spread {
+    let fraction = fraction(miniature, question.refined.profile).max(f64::EPSILON);
+    let weight = DEVIATIONS * DEVIATIONS * (1.0 - fraction).max(LEAST_UNSEEN) / HALVES as f64;
+    let halves = halves.map(|other| (weight, question.counts(other)));
+    let shared = shared_errors(miniature, question, events, fraction);
+    let shared = shared.map(|other| (1.0, question.counts(other)));
+    Spread {
+        alternatives: halves.into_iter().chain(shared).collect(),
     }
 }
 

@@ -13,12 +13,12 @@ use std::sync::OnceLock;
 use super::baseline;
 use super::refined::Refined;
 use super::setup::Setup;
-use crate::memory::{Counts, Mechanism, Spread, Tiers};
+use crate::memory::{Counts, Mechanism, Memory, Spread, Tiers};
 use crate::profile::miniature::Miniature;
 use crate::sim::{Accesses, simulate};
 use events::Events;
-use margins::Halves;
 pub(super) use margins::tightest_frames;
+use margins::{Halves, spread};
 use question::Question;
 use sample::Sample;
 pub(super) use stand_in::stand_in;
@@ -39,26 +39,47 @@ pub(super) struct Calibrated<'a> {
 }
 
 impl Calibrated<'_> {
-    /// The counts, and their spread if the setup asks for margins.
-    pub fn estimate(
-        self,
-        mechanism: Mechanism,
-        sizes: Tiers<u64>,
-        setup: &Setup,
-    ) -> (Counts, Option<Spread>) {
+    /// Each memory's counts, and their spread if the setup asks for margins.
+    pub fn estimates(self, memories: &[Memory], setup: &Setup) -> Vec<(Counts, Option<Spread>)> {
         let (refined, miniature) = (self.refined, self.miniature);
-        let exact = |counts| (counts, setup.margins.then(Spread::default));
-        if sizes.dram == 0 || sizes.nvm == 0 {
-            return exact(baseline::counts(refined, sizes));
-        } else if miniature.is_whole() {
-            let accesses = Accesses::Miniature(miniature);
-            return exact(simulate(accesses, mechanism, sizes, setup.seed));
+        let is_exact = |memory: &Memory| memory.is_baseline() || miniature.is_whole();
+        let question = |memory: &Memory| {
+            let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
+            (!is_exact(memory)).then(|| Question::new(refined, mechanism, sizes, setup))
+        };
+        let questions = Vec::from_iter(memories.iter().filter_map(question));
+        let mut answers = self.answers(&questions, setup).into_iter();
+        let exact = |memory: &Memory| {
+            let (accesses, sizes) = (Accesses::Miniature(miniature), memory.sizes());
+            let counts = if memory.is_baseline() {
+                baseline::counts(refined, sizes)
+            } else {
+                simulate(accesses, memory.mechanism(), sizes, setup.seed)
+            };
+            (counts, setup.margins.then(Spread::default))
+        };
+        let estimate = |memory| {
+            let answer = (!is_exact(memory)).then(|| answers.next());
+            answer.flatten().unwrap_or_else(|| exact(memory))
+        };
+        memories.iter().map(estimate).collect()
+    }
+
+    fn answers(self, questions: &[Question], setup: &Setup) -> Vec<(Counts, Option<Spread>)> {
+        if questions.is_empty() {
+            return Vec::new();
         }
-        let question = Question::new(refined, mechanism, sizes, setup);
-        let sample = (self.prepared.sample).get_or_init(|| Sample::of(miniature, refined.profile));
-        let events = sample.answer(miniature, &question);
-        let spread = || self.prepared.halves.spread(miniature, &question, events);
-        (question.counts(events), setup.margins.then(spread))
+        let (miniature, profile, prepared) = (self.miniature, self.refined.profile, self.prepared);
+        let sample = (prepared.sample).get_or_init(|| Sample::of(miniature, profile));
+        let events = sample.answers(miniature, questions, setup.seed);
+        let halves = || (prepared.halves).answers(miniature, profile, questions, setup.seed);
+        let halves = setup.margins.then(halves);
+        let answer = |at: usize| {
+            let (question, events) = (&questions[at], events[at]);
+            let spread = |halves: &Vec<_>| spread(miniature, question, events, halves[at]);
+            (question.counts(events), halves.as_ref().map(spread))
+        };
+        (0..questions.len()).map(answer).collect()
     }
 
     /// What an estimate would be if the hot pages that the miniature misrepresents had their worst
@@ -73,7 +94,6 @@ impl Calibrated<'_> {
             refined: self.refined,
             mechanism,
             sizes,
-            seed: 0,
             modelled: None,
         };
         let events = Events::of(estimate, self.refined);

@@ -11,7 +11,6 @@ pub struct Question<'a> {
     pub refined: Refined<'a>,
     pub mechanism: Mechanism,
     pub sizes: Tiers<u64>,
-    pub seed: u64,
     /// `None` if the miniature is to answer alone.
     pub modelled: Option<Events>,
 }
@@ -28,7 +27,6 @@ impl<'a> Question<'a> {
             refined,
             mechanism,
             sizes,
-            seed: setup.seed,
             modelled: (!setup.miniature_alone).then(modelled),
         }
     }

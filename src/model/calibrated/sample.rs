@@ -3,11 +3,11 @@
 use super::events::Events;
 use super::question::Question;
 use super::stand_in::stand_in;
-use crate::memory::{Mechanism, ReadWrite, Tiers};
+use crate::memory::{Counts, Mechanism, ReadWrite, Tiers};
 use crate::model::refined::{Refined, ShapeCache, accesses};
 use crate::profile::miniature::Miniature;
 use crate::profile::{Contents, Profile};
-use crate::sim::{Accesses, simulate};
+use crate::sim::simulate_all;
 
 /// Empirical: a correction of this many times the sample's visible error is given half its weight.
 const TRUST: f64 = 3.0;
@@ -130,17 +130,20 @@ impl Sample {
     }
 
     /// The events on the whole trace, by the evidence of the miniature that this was made of.
-    pub fn answer(&self, miniature: &Miniature, question: &Question) -> Events {
+    pub fn answers(&self, miniature: &Miniature, questions: &[Question], seed: u64) -> Vec<Events> {
+        let job = |question: &Question| (question.mechanism, scaled(question.sizes, miniature));
+        let simulated = simulate_all(miniature, &Vec::from_iter(questions.iter().map(job)), seed);
+        let answer = |(question, counts)| self.answer(miniature, question, &counts);
+        questions.iter().zip(simulated).map(answer).collect()
+    }
+
+    fn answer(&self, miniature: &Miniature, question: &Question, simulated: &Counts) -> Events {
         let (Some(profile), shapes) = (&self.profile, &self.shapes) else {
             return question.modelled.unwrap_or_default();
         };
-        let (refined, sizes) = (
-            Refined { profile, shapes },
-            scaled(question.sizes, miniature),
-        );
-        let (mechanism, seed) = (question.mechanism, question.seed);
-        let simulated = simulate(Accesses::Miniature(miniature), mechanism, sizes, seed);
-        let simulated = Events::of(&simulated, refined);
+        let (refined, mechanism) = (Refined { profile, shapes }, question.mechanism);
+        let sizes = scaled(question.sizes, miniature);
+        let simulated = Events::of(simulated, refined);
         let Some(whole) = question.modelled else {
             let scale = 1.0 / fraction(miniature, question.refined.profile);
             return Events::combine([simulated], |[count]| scale * count);

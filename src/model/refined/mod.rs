@@ -1,5 +1,5 @@
 //! The refined model, which follows a page from one reuse into the next.
-//! `docs/refined-model.md` derives it.
+//! `docs/refined-model.md` introduces it.
 
 mod clock_dwf;
 mod histograms;

@@ -6,7 +6,6 @@
 //! half stands best for the trace.
 
 mod encoding;
-mod links;
 mod records;
 mod sample;
 mod sampler;

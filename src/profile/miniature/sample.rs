@@ -2,7 +2,6 @@
 
 use std::ops::{Add, Range};
 
-use super::links::{LazyLinks, Links};
 use super::records::window;
 use super::strata::{Strata, stratum};
 use super::visit::{Span, Visit};
@@ -29,7 +28,6 @@ pub(crate) struct Miniature {
     /// The counted accesses.
     accesses: ReadWrite<u64>,
     is_merged: bool,
-    links: LazyLinks,
     /// How many of the visits belong to the warm-up.
     pub warmup: usize,
     pub visits: Vec<Visit>,
@@ -81,7 +79,6 @@ impl Miniature {
             coverage,
             accesses: totals.iter().copied().fold(first_touches, Add::add),
             totals,
-            links: LazyLinks::default(),
             is_merged: visits.iter().any(|visit| visit.repeats() > 0),
             warmup,
             visits,
@@ -102,11 +99,6 @@ impl Miniature {
     /// The numbers of the visits in the warm-up, and of those that count.
     pub fn phases(&self) -> [Range<usize>; 2] {
         [0..self.warmup, self.warmup..self.len()]
-    }
-
-    /// How each visit stands to the others of its page.
-    pub fn links(&self) -> &Links {
-        self.links.of(&self.visits, self.totals.len())
     }
 
     /// The reads and writes that count.

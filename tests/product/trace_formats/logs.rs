@@ -46,7 +46,7 @@ fn a_request_counts_once_however_often_the_log_shows_it() {
 fn a_log_that_changes_its_kind_of_line_says_so() {
     let options = TraceOptions::default();
     assert!(shown(&[&(long(STORED) + TIMED)], &options).contains("would now be counted twice"));
-    let log = format!("{TIMED}\n{}", format!("{STORED}\n").repeat(9));
+    let log = long(TIMED) + &format!("{STORED}\n").repeat(long(TIMED).lines().count() + 300);
     let profile = Profile::read(vec![Input::stream("log", Cursor::new(log))], &options).unwrap();
     let mut saved = Vec::new();
     profile.write(&mut saved).unwrap();

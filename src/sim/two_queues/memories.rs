@@ -1,0 +1,178 @@
+//! What a visit does to the memory of each lane.
+
+use std::array::from_fn;
+
+use pulp::Simd;
+
+use super::allowances;
+use super::evictions::{BLOCK, Depth, Evictions, MARKERS};
+use super::lanes::{LANES, Lanes};
+use super::lists::Lists;
+use crate::memory::{ReadWrite, Rules, Tiers};
+use crate::profile::miniature::Visit;
+
+/// The most pages, and the largest finite allowance, that a lane has room for.
+pub const MOST: i16 = 32_000;
+/// The most accesses of a visit that are counted in lanes.
+const MOST_ACCESSES: u32 = i16::MAX as u32 / BLOCK as u32;
+
+/// Plain rules, and the pages of each memory, which are at least one.
+pub type Job = (Rules, Tiers<u64>);
+
+#[derive(Clone, Copy)]
+pub struct Events<T> {
+    pub misses: ReadWrite<T>,
+    pub nvm_hits: ReadWrite<T>,
+    pub promotions: T,
+}
+
+impl<T: Copy> Events<T> {
+    #[inline(always)]
+    pub fn none(zero: T) -> Self {
+        Self {
+            misses: ReadWrite::both(zero),
+            nvm_hits: ReadWrite::both(zero),
+            promotions: zero,
+        }
+    }
+}
+
+pub type Totals = Events<[f64; LANES]>;
+
+pub struct Memories<S: Simd> {
+    dram_frames: Lanes<S>,
+    all_frames: Lanes<S>,
+    /// The pages that are in either memory.
+    held: Depth<S>,
+    lists: Lists<S>,
+    /// Whether any memory is smaller than the footprint.
+    evicts: bool,
+    evictions: Evictions<S>,
+    /// What each page has left, or will have when it is demoted.
+    allowances: Vec<ReadWrite<Lanes<S>>>,
+    /// New ones, which visits take in turn. Their number is a power of two.
+    drawn: Vec<ReadWrite<Lanes<S>>>,
+    /// The masks of the lanes where such hits use up an allowance.
+    is_limited: ReadWrite<Lanes<S>>,
+}
+
+impl<S: Simd> Memories<S> {
+    #[inline(always)]
+    pub fn new(simd: S, pages: u64, jobs: &[Job; LANES], seed: u64) -> Self {
+        let lanes = |of: &dyn Fn(&Job) -> i16| Lanes::new(simd, jobs.each_ref().map(of));
+        let (zero, frames) = (lanes(&|_| 0), |size: u64| size.min(pages) as i16);
+        let has_chances = jobs.iter().any(|job| job.0.chance != ReadWrite::both(1.0));
+        let of = ReadWrite::from_fn(|kind| jobs.map(|job| allowances::allowance(&job.0, kind)));
+        let drawn = |draw: ReadWrite<f64>| {
+            let allowance = |kind, lane: usize| (of[kind][lane](draw[kind]) as i16).min(MOST);
+            ReadWrite::from_fn(|kind| Lanes::new(simd, from_fn(|lane| allowance(kind, lane))))
+        };
+        let is_limited = |rules: &Rules, kind| allowances::largest(rules, kind).is_finite();
+        Self {
+            dram_frames: lanes(&|job| frames(job.1.dram)),
+            all_frames: lanes(&|job| frames(job.1.dram + job.1.nvm)),
+            held: Tiers::both(zero),
+            lists: Lists::new(zero, pages as usize),
+            evicts: jobs.iter().any(|job| job.1.dram + job.1.nvm < pages),
+            evictions: Evictions::new(lanes(&|job| frames(job.1.nvm) / MARKERS as i16)),
+            allowances: vec![ReadWrite::both(zero); pages as usize],
+            drawn: Vec::from_iter(allowances::draws(has_chances, seed).into_iter().map(drawn)),
+            is_limited: ReadWrite::from_fn(|kind| {
+                lanes(&|job| -i16::from(is_limited(&job.0, kind)))
+            }),
+        }
+    }
+
+    /// Up to a block of visits, after so many others.
+    #[inline(always)]
+    pub fn take(&mut self, visits: &[Visit], before: usize, totals: &mut Totals) {
+        self.lists.reserve(visits.len());
+        let zero = self.dram_frames.all(0);
+        let (mut events, mut held) = (Events::none(zero), self.held);
+        for (nth, &visit) in visits.iter().enumerate() {
+            let (page, is_write) = (visit.touch.page(), visit.touch.is_write());
+            let place = self.lists.take(page);
+            let is_held = (place.rank).below(place.is_dram.select(held.dram, held.nvm));
+            let is_in_nvm = is_held & !(place.is_dram & place.rank.below(self.dram_frames));
+
+            let reads = u32::from(visit.further.read) + u32::from(!is_write);
+            let writes = u32::from(visit.further.write) + u32::from(is_write);
+            let accesses = ReadWrite {
+                read: zero.all(reads.min(i16::MAX as u32) as i16),
+                write: zero.all(writes.min(i16::MAX as u32) as i16),
+            };
+            let had = self.allowances[page];
+            let left = ReadWrite {
+                read: had.read - (accesses.read & self.is_limited.read),
+                write: had.write - (accesses.write & self.is_limited.write),
+            };
+            let is_promoted = is_in_nvm & (left.read | left.write).below(zero);
+            let stays = is_in_nvm ^ is_promoted;
+            let new = self.drawn[(before + nth + 1) & (self.drawn.len() - 1)];
+            self.allowances[page] = ReadWrite {
+                read: stays.select(left.read, new.read),
+                write: stays.select(left.write, new.write),
+            };
+            self.lists.put(page, !stays);
+
+            events.promotions -= is_promoted;
+            events.misses.read -= !is_held & zero.all(-i16::from(!is_write));
+            events.misses.write -= !is_held & zero.all(-i16::from(is_write));
+            if (reads.min(writes) == 0) & (reads + writes <= MOST_ACCESSES) {
+                events.nvm_hits.read += is_in_nvm & accesses.read.min(had.read + zero.all(1));
+                events.nvm_hits.write += is_in_nvm & accesses.write.min(had.write + zero.all(1));
+            } else {
+                count_hits(visit, is_in_nvm, had, self.is_limited, totals);
+            }
+
+            held.dram += (is_held & place.is_dram) - !stays;
+            held.nvm += (is_held & !place.is_dram) - stays;
+            if self.evicts {
+                self.evictions.note(nth, place, stays);
+                let evicts = self.all_frames.below(held.dram + held.nvm);
+                let is_next = self.evictions.is_dram_next(evicts) | held.nvm.below(zero.all(1));
+                // The page that was just demoted is NVM's newest.
+                let is_dram = evicts & is_next & (self.dram_frames + zero.all(1)).below(held.dram);
+                held.dram += is_dram;
+                held.nvm += evicts ^ is_dram;
+            }
+        }
+        self.held = held;
+        if self.evicts {
+            (self.evictions).end_block(visits.len(), self.dram_frames, held);
+        }
+        add(&mut totals.promotions, events.promotions);
+        for kind in [false, true] {
+            add(&mut totals.misses[kind], events.misses[kind]);
+            add(&mut totals.nvm_hits[kind], events.nvm_hits[kind]);
+        }
+    }
+}
+
+#[inline(always)]
+fn add<S: Simd>(totals: &mut [f64; LANES], counts: Lanes<S>) {
+    for (total, count) in totals.iter_mut().zip(counts.values()) {
+        *total += f64::from(count);
+    }
+}
+
+/// The NVM hits of a visit that is long, or has both reads and writes.
+#[cold]
+fn count_hits<S: Simd>(
+    visit: Visit,
+    is_in_nvm: Lanes<S>,
+    had: ReadWrite<Lanes<S>>,
+    is_limited: ReadWrite<Lanes<S>>,
+    totals: &mut Totals,
+) {
+    let (had, is_limited) = (had.map(Lanes::values), is_limited.map(Lanes::values));
+    for lane in (0..LANES).filter(|&lane| is_in_nvm.values()[lane] != 0) {
+        let allowance = ReadWrite::from_fn(|kind| match is_limited[kind][lane] {
+            0 => f64::INFINITY,
+            _ => had[kind][lane].into(),
+        });
+        let served = allowances::served(visit, allowance);
+        totals.nvm_hits.read[lane] += served.read;
+        totals.nvm_hits.write[lane] += served.write;
+    }
+}
