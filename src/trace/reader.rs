@@ -119,7 +119,7 @@ impl TraceReader {
     }
 
     /// One round of three steps at once: joins the decoded segments, decodes those that are cut,
-    /// and cuts more.
+    /// and cuts more. It pays where decoding is most of the work, as behind a cache filter.
     fn work_ahead(
         &mut self,
         count: usize,
