@@ -79,9 +79,9 @@ def sweeps(bench: Bench) -> None:
 def answers(bench: Bench) -> None:
     rows, saved = {}, bench.work / "saved.profile"
     for trace in bench.traces:
-        one, two = (process(f"profile --threads {n} -o", saved, trace).seconds for n in (1, 2))
         with in_process(trace) as task:
             simulation, slowest = task("simulate 0"), task("estimates")
+        one, two = (process(f"profile --threads {n} -o", saved, trace).seconds for n in (1, 2))
         report, law = (whole(f"{call} --threads 1", saved)(0) for call in ["report", LAW])
         rows[trace.stem] = {
             "`profile`": f"{duration([two])}, {one / two:.1f}×",

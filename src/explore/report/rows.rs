@@ -98,15 +98,13 @@ impl Question<'_> {
         pages.sort_unstable();
         pages.dedup();
         let bound = Bound::new(profile, &self.setup.devices);
-        let row = |&pages: &u64| self.row(pages, bound.as_ref(), None);
-        let rows: Vec<Result<ReportRow>> = pages.par_iter().with_max_len(1).map(row).collect();
-        let mut rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut rows = self.rows(&pages, bound.as_ref(), None)?;
         let enough = (rows.iter()).position(|row| row.attained() <= self.max_slowdown);
         if let (None, Some(at @ 1..)) = (sizes, enough) {
             let policy = rows[at].best.memory.policy;
             let least = self.least_enough(pages[at - 1], pages[at], policy)?;
             if least < pages[at] {
-                rows.insert(at, self.row(least, bound.as_ref(), Some(policy))?);
+                rows.splice(at..at, self.rows(&[least], bound.as_ref(), Some(policy))?);
             }
         }
         Ok(Report {
@@ -132,7 +130,7 @@ impl Question<'_> {
         while let (smaller, [pages, larger @ ..]) = sizes.split_at(sizes.len() / 2) {
             let keeps = |slowdown: f64| slowdown <= self.max_slowdown;
             if self.first_touch(*pages)?.is_some_and(keeps)
-                || keeps(slowdown(&self.evaluate(*pages, policy, false)?))
+                || keeps(slowdown(&self.evaluate(*pages, policy)?))
             {
                 (sizes, least) = (smaller, *pages);
             } else {
@@ -142,12 +140,32 @@ impl Question<'_> {
         Ok(least)
     }
 
-    fn row(&self, pages: u64, bound: Option<&Bound>, start: Option<Policy>) -> Result<ReportRow> {
-        let policy = (self.settings).best(start, |tried| self.evaluate_all(pages, tried, false))?;
+    fn rows(
+        &self,
+        sizes: &[u64],
+        bound: Option<&Bound>,
+        start: Option<Policy>,
+    ) -> Result<Vec<ReportRow>> {
+        let best = |&pages: &u64| {
+            let at_size = |tried: &[Policy]| Vec::from_iter(tried.iter().map(|&one| (pages, one)));
+            let evaluate = |tried: &[Policy]| self.evaluate_all(&at_size(tried), false);
+            Ok((pages, self.settings.best(start, evaluate)?))
+        };
+        let best: Vec<Result<_>> = sizes.par_iter().with_max_len(1).map(best).collect();
+        let best = self.evaluate_all(&best.into_iter().collect::<Result<Vec<_>>>()?, true)?;
+        let rows: Vec<_> = best
+            .into_par_iter()
+            .map(|best| self.row(best, bound))
+            .collect();
+        rows.into_iter().collect()
+    }
+
+    fn row(&self, best: Record, bound: Option<&Bound>) -> Result<ReportRow> {
+        let pages = best.memory.dram_pages;
         let has_totals = self.workload.profile().totals.is_some();
-        let best_static = has_totals.then(|| self.evaluate(pages, Policy::BestStatic, false));
+        let best_static = has_totals.then(|| self.evaluate(pages, Policy::BestStatic));
         let mut row = ReportRow {
-            best: self.evaluate(pages, policy, true)?,
+            best,
             first_touch_slowdown: self.first_touch(pages)?,
             best_static_slowdown: best_static.transpose()?.as_ref().map(slowdown),
             bound_slowdown: None,
@@ -164,19 +182,20 @@ impl Question<'_> {
     fn first_touch(&self, pages: u64) -> Result<Option<f64>> {
         let profile = self.workload.profile();
         let is_known = profile.totals.is_some() || self.model != Model::Refined;
-        let record = is_known.then(|| self.evaluate(pages, Policy::FirstTouch, false));
+        let record = is_known.then(|| self.evaluate(pages, Policy::FirstTouch));
         Ok(record.transpose()?.as_ref().map(slowdown))
     }
 
-    fn evaluate(&self, dram_pages: u64, policy: Policy, margins: bool) -> Result<Record> {
-        Ok(self.evaluate_all(dram_pages, &[policy], margins)?.remove(0))
+    fn evaluate(&self, dram_pages: u64, policy: Policy) -> Result<Record> {
+        Ok(self.evaluate_all(&[(dram_pages, policy)], false)?.remove(0))
     }
 
-    fn evaluate_all(&self, dram: u64, policies: &[Policy], margins: bool) -> Result<Vec<Record>> {
+    /// Each policy with so many pages of DRAM.
+    fn evaluate_all(&self, policies: &[(u64, Policy)], margins: bool) -> Result<Vec<Record>> {
         policies.iter().for_each(|_| (self.step)());
         let footprint = self.workload.profile().pages();
         // NVM holds what DRAM does not, or everything if faults can fill it while DRAM has room.
-        let memory = |&policy: &Policy| match policy.mechanism() {
+        let memory = |&(dram, policy): &(u64, Policy)| match policy.mechanism() {
             Mechanism::Rules(rules)
                 if [rules.fault.read, rules.fault.write].contains(&Landing::Nvm) =>
             {
