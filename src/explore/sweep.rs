@@ -47,10 +47,11 @@ pub fn sweep(
         while let batch @ [_, ..] = &Vec::from_iter(listed.by_ref().take(batch_length))[..] {
             let memory = |&(dram, nvm, policy): &_| workload.memory(dram, nvm, policy);
             let memories = batch.iter().map(memory).collect::<Result<Vec<_>>>()?;
-            let timed = |&model| Ok(workload.time_all(model, &memories, setup)?.into_iter());
-            let mut by_model = space.models.iter().map(timed).collect::<Result<Vec<_>>>()?;
+            let timed = |&model| workload.time_all(model, &memories, setup).into_iter();
+            let mut by_model = Vec::from_iter(space.models.iter().map(timed));
             for &(dram, nvm, _) in batch {
-                let (records, times) = by_model.iter_mut().filter_map(Iterator::next).unzip();
+                let answers = by_model.iter_mut().filter_map(Iterator::next);
+                let (records, times) = answers.collect::<Result<_>>()?;
                 let mut point = Point {
                     workload: number,
                     devices: 0,

@@ -25,17 +25,18 @@ impl Workload {
         memories: &[Memory],
         setup: &Setup,
     ) -> Result<Vec<Record>> {
-        let timed = self.time_all(model, memories, setup)?;
-        Ok(timed.into_iter().map(|(record, _)| record).collect())
+        let timed = self.time_all(model, memories, setup);
+        timed.into_iter().map(|timed| Ok(timed?.0)).collect()
     }
 
-    /// With how long each took. Those that shared a pass over the miniature share its time.
+    /// With how long each took, up to the first error. Those that shared a pass over the miniature
+    /// share its time.
     pub(crate) fn time_all(
         &self,
         model: Model,
         memories: &[Memory],
         setup: &Setup,
-    ) -> Result<Vec<(Record, Duration)>> {
+    ) -> Vec<Result<(Record, Duration)>> {
         let miniature = (self.profile.miniature.as_ref()).filter(|_| model == Model::Calibrated);
         let shares = |memory: &Memory| shared_rules(miniature?, memory.mechanism());
         let alike = memories.chunk_by(|a, b| shares(a).and(shares(b)).is_some());
@@ -43,11 +44,24 @@ impl Workload {
         let timed = |group: &&[Memory]| {
             let (start, records) = (Instant::now(), self.evaluate_together(model, group, setup)?);
             let time = start.elapsed() / group.len() as u32;
-            Ok(records.into_iter().map(move |record| (record, time)))
+            Ok(records.into_iter().map(move |record| Ok((record, time))))
         };
-        let groups: Vec<Result<_>> = groups.par_iter().with_max_len(1).map(timed).collect();
-        let groups = groups.into_iter().collect::<Result<Vec<_>>>()?;
-        Ok(groups.into_iter().flatten().collect())
+        let mut all = Vec::with_capacity(memories.len());
+        for group in groups
+            .par_iter()
+            .with_max_len(1)
+            .map(timed)
+            .collect::<Vec<_>>()
+        {
+            match group {
+                Ok(records) => all.extend(records),
+                Err(error) => {
+                    all.push(Err(error));
+                    break;
+                }
+            }
+        }
+        all
     }
 
     fn evaluate_together(
@@ -86,7 +100,7 @@ impl Workload {
             access_rate: setup.access_rate,
             coverage: None,
             miniature_share: self.profile.miniature_share().filter(|_| is_calibrated),
-            spread: None,
+            spread: (is_calibrated && setup.margins).then(Arc::default),
             baseline: None,
             accesses: self.profile.accesses(),
             cold_misses: self.profile.first_touches(),
@@ -97,12 +111,12 @@ impl Workload {
         let exact = yardstick::exact_counts(&self.profile, model, memory, &setup.devices);
         if let Some(counts) = exact? {
             record.counts = counts;
-            record.spread = (is_calibrated && setup.margins).then(Arc::default);
             return Ok((record, true));
         }
         let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
         match model {
-            Model::Markov | Model::Refined if memory.is_baseline() => {
+            Model::Calibrated if self.calibrated().is_none() => return Err(self.lacks_miniature()),
+            Model::Markov | Model::Refined | Model::Calibrated if memory.is_baseline() => {
                 record.counts = baseline::counts(self.refined(), sizes);
             }
             Model::Markov => {
@@ -123,10 +137,10 @@ impl Workload {
                 record.counts = self.refined().estimate(case, sizes);
             }
             Model::Calibrated => {
-                self.calibrated().ok_or_else(|| self.lacks_miniature())?;
-                if !memory.is_baseline() && !setup.miniature_alone {
+                if !setup.miniature_alone {
                     self.check_tables(model, stand_in(mechanism), memory)?;
                 }
+                return Ok((record, false));
             }
             Model::Simulated => {
                 let trace = self.trace.as_ref().ok_or_else(|| needs_trace(&self.name))?;
@@ -134,7 +148,7 @@ impl Workload {
                 record.counts = simulate(Accesses::Trace(trace), mechanism, sizes, setup.seed);
             }
         }
-        Ok((record, !is_calibrated))
+        Ok((record, true))
     }
 
     fn check_tables(&self, model: Model, case: Case, memory: &Memory) -> Result<()> {

@@ -226,6 +226,32 @@ fn a_model_that_cannot_answer_says_what_is_in_the_way() {
     assert!(refusal(&old, Model::Calibrated, Policy::two_lru(1)).contains("needs a new profile"));
 }
 
+#[test]
+fn a_sweep_gives_the_points_that_come_before_a_failure() {
+    use tierform::explore::{Space, sweep};
+
+    let trace = vec![Input::stream(
+        "loop",
+        &b"a000 R\nb000 W\nc000 R\na000 R\n"[..],
+    )];
+    let (options, known) = (TraceOptions::default(), [PolicyKind::TwoLru]);
+    let workload = Workload::read(trace, &options, &[Model::Refined], &known).unwrap();
+    let mut space = Space::new(vec![1.into()], vec![1.into()]);
+    (space.models, space.policies) = (vec![Model::Refined], vec![known[0], PolicyKind::ClockDwf]);
+    let mut seen = Vec::new();
+    let outcome = sweep(&[workload], &space, &Setup::default(), |point| {
+        seen.push(point.records[0].memory.policy.kind());
+        Ok(())
+    });
+    assert!(
+        outcome
+            .unwrap_err()
+            .to_string()
+            .contains("was not read for")
+    );
+    assert_eq!(seen, known);
+}
+
 proptest! {
     #![proptest_config(seeded(60))]
 

@@ -10,15 +10,14 @@ mod stand_in;
 
 use std::sync::OnceLock;
 
-use super::baseline;
 use super::refined::Refined;
 use super::setup::Setup;
 use crate::memory::{Counts, Mechanism, Memory, Spread, Tiers};
 use crate::profile::miniature::Miniature;
 use crate::sim::{Accesses, simulate};
 use events::Events;
+use margins::Halves;
 pub(super) use margins::tightest_frames;
-use margins::{Halves, spread};
 use question::Question;
 use sample::Sample;
 pub(super) use stand_in::stand_in;
@@ -39,47 +38,29 @@ pub(super) struct Calibrated<'a> {
 }
 
 impl Calibrated<'_> {
-    /// Each memory's counts, and their spread if the setup asks for margins.
+    /// Each memory's counts, and their spread if the setup asks for margins. None is a baseline.
     pub fn estimates(self, memories: &[Memory], setup: &Setup) -> Vec<(Counts, Option<Spread>)> {
-        let (refined, miniature) = (self.refined, self.miniature);
-        let is_exact = |memory: &Memory| memory.is_baseline() || miniature.is_whole();
-        let question = |memory: &Memory| {
-            let (mechanism, sizes) = (memory.mechanism(), memory.sizes());
-            (!is_exact(memory)).then(|| Question::new(refined, mechanism, sizes, setup))
-        };
-        let questions = Vec::from_iter(memories.iter().filter_map(question));
-        let mut answers = self.answers(&questions, setup).into_iter();
-        let exact = |memory: &Memory| {
-            let (accesses, sizes) = (Accesses::Miniature(miniature), memory.sizes());
-            let counts = if memory.is_baseline() {
-                baseline::counts(refined, sizes)
-            } else {
-                simulate(accesses, memory.mechanism(), sizes, setup.seed)
+        let (refined, miniature, seed) = (self.refined, self.miniature, setup.seed);
+        if miniature.is_whole() || memories.is_empty() {
+            let accesses = Accesses::Miniature(miniature);
+            let exact = |memory: &Memory| {
+                let counts = simulate(accesses, memory.mechanism(), memory.sizes(), seed);
+                (counts, setup.margins.then(Spread::default))
             };
-            (counts, setup.margins.then(Spread::default))
-        };
-        let estimate = |memory| {
-            let answer = (!is_exact(memory)).then(|| answers.next());
-            answer.flatten().unwrap_or_else(|| exact(memory))
-        };
-        memories.iter().map(estimate).collect()
-    }
-
-    fn answers(self, questions: &[Question], setup: &Setup) -> Vec<(Counts, Option<Spread>)> {
-        if questions.is_empty() {
-            return Vec::new();
+            return memories.iter().map(exact).collect();
         }
-        let (miniature, profile, prepared) = (self.miniature, self.refined.profile, self.prepared);
-        let sample = (prepared.sample).get_or_init(|| Sample::of(miniature, profile));
-        let events = sample.answers(miniature, questions, setup.seed);
-        let halves = || (prepared.halves).answers(miniature, profile, questions, setup.seed);
-        let halves = setup.margins.then(halves);
-        let answer = |at: usize| {
-            let (question, events) = (&questions[at], events[at]);
-            let spread = |halves: &Vec<_>| spread(miniature, question, events, halves[at]);
-            (question.counts(events), halves.as_ref().map(spread))
+        let question = |of: &Memory| Question::new(refined, of.mechanism(), of.sizes(), setup);
+        let questions = Vec::from_iter(memories.iter().map(question));
+        let Prepared { sample, halves } = self.prepared;
+        let sample = sample.get_or_init(|| Sample::of(miniature, refined.profile));
+        let events = sample.answers(miniature, &questions, seed);
+        let by_half = || halves.answers(miniature, refined.profile, &questions, seed);
+        let by_half = setup.margins.then(by_half);
+        let estimate = |(at, question): (usize, &Question)| {
+            let spread = |all: &Vec<_>| margins::spread(miniature, question, events[at], all[at]);
+            (question.counts(events[at]), by_half.as_ref().map(spread))
         };
-        (0..questions.len()).map(answer).collect()
+        questions.iter().enumerate().map(estimate).collect()
     }
 
     /// What an estimate would be if the hot pages that the miniature misrepresents had their worst

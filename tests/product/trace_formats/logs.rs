@@ -46,12 +46,16 @@ fn a_request_counts_once_however_often_the_log_shows_it() {
 fn a_log_that_changes_its_kind_of_line_says_so() {
     let options = TraceOptions::default();
     assert!(shown(&[&(long(STORED) + TIMED)], &options).contains("would now be counted twice"));
-    let log = long(TIMED) + &format!("{STORED}\n").repeat(long(TIMED).lines().count() + 300);
-    let profile = Profile::read(vec![Input::stream("log", Cursor::new(log))], &options).unwrap();
-    let mut saved = Vec::new();
-    profile.write(&mut saved).unwrap();
-    let loaded = Profile::load(Input::stream("saved", Cursor::new(saved))).unwrap();
-    assert!(loaded.warnings()[0].contains("more of them at the memory"));
+    let short = format!("{TIMED}\n{}", format!("{STORED}\n").repeat(9));
+    let tail = format!("{STORED}\n").repeat(long(TIMED).lines().count() + 300);
+    for log in [short, long(TIMED) + &tail] {
+        let input = Input::stream("log", Cursor::new(log));
+        let profile = Profile::read(vec![input], &options).unwrap();
+        let mut saved = Vec::new();
+        profile.write(&mut saved).unwrap();
+        let loaded = Profile::load(Input::stream("saved", Cursor::new(saved))).unwrap();
+        assert!(loaded.warnings()[0].contains("more of them at the memory"));
+    }
 }
 
 #[test]
