@@ -35,6 +35,22 @@ impl<S: Simd> Lanes<S> {
         Self(self.0, cast(self.0.greater_than_i16s(other.1, self.1)))
     }
 
+    /// The mask of the lanes that are equal.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> Self {
+        let lanes = self.0.equal_u16s(cast(self.1), cast(other.1));
+        Self(self.0, cast(lanes))
+    }
+
+    #[inline(always)]
+    pub fn count_ones(self) -> Self {
+        let mut values = self.values();
+        for value in &mut values {
+            *value = value.count_ones() as i16;
+        }
+        Self::new(self.0, values)
+    }
+
     /// The first where this mask holds, and else the second.
     #[inline(always)]
     pub fn select(self, first: Self, second: Self) -> Self {

@@ -1,15 +1,19 @@
 //! A page's rank in its list, from one order of the pages that all lanes share.
 //!
-//! Each visit takes the next moment and voids its page's last one. The DRAM list's pages after a
-//! moment are its entries since, less the void ones, which a tree counts. Lane 0 keeps every page
-//! in that list, so what it has more than another lane is in that lane's NVM list.
+//! Each visit takes the next moment and voids its page's last one. In each lane, a word has a bit
+//! for each of sixteen moments whose page is still in the DRAM list. That list's pages after a word
+//! are its entries since, less the void ones, which a tree counts. Lane 0 keeps every page in that
+//! list, so what it has more than another lane is in that lane's NVM list.
 
 use pulp::Simd;
 
 use super::lanes::Lanes;
+use crate::base::simd::ones;
 
 /// The children of a node of the tree.
 const FAN: usize = 4;
+/// The moments in a word.
+const WORD: usize = i16::BITS as usize;
 
 /// Where a page stands.
 #[derive(Clone, Copy)]
@@ -21,105 +25,100 @@ pub struct Place<S: Simd> {
 }
 
 #[derive(Clone, Copy)]
-struct Page<S: Simd> {
-    is_dram: Lanes<S>,
-    /// The DRAM list's entries up to and including its moment.
+struct Word<S: Simd> {
+    /// Earlier moments have the lower bits.
+    live: Lanes<S>,
+    /// The DRAM list's entries up to the word's end.
     entries: Lanes<S>,
 }
 
 pub struct Lists<S: Simd> {
-    pages: Vec<Page<S>>,
     /// For each page.
-    moments: Vec<u32>,
+    moments: Vec<u16>,
     /// The page that took each moment before `now`.
     takers: Vec<u16>,
     now: usize,
-    /// From the leaves up, the void entries under each child. Zeros follow the children, so that the
-    /// sum over those after one takes no branch.
-    tiers: Vec<Vec<[Lanes<S>; 2 * FAN - 1]>>,
+    /// Their number is a power of [`FAN`].
+    words: Vec<Word<S>>,
+    /// The void entries under each node. The root is node 1, and the parent of n is n / `FAN`. Zeros
+    /// follow each node's children, so that the sum over those after one takes no branch.
+    tree: Vec<Lanes<S>>,
     /// How often a page has been put in the DRAM list.
     entries: Lanes<S>,
+    /// For each moment of a word, its bit and those after it.
+    masks: [[Lanes<S>; 2]; WORD],
 }
 
 impl<S: Simd> Lists<S> {
     /// Pages start in the DRAM list, so that a first touch is like any miss.
     #[inline(always)]
     pub fn new(zero: Lanes<S>, pages: usize) -> Self {
-        let page = Page {
-            is_dram: !zero,
-            entries: zero,
-        };
-        let moments = 2 * pages + 64;
-        let parents = |&children: &usize| (children > 1).then(|| children.div_ceil(FAN));
-        let widths = std::iter::successors(Some(moments), parents).skip(1);
-        let mut lists = Self {
-            pages: vec![page; pages],
-            moments: (0..pages as u32).collect(),
-            takers: (0..moments).map(|page| page as u16).collect(),
-            now: pages,
-            tiers: widths.map(|nodes| vec![[zero; _]; nodes]).collect(),
-            entries: zero,
-        };
-        lists.renumber();
-        lists
-    }
-
-    /// Makes room for so many visits.
-    #[inline(always)]
-    pub fn reserve(&mut self, visits: usize) {
-        if self.now + visits > self.takers.len() {
-            self.renumber();
+        let mut words = FAN;
+        while words * WORD < 2 * pages + 64 {
+            words *= FAN;
         }
+        let (live, entries) = (zero, zero);
+        let mut lists = Self {
+            moments: vec![0; pages],
+            takers: vec![0; words * WORD],
+            now: 0,
+            words: vec![Word { live, entries }; words],
+            tree: vec![zero; 4 * words],
+            entries,
+            masks: std::array::from_fn(|bit| [zero.all(1 << bit), zero.all(-2 << bit)]),
+        };
+        for page in 0..pages {
+            lists.put(page, !zero);
+        }
+        lists
     }
 
     /// Takes a page out of its list. It must be [put](Self::put) back before another is taken.
     #[inline(always)]
-    pub fn take(&mut self, number: usize) -> Place<S> {
-        let (page, mut child) = (self.pages[number], self.moments[number] as usize);
-        let mut gone = page.entries;
-        for tier in &mut self.tiers {
-            let siblings = &mut tier[child / FAN][child % FAN..][..FAN];
-            let mut sum = siblings[1];
-            for &sibling in &siblings[2..] {
-                sum += sibling;
-            }
-            gone += sum;
-            siblings[0] -= page.is_dram;
-            child /= FAN;
+    pub fn take(&mut self, page: usize) -> Place<S> {
+        let moment = usize::from(self.moments[page]);
+        let ([own, later], mut node) = (self.masks[moment % WORD], self.words.len() + moment / WORD);
+        let word = &mut self.words[moment / WORD];
+        let is_dram = (word.live & own).equals(own);
+        let mut gone = word.entries - (word.live & later).count_ones();
+        word.live = word.live & !own;
+        while node > 1 {
+            let siblings = &mut self.tree[2 * node - node % FAN..][..FAN];
+            gone += siblings[1] + siblings[2] + siblings[3];
+            siblings[0] -= is_dram;
+            node /= FAN;
         }
         let after = self.entries - gone;
-        Place {
-            is_dram: page.is_dram,
-            rank: (page.is_dram).select(after, after.all(after.values()[0]) - after),
-        }
+        let rank = is_dram.select(after, after.all(after.values()[0]) - after);
+        Place { is_dram, rank }
     }
 
     /// Puts a page at the head of the DRAM list where a mask holds, and else of the NVM list.
     #[inline(always)]
-    pub fn put(&mut self, number: usize, is_dram: Lanes<S>) {
-        let entries = self.entries - is_dram;
-        self.pages[number] = Page { is_dram, entries };
-        (self.moments[number], self.takers[self.now]) = (self.now as u32, number as u16);
-        (self.entries, self.now) = (entries, self.now + 1);
+    pub fn put(&mut self, page: usize, is_dram: Lanes<S>) {
+        let (now, entries) = (self.now, self.entries - is_dram);
+        let word = &mut self.words[now / WORD];
+        let live = word.live | self.masks[now % WORD][0] & is_dram;
+        *word = Word { live, entries };
+        (self.moments[page], self.takers[now]) = (now as u16, page as u16);
+        (self.entries, self.now) = (entries, now + 1);
     }
 
-    /// Drops the void moments.
+    /// Makes room for so many visits, by dropping the void moments if it must.
     #[inline(always)]
-    fn renumber(&mut self) {
-        let (mut live, mut entries) = (0, self.entries.all(0));
-        for moment in 0..self.now {
-            let page = self.takers[moment];
-            self.takers[live] = page;
-            live += usize::from(self.moments[usize::from(page)] as usize == moment);
+    pub fn reserve(&mut self, visits: usize) {
+        if self.now + visits <= self.takers.len() {
+            return;
         }
-        for node in self.tiers.iter_mut().flatten() {
-            node[..FAN].fill(entries);
+        let zero = self.entries.all(0);
+        self.tree.fill(zero);
+        self.now = 0;
+        for at in 0..self.words.len() {
+            let live = std::mem::replace(&mut self.words[at].live, zero);
+            for bit in ones((live.values()[0] as u16).into()) {
+                let own = self.masks[bit % WORD][0];
+                self.put(self.takers[at * WORD + bit].into(), (live & own).equals(own));
+            }
         }
-        for (moment, &number) in self.takers[..live].iter().enumerate() {
-            let page = &mut self.pages[usize::from(number)];
-            entries -= page.is_dram;
-            (page.entries, self.moments[usize::from(number)]) = (entries, moment as u32);
-        }
-        (self.entries, self.now) = (entries, live);
     }
 }

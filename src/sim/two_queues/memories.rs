@@ -14,7 +14,7 @@ use crate::profile::miniature::Visit;
 /// The most pages, and the largest finite allowance, that a lane has room for.
 pub const MOST: i16 = 32_000;
 /// The most accesses of a visit that are counted in lanes.
-const MOST_ACCESSES: u32 = i16::MAX as u32 / BLOCK as u32;
+const MOST_ACCESSES: u16 = i16::MAX as u16 / BLOCK as u16;
 
 /// Plain rules, and the pages of each memory, which are at least one.
 pub type Job = (Rules, Tiers<u64>);
@@ -87,7 +87,7 @@ impl<S: Simd> Memories<S> {
     #[inline(always)]
     pub fn take(&mut self, visits: &[Visit], before: usize, totals: &mut Totals) {
         self.lists.reserve(visits.len());
-        let zero = self.dram_frames.all(0);
+        let (zero, all) = (self.dram_frames.all(0), self.dram_frames.all(-1));
         let (mut events, mut held) = (Events::none(zero), self.held);
         for (nth, &visit) in visits.iter().enumerate() {
             let (page, is_write) = (visit.touch.page(), visit.touch.is_write());
@@ -95,35 +95,22 @@ impl<S: Simd> Memories<S> {
             let is_held = (place.rank).below(place.is_dram.select(held.dram, held.nvm));
             let is_in_nvm = is_held & !(place.is_dram & place.rank.below(self.dram_frames));
 
-            let reads = u32::from(visit.further.read) + u32::from(!is_write);
-            let writes = u32::from(visit.further.write) + u32::from(is_write);
-            let accesses = ReadWrite {
-                read: zero.all(reads.min(i16::MAX as u32) as i16),
-                write: zero.all(writes.min(i16::MAX as u32) as i16),
-            };
-            let had = self.allowances[page];
-            let left = ReadWrite {
-                read: had.read - (accesses.read & self.is_limited.read),
-                write: had.write - (accesses.write & self.is_limited.write),
-            };
+            let left = &mut self.allowances[page];
+            if visit.further[!is_write] == 0 && visit.further[is_write] < MOST_ACCESSES {
+                let (had, accesses) = (left[is_write], zero.all(visit.further[is_write] as i16) - all);
+                events.nvm_hits[is_write] += is_in_nvm & accesses.min(had - all);
+                left[is_write] -= accesses & self.is_limited[is_write];
+            } else {
+                use_up(left, visit, is_in_nvm, self.is_limited, totals);
+            }
             let is_promoted = is_in_nvm & (left.read | left.write).below(zero);
             let stays = is_in_nvm ^ is_promoted;
             let new = self.drawn[(before + nth + 1) & (self.drawn.len() - 1)];
-            self.allowances[page] = ReadWrite {
-                read: stays.select(left.read, new.read),
-                write: stays.select(left.write, new.write),
-            };
+            left.read = stays.select(left.read, new.read);
+            left.write = stays.select(left.write, new.write);
             self.lists.put(page, !stays);
-
             events.promotions -= is_promoted;
-            events.misses.read -= !is_held & zero.all(-i16::from(!is_write));
-            events.misses.write -= !is_held & zero.all(-i16::from(is_write));
-            if (reads.min(writes) == 0) & (reads + writes <= MOST_ACCESSES) {
-                events.nvm_hits.read += is_in_nvm & accesses.read.min(had.read + zero.all(1));
-                events.nvm_hits.write += is_in_nvm & accesses.write.min(had.write + zero.all(1));
-            } else {
-                count_hits(visit, is_in_nvm, had, self.is_limited, totals);
-            }
+            events.misses[is_write] -= !is_held;
 
             held.dram += (is_held & place.is_dram) - !stays;
             held.nvm += (is_held & !place.is_dram) - stays;
@@ -156,23 +143,28 @@ fn add<S: Simd>(totals: &mut [f64; LANES], counts: Lanes<S>) {
     }
 }
 
-/// The NVM hits of a visit that is long, or has both reads and writes.
+/// Counts the NVM hits of a visit that is long, or has both reads and writes, and takes its accesses
+/// off what its page has left.
 #[cold]
-fn count_hits<S: Simd>(
+fn use_up<S: Simd>(
+    left: &mut ReadWrite<Lanes<S>>,
     visit: Visit,
     is_in_nvm: Lanes<S>,
-    had: ReadWrite<Lanes<S>>,
     is_limited: ReadWrite<Lanes<S>>,
     totals: &mut Totals,
 ) {
-    let (had, is_limited) = (had.map(Lanes::values), is_limited.map(Lanes::values));
+    let (had, limited) = (left.map(Lanes::values), is_limited.map(Lanes::values));
     for lane in (0..LANES).filter(|&lane| is_in_nvm.values()[lane] != 0) {
-        let allowance = ReadWrite::from_fn(|kind| match is_limited[kind][lane] {
+        let allowance = ReadWrite::from_fn(|kind| match limited[kind][lane] {
             0 => f64::INFINITY,
             _ => had[kind][lane].into(),
         });
         let served = allowances::served(visit, allowance);
         totals.nvm_hits.read[lane] += served.read;
         totals.nvm_hits.write[lane] += served.write;
+    }
+    for kind in [false, true] {
+        let accesses = u32::from(visit.further[kind]) + u32::from(kind == visit.touch.is_write());
+        left[kind] -= is_in_nvm.all(accesses.min(i16::MAX as u32) as i16) & is_limited[kind];
     }
 }
