@@ -89,7 +89,7 @@ proptest! {
 
     #[test]
     fn a_lane_depends_on_neither_its_neighbours_nor_the_instructions(
-        seed: u64, jobs in prop::collection::vec((thresholds(), sizes(), 0..4), 1..20),
+        seed: u64, jobs in prop::collection::vec((thresholds(), sizes(), 0..4), 1..40),
     ) {
         let job = |(threshold, [dram, nvm], kind): (_, [u64; 2], _)| {
             let rules = match kind {

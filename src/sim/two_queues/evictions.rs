@@ -13,7 +13,7 @@ use crate::memory::Tiers;
 
 /// The visits after which markers move, and counts leave their lanes.
 pub const BLOCK: usize = 16;
-/// Each marker costs time, and more of them are hardly more accurate.
+/// Each marker costs time, and more of them are hardly more accurate. They move in pairs.
 pub const MARKERS: usize = 6;
 /// The fewest pages from which the lists' shares are taken.
 const STRETCH: i16 = 4;
@@ -78,10 +78,13 @@ impl<S: Simd> Evictions<S> {
     #[inline(always)]
     pub fn end_block(&mut self, visits: usize, frames: Lanes<S>, end: Depth<S>) {
         let (zero, mut markers) = (frames.all(0), self.markers);
-        for left in &self.left[..visits] {
-            for marker in &mut markers {
-                marker.dram += left.dram.below(marker.dram);
-                marker.nvm += left.nvm.below(marker.nvm);
+        // More at once would not fit the registers.
+        for pair in markers.as_chunks_mut::<2>().0 {
+            for left in &self.left[..visits] {
+                for marker in &mut *pair {
+                    marker.dram += left.dram.below(marker.dram);
+                    marker.nvm += left.nvm.below(marker.nvm);
+                }
             }
         }
         let head = Tiers {

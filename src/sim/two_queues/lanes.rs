@@ -2,10 +2,11 @@
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Not, Sub, SubAssign};
 
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, cast};
 
-/// As many on any processor.
-pub const LANES: usize = 16;
+/// The most that any vector has here.
+pub const LANES: usize = 32;
 
 /// Sums wrap. A mask is -1 where something holds and else 0, so subtracting one counts it.
 #[derive(Clone, Copy)]
@@ -13,14 +14,22 @@ pub const LANES: usize = 16;
 pub struct Lanes<S: Simd>(S, S::i16s);
 
 impl<S: Simd> Lanes<S> {
+    /// With as many of the values as there are lanes.
     #[inline(always)]
     pub fn new(simd: S, values: [i16; LANES]) -> Self {
-        Self(simd, cast(values))
+        let mut lanes = Self(simd, simd.splat_i16s(0));
+        (lanes.values_mut()).copy_from_slice(&values[..S::I16_LANES]);
+        lanes
     }
 
     #[inline(always)]
-    pub fn values(self) -> [i16; LANES] {
-        cast(self.1)
+    pub fn values(&self) -> &[i16] {
+        cast_slice(std::slice::from_ref(&self.1))
+    }
+
+    #[inline(always)]
+    fn values_mut(&mut self) -> &mut [i16] {
+        cast_slice_mut(std::slice::from_mut(&mut self.1))
     }
 
     /// One value in each lane.
@@ -43,12 +52,11 @@ impl<S: Simd> Lanes<S> {
     }
 
     #[inline(always)]
-    pub fn count_ones(self) -> Self {
-        let mut values = self.values();
-        for value in &mut values {
+    pub fn count_ones(mut self) -> Self {
+        for value in self.values_mut() {
             *value = value.count_ones() as i16;
         }
-        Self::new(self.0, values)
+        self
     }
 
     /// The first where this mask holds, and else the second.

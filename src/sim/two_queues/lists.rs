@@ -77,7 +77,8 @@ impl<S: Simd> Lists<S> {
     #[inline(always)]
     pub fn take(&mut self, page: usize) -> Place<S> {
         let moment = usize::from(self.moments[page]);
-        let ([own, later], mut node) = (self.masks[moment % WORD], self.words.len() + moment / WORD);
+        let ([own, later], mut node) =
+            (self.masks[moment % WORD], self.words.len() + moment / WORD);
         let word = &mut self.words[moment / WORD];
         let is_dram = (word.live & own).equals(own);
         let mut gone = word.entries - (word.live & later).count_ones();
@@ -117,7 +118,10 @@ impl<S: Simd> Lists<S> {
             let live = std::mem::replace(&mut self.words[at].live, zero);
             for bit in ones((live.values()[0] as u16).into()) {
                 let own = self.masks[bit % WORD][0];
-                self.put(self.takers[at * WORD + bit].into(), (live & own).equals(own));
+                self.put(
+                    self.takers[at * WORD + bit].into(),
+                    (live & own).equals(own),
+                );
             }
         }
     }

@@ -89,20 +89,22 @@ impl<S: Simd> Memories<S> {
         self.lists.reserve(visits.len());
         let (zero, all) = (self.dram_frames.all(0), self.dram_frames.all(-1));
         let (mut events, mut held) = (Events::none(zero), self.held);
+        let mut rare = ReadWrite::both(zero);
         for (nth, &visit) in visits.iter().enumerate() {
             let (page, is_write) = (visit.touch.page(), visit.touch.is_write());
+            let (left, further) = (&mut self.allowances[page], visit.further[is_write]);
+            let is_simple = (visit.further[!is_write] == 0) & (further < MOST_ACCESSES);
+            let (had, mut accesses) = (left[is_write], zero.all(further.wrapping_add(1) as i16));
+            if !is_simple {
+                (rare, accesses) = (*left, zero);
+                use_up(left, visit, self.is_limited);
+            }
             let place = self.lists.take(page);
             let is_held = (place.rank).below(place.is_dram.select(held.dram, held.nvm));
             let is_in_nvm = is_held & !(place.is_dram & place.rank.below(self.dram_frames));
 
-            let left = &mut self.allowances[page];
-            if visit.further[!is_write] == 0 && visit.further[is_write] < MOST_ACCESSES {
-                let (had, accesses) = (left[is_write], zero.all(visit.further[is_write] as i16) - all);
-                events.nvm_hits[is_write] += is_in_nvm & accesses.min(had - all);
-                left[is_write] -= accesses & self.is_limited[is_write];
-            } else {
-                use_up(left, visit, is_in_nvm, self.is_limited, totals);
-            }
+            events.nvm_hits[is_write] += is_in_nvm & accesses.min(had - all);
+            left[is_write] -= accesses & self.is_limited[is_write];
             let is_promoted = is_in_nvm & (left.read | left.write).below(zero);
             let stays = is_in_nvm ^ is_promoted;
             let new = self.drawn[(before + nth + 1) & (self.drawn.len() - 1)];
@@ -123,6 +125,9 @@ impl<S: Simd> Memories<S> {
                 held.dram += is_dram;
                 held.nvm += evicts ^ is_dram;
             }
+            if !is_simple {
+                count_hits(visit, is_in_nvm, rare, self.is_limited, totals);
+            }
         }
         self.held = held;
         if self.evicts {
@@ -138,33 +143,37 @@ impl<S: Simd> Memories<S> {
 
 #[inline(always)]
 fn add<S: Simd>(totals: &mut [f64; LANES], counts: Lanes<S>) {
-    for (total, count) in totals.iter_mut().zip(counts.values()) {
+    for (total, &count) in totals.iter_mut().zip(counts.values()) {
         *total += f64::from(count);
     }
 }
 
-/// Counts the NVM hits of a visit that is long, or has both reads and writes, and takes its accesses
-/// off what its page has left.
+/// Takes any visit's accesses off what its page has left.
+#[inline(always)]
+fn use_up<S: Simd>(left: &mut ReadWrite<Lanes<S>>, visit: Visit, is_limited: ReadWrite<Lanes<S>>) {
+    for kind in [false, true] {
+        let accesses = u32::from(visit.further[kind]) + u32::from(kind == visit.touch.is_write());
+        let accesses = left.read.all(accesses.min(i16::MAX as u32) as i16);
+        left[kind] -= accesses & is_limited[kind];
+    }
+}
+
+/// The NVM hits of a visit that is long, or has both reads and writes.
 #[cold]
-fn use_up<S: Simd>(
-    left: &mut ReadWrite<Lanes<S>>,
+fn count_hits<S: Simd>(
     visit: Visit,
     is_in_nvm: Lanes<S>,
+    had: ReadWrite<Lanes<S>>,
     is_limited: ReadWrite<Lanes<S>>,
     totals: &mut Totals,
 ) {
-    let (had, limited) = (left.map(Lanes::values), is_limited.map(Lanes::values));
-    for lane in (0..LANES).filter(|&lane| is_in_nvm.values()[lane] != 0) {
-        let allowance = ReadWrite::from_fn(|kind| match limited[kind][lane] {
+    for lane in (0..S::I16_LANES).filter(|&lane| is_in_nvm.values()[lane] != 0) {
+        let allowance = ReadWrite::from_fn(|kind| match is_limited[kind].values()[lane] {
             0 => f64::INFINITY,
-            _ => had[kind][lane].into(),
+            _ => had[kind].values()[lane].into(),
         });
         let served = allowances::served(visit, allowance);
         totals.nvm_hits.read[lane] += served.read;
         totals.nvm_hits.write[lane] += served.write;
-    }
-    for kind in [false, true] {
-        let accesses = u32::from(visit.further[kind]) + u32::from(kind == visit.touch.is_write());
-        left[kind] -= is_in_nvm.all(accesses.min(i16::MAX as u32) as i16) & is_limited[kind];
     }
 }

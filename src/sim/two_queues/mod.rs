@@ -14,7 +14,7 @@ mod lanes;
 mod lists;
 mod memories;
 
-use pulp::{Scalar256b, Simd, WithSimd};
+use pulp::{NullaryFnOnce, Scalar256b, Simd};
 
 use crate::memory::{Counts, ReadWrite, Rules};
 use crate::profile::miniature::Miniature;
@@ -32,15 +32,15 @@ pub fn fits(miniature: &Miniature, rules: &Rules) -> bool {
     fits(miniature.pages() as f64) && largest.into_iter().all(fits)
 }
 
-/// A miniature, jobs and a seed.
-struct Pass<'a>(&'a Miniature, &'a [Job], u64);
+/// The vectors, a miniature, jobs and a seed.
+struct Pass<'a, S>(S, &'a Miniature, &'a [Job], u64);
 
-impl WithSimd for Pass<'_> {
+impl<S: Simd> NullaryFnOnce for Pass<'_, S> {
     type Output = Vec<Counts>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Vec<Counts> {
-        let Self(miniature, jobs, seed) = self;
+    fn call(self) -> Vec<Counts> {
+        let Self(simd, miniature, jobs, seed) = self;
         // Lane 0 and any that are left over promote at every hit.
         let mut padded = [(Rules::default(), jobs[0].1); LANES];
         padded[1..=jobs.len()].copy_from_slice(jobs);
@@ -77,12 +77,18 @@ impl WithSimd for Pass<'_> {
 pub fn simulate(miniature: &Miniature, jobs: &[Job], seed: u64) -> Vec<Counts> {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = pulp::x86::V3::try_new() {
-        return Simd::vectorize(simd, Pass(miniature, jobs, seed));
+        // A second vector takes far less time than a second pass, for each step waits on the last.
+        return if jobs.len() < LANES / 2 {
+            simd.vectorize(Pass(simd, miniature, jobs, seed))
+        } else {
+            simd.vectorize(Pass(pulp::x86::V3_512b(simd), miniature, jobs, seed))
+        };
     }
     simulate_portably(miniature, jobs, seed)
 }
 
 /// The same with any processor's instructions.
 pub fn simulate_portably(miniature: &Miniature, jobs: &[Job], seed: u64) -> Vec<Counts> {
-    Scalar256b.vectorize(Pass(miniature, jobs, seed))
+    let half = |jobs| Pass(Scalar256b, miniature, jobs, seed).call();
+    jobs.chunks(LANES / 2 - 1).flat_map(half).collect()
 }
