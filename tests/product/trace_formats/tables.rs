@@ -192,6 +192,8 @@ fn columns_are_known_by_their_usual_names_and_cells_are_split_as_csv() {
             "lba,queue_depth,disk_util,phase,op\n1,32,7,load,R\n1,64,9,run,W",
             "200 200!",
         ),
+        ("addr,end_addr,end_ts,op\n0xfc0,0x1000,9000,R", "fc0"),
+        ("vpn,op,hits\n1,R,3\n1,W,4", "1000 1000!"),
         (
             "addr,inst_count,value_size,op\n0x40,70,8,R\n0x80,3,4,W",
             "40 80!",
@@ -220,6 +222,9 @@ fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_i
         ("vpn,len,op\n8,2,R", "size_unit"),
         ("offset,src_dev,op\n0,1,R\n0,2,W", "device_column"),
         ("vpn,n_loads\n8,3\n9,1", "a row for each access"),
+        ("vpn,op,hits\n8,R,3\n8,W,2", "a row for each access"),
+        ("addr,end_addr,op\na000,c000,R", "where each request ends"),
+        ("lba,last_lba,op\n8,23,R", "where each request ends"),
         ("lba,what,op\n8,issue,R\n8,complete,R", "rows of one stage"),
         ("addr,op\n00001000,R", "radix"),
         ("no,addr,op\n#1,0x40,R", "quote its first cell"),

@@ -57,6 +57,7 @@ impl<'t, 'a> Checks<'t, 'a> {
                 let (name, column) = (table.name(at), table.column(at));
                 let doubt = (checks.marks(at, name, &column))
                     .or_else(|| checks.totals(at, name, &column))
+                    .or_else(|| checks.ends(at, name))
                     .or_else(|| checks.sizes(at, name, &column))
                     .or_else(|| checks.stages(at, name, &column))
                     .or_else(|| checks.devices(at, name, &column));
@@ -67,17 +68,14 @@ impl<'t, 'a> Checks<'t, 'a> {
     }
 
     /// Each row's address as it is written, and its number in another column.
-    fn pairs(&self, at: usize) -> impl Iterator<Item = (u64, u64)> {
-        let number = if self.layout.radix == Radix::Hex {
-            hex
-        } else {
-            prefixed
+    fn pairs(&self, at: usize, radix: Radix) -> impl Iterator<Item = (u64, u64)> {
+        let number = |radix, cell: &[u8]| match radix {
+            Radix::Hex => hex(cell).ok(),
+            Radix::Decimal => prefixed(cell).ok(),
         };
         self.table.rows.iter().filter_map(move |row| {
-            Some((
-                number(row.get(self.layout.address)?).ok()?,
-                prefixed(row.get(at)?).ok()?,
-            ))
+            let address = number(self.layout.radix, row.get(self.layout.address)?)?;
+            Some((address, number(radix, row.get(at)?)?))
         })
     }
 
@@ -91,7 +89,7 @@ impl<'t, 'a> Checks<'t, 'a> {
 
     /// Block traces count in bytes or in sectors, and often do not say which.
     fn units(&self, at: usize) -> Option<Doubt> {
-        let (layout, pairs) = (self.layout, Vec::from_iter(self.pairs(at)));
+        let (layout, pairs) = (self.layout, Vec::from_iter(self.pairs(at, Radix::Decimal)));
         let are = |test: fn(u64, u64) -> bool| mostly(&pairs, |pair| test(pair.0, pair.1));
         let is_disk = |&at: &usize| self.table.name(at).rank(names::DEVICE).is_some();
         let has_disks = layout.devices.iter().any(is_disk);
@@ -160,12 +158,15 @@ impl<'t, 'a> Checks<'t, 'a> {
         let rows = addresses.0.len();
         let is_summary =
             self.layout.mark.is_none() && rows >= 4 && addresses.distinct().len() == rows;
+        let is_paged = self.layout.address_unit == Unit::Page;
+        // Beside an access, these are more often a cache's level or a running count.
+        let are_totals = is_summary || is_paged && !Vec::from_iter(column.numbers()).is_sorted();
         let is_named = name.has(names::TOTAL_WORDS)
             && !name.joined.ends_with("id")
             && !name.has(names::SIZE_WORDS)
-            && (!name.is_harmless() || is_summary && name.has("hit miss"));
+            && (!name.is_harmless() || are_totals && name.has("hit miss") && !name.has("level"));
         let is_likely = is_summary
-            && self.layout.address_unit == Unit::Page
+            && is_paged
             && !name.is_harmless()
             && !name.is_label()
             && !name.has(names::SIZE_WORDS);
@@ -184,6 +185,29 @@ impl<'t, 'a> Checks<'t, 'a> {
             self.table.shown(at)
         );
         Some(Doubt::new(problem).faint_if(!is_named))
+    }
+
+    /// A request may be given by its two ends, of which the second may or may not be inside it.
+    fn ends(&self, at: usize, name: &Name) -> Option<Doubt> {
+        let (layout, pairs) = (
+            self.layout,
+            Vec::from_iter(self.pairs(at, self.layout.radix)),
+        );
+        let page = |address: u64| address.saturating_mul(layout.address_scale.unwrap_or(1)) / 4096;
+        let is_end = name.has("end last stop until") && !name.is_time_or_instruction();
+        let is_open = layout.size.is_none() && self.given.size.is_none();
+        let problem = format!(
+            "column {} seems to hold where each request ends; put its size in a column, or give \
+             {{size_column}} none to read only its first page",
+            self.table.shown(at)
+        );
+        (is_open && is_end && mostly(&pairs, |(first, end)| end >= first))
+            .then(|| {
+                pairs
+                    .iter()
+                    .any(|&(first, end)| page(first) < page(end.saturating_sub(1)))
+            })?
+            .then(|| Doubt::new(problem))
     }
 
     fn sizes(&mut self, at: usize, name: &Name, column: &Column<'_>) -> Option<Doubt> {
@@ -213,7 +237,8 @@ impl<'t, 'a> Checks<'t, 'a> {
         let crosses = |(address, size): (u64, u64)| {
             size.saturating_mul(scale) > 4096 - address.wrapping_mul(address_scale) % 4096
         };
-        if (counts_units || column.could_be_sizes()) && self.pairs(at).any(crosses) {
+        if (counts_units || column.could_be_sizes()) && self.pairs(at, Radix::Decimal).any(crosses)
+        {
             let (shown, otherwise) = (
                 self.table.shown(at),
                 "if it holds no sizes, give {size_column} none",
