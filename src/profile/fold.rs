@@ -19,6 +19,8 @@ const REACH: usize = SHALLOW as usize;
 /// No burst crosses from one block of this many accesses to the next. A burst's writes move the
 /// stack of writes when it begins, so this bounds the error in any w.
 const BLOCK: usize = 128;
+/// The copies of the counts of near accesses.
+const COPIES: usize = 4;
 
 /// For each step: what to keep of the burst that follows, and what to add to that.
 static PREFIXES: [[u64; 2]; 256] = {
@@ -42,7 +44,7 @@ pub(super) struct Folder {
     rests: [u64; BLOCK + 256],
     /// The near accesses by r + 1, u and kind. Neighbours are often alike, and use different
     /// copies so as not to wait for one counter.
-    near: [[u32; 256]; 4],
+    near: [[u32; 256]; COPIES],
     /// Room for a chunk's bursts, with the first access of each and its place.
     keys: Box<[Key; 1 << 16]>,
     places: Box<[u16; 1 << 16]>,
@@ -85,8 +87,7 @@ impl Folder {
                 gaps[keys.len()..].fill(0);
             }
             let onward = look_ahead(&gaps);
-            self.count_near(&gaps, &onward, &writes);
-            let steps = self.chain(&onward[REACH..], &writes);
+            let steps = self.chain(&onward[REACH..], &writes, &cells(&gaps, &onward, &writes));
             batch.steps.extend(&steps[..keys.len()]);
             begun = self.collect(block, keys, &gaps, &onward[REACH..], begun);
         }
@@ -113,40 +114,21 @@ impl Folder {
         }
     }
 
-    /// Counts a block's near accesses by their pairs.
+    /// Works out each access's step and, from the block's end backward, the rest of its burst. The
+    /// cells are counted in the same loop, as both jobs mostly wait for their own last result.
     #[inline(always)]
-    fn count_near(
-        &mut self,
-        gaps: &[u8; BLOCK + REACH],
-        onward: &[u8; REACH + BLOCK],
-        writes: &[u8; BLOCK],
-    ) {
-        let mut cells = [0u8; BLOCK];
-        for at in 0..BLOCK {
-            // u counts the accesses in between whose page has not been touched again.
-            let mut u = 0;
-            for ago in 1..REACH as u8 {
-                u += u8::from((ago < gaps[at]) & (ago < onward[REACH + at - usize::from(ago)]));
-            }
-            cells[at] = gaps[at] << 4 | u << 1 | writes[at];
-        }
-        for cells in cells.as_chunks::<4>().0 {
-            for (near, &cell) in self.near.iter_mut().zip(cells) {
-                near[usize::from(cell)] += 1;
-            }
-        }
-    }
-
-    /// Works out each access's step and, from the block's end backward, the rest of its burst.
-    #[inline(always)]
-    fn chain(&mut self, onward: &[u8], writes: &[u8; BLOCK]) -> [Step; BLOCK] {
+    fn chain(&mut self, onward: &[u8], writes: &[u8; BLOCK], cells: &[u8; BLOCK]) -> [Step; BLOCK] {
         let mut steps = [Step(0); BLOCK];
         for at in 0..BLOCK {
             steps[at] = Step(onward[at] << 1 | writes[at]);
         }
-        for at in (0..BLOCK).rev() {
-            let [kept, added] = PREFIXES[usize::from(steps[at].0)];
-            self.rests[at] = (self.rests[at + usize::from(onward[at])] & kept) + added;
+        for group in (0..BLOCK / COPIES).rev() {
+            for copy in (0..COPIES).rev() {
+                let at = COPIES * group + copy;
+                let [kept, added] = PREFIXES[usize::from(steps[at].0)];
+                self.rests[at] = (self.rests[at + usize::from(onward[at])] & kept) + added;
+                self.near[copy][usize::from(cells[at])] += 1;
+            }
         }
         steps
     }
@@ -187,6 +169,25 @@ impl Folder {
             counts.count_many(r as u64, u as u32, reuses);
         }
     }
+}
+
+/// For each access of a block, its r + 1, u and kind if it is near.
+#[inline(always)]
+fn cells(
+    gaps: &[u8; BLOCK + REACH],
+    onward: &[u8; REACH + BLOCK],
+    writes: &[u8; BLOCK],
+) -> [u8; BLOCK] {
+    let mut cells = [0u8; BLOCK];
+    for at in 0..BLOCK {
+        // u counts the accesses in between whose page has not been touched again.
+        let mut u = 0;
+        for ago in 1..REACH as u8 {
+            u += u8::from((ago < gaps[at]) & (ago < onward[REACH + at - usize::from(ago)]));
+        }
+        cells[at] = gaps[at] << 4 | u << 1 | writes[at];
+    }
+    cells
 }
 
 /// For each access, how much later its burst goes on. The list starts with padding.

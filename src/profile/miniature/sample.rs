@@ -36,18 +36,24 @@ pub(crate) struct Miniature {
 }
 
 impl Miniature {
-    /// Renumbers the pages of some records.
+    /// Renumbers the pages of some records. It takes memory for each number up to their highest.
     pub(super) fn new(
         budget: Budget,
         coverage: Coverage,
         warmup_accesses: u64,
         records: impl Iterator<Item = (Visit, Span)>,
     ) -> Self {
-        let mut numbers = foldhash::HashMap::default();
+        let (mut numbers, mut count) = (Vec::new(), 0);
         let renumbered = |(visit, span): (Visit, Span)| {
-            let next = numbers.len() as u32;
-            let page = *numbers.entry(visit.touch.page() as u32).or_insert(next);
-            let touch = Touch::new(page, visit.touch.is_write());
+            let page = visit.touch.page();
+            if page >= numbers.len() {
+                numbers.resize(page + 1, None);
+            }
+            let number = numbers[page].get_or_insert_with(|| {
+                count += 1;
+                count - 1
+            });
+            let touch = Touch::new(*number, visit.touch.is_write());
             (Visit { touch, ..visit }, span)
         };
         let (visits, spans) = records.map(renumbered).unzip();

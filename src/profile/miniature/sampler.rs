@@ -3,6 +3,7 @@
 use super::records::Records;
 use super::sample::{Coverage, Miniature};
 use super::strata::Strata;
+use super::visit::Visit;
 use crate::base::simd::ones;
 use crate::profile::batch::Batch;
 use crate::profile::contents::Budget;
@@ -96,17 +97,19 @@ impl Sampler {
         // sizes are whole octaves apart. With most of the pages, more of them matter more.
         let halves = std::iter::successors(Some(0.5), |share| Some(share / 2.0));
         let shares = [1.0, 0.875, 0.75, 0.625].into_iter().chain(halves);
-        let mut lengths = foldhash::HashMap::default();
+        // No two candidates have the same number without its last bits.
+        let halvings = records.halvings;
+        let mut lengths = vec![0; (footprint >> halvings) + 1];
         for (visit, _) in &records.list {
-            *lengths.entry(visit.touch.page()).or_insert(0) += 1;
+            lengths[visit.touch.page() >> halvings] += 1;
         }
         let within_budget = |share: f64| {
             let pages = (share * footprint as f64).round() as usize;
-            let chosen: foldhash::HashSet<usize> = strata.choose(pages).collect();
-            let length: u64 = chosen.iter().map(|page| lengths[page]).sum();
+            let chosen = Vec::from_iter(strata.choose(pages).map(|page| page >> halvings));
+            let length: u64 = chosen.iter().map(|&candidate| lengths[candidate]).sum();
             (length <= self.budget.allowed(pages as u64, self.time)).then_some(chosen)
         };
-        let most = 1.0 / (1u64 << records.halvings) as f64;
+        let most = 1.0 / (1u64 << halvings) as f64;
         let chosen = shares
             .filter(|&share| share <= most)
             .find_map(within_budget);
@@ -115,7 +118,15 @@ impl Sampler {
             share: chosen.len() as f64 / footprint.max(1) as f64,
             has_gaps: false,
         };
-        let kept = (self.records.list.into_iter()).filter(|r| chosen.contains(&r.0.touch.page()));
+        let mut is_chosen = vec![false; lengths.len()];
+        chosen
+            .iter()
+            .for_each(|&candidate| is_chosen[candidate] = true);
+        let kept = self.records.list.into_iter().filter_map(|(visit, span)| {
+            let candidate = visit.touch.page() >> halvings;
+            let touch = Touch::new(candidate as u32, visit.touch.is_write());
+            is_chosen[candidate].then_some((Visit { touch, ..visit }, span))
+        });
         let miniature = Miniature::new(self.budget, coverage, self.warmup, kept);
         (miniature, self.totals)
     }

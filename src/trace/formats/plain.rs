@@ -11,21 +11,17 @@ pub struct Plain;
 /// The address of a line such as `0x1c40a0c0 R`, and whether it writes. The longest traces are
 /// written so, and nothing here branches on the width or on the mark.
 #[inline(always)]
-fn usual(lanes: Native, line: Option<(&[u8], usize)>) -> Option<(u64, bool)> {
-    let (text, length) = line?;
-    let (digits, [b'0', b'x', rest @ ..]) = (length.wrapping_sub(4), text.first_chunk::<32>()?)
-    else {
+fn usual(lanes: Native, text: &[u8], start: usize, end: usize) -> Option<(u64, bool)> {
+    let line: &[u8; 20] = text.get(start..start + 20)?.first_chunk()?;
+    let pair = |at: usize| u16::from_le_bytes([line[at], line[at + 1]]);
+    let more_digits = end.wrapping_sub(start).wrapping_sub(5);
+    if more_digits >= LANES || pair(0) != u16::from_le_bytes(*b"0x") {
         return None;
-    };
-    let mark = rest
-        .get(digits..)
-        .filter(|_| (1..=LANES).contains(&digits))?
-        .first_chunk()?;
-    // `R` and `W` differ by 5, and only `W` is odd.
-    let mark = u16::from_le_bytes(*mark);
-    let is_write = mark >> 8 & 1;
-    let address = lanes.hex(rest.first_chunk()?, digits)?;
-    (mark == u16::from_le_bytes(*b" R") + is_write * 0x500).then_some((address, is_write == 1))
+    }
+    let address = lanes.hex(line[2..].first_chunk()?, 1 + more_digits)?;
+    // This is 0 for ` R` and 0x500 for ` W`. A product tests for both with one branch.
+    let mark = u32::from(pair(3 + more_digits) ^ u16::from_le_bytes(*b" R"));
+    (mark * (mark ^ 0x500) == 0).then_some((address, mark != 0))
 }
 
 impl Grammar for Plain {
@@ -43,8 +39,10 @@ impl Grammar for Plain {
         line.end(Record::Request(op, region))
     }
 
-    fn take_usual(lanes: Native, mut lines: Strip<'_>, sink: &mut Sink) -> usize {
-        if usual(lanes, { lines }.next()).is_none() {
+    fn take_usual(lanes: Native, lines: Strip<'_>, sink: &mut Sink) -> usize {
+        let (text, mut start) = (lines.text, lines.start);
+        if (lines.ends.first()).is_none_or(|&end| usual(lanes, text, start, end as usize).is_none())
+        {
             return 0;
         }
         let before = sink.accesses.len();
@@ -61,11 +59,11 @@ impl Grammar for Plain {
         let taken = lanes.run(
             #[inline(always)]
             move || {
-                for (at, slot) in slots.iter_mut().enumerate() {
-                    let Some(access) = usual(lanes, lines.next()) else {
+                for (at, (slot, &end)) in slots.iter_mut().zip(lines.ends).enumerate() {
+                    let Some(access) = usual(lanes, text, start, end as usize) else {
                         return at;
                     };
-                    (slot.address, slot.is_write) = access;
+                    ((slot.address, slot.is_write), start) = (access, end as usize + 1);
                 }
                 slots.len()
             },
