@@ -1,8 +1,14 @@
-//! What a bank's blocks hold. `docs/file-formats.md` specifies it.
+//! What a bank's blocks hold. These types are the format, field for field, in the container of
+//! `docs/file-formats.md`. The index is a list of [`SectionIndex`].
 //!
-//! A formula is a sum of parts, each an integer times a monomial in the outer symbols times a
-//! *piece*: a primitive polynomial in the inner symbols. Equal pieces are stored once. In
-//! `uniform` every state is made of the same few hundred, so most of a bank is their factors.
+//! A bank holds C(r,u)·Markov when `unique` is exact and Markov itself when it is a symbol, so every
+//! coefficient is whole. A formula is a sum of parts, each an integer times a monomial in the outer
+//! symbols times a *piece*: a primitive polynomial in the inner symbols. Equal pieces are stored
+//! once. In `uniform` every state is made of the same few hundred, so most of a bank is their factors.
+//!
+//! A monomial packs eight 16-bit exponents into 128 bits. From the high end they are those of the
+//! outer `unique`, `evict_dram` and `evict_nvm`, and then of `eviction`, `hit`, `in_nvm`, `mig` and
+//! `before`.
 
 use num_bigint::{BigInt, Sign};
 use serde::{Deserialize, Serialize};
@@ -18,9 +24,9 @@ const INNER_BITS: u32 = 80;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SectionIndex {
-    /// A place in `Family::ALL`.
+    /// 0 for `single`, 1 for `ordered` and 2 for `uniform`.
     pub family: u8,
-    /// A place in `Unique::ALL`.
+    /// 0 if it is exact, and 1 if it is a symbol.
     pub unique: u8,
     /// From r = 1.
     pub layers: Vec<LayerIndex>,
@@ -46,7 +52,7 @@ impl LayerIndex {
     }
 }
 
-/// Integers of any size, as two streams that compress better apart.
+/// Integers of any size but 0, as two streams that compress better apart.
 #[derive(Default, Serialize, Deserialize)]
 struct Integers {
     /// Each magnitude's length in bytes, negated for a negative number.
@@ -95,11 +101,14 @@ pub struct Part {
     pub piece: u32,
 }
 
-/// The formulas of one layer, in the order of its states.
+/// The formulas of one layer. Its states go by u from 1 to r, then by total room up to r, then by
+/// room in DRAM. `uniform` has at most one step in each memory, and `single` has one in NVM. A state
+/// with no room in NVM is a Demoted formula.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Directory {
     /// How many parts each formula has.
     counts: Vec<u32>,
+    /// This and the next two have an entry for each part. It is the monomial's top 48 bits.
     outers: Vec<u64>,
     pieces: Vec<u32>,
     factors: Integers,

@@ -1,5 +1,15 @@
-//! The miniature as bytes: columns of LEB128 numbers, which compress well.
-//! `docs/file-formats.md` specifies them.
+//! The miniature as bytes: columns of unsigned LEB128 numbers, which compress well.
+//!
+//! Five numbers come first: the pages that the budget grows to keep (not in format 2), its records,
+//! the sampled share as the bits of an `f64`, 1 if format 2 left out stretches of time, and the
+//! number of records.
+//!
+//! | column | a record's |
+//! |---|---|
+//! | 1 | page times 2, plus 1 if its first access writes. Pages are numbered by first touch |
+//! | 2, 3 | further reads, and further writes |
+//! | 4 | start, less that of the record before. Times are in accesses of the whole trace |
+//! | 5 | time from its first access to its last |
 
 use super::sample::{Coverage, Miniature};
 use super::visit::{Span, Visit};

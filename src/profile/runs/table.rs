@@ -28,7 +28,8 @@ static LENGTH_BIN: [u8; LONGEST + 1] = {
 pub(crate) struct RunCell {
     /// The level of the first access's u.
     pub start: u8,
-    /// Below [`SHAPES`]. It is odd if the first access writes.
+    /// 32·i + 2·j, plus 1 if the first access writes. Here i and j are the [bins](LENGTHS) of the
+    /// further reads and writes.
     pub shape: u16,
     pub runs: u64,
     /// The reads and the writes after the first access, summed over the runs.
