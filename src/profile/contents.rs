@@ -20,8 +20,8 @@ impl Budget {
     /// The most records that a profile's one block is sure to hold.
     pub const MAX_RECORDS: u64 = 1 << 25;
 
-    /// No budget grows past this, which takes 200 MB.
-    pub const MOST_GROWN: u64 = 1 << 23;
+    /// No budget grows past this. Its candidates then take 400 MB.
+    const MOST_GROWN: u64 = 8_000_000;
 
     pub const fn fixed(records: u64) -> Self {
         Self { records, pages: 0 }

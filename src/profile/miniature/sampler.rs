@@ -11,7 +11,8 @@ use crate::profile::totals::Totals;
 use crate::trace::Touch;
 use crate::trace::dense::boxed;
 
-/// The candidates for each page that is chosen. Three were hardly better.
+/// The candidates for each page that is chosen. Three were hardly better. With one, the sample is
+/// not stratified, and its halves, which are, understate its error.
 const CANDIDATES: u64 = 2;
 
 /// Makes a [`Miniature`]. The result does not depend on how the accesses are batched.
@@ -78,9 +79,7 @@ impl Sampler {
     fn make_room(&mut self, time: u64) {
         let (budget, records) = (self.budget, &mut self.records);
         let allowed = |records: &Records| {
-            let chosen = budget.allowed(records.pages() / CANDIDATES, time);
-            // Where memory is short, the candidates are no more than will be chosen.
-            (CANDIDATES * chosen).min(chosen.max(Budget::MOST_GROWN)) as usize
+            (CANDIDATES * budget.allowed(records.pages() / CANDIDATES, time)) as usize
         };
         while records.is_whole() || records.list.len() > allowed(records) {
             records.shrink();
