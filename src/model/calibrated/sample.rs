@@ -6,7 +6,7 @@ use super::stand_in::stand_in;
 use crate::memory::{Counts, Mechanism, ReadWrite, Tiers};
 use crate::model::refined::{Refined, ShapeCache, accesses};
 use crate::profile::miniature::Miniature;
-use crate::profile::{Contents, Profile};
+use crate::profile::{Contents, Levels, Profile};
 use crate::sim::simulate_all;
 
 /// Empirical: a correction of this many times the sample's visible error is given half its weight.
@@ -31,9 +31,16 @@ pub fn fraction(miniature: &Miniature, trace: &Profile) -> f64 {
 
 /// The sizes in a miniature, in whole pages. T is scaled as one, so that a memory that holds the
 /// whole trace holds the whole miniature. Both halves of each ratio see the same rounding.
-pub fn scaled(sizes: Tiers<u64>, miniature: &Miniature) -> Tiers<u64> {
-    let scale = |pages: u64| (pages as f64 * miniature.share()).round() as u64;
-    let dram = scale(sizes.dram).max(1);
+pub fn scaled(mechanism: Mechanism, sizes: Tiers<u64>, share: f64) -> Tiers<u64> {
+    let scale = |pages: u64| (pages as f64 * share).round() as u64;
+    let mut dram = scale(sizes.dram).max(1);
+    if let Mechanism::ClockDwf { .. } = mechanism {
+        // `refined` steps by some percent where D enters a level, so rounding must not cross one.
+        let level = Levels::range(Levels::bin(sizes.dram.min(u32::MAX.into())));
+        if dram == scale(level.end) && dram > scale(level.start).max(1) {
+            dram -= 1;
+        }
+    }
     let nvm = scale(sizes.dram + sizes.nvm).saturating_sub(dram).max(1);
     Tiers { dram, nvm }
 }
@@ -131,7 +138,10 @@ impl Sample {
 
     /// The events on the whole trace, by the evidence of the miniature that this was made of.
     pub fn answers(&self, miniature: &Miniature, questions: &[Question], seed: u64) -> Vec<Events> {
-        let job = |question: &Question| (question.mechanism, scaled(question.sizes, miniature));
+        let job =
+            |&Question {
+                 mechanism, sizes, ..
+             }: &Question| (mechanism, scaled(mechanism, sizes, miniature.share()));
         let simulated = simulate_all(miniature, &Vec::from_iter(questions.iter().map(job)), seed);
         let answer = |(question, counts)| self.answer(miniature, question, &counts);
         questions.iter().zip(simulated).map(answer).collect()
@@ -142,7 +152,7 @@ impl Sample {
             return question.modelled.unwrap_or_default();
         };
         let (refined, mechanism) = (Refined { profile, shapes }, question.mechanism);
-        let sizes = scaled(question.sizes, miniature);
+        let sizes = scaled(mechanism, question.sizes, miniature.share());
         let simulated = Events::of(simulated, refined);
         let Some(whole) = question.modelled else {
             let scale = 1.0 / fraction(miniature, question.refined.profile);
@@ -167,6 +177,21 @@ impl Sample {
         Events {
             repeat_misses: corrected.repeat_misses,
             ..Events::combine([corrected, simulated], |counts| scaling.restrained(counts))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_clock_s_dram_is_four_octaves_of_levels_lower_in_a_sixteenth_of_the_pages() {
+        for (dram, share) in (128..9000).flat_map(|dram| [(dram, 0.06249), (dram, 0.06251)]) {
+            let (clock, nvm) = (Mechanism::ClockDwf { expiration: 8.0 }, 999);
+            let frames = scaled(clock, Tiers { dram, nvm }, share).dram;
+            assert_eq!(Levels::bin(frames) + 16, Levels::bin(dram), "{dram}");
+            assert!(frames.abs_diff(dram / 16) <= 1);
         }
     }
 }
