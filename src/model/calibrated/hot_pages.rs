@@ -49,8 +49,7 @@ pub fn at_worst(miniature: &Miniature, question: &Question, events: Events) -> E
     let Some(totals) = &question.refined.profile.totals else {
         return events;
     };
-    let in_sample = scaled(question.mechanism, question.sizes, miniature.share());
-    let frames = [question.sizes, in_sample].map(|sizes| sizes.dram as usize);
+    let frames = [question.sizes, scaled(question, miniature)].map(|sizes| sizes.dram as usize);
     let [all, late] = [[0, 0], frames].map(|[in_trace, in_sample]| {
         let exact = served(question, totals.iter().skip(in_trace));
         let sampled = served(question, miniature.totals().iter().copied().skip(in_sample));

@@ -31,15 +31,20 @@ pub fn fraction(miniature: &Miniature, trace: &Profile) -> f64 {
 
 /// The sizes in a miniature, in whole pages. T is scaled as one, so that a memory that holds the
 /// whole trace holds the whole miniature. Both halves of each ratio see the same rounding.
-pub fn scaled(mechanism: Mechanism, sizes: Tiers<u64>, share: f64) -> Tiers<u64> {
+pub fn scaled(question: &Question, miniature: &Miniature) -> Tiers<u64> {
+    // Under `clock-dwf`, `refined` steps by some percent where D enters a level.
+    let has_steps = matches!(question.mechanism, Mechanism::ClockDwf { .. })
+        && question.sizes.dram < question.refined.profile.pages();
+    scaled_by(question.sizes, miniature.share(), has_steps)
+}
+
+/// With `keeps_level`, D is not rounded up into the next level of depth.
+fn scaled_by(sizes: Tiers<u64>, share: f64, keeps_level: bool) -> Tiers<u64> {
     let scale = |pages: u64| (pages as f64 * share).round() as u64;
     let mut dram = scale(sizes.dram).max(1);
-    if let Mechanism::ClockDwf { .. } = mechanism {
-        // `refined` steps by some percent where D enters a level, so rounding must not cross one.
-        let level = Levels::range(Levels::bin(sizes.dram.min(u32::MAX.into())));
-        if dram == scale(level.end) && dram > scale(level.start).max(1) {
-            dram -= 1;
-        }
+    if keeps_level {
+        let level = Levels::range(Levels::bin(sizes.dram));
+        dram -= u64::from(dram == scale(level.end) && dram > scale(level.start).max(1));
     }
     let nvm = scale(sizes.dram + sizes.nvm).saturating_sub(dram).max(1);
     Tiers { dram, nvm }
@@ -138,10 +143,7 @@ impl Sample {
 
     /// The events on the whole trace, by the evidence of the miniature that this was made of.
     pub fn answers(&self, miniature: &Miniature, questions: &[Question], seed: u64) -> Vec<Events> {
-        let job =
-            |&Question {
-                 mechanism, sizes, ..
-             }: &Question| (mechanism, scaled(mechanism, sizes, miniature.share()));
+        let job = |question: &Question| (question.mechanism, scaled(question, miniature));
         let simulated = simulate_all(miniature, &Vec::from_iter(questions.iter().map(job)), seed);
         let answer = |(question, counts)| self.answer(miniature, question, &counts);
         questions.iter().zip(simulated).map(answer).collect()
@@ -152,7 +154,7 @@ impl Sample {
             return question.modelled.unwrap_or_default();
         };
         let (refined, mechanism) = (Refined { profile, shapes }, question.mechanism);
-        let sizes = scaled(mechanism, question.sizes, miniature.share());
+        let sizes = scaled(question, miniature);
         let simulated = Events::of(simulated, refined);
         let Some(whole) = question.modelled else {
             let scale = 1.0 / fraction(miniature, question.refined.profile);
@@ -186,10 +188,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_clock_s_dram_is_four_octaves_of_levels_lower_in_a_sixteenth_of_the_pages() {
+    fn a_sixteenth_of_a_dram_can_be_kept_four_octaves_of_levels_lower() {
         for (dram, share) in (128..9000).flat_map(|dram| [(dram, 0.06249), (dram, 0.06251)]) {
-            let (clock, nvm) = (Mechanism::ClockDwf { expiration: 8.0 }, 999);
-            let frames = scaled(clock, Tiers { dram, nvm }, share).dram;
+            let frames = scaled_by(Tiers { dram, nvm: 999 }, share, true).dram;
             assert_eq!(Levels::bin(frames) + 16, Levels::bin(dram), "{dram}");
             assert!(frames.abs_diff(dram / 16) <= 1);
         }

@@ -95,6 +95,7 @@ impl<S: Simd> Memories<S> {
             let (left, further) = (&mut self.allowances[page], visit.further[is_write]);
             let is_simple = (visit.further[!is_write] == 0) & (further < MOST_ACCESSES);
             let (had, mut accesses) = (left[is_write], zero.all(further.wrapping_add(1) as i16));
+            // The rest of a rare visit's work comes last, for a branch amid the masks slows them.
             if !is_simple {
                 (rare, accesses) = (*left, zero);
                 use_up(left, visit, self.is_limited);
