@@ -46,13 +46,9 @@ impl Workload {
             let time = start.elapsed() / group.len() as u32;
             Ok(records.into_iter().map(move |record| Ok((record, time))))
         };
+        let groups: Vec<Result<_>> = groups.par_iter().with_max_len(1).map(timed).collect();
         let mut all = Vec::with_capacity(memories.len());
-        for group in groups
-            .par_iter()
-            .with_max_len(1)
-            .map(timed)
-            .collect::<Vec<_>>()
-        {
+        for group in groups {
             match group {
                 Ok(records) => all.extend(records),
                 Err(error) => {

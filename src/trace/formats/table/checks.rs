@@ -189,25 +189,21 @@ impl<'t, 'a> Checks<'t, 'a> {
 
     /// A request may be given by its two ends, of which the second may or may not be inside it.
     fn ends(&self, at: usize, name: &Name) -> Option<Doubt> {
-        let (layout, pairs) = (
-            self.layout,
-            Vec::from_iter(self.pairs(at, self.layout.radix)),
-        );
-        let page = |address: u64| address.saturating_mul(layout.address_scale.unwrap_or(1)) / 4096;
+        let layout = self.layout;
         let is_end = name.has("end last stop until") && !name.is_time_or_instruction();
-        let is_open = layout.size.is_none() && self.given.size.is_none();
-        let problem = format!(
-            "column {} seems to hold where each request ends; put its size in a column, or give \
-             {{size_column}} none to read only its first page",
-            self.table.shown(at)
-        );
-        (is_open && is_end && mostly(&pairs, |(first, end)| end >= first))
-            .then(|| {
-                pairs
-                    .iter()
-                    .any(|&(first, end)| page(first) < page(end.saturating_sub(1)))
-            })?
-            .then(|| Doubt::new(problem))
+        if !is_end || layout.size.is_some() || self.given.size.is_some() {
+            return None;
+        }
+        let pairs = Vec::from_iter(self.pairs(at, layout.radix));
+        let page = |address: u64| address.saturating_mul(layout.address_scale.unwrap_or(1)) / 4096;
+        let crosses = |&(first, end): &(u64, u64)| page(first) < page(end.saturating_sub(1));
+        (mostly(&pairs, |(first, end)| end >= first) && pairs.iter().any(crosses)).then(|| {
+            Doubt::new(format!(
+                "column {} seems to hold where each request ends; put its size in a column, or \
+                 give {{size_column}} none to read only its first page",
+                self.table.shown(at)
+            ))
+        })
     }
 
     fn sizes(&mut self, at: usize, name: &Name, column: &Column<'_>) -> Option<Doubt> {
