@@ -125,12 +125,8 @@ fn of_metric(writer: &mut Writer, metric: Metric) -> Option<Math> {
             let rate = Math::from(writer.cases[0].record().access_rate?);
             of(writer, LifetimeAccesses) / folded(rate * SECONDS_PER_YEAR)
         }
-        // A count that varies has its equation already.
-        DramReads | DramWrites | NvmReads | NvmWrites | Misses | Promotions | Demotions
-        | NvmFills => return None,
-        DramPages | Mig | Threshold | WriteThreshold | Expiration | Accesses | ColdMisses => {
-            return None;
-        }
+        // A count that varies has its equation already, and the rest do not vary.
+        _ => return None,
     })
 }
 
