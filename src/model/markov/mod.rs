@@ -120,6 +120,7 @@ pub(super) fn estimate(
         limit,
         exact_root,
         mig,
+        ..Coverage::default()
     };
     Ok((counts, coverage))
 }
