@@ -33,7 +33,7 @@ pub(crate) struct Kind {
 
 pub(crate) const PROFILE: Kind = Kind {
     magic: *b"\x89TFPROF\n",
-    version: 3,
+    version: 4,
     // A histogram may be nearly all zeros. The lists in a profile have limits of their own.
     most_growth: u64::MAX,
     noun: "profile",

@@ -16,6 +16,7 @@ mod picker;
 mod pipeline;
 mod profiler;
 mod recency;
+mod recording;
 mod reuse;
 mod runs;
 mod scale;
@@ -33,6 +34,7 @@ pub(crate) use bursts::SHALLOW;
 pub(crate) use contents::{Budget, Contents};
 pub(crate) use distances::Distances;
 pub use profiler::Profiler;
+pub(crate) use recording::Recording;
 pub(crate) use reuse::EXACT_R;
 pub use reuse::Pair;
 pub(crate) use runs::{LENGTHS, SHAPES};
@@ -60,6 +62,8 @@ pub struct Profile {
     /// Nor has one of format 2 these.
     pub(crate) totals: Option<Totals>,
     pub(crate) contents: Contents,
+    /// Only a profile that `record` made has one.
+    pub(crate) recording: Option<Recording>,
 }
 
 /// Two profiles are equal if they give the same answers, however their traces were written.
@@ -89,6 +93,7 @@ impl Profile {
             miniature,
             totals,
             contents,
+            recording: None,
         }
     }
 
@@ -187,6 +192,16 @@ impl Profile {
         self.miniature.as_ref().map(Miniature::share)
     }
 
+    /// The share of the pages that were profiled: 1, unless the trace was sampled.
+    pub fn sample_share(&self) -> f64 {
+        1.0
+    }
+
+    /// The accesses in a second of the program's native run, if it was timed when it was recorded.
+    pub fn access_rate(&self) -> Option<f64> {
+        self.recording.as_ref()?.access_rate
+    }
+
     /// The exact miss ratio of one LRU memory of this many pages.
     pub fn lru_miss_ratio(&self, pages: u64) -> f64 {
         (self.accesses() - self.distances.below(pages)) as f64 / self.accesses() as f64
@@ -225,6 +240,7 @@ impl Profile {
         self.reading
             .cautions()
             .into_iter()
+            .chain(self.recording.iter().flat_map(|made| made.warnings.clone()))
             .chain(no_writes)
             .collect()
     }

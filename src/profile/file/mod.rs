@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::lists::{at_most, rows_at_most};
 use super::miniature::Miniature;
-use super::{Contents, Distances, Profile, Tables, Totals};
+use super::{Contents, Distances, Profile, Recording, Tables, Totals};
 use crate::base::atomic::write_whole;
 use crate::base::container::{Block, Extent, PROFILE, Reader, Storage, Writer};
 use crate::memory::ReadWrite;
@@ -37,6 +37,12 @@ struct Added {
     totals: Option<Totals>,
 }
 
+/// What format 4 has after that.
+#[derive(Default, Deserialize)]
+struct Latest {
+    recording: Option<Recording>,
+}
+
 /// Writes the histogram of u without a copy of it.
 struct Histogram<'a>(&'a Distances);
 
@@ -48,7 +54,7 @@ impl Serialize for Histogram<'_> {
 
 impl Stored {
     /// `None` if the parts contradict each other.
-    fn profile(self, added: Added) -> Option<Profile> {
+    fn profile(self, added: Added, latest: Latest) -> Option<Profile> {
         let total = |counts: &ReadWrite<u64>| counts.map(u128::from).total();
         let (pages, reuses) = (self.histogram.len(), self.histogram.iter().map(total).sum());
         let fits = (self.tables).fit(pages as u64, reuses, total(&self.first_touches));
@@ -70,6 +76,7 @@ impl Stored {
             miniature: None,
             totals: added.totals,
             contents: Contents::TABLES,
+            recording: latest.recording,
         })
     }
 }
@@ -97,7 +104,8 @@ impl Profile {
             Histogram(distances),
             &self.tables,
         );
-        file.finish(&(stored, (&self.reading.warnings, &self.totals), miniature))
+        let added = (&self.reading.warnings, &self.totals);
+        file.finish(&(stored, added, &self.recording, miniature))
     }
 
     /// The bytes of a profile file.
@@ -118,12 +126,16 @@ impl Profile {
 
     fn decode(name: String, bytes: Vec<u8>) -> Result<Self> {
         let (file, index) = Reader::locate(&PROFILE, name, Storage::Memory(bytes.into()))?;
-        let (stored, added, miniature): (Stored, Added, Option<Extent>) = match file.version {
-            1 => (file.decode(index)?, Added::default(), None),
-            2 => (file.decode(index)).map(|(stored, extent)| (stored, Added::default(), extent))?,
-            _ => file.decode(index)?,
-        };
-        let profile = stored.profile(added);
+        let (mut added, mut latest) = (Added::default(), Latest::default());
+        let (stored, mut miniature): (Stored, Option<Extent>);
+        miniature = None;
+        match file.version {
+            1 => stored = file.decode(index)?,
+            2 => (stored, miniature) = file.decode(index)?,
+            3 => (stored, added, miniature) = file.decode(index)?,
+            _ => (stored, added, latest, miniature) = file.decode(index)?,
+        }
+        let profile = stored.profile(added, latest);
         let mut profile =
             profile.ok_or_else(|| file.damaged("its tables contradict each other"))?;
         if let Some(extent) = miniature {
