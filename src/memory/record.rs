@@ -53,6 +53,11 @@ pub struct Coverage {
     pub exact_root: bool,
     /// The P_mig that stood for the policy.
     pub mig: f64,
+    /// The chance that a hit lies in NVM, as it was put into the chain.
+    pub in_nvm: f64,
+    /// The same for the chance that a hit lies ahead of a target in NVM. A random victim in NVM
+    /// has no use for it.
+    pub before: Option<f64>,
 }
 
 /// One model's answer for one memory. Read its figures with [`Record::get`].
