@@ -17,6 +17,8 @@ mod questions;
 mod record;
 mod release1;
 mod release2;
+mod release3;
+mod released_outputs;
 mod report;
 mod requests;
 mod support;

@@ -1,4 +1,4 @@
-//! Every public item that release 2 added, every type's traits, and an output of each command.
+//! Every public item that release 2 added, and every type's traits.
 
 // Clippy does not see the lifetimes that are used inside macros.
 #![allow(clippy::type_complexity, clippy::extra_unused_lifetimes)]
@@ -37,7 +37,6 @@ use tierform::trace::{
 use tierform::{Error, Result};
 
 use crate::release1::{fields, named, typed, word};
-use crate::support::Scratch;
 
 macro_rules! implement {
     ($([$($bound:tt)+] $($type:ty),+;)+) => {$({
@@ -46,25 +45,7 @@ macro_rules! implement {
     })+};
 }
 
-/// Each line that 0.2.0 printed still starts a line, in the same order: only new fields and rows
-/// may be added.
-#[test]
-fn each_command_prints_what_it_did() {
-    let scratch = Scratch::new();
-    scratch.write("trace", include_bytes!("../fixtures/v1.trace.xz"));
-    for block in include_str!("../fixtures/release2.txt").split("$ ").skip(1) {
-        let (call, before) = block.split_once('\n').unwrap();
-        let now = scratch.text(call);
-        let mut lines = now.lines();
-        for line in before.lines() {
-            let kept = line.trim_end_matches([',', '}']);
-            assert!(
-                lines.any(|now| now.starts_with(kept)),
-                "{call}: no {line} in\n{now}"
-            );
-        }
-    }
-}
+pub(crate) use implement;
 
 #[test]
 #[rustfmt::skip]
