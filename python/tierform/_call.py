@@ -105,15 +105,22 @@ class Meter:
         self._width = len(line)
 
 
-def wait(job: _native.Job, meter: Meter | None = None) -> None:
-    """Waits for the job, and stops it on Ctrl-C or on any error of the meter's."""
+def wait(job: _native.Job, meter: Meter | None = None, *, saves: bool = False) -> None:
+    """Waits for the job, and stops it on Ctrl-C or on any error of the meter's.
+
+    A job that `saves` its work when it is stopped gets all the time that it needs.
+    """
     try:
         while not job.wait(POLL_MS):
             if meter and (step := job.progress()):
                 meter(*step)
     except BaseException:
         job.cancel()
-        job.wait(GRACE_MS)
+        while not job.wait(GRACE_MS) and saves:
+            pass
+        for level, message in job.diagnostics() if saves else []:
+            if level in ("warning", "error"):
+                warn(message)
         raise
 
 
@@ -138,7 +145,7 @@ def call(
     request = keywords(options)
     with Meter(request.pop("progress", None)) as meter:
         job = _native.start(command, request, sources(inputs))
-        wait(job, meter)
+        wait(job, meter, saves=command == "record")
 
     def heard(level: str) -> list[str]:
         return [message for own, message in job.diagnostics() if own == level]

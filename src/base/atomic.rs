@@ -80,7 +80,15 @@ pub(crate) fn write_whole<T>(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    let path = path.as_ref();
+    write_whole_or_beside(path.as_ref(), fill, |target| target)
+}
+
+/// As [`write_whole`], but once the file is filled `rename` may give it another name in its folder.
+pub(crate) fn write_whole_or_beside<T>(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> Result<T>,
+    rename: impl FnOnce(PathBuf) -> PathBuf,
+) -> Result<T> {
     let failed = |source| cannot_write(path, source);
     let write = |out: &mut dyn Write| {
         let mut buffer = BufWriter::new(out);
@@ -97,7 +105,7 @@ pub(crate) fn write_whole<T>(
         Place::File(target) => {
             let partial = Partial::beside(&target).map_err(failed)?;
             let value = write(&mut partial.0.as_file())?;
-            partial.replace(&target).map_err(failed)?;
+            partial.replace(&rename(target)).map_err(failed)?;
             Ok(value)
         }
     }

@@ -25,6 +25,7 @@ pub trait Options: Default {
         let value = match value.into() {
             Value::Flag(true) if option.may_be_bare => Value::List(Vec::new()),
             Value::Flag(false) if option.may_be_bare => Value::Null,
+            Value::Text(word) if option.endless.is_some_and(|own| word == own) => u64::MAX.into(),
             value => value,
         };
         let assigned = self.assign(key, &value);
@@ -72,6 +73,7 @@ pub struct OptionInfo {
     pub visibility: Visibility,
     pub(super) needs: Option<&'static str>,
     pub(super) excludes: &'static str,
+    pub(super) endless: Option<&'static str>,
 }
 
 /// How many values an option takes.
@@ -186,6 +188,7 @@ impl<T: FromValue> Setting for Vec<T> {
 ///
 /// - `value = "SIZE"`, `letter = 'o'`, `positional`, `trailing`, `bare` and `required`;
 /// - `common`, to list it in the short help, or `hidden`;
+/// - `endless = "word"`, for a count that takes this word as `u64::MAX`;
 /// - `needs = "key"` and `excludes = "key key"`.
 macro_rules! options {
     (
@@ -245,6 +248,7 @@ macro_rules! options {
     (@ $own:ident required) => { $own.is_required = true };
     (@ $own:ident common) => { $own.visibility = $crate::study::declare::Visibility::Common };
     (@ $own:ident hidden) => { $own.visibility = $crate::study::declare::Visibility::Hidden };
+    (@ $own:ident endless $word:literal) => { $own.endless = Some($word) };
     (@ $own:ident needs $key:literal) => { $own.needs = Some($key) };
     (@ $own:ident excludes $keys:literal) => { $own.excludes = $keys };
 }
