@@ -62,6 +62,7 @@ class Memory(Parameters, total=False):
 class Setup(TypedDict, total=False):
     devices: Choice | Iterable[Choice]
     set: Pairs
+    run_time: One
     access_rate: One
     hit: One
     bank: Path | None
