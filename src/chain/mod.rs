@@ -22,7 +22,7 @@ mod tests;
 pub(crate) use expand::{check_term_limit, expand, terms_per_state};
 pub use formula::{DEFAULT_TERM_LIMIT, Formula, Query};
 pub use policy::Chain;
-pub(crate) use promotion::exact_mig;
+pub(crate) use promotion::{MIG_BY_THRESHOLD, exact_mig};
 pub use promotion::mig_of;
 pub(crate) use recursion::{Recursion, Weights};
 pub use state::{Family, State, Unique};

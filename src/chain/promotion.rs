@@ -8,7 +8,8 @@ use crate::poly::{Ring, as_written, to_float};
 use crate::{Error, Result};
 
 /// The paper's measured P_mig for TwoLRU, by threshold.
-const MIG_BY_THRESHOLD: [(f64, f64); 4] = [(1.0, 0.16), (4.0, 0.13), (8.0, 0.08), (16.0, 0.05)];
+pub(crate) const MIG_BY_THRESHOLD: [(f64, f64); 4] =
+    [(1.0, 0.16), (4.0, 0.13), (8.0, 0.08), (16.0, 0.05)];
 
 /// Linear in log K between the paper's values, 0.8/K above them, and 1 at K = 0.
 fn mig_of_threshold(k: f64) -> BigRational {

@@ -46,12 +46,18 @@ pub fn miss_formula(
     if !plan.is_all_in_bank() {
         let percent = 100.0 * plan.shares(profile.accesses() as f64)[2];
         let digits = (1.0 - libm::log10(percent)).clamp(1.0, 12.0).ceil() as usize;
+        // No limit helps beyond the pairs that a profile keeps exactly.
+        let higher_limit = match reach.bank < EXACT_R {
+            true => format!(". For a short trace, raise {}", Opt("term_limit")),
+            false => String::new(),
+        };
         let problem = format!(
             "the trace is too large to expand exactly: {percent:.digits$}% of the accesses are out \
-             of reach, with r above {}; leave out {} for a fitted formula, or raise {}",
+             of reach, with r above {}; in place of {}, {} derived gives a formula for a trace of \
+             any length{higher_limit}",
             reach.bank,
             Opt("exact"),
-            Opt("term_limit")
+            Opt("shape")
         );
         return Err(Error::too_large(problem).at(name));
     }
