@@ -120,7 +120,9 @@ pub(super) fn estimate(
         limit,
         exact_root,
         mig,
-        ..Coverage::default()
+        in_nvm: to_float(&(ratio(1, 1) - &in_dram)),
+        before: (chain.symbols().find(|symbol| *symbol == Symbol::Before))
+            .and_then(|before| chain.values.get(before).map(to_float)),
     };
     Ok((counts, coverage))
 }
