@@ -5,6 +5,7 @@
 
 mod closed_form;
 mod listing;
+mod minimum;
 mod plots;
 pub(crate) mod range;
 pub(crate) mod report;
