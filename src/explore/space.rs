@@ -8,7 +8,7 @@ use crate::memory::{
     Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
     Size, Tiers,
 };
-use crate::model::Workload;
+use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 
 /// A memory of fewer pages earns a warning.
@@ -290,17 +290,14 @@ impl Space {
                 Opt("relative_to")
             )));
         }
-        let timed = [
-            Operand::AccessRate,
-            Operand::Field(Metric::LifetimeYears.into()),
-        ];
+        if field.needs_access_rate() && !has_access_rate {
+            let [time, rate] = ["run_time", "access_rate"].map(Opt);
+            return Err(Error::request(format!(
+                "{field} needs {rate}, in accesses per second, or the program's {time}, or a \
+                 profile from `tierform record --timed`"
+            )));
+        }
         for operand in field.arithmetic().variables() {
-            if timed.contains(operand) && !has_access_rate {
-                let rate = Opt("access_rate");
-                return Err(Error::request(format!(
-                    "{field} needs {rate}, in accesses per second"
-                )));
-            }
             if let Operand::Field(used) = operand
                 && used.role() == Role::Parameter
                 && let Some(scheme) = self
@@ -313,6 +310,31 @@ impl Space {
                     "{policy} {scheme} has no {used}; choose another metric"
                 )));
             }
+        }
+        Ok(())
+    }
+
+    /// The part of [`Space::check_field`] that has to wait for the workloads, as a profile may have
+    /// an access rate of its own.
+    pub(crate) fn check_timing(
+        &self,
+        fields: &[Field],
+        workloads: &[Workload],
+        setup: &Setup,
+    ) -> Result<()> {
+        if setup.run_time.is_some() && workloads.len() > 1 {
+            return Err(Error::request(format!(
+                "{} is the time of one program, and there are {}; ask about one at a time, or make \
+                 each profile with `tierform record --timed`",
+                Opt("run_time"),
+                workloads.len()
+            )));
+        }
+        let timed = fields.iter().filter(|field| field.needs_access_rate());
+        for (&field, workload) in timed.flat_map(|field| workloads.iter().map(move |w| (field, w)))
+        {
+            self.check_field(field, setup.access_rate_of(workload.profile()).is_some())
+                .map_err(|error| error.about(workload.name()))?;
         }
         Ok(())
     }

@@ -36,6 +36,9 @@ pub struct Devices {
     pub move_ns: Option<f64>,
     /// The speed at which a move copies its page, in 10^9 bytes a second.
     pub move_gb_per_s: Option<f64>,
+    /// How many of a program's accesses are served at once, which hides that much of each latency
+    /// from `run_slowdown`. Default 1, the most cautious.
+    pub overlap: f64,
     /// The figures that named devices have without a source.
     assumed: &'static [(&'static str, f64)],
 }
@@ -50,6 +53,7 @@ const PAPER: Devices = Devices {
     wear_levelling: 1.0,
     move_ns: None,
     move_gb_per_s: None,
+    overlap: 1.0,
     assumed: &[],
 };
 
@@ -70,7 +74,14 @@ const CXL: Devices = Devices {
     ..PAPER
 };
 
-const NAMED: [(&str, Devices); 2] = [("paper", PAPER), ("cxl", CXL)];
+/// Section 5.1 of the same paper measures 12 µs for a move by Linux.
+const CXL_LINUX: Devices = Devices {
+    move_ns: Some(12_000.0),
+    assumed: &[("dram_write_ns", 114.0), ("nvm_write_ns", 271.0)],
+    ..CXL
+};
+
+const NAMED: [(&str, Devices); 3] = [("paper", PAPER), ("cxl", CXL), ("cxl-linux", CXL_LINUX)];
 
 /// Far above any device, and low enough that no metric overflows.
 const LARGEST: f64 = 1e30;
@@ -82,7 +93,8 @@ impl Default for Devices {
 }
 
 impl Devices {
-    /// `paper`, which are the defaults, or `cxl`: a server's DRAM beside a CXL memory expander.
+    /// `paper`, which are the defaults, or a server's DRAM beside a CXL memory expander: `cxl`,
+    /// where hardware moves a page in 1 µs, and `cxl-linux`, where Linux does in 12 µs.
     pub fn named(name: &str) -> Option<Self> {
         let mut all = NAMED.into_iter();
         let found = all.find(|named| named.0.eq_ignore_ascii_case(name.trim()));
@@ -189,7 +201,7 @@ impl Devices {
         self.fields().into_iter().find(|field| field.0 == key)?.1
     }
 
-    fn fields(&mut self) -> [(&'static str, Option<&mut f64>); 9] {
+    fn fields(&mut self) -> [(&'static str, Option<&mut f64>); 10] {
         [
             ("dram_read_ns", Some(&mut self.dram_read_ns)),
             ("dram_write_ns", Some(&mut self.dram_write_ns)),
@@ -200,6 +212,7 @@ impl Devices {
             ("wear_levelling", Some(&mut self.wear_levelling)),
             ("move_ns", self.move_ns.as_mut()),
             ("move_gb_per_s", self.move_gb_per_s.as_mut()),
+            ("overlap", Some(&mut self.overlap)),
         ]
     }
 
@@ -223,12 +236,17 @@ impl Devices {
         (self.streamed_move_ns(page_size)).map_or(line_by_line, Tiers::both)
     }
 
-    /// A time over that which DRAM would take for these accesses, or 1 if it would take none.
-    pub(crate) fn slowdown(&self, time_ns: f64, reuses: ReadWrite<u64>) -> f64 {
-        match reuses.read as f64 * self.dram_read_ns + reuses.write as f64 * self.dram_write_ns {
-            0.0 => 1.0,
-            in_dram => time_ns / in_dram,
+    /// What DRAM saves on each kind of access.
+    pub(crate) fn savings_ns(&self) -> ReadWrite<f64> {
+        ReadWrite {
+            read: self.nvm_read_ns - self.dram_read_ns,
+            write: self.nvm_write_ns - self.dram_write_ns,
         }
+    }
+
+    /// The time that DRAM would take for these accesses.
+    pub(crate) fn dram_ns(&self, accesses: ReadWrite<u64>) -> f64 {
+        accesses.read as f64 * self.dram_read_ns + accesses.write as f64 * self.dram_write_ns
     }
 }
 
@@ -236,6 +254,7 @@ fn out_of_range(key: &str, value: f64) -> Option<String> {
     let (is_allowed, range) = match key {
         "wear_levelling" => (value > 0.0 && value <= 1.0, "above 0 and at most 1"),
         "endurance" => (value > 0.0 && value <= LARGEST, "above 0 and at most 1e30"),
+        "overlap" => ((1.0..=LARGEST).contains(&value), "from 1 to 1e30"),
         "move_gb_per_s" => ((1e-9..=LARGEST).contains(&value), "from 1e-9 to 1e30"),
         _ => ((0.0..=LARGEST).contains(&value), "from 0 to 1e30"),
     };
@@ -255,6 +274,9 @@ impl fmt::Display for Devices {
             (Some(time), None) => write!(f, "a move {time} ns")?,
             (None, Some(speed)) => write!(f, "moves at {speed} GB/s")?,
             (Some(time), Some(speed)) => write!(f, "a move {time} ns and a copy at {speed} GB/s")?,
+        }
+        if self.overlap != 1.0 {
+            write!(f, ", {} accesses served at once", self.overlap)?;
         }
         let unchanged = |(key, value): &&(&str, f64)| self.get(key) == Some(*value);
         let assumed = Vec::from_iter(self.assumed.iter().filter(unchanged).map(|pair| pair.0));

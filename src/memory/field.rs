@@ -29,7 +29,13 @@ const TAKEN: [&str; 15] = [
 ];
 
 /// Names that an earlier release left to users. A parameter or a definition of such a name wins.
-const YIELDING: [&str; 3] = ["slowdown", "move_ns", "move_gb_per_s"];
+const YIELDING: [&str; 5] = [
+    "slowdown",
+    "move_ns",
+    "move_gb_per_s",
+    "run_slowdown",
+    "overlap",
+];
 
 /// A numeric field of a record. Two fields are equal if they have the same name, and both or
 /// neither are metrics.
@@ -255,6 +261,17 @@ impl Field {
             Self::Parameter(_) => Some(Better::Lower),
             Self::Defined(definition) => definition.better,
         }
+    }
+
+    /// Whether it has a value only where the program's speed is known.
+    pub(crate) fn needs_access_rate(self) -> bool {
+        self.arithmetic().variables().any(|operand| {
+            use Metric::{LifetimeYears, RunSlowdown};
+            matches!(
+                operand,
+                Operand::AccessRate | Operand::Field(Self::Metric(LifetimeYears | RunSlowdown))
+            )
+        })
     }
 
     pub(crate) fn is_relative(self) -> bool {

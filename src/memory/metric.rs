@@ -159,6 +159,11 @@ metrics! {
     Slowdown = "slowdown", Outcome, Lower,
         "slowdown of memory time", "slowdown",
         |r| Some(slowdown(r));
+    /// The program's time over its time in a DRAM that holds everything, given an access rate. It
+    /// is an upper estimate for latency, and has not been checked on tiered hardware.
+    RunSlowdown = "run_slowdown", Outcome, Lower,
+        "slowdown of the program", "run slowdown",
+        run_slowdown;
 }
 
 pub(crate) const SECONDS_PER_YEAR: f64 = 365.25 * 86_400.0;
@@ -204,6 +209,26 @@ impl Metric {
 }
 
 impl Record {
+    /// T₀, the native time of the counted accesses in ns, given an access rate.
+    pub(crate) fn run_ns(&self) -> Option<f64> {
+        Some(1e9 * self.accesses as f64 / self.access_rate?)
+    }
+
+    /// The share of each latency for which the program waits, given an access rate.
+    ///
+    /// A program cannot have waited for memory longer than it ran. If it read 10 million lines at
+    /// 100 ns in a quarter of a second, at most a quarter of each read's latency was exposed.
+    pub(crate) fn exposure(&self) -> Option<f64> {
+        let reading_ns = self.reuses.read as f64 * self.devices.dram_read_ns;
+        Some((self.run_ns()? / reading_ns).min(1.0 / self.devices.overlap))
+    }
+
+    /// The time of all its promotions and demotions.
+    pub(crate) fn moves_ns(&self) -> f64 {
+        let cost = self.devices.move_into_ns(self.page_size);
+        self.counts.promotions * cost.dram + self.counts.demotions * cost.nvm
+    }
+
     /// A metric's value, or `None` where it does not apply. It may be infinite but is never NaN.
     pub fn get(&self, metric: Metric) -> Option<f64> {
         metric.of(self)
@@ -239,20 +264,32 @@ fn amat_ns(record: &Record) -> f64 {
 }
 
 fn hits_and_moves_ns(record: &Record) -> f64 {
-    let (counts, devices) = (&record.counts, &record.devices);
-    let cost = devices.move_into_ns(record.page_size);
-    hits_ns(counts, devices) + (counts.promotions * cost.dram + counts.demotions * cost.nvm)
+    hits_ns(&record.counts, &record.devices) + record.moves_ns()
 }
 
 fn memory_ns(record: &Record) -> f64 {
     hits_and_moves_ns(record) / record.accesses as f64
 }
 
+/// The time of the misses that are not first touches.
+fn repeat_misses_ns(record: &Record) -> f64 {
+    (record.counts.misses - record.cold_misses as f64).max(0.0) * record.devices.disk_ns
+}
+
+/// Against a DRAM that takes no time, any time at all is infinitely slower.
 fn slowdown(record: &Record) -> f64 {
-    let devices = &record.devices;
-    let repeat_misses = (record.counts.misses - record.cold_misses as f64).max(0.0);
-    let time = hits_and_moves_ns(record) + repeat_misses * devices.disk_ns;
-    devices.slowdown(time, record.reuses)
+    let time = hits_and_moves_ns(record) + repeat_misses_ns(record);
+    let in_dram = record.devices.dram_ns(record.reuses);
+    if record.reuses.total() == 0 || time == in_dram {
+        return 1.0;
+    }
+    time / in_dram
+}
+
+fn run_slowdown(record: &Record) -> Option<f64> {
+    let (nvm, extra) = (record.counts.nvm, record.devices.savings_ns());
+    let waiting = record.exposure()? * (extra.read * nvm.read + extra.write * nvm.write);
+    Some(1.0 + (waiting + record.moves_ns() + repeat_misses_ns(record)) / record.run_ns()?)
 }
 
 /// Equation 14 of the paper, the NVM writes on which lifetime rests, with the fills that its text

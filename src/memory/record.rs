@@ -72,12 +72,14 @@ pub struct Record {
     pub page_size: PageSize,
     /// The latencies and the endurance assumed.
     pub devices: Devices,
-    /// Accesses per second, if given.
+    /// Accesses per second, if the setup or a timed profile gives them.
     pub access_rate: Option<f64>,
     /// How the result was reached, for `markov`.
     pub coverage: Option<Coverage>,
     /// The share of the pages that the miniature kept, for `calibrated`.
     pub miniature_share: Option<f64>,
+    /// The share of the trace's pages that were profiled: 1 unless the profile is a sample.
+    pub sample_share: f64,
     pub(crate) spread: Option<Arc<Spread>>,
     /// What a relative field is relative to.
     pub(crate) baseline: Option<Arc<Self>>,

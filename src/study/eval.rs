@@ -59,7 +59,7 @@ pub fn eval(request: &EvalRequest, observer: &dyn Observer) -> Result<Answer<Eva
         let mut setup = request.setup.setup(study, &mut space)?;
         setup.margins = true;
         let mut space = memory.fill_one(space)?;
-        let mut layout = request.records.layout(study, &mut space, &setup, &[])?;
+        let mut layout = request.records.layout(study, &mut space, &[])?;
         let inputs = Inputs::open(study, &request.inputs, &request.trace)?;
         let workloads = inputs.read(true, &space, false)?;
         let workload = &workloads[0];
@@ -77,6 +77,7 @@ pub fn eval(request: &EvalRequest, observer: &dyn Observer) -> Result<Answer<Eva
         let is_side_by_side = format == TableFormat::Text && request.records.columns.is_empty();
         let shows_distances = is_side_by_side && layout.margins;
         let mut records = Records::new(layout, format, &workloads, &space);
+        space.check_timing(&records.layout.asked(), &workloads, &setup)?;
         explore::sweep(&workloads, &space, &setup, |point| {
             let mut doubted = point.records.clone();
             doubted.retain(|record| !shows_distances || record.model == Model::Calibrated);

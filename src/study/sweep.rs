@@ -134,7 +134,7 @@ impl<'a> Plan<'a> {
             .transpose()?;
         let mut layout = request
             .records
-            .layout(study, &mut space, &setup, field.as_slice())?;
+            .layout(study, &mut space, field.as_slice())?;
         layout.margins = request.margins;
         if layout.has_margins() && !space.models.contains(&Model::Calibrated) {
             let problem = format!(
@@ -158,6 +158,7 @@ impl<'a> Plan<'a> {
             ));
         }
         let records = Records::new(layout, request.records.table.format(), &workloads, &space);
+        space.check_timing(&records.layout.asked(), &workloads, &setup)?;
         let plan = Self {
             study,
             request,

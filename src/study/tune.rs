@@ -71,10 +71,10 @@ pub fn tune(request: &TuneRequest, observer: &dyn Observer) -> Result<Answer<Tun
         let search = request.search(study, &space, interval)?;
         let setup = request.setup.setup(study, &mut space)?;
         space.relative_to = request.records.relative_to;
-        search.check(&space, &setup)?;
+        search.check_untimed(&space, &setup)?;
         let mut layout = request
             .records
-            .layout(study, &mut space, &setup, &search.fields())?;
+            .layout(study, &mut space, &search.fields())?;
         layout.margins = space.models == [Model::Calibrated];
         if request.plot.is_wanted() && (search.against.is_none() || request.per_trace) {
             let [plot, pareto, per_trace] = ["plot", "pareto", "per_trace"].map(Opt);
@@ -94,10 +94,11 @@ pub fn tune(request: &TuneRequest, observer: &dyn Observer) -> Result<Answer<Tun
         }
         let workloads = inputs.read(!request.per_trace, &space, request.check)?;
 
+        let records = Records::new(layout, request.records.table.format(), &workloads, &space);
+        space.check_timing(&records.layout.asked(), &workloads, &setup)?;
         let mut task = study.task("tuning", Some(search.listed(&space).configurations()));
         let picks = search.run(&workloads, &space, &setup, || task.step())?;
         drop(task);
-        let records = Records::new(layout, request.records.table.format(), &workloads, &space);
         let mut tuning = Tuning {
             search,
             picks,
@@ -118,8 +119,11 @@ fn warn_of_free_misses(study: &Study, search: &Search, space: &Space) {
         _ => false,
     };
     let counts_misses = |field: &Field| {
-        use Metric::{AmatNs, HitRatio, Misses, Slowdown};
-        matches!(field.metric(), Some(AmatNs | HitRatio | Misses | Slowdown))
+        use Metric::{AmatNs, HitRatio, Misses, RunSlowdown, Slowdown};
+        matches!(
+            field.metric(),
+            Some(AmatNs | HitRatio | Misses | RunSlowdown | Slowdown)
+        )
     };
     let aim = Aim::minimize(Metric::MemoryNs);
     let is_aim = search.aim == aim || search.against == Some(aim);

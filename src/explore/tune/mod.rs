@@ -27,6 +27,13 @@ const UNPRUNED: u64 = 256;
 impl Search {
     /// Fails if the question cannot be asked of this space.
     pub fn check(&self, space: &Space, setup: &Setup) -> Result<()> {
+        self.check_untimed(space, setup)?;
+        let has_rate = setup.access_rate.or(setup.run_time).is_some();
+        (self.fields().into_iter()).try_for_each(|field| space.check_field(field, has_rate))
+    }
+
+    /// The same, but for the access rate, which the workloads may bring.
+    pub(crate) fn check_untimed(&self, space: &Space, setup: &Setup) -> Result<()> {
         if space.models.len() > 1 || space.devices.len() > 1 {
             return Err(Error::request(format!(
                 "tuning takes one {} and one {} file",
@@ -47,10 +54,7 @@ impl Search {
         }
         self.listed(space).check()?;
         setup.check()?;
-        let has_rate = setup.access_rate.is_some();
-        self.fields()
-            .into_iter()
-            .try_for_each(|field| space.check_field(field, has_rate))
+        (self.fields().into_iter()).try_for_each(|field| space.check_field(field, true))
     }
 
     /// The space that is searched: a continuous parameter gets a grid under `calibrated`, which is
@@ -78,7 +82,8 @@ impl Search {
         setup: &Setup,
         mut progress: impl FnMut(),
     ) -> Result<Picks> {
-        self.check(space, setup)?;
+        self.check_untimed(space, setup)?;
+        space.check_timing(&self.fields(), workloads, setup)?;
         if workloads.is_empty() {
             return Err(Error::request("nothing to tune for: give a workload"));
         }

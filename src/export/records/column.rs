@@ -4,8 +4,8 @@ use crate::Result;
 use crate::export::{Cell, significant};
 use crate::memory::{Coverage, Field, Metric, Model, Record, Role, Size, Tiers};
 
-/// The metrics whose columns go last of all, after the user's own.
-pub(super) const LATER: [Metric; 1] = [Metric::Slowdown];
+/// The metrics whose columns go after the user's own, in the order in which they were added.
+pub(super) const LATER: [Metric; 2] = [Metric::Slowdown, Metric::RunSlowdown];
 
 /// What tells a row from others, besides its record.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,6 +86,18 @@ pub(super) const DEVICES: Column = detail("devices", "devices", |row| {
 const MINIATURE_SHARE: Column = detail("miniature_share", "pages kept", |row| {
     row.record.miniature_share.map_or(Cell::Null, Cell::Share)
 });
+/// The details that go last of all. A field of the user's own may take the name of one.
+pub(super) const LATER_DETAILS: [Column; 3] = [
+    detail("markov_before", "assumed chance of a hit ahead", |row| {
+        row.coverage(|c| c.before.into())
+    }),
+    detail("markov_in_nvm", "assumed chance of a hit in NVM", |row| {
+        row.coverage(|c| Cell::Number(c.in_nvm))
+    }),
+    detail("sample_share", "pages profiled", |row| {
+        Cell::Share(row.record.sample_share)
+    }),
+];
 const WORKINGS: [Column; 9] = [
     detail("page_size", "page size (bytes)", |row| {
         row.record.page_size.bytes().into()
@@ -161,7 +173,10 @@ impl Column {
         let name = name.trim();
         let own = known.iter().map(|&field| Self::Field(field));
         let margins = known.iter().map(|&field| Self::Margin(field));
-        let later = LATER.into_iter().flat_map(Self::of_later);
+        let later = LATER
+            .into_iter()
+            .flat_map(Self::of_later)
+            .chain(LATER_DETAILS);
         let mut all = own.chain(margins).chain(Self::standard()).chain(later);
         match (
             all.find(|column| column.name() == name),

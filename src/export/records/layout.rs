@@ -1,6 +1,6 @@
 //! Which fields a table of records shows.
 
-use super::column::{Column, DEVICES, LATER, MODEL, POLICY, Row, TRACE};
+use super::column::{Column, DEVICES, LATER, LATER_DETAILS, MODEL, POLICY, Row, TRACE};
 use crate::Result;
 use crate::export::{Cell, TableFormat};
 use crate::memory::{Field, Metric, Role};
@@ -43,6 +43,11 @@ impl Layout {
             Column::Field(field) | Column::Margin(field) => Some(field),
             Column::Detail(_) | Column::Error(_) => None,
         })
+    }
+
+    /// The fields that were asked for by name.
+    pub(crate) fn asked(&self) -> Vec<Field> {
+        self.chosen_fields().chain(self.shown.clone()).collect()
     }
 
     /// Whether any margin is shown.
@@ -148,16 +153,21 @@ impl Layout {
                     .map(Column::Field),
             )
         };
-        let of_later = later
-            .iter()
-            .filter_map(|field| field.metric())
-            .flat_map(Column::of_later);
+        let of_later = later.iter().filter_map(|&field| {
+            Some(
+                [
+                    &Column::of_later(field.metric()?)[..],
+                    &with_scaled(&[field]),
+                ]
+                .concat(),
+            )
+        });
         let parts = [
             Column::standard(),
             with_scaled(&early),
             self.chosen.clone(),
-            of_later.collect(),
-            with_scaled(&later),
+            of_later.flatten().collect(),
+            LATER_DETAILS.into(),
         ];
         distinct(parts.into_iter().flatten())
     }
@@ -171,6 +181,8 @@ impl Layout {
         };
         let is_main = |field: &Field| match field.metric() {
             Some(metric) if Metric::JUDGED.contains(&metric) || Some(metric) == lifetime => true,
+            Some(Metric::Slowdown) if format == TableFormat::Text => true,
+            Some(Metric::RunSlowdown) if first.record.access_rate.is_some() => true,
             Some(_) => self.shown.contains(field),
             None => true,
         };

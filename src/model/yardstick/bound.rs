@@ -10,7 +10,7 @@
 //!
 //! So the search for rents can only loosen the bound by stopping early, and never break it.
 
-use super::fixed::{priced, savings_ns};
+use super::fixed::priced;
 use crate::memory::{Devices, ReadWrite, Tiers};
 use crate::profile::Profile;
 use crate::profile::miniature::Miniature;
@@ -45,7 +45,7 @@ pub(crate) struct Bound<'a> {
 
 /// A kind of access that NVM serves faster gains nothing, and is priced as if NVM served it.
 fn gain_ns(accesses: ReadWrite<u64>, devices: &Devices) -> f64 {
-    priced(accesses, savings_ns(devices).map(|ns| ns.max(0.0)))
+    priced(accesses, devices.savings_ns().map(|ns| ns.max(0.0)))
 }
 
 fn greatest_first(gains: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -117,7 +117,10 @@ impl<'a> Bound<'a> {
             read: devices.dram_read_ns.min(devices.nvm_read_ns),
             write: devices.dram_write_ns.min(devices.nvm_write_ns),
         };
-        devices.slowdown(priced(reuses, fastest) + scale * lost, reuses)
+        match devices.dram_ns(reuses) {
+            0.0 => 1.0,
+            in_dram => (priced(reuses, fastest) + scale * lost) / in_dram,
+        }
     }
 
     /// A bound on the time that so few frames add. It raises the rent of each window in which the

@@ -7,14 +7,6 @@ use crate::memory::{Counts, Devices, Mechanism, Memory, Model, Policy, ReadWrite
 use crate::profile::Profile;
 use crate::{Error, Result};
 
-/// What DRAM saves on each kind of access.
-pub fn savings_ns(devices: &Devices) -> ReadWrite<f64> {
-    ReadWrite {
-        read: devices.nvm_read_ns - devices.dram_read_ns,
-        write: devices.nvm_write_ns - devices.dram_write_ns,
-    }
-}
-
 /// The time of these accesses, or what they save.
 pub fn priced(accesses: ReadWrite<u64>, each: ReadWrite<f64>) -> f64 {
     accesses.read as f64 * each.read + accesses.write as f64 * each.write
@@ -61,7 +53,7 @@ pub fn exact_counts(
     let frames = memory.dram_pages.min(footprint) as usize;
     let mut pages: Vec<(usize, ReadWrite<u64>)> = totals.iter().enumerate().collect();
     if is_best && frames < pages.len() {
-        let gain = |accesses| priced(accesses, savings_ns(devices));
+        let gain = |accesses| priced(accesses, devices.savings_ns());
         pages.select_nth_unstable_by(frames, |a, b| {
             gain(b.1).total_cmp(&gain(a.1)).then(a.0.cmp(&b.0))
         });

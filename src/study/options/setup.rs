@@ -2,29 +2,36 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::choice::Choice;
 use super::memory::MemoryOptions;
 use crate::bank::Bank;
+use crate::base::number;
 use crate::base::option::Opt;
 use crate::explore::Space;
 use crate::memory::{Devices, Model};
 use crate::model::Setup;
 use crate::study::declare::options;
 use crate::study::run::Study;
+use crate::study::value::{FromValue, Value};
 use crate::{Error, Result};
 
 options! {
     /// What an evaluation assumes, besides the workload and the memory.
     pub struct SetupOptions {
-        /// Latencies and endurance: paper (default), cxl, or a TOML file
+        /// Latencies and endurance: paper (default), cxl, cxl-linux, or a TOML file
         #[option(value = "NAME|FILE", common)]
         devices: Vec<Choice<Devices>>,
         /// Keys of the devices, as in nvm_write_ns=500,move_ns=1000
         #[option(value = "KEY=VALUE")]
         set: Vec<(String, f64)>,
-        /// Accesses per second, to give the lifetime in years
-        #[option(value = "RATE")]
+        /// The program's own CPU time over the counted accesses, such as 10.7s or 170ms, to give
+        /// run_slowdown and the lifetime in years [default: that of a timed profile]
+        #[option(value = "TIME")]
+        run_time: Option<Duration>,
+        /// The same, as accesses per second
+        #[option(value = "RATE", excludes = "run_time")]
         access_rate: Option<f64>,
         /// markov: substitute this P(hit), rather than solve for it
         #[option(value = "CHANCE")]
@@ -37,6 +44,34 @@ options! {
         /// calibrated: give the scaled simulation of the miniature, with no formula, as a yardstick
         #[option(hidden)]
         miniature_alone: bool,
+    }
+}
+
+/// A number alone is in seconds. `1m30.5s`, as a shell's `time` prints it, is the sum of its parts.
+impl FromValue for Duration {
+    fn read(value: &Value) -> Result<Self> {
+        let text = value.text()?.to_lowercase();
+        let seconds = |text: &str| {
+            let (number, unit) = number::split_unit(text);
+            let unit = match unit {
+                "ns" => 1e-9,
+                "us" | "µs" | "μs" => 1e-6,
+                "ms" => 1e-3,
+                "" | "s" | "sec" | "second" | "seconds" => 1.0,
+                "m" | "min" | "minute" | "minutes" => 60.0,
+                "h" | "hour" | "hours" => 3600.0,
+                _ => return None,
+            };
+            let number = number::float(number).filter(|x| *x >= 0.0 && !text.contains('%'))?;
+            Some(number * unit)
+        };
+        let total = seconds(&text).or_else(|| text.split_inclusive(['h', 'm']).map(seconds).sum());
+        let time = total.and_then(|total| Self::try_from_secs_f64(total).ok());
+        time.filter(|time| !time.is_zero()).ok_or_else(|| {
+            Error::malformed(format!(
+                "`{text}` is not a time above 0, such as 10.7s, 170ms or 2m30s"
+            ))
+        })
     }
 }
 
@@ -76,6 +111,7 @@ impl SetupOptions {
                 None => self.with_keys(Devices::default())?,
             },
             access_rate: self.access_rate,
+            run_time: self.run_time.map(|time| time.as_secs_f64()),
             hit: self.hit,
             seed: self.seed.unwrap_or(0),
             miniature_alone: self.miniature_alone,

@@ -5,7 +5,6 @@ use crate::base::option::Opt;
 use crate::explore::{Baseline, Space};
 use crate::export::{Layout, TableFormat};
 use crate::memory::Field;
-use crate::model::Setup;
 use crate::study::declare::options;
 use crate::study::run::Study;
 use crate::study::value::{FromValue, Value};
@@ -86,7 +85,6 @@ impl RecordOptions {
         &self,
         study: &Study,
         space: &mut Space,
-        setup: &Setup,
         shown: &[Field],
     ) -> Result<Layout> {
         space.relative_to = self.relative_to;
@@ -102,8 +100,9 @@ impl RecordOptions {
         let chosen = layout
             .chosen_fields()
             .filter(|field| !parameters.contains(field));
+        // A profile may bring an access rate, so that is checked once the inputs are read.
         for field in chosen.chain(shown.iter().copied()) {
-            space.check_field(field, setup.access_rate.is_some())?;
+            space.check_field(field, true)?;
         }
         if !self.columns.is_empty() && self.is_for_programs() {
             let [columns, csv, json] = ["columns", "csv", "json"].map(Opt);
