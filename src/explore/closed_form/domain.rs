@@ -7,7 +7,7 @@ pub const LARGEST_COUNT: f64 = u32::MAX as f64;
 
 /// What kind of thing a closed form is a function of.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum VariableKind {
     /// A threshold of promotion, which is the law's K.
     Threshold,
     /// A chance of promotion, for which K is (1 − chance)/chance.
@@ -18,7 +18,7 @@ pub enum Kind {
     Real,
 }
 
-impl Kind {
+impl VariableKind {
     pub fn has_law(self) -> bool {
         matches!(self, Self::Threshold | Self::Chance)
     }
@@ -39,7 +39,7 @@ impl Kind {
 /// A variable's range on one workload.
 #[derive(Clone, Copy, Debug)]
 pub struct Domain {
-    pub kind: Kind,
+    pub kind: VariableKind,
     /// Both are included, and the upper one may be infinite.
     pub range: [f64; 2],
     /// The trace's length. A count above it, or a chance far below its reciprocal, changes little.

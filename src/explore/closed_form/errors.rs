@@ -1,7 +1,7 @@
 //! A formula's error in one field, over the whole of the ranges that were sampled.
 
 use super::samples::{SampledCurve, Samples};
-use super::subject::Place;
+use super::subject::Arguments;
 use crate::base::digits::rounded_up;
 use crate::memory::{Devices, Field, Record};
 
@@ -17,6 +17,11 @@ const OFF_CURVE_ALLOWANCE: f64 = 1.2;
 const MARGIN_ALLOWANCE: f64 = 1.2;
 /// What an error is relative to in a field that is 0 throughout.
 const LEAST_SCALE: f64 = 1e-100;
+/// No error is relative to 0. In a field that gets there, it is relative to at least this share of
+/// the largest value.
+const FLOOR: f64 = 0.01;
+/// A share of a value that arithmetic in floats may get wrong.
+const ROUNDING: f64 = 1e-12;
 
 /// Relative errors.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,9 +66,9 @@ impl<'a> ErrorMeter<'a> {
         };
         let values: Vec<f64> = samples.records().map(|r| meter.value(r)).collect();
         let largest = values.iter().fold(0.0, |most, y| y.abs().max(most));
-        let is_always = |sign: f64| values.iter().all(|y| sign * y > 1e-12 * largest);
+        let is_always = |sign: f64| values.iter().all(|y| sign * y > ROUNDING * largest);
         if !is_always(1.0) && !is_always(-1.0) && largest > LEAST_SCALE {
-            meter.floor = Some(0.01 * largest);
+            meter.floor = Some(FLOOR * largest);
         }
         meter
     }
@@ -92,7 +97,7 @@ impl<'a> ErrorMeter<'a> {
         MARGIN_ALLOWANCE * margins.fold(0.0, f64::max)
     }
 
-    pub fn errors(&self, formula: &dyn Fn(Place) -> f64) -> Errors {
+    pub fn errors(&self, formula: &dyn Fn(Arguments) -> f64) -> Errors {
         let (mut worst, mut total) = (0.0f64, 0.0);
         for curve in self.samples.all() {
             let (most, mean) = self.along(curve, &|x| formula(curve.place(x)));
@@ -102,7 +107,7 @@ impl<'a> ErrorMeter<'a> {
             worst *= OFF_CURVE_ALLOWANCE;
         }
         // A reader's own arithmetic rounds differently in the last place.
-        let padded = |error: f64| rounded_up(if error > 0.0 { error + 1e-12 } else { 0.0 });
+        let padded = |error: f64| rounded_up(if error > 0.0 { error + ROUNDING } else { 0.0 });
         let margin = self.margin();
         Errors {
             worst: padded(worst),

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::domain::{Domain, Kind, LARGEST_COUNT};
+use super::domain::{Domain, LARGEST_COUNT, VariableKind};
 use crate::base::names::unknown;
 use crate::base::number::{count, float_or_infinity};
 use crate::base::option::Opt;
@@ -181,16 +181,16 @@ impl Over {
         // CLOCK-DWF's expiration is a threshold of demotion, not of promotion.
         let promotes_by_rules = matches!(policy.mechanism(), Mechanism::Rules(_));
         let kind = match self.parameter_of(policy.scheme())?.map(Parameter::kind) {
-            Some(ParameterKind::Threshold) if promotes_by_rules => Kind::Threshold,
-            Some(ParameterKind::Chance) => Kind::Chance,
-            Some(ParameterKind::Real) => Kind::Real,
+            Some(ParameterKind::Threshold) if promotes_by_rules => VariableKind::Threshold,
+            Some(ParameterKind::Chance) => VariableKind::Chance,
+            Some(ParameterKind::Real) => VariableKind::Real,
             None
             | Some(
                 ParameterKind::Threshold
                 | ParameterKind::Weight
                 | ParameterKind::Count
                 | ParameterKind::Period,
-            ) => Kind::Whole,
+            ) => VariableKind::Whole,
         };
         Ok(Domain {
             kind,

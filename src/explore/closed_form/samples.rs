@@ -1,8 +1,8 @@
 //! A model's records over the ranges: every value if there are few, and otherwise a spread that is
 //! closer where the fields are rough.
 
-use super::domain::{Domain, Kind, rising};
-use super::subject::{Place, Subject};
+use super::domain::{Domain, VariableKind, rising};
+use super::subject::{Arguments, Subject};
 use crate::Result;
 use crate::memory::{Field, Model, Record};
 
@@ -14,6 +14,8 @@ const SMALL: u32 = 64;
 const SIMULATED_ACCESSES: f64 = 2.5e8;
 /// How many of the roughest points have the gaps beside them halved in a round.
 const ROUGHEST: usize = 4;
+/// A point that is this close to the line through its neighbours needs no closer look.
+const SMOOTH: f64 = 1e-6;
 /// A margin costs several evaluations, so it is asked for only at these shares of a range.
 const MARGINS_AT: [f64; 4] = [0.05, 0.4, 0.75, 1.0];
 /// In two variables, sizes are explored at these shares of the first one's range. That one is then
@@ -36,12 +38,12 @@ impl Effort {
         // A simulated curve over sizes is ragged, so a short trace is tried at each.
         let affordable = ((SIMULATED_ACCESSES / accesses) as usize).clamp(257, 2049);
         let (every_value, step, rounds) = match (model, kind) {
-            (_, Kind::Threshold | Kind::Chance) if !is_alone => (49, 0.25, 0),
+            (_, VariableKind::Threshold | VariableKind::Chance) if !is_alone => (49, 0.25, 0),
             _ if !is_alone => (affordable / SIZES_AT.len(), 0.08, 5),
             (Model::Markov | Model::Refined, _) => (2049, 0.03, 16),
-            (_, Kind::Threshold) => (129, 0.12, 3),
-            (_, Kind::Chance) => (0, 0.12, 2),
-            (_, Kind::Whole | Kind::Real) => (affordable, 0.06, 20),
+            (_, VariableKind::Threshold) => (129, 0.12, 3),
+            (_, VariableKind::Chance) => (0, 0.12, 2),
+            (_, VariableKind::Whole | VariableKind::Real) => (affordable, 0.06, 20),
         };
         Self {
             every_value,
@@ -132,7 +134,7 @@ impl SampledCurve {
             points: Vec::new(),
         };
         let first = domain.all(effort.every_value).unwrap_or_else(|| {
-            let passes = (1..=PASSES).filter(|_| domain.kind == Kind::Threshold);
+            let passes = (1..=PASSES).filter(|_| domain.kind == VariableKind::Threshold);
             let steps = passes.map(|passes| f64::from(passes) * subject.lines());
             let small = (0..=SMALL).filter(|_| domain.kind.is_whole());
             let jumps = (steps.flat_map(|step| [step - 1.0, step]))
@@ -159,12 +161,12 @@ impl SampledCurve {
         Ok(curve)
     }
 
-    pub fn place(&self, value: f64) -> Place {
+    pub fn place(&self, value: f64) -> Arguments {
         let (x, dram) = match self.direction {
             Direction::Variable(dram) => (value, dram),
             Direction::Dram(x) => (x, Some(value)),
         };
-        Place { x, dram }
+        Arguments { x, dram }
     }
 
     /// The size that it was sampled at, if it is along the first of two variables.
@@ -178,7 +180,7 @@ impl SampledCurve {
     fn evaluate(
         &mut self,
         xs: Vec<f64>,
-        records: impl Fn(&[Place]) -> Result<Vec<Record>>,
+        records: impl Fn(&[Arguments]) -> Result<Vec<Record>>,
     ) -> Result<()> {
         let records = records(&Vec::from_iter(xs.iter().map(|&x| self.place(x))))?;
         self.points.extend(xs.into_iter().zip(records));
@@ -200,7 +202,7 @@ impl SampledCurve {
     fn closer(&self, fields: &[Field]) -> Vec<f64> {
         let ranked = |at: usize| (at, self.roughness([at - 1, at, at + 1], fields));
         let mut inner: Vec<(usize, f64)> = (1..self.points.len() - 1).map(ranked).collect();
-        inner.retain(|(_, roughness)| *roughness > 1e-6);
+        inner.retain(|(_, roughness)| *roughness > SMOOTH);
         inner.sort_by(|a, b| b.1.total_cmp(&a.1));
         let middles = (inner.into_iter().flat_map(|(at, _)| [at - 1, at]))
             .map(|left| [self.points[left].0, self.points[left + 1].0])

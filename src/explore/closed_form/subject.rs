@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// A value of the variable and, in a law of two variables, DRAM's pages.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
+pub struct Arguments {
     pub x: f64,
     pub dram: Option<f64>,
 }
@@ -82,20 +82,20 @@ impl<'a> Subject<'a> {
     }
 
     /// The least values of the variables.
-    pub fn start(&self) -> Place {
-        Place {
+    pub fn start(&self) -> Arguments {
+        Arguments {
             x: self.domain.range[0],
             dram: self.dram_domain.map(|domain| domain.range[0]),
         }
     }
 
     /// The variables' names, with their values at a place.
-    pub fn arguments(&self, place: Place) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+    pub fn arguments(&self, place: Arguments) -> impl Iterator<Item = (&'static str, f64)> + use<> {
         let names = self.fit.variables().into_iter().map(Field::name);
         names.zip([place.x].into_iter().chain(place.dram))
     }
 
-    fn memory(&self, place: Place) -> Result<Memory> {
+    fn memory(&self, place: Arguments) -> Result<Memory> {
         let size = |metric: Metric, own: Size| {
             let given = self.arguments(place).find(|given| given.0 == metric.name());
             given.map_or(own, |(_, pages)| Size::from(pages as u64))
@@ -109,11 +109,16 @@ impl<'a> Subject<'a> {
     }
 
     /// A model's record at a place. Each field of the formula has a finite value in it.
-    pub fn record(&self, model: Model, place: Place, margins: bool) -> Result<Record> {
+    pub fn record(&self, model: Model, place: Arguments, margins: bool) -> Result<Record> {
         Ok(self.records(model, &[place], margins)?.remove(0))
     }
 
-    pub fn records(&self, model: Model, places: &[Place], margins: bool) -> Result<Vec<Record>> {
+    pub fn records(
+        &self,
+        model: Model,
+        places: &[Arguments],
+        margins: bool,
+    ) -> Result<Vec<Record>> {
         let setup = Setup {
             margins,
             ..self.setup.clone()
@@ -125,7 +130,7 @@ impl<'a> Subject<'a> {
         records.into_iter().zip(places).map(finite).collect()
     }
 
-    fn finite(&self, record: Record, place: Place) -> Result<Record> {
+    fn finite(&self, record: Record, place: Arguments) -> Result<Record> {
         let is_lacking = |field: &Field| !record.value(*field).is_some_and(f64::is_finite);
         let Some(field) = self.fit.given().into_iter().find(is_lacking) else {
             return Ok(record);

@@ -1,10 +1,10 @@
 //! What a fit should follow and how closely, as tables of numbers.
 
 use super::case::Case;
-use super::domain::Kind;
+use super::domain::VariableKind;
 use super::errors::ErrorMeter;
 use super::general::{Pieces, Sample};
-use super::law::{Problem, Runs, Slice};
+use super::law::{AlongK, ByQuantity, Problem, Runs, Slice};
 use super::recipe::Recipe;
 use super::samples::{SampledCurve, Samples, outline};
 use super::subject::Subject;
@@ -24,6 +24,10 @@ const SLACK_AT_BEST: f64 = 0.2;
 const NEAR_BEST: f64 = 0.02;
 /// How many run lengths are tried in each doubling.
 const LENGTHS: f64 = 24.0;
+/// The share of the tolerance that a general fit aims for. The stated error is rounded up, and adds
+/// an allowance for any gaps between points.
+const AIM_AT_EVERY_VALUE: f64 = 0.995;
+const AIM_WITH_GAPS: f64 = 0.8;
 
 struct Target<'a> {
     meter: ErrorMeter<'a>,
@@ -71,7 +75,7 @@ impl<'a> Targets<'a> {
     pub fn shapes(&self) -> Vec<Runs> {
         let domain = self.subject.domain;
         let [first, last] = domain.range.map(|k| (k / self.subject.lines()).floor());
-        let is_threshold = domain.kind == Kind::Threshold;
+        let is_threshold = domain.kind == VariableKind::Threshold;
         let mut shapes = vec![Runs::Geometric, Runs::Steep, Runs::Peaked];
         shapes.extend((is_threshold && !self.steps().is_empty()).then_some(Runs::Fixed));
         shapes.extend((is_threshold && first < last).then_some(Runs::Streamed));
@@ -109,16 +113,14 @@ impl<'a> Targets<'a> {
         let (curve, domain) = (&self.samples.curves[0], self.subject.domain);
         let xs: Vec<f64> = curve.points.iter().map(|point| point.0).collect();
         let Slice { values, slopes, .. } = self.slice(curve, &xs);
-        // The stated error adds something for the gaps between points.
-        let share = if self.samples.is_complete() {
-            0.995
-        } else {
-            0.8
+        let share = match self.samples.is_complete() {
+            true => AIM_AT_EVERY_VALUE,
+            false => AIM_WITH_GAPS,
         };
         let tolerance = share * self.subject.fit.tolerance;
-        let pieces = |(quantity, values): (usize, &Vec<f64>)| {
+        let pieces = |(quantity, values): (usize, &AlongK)| {
             let sample = |at: usize| {
-                let strictness = |slopes: &Vec<Vec<f64>>| {
+                let strictness = |slopes: &ByQuantity| {
                     let sharers = slopes.iter().filter(|all| all[at] != 0.0).count();
                     slopes[quantity][at].abs() * sharers as f64
                 };
@@ -139,7 +141,7 @@ impl<'a> Targets<'a> {
                 }));
                 samples.push(to);
             }
-            if domain.kind == Kind::Whole {
+            if domain.kind == VariableKind::Whole {
                 Pieces::cut(&samples, tolerance, max_terms)
             } else {
                 Pieces::whole(&samples, tolerance, max_terms)

@@ -8,7 +8,7 @@ use super::names;
 use super::terms::WrittenClass;
 use super::writer::{Writer, folded};
 use crate::base::digits::to_digits;
-use crate::explore::closed_form::domain::Kind;
+use crate::explore::closed_form::domain::VariableKind;
 use crate::explore::closed_form::latencies::is_lifetime;
 use crate::explore::closed_form::law::Runs;
 use crate::explore::closed_form::optimum::{Optimum, sign};
@@ -77,8 +77,8 @@ fn formula(writer: &mut Writer, classes: &[WrittenClass], amplitudes: Vec<Math>)
     let domain = writer.cases[0].subject.domain;
     let [low, high] = domain.range;
     let (at_least_k, at_most_k) = match domain.kind {
-        Kind::Chance => (high, low),
-        Kind::Threshold | Kind::Whole | Kind::Real => (low, high),
+        VariableKind::Chance => (high, low),
+        VariableKind::Threshold | VariableKind::Whole | VariableKind::Real => (low, high),
     };
     let named = |((id, class), amplitude): ((&str, usize), Math)| {
         let meaning = format!("the cost of promoting every run of class {class}");
@@ -106,7 +106,7 @@ fn formula(writer: &mut Writer, classes: &[WrittenClass], amplitudes: Vec<Math>)
     if most_k.is_finite() {
         inside = inside.min(most_k);
     }
-    if domain.kind == Kind::Chance {
+    if domain.kind == VariableKind::Chance {
         inside = Math::from(1) / (Math::from(1) + inside);
     }
     let fall = |run: f64| run / (run + least_k) - run / (run + most_k);

@@ -3,7 +3,7 @@
 use super::names;
 use super::writer::Writer;
 use crate::base::digits::to_digits;
-use crate::explore::closed_form::domain::Kind;
+use crate::explore::closed_form::domain::VariableKind;
 use crate::explore::closed_form::law::{Law, Runs};
 use crate::export::{Equation, Math, Name};
 use crate::memory::Field;
@@ -152,8 +152,8 @@ fn chances(writer: &Writer, runs: Runs, length: &Math) -> [Math; 2] {
     );
     // K is `k` over `per`.
     let (k, per) = match domain.kind {
-        Kind::Chance => (one.clone() - x.clone(), x),
-        Kind::Threshold | Kind::Whole | Kind::Real => (x, one.clone()),
+        VariableKind::Chance => (one.clone() - x.clone(), x),
+        VariableKind::Threshold | VariableKind::Whole | VariableKind::Real => (x, one.clone()),
     };
     let shares = |power: i32| {
         let parts = [length.clone() * per.clone(), k.clone()].map(|part| part.pow(power));

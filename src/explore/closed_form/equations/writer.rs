@@ -6,7 +6,7 @@ use crate::explore::closed_form::case::{Case, Curves};
 use crate::explore::closed_form::fit::Fit;
 use crate::explore::closed_form::labels::Labels;
 use crate::explore::closed_form::law::Class;
-use crate::explore::closed_form::subject::Place;
+use crate::explore::closed_form::subject::Arguments;
 use crate::export::{ConstantRow, Constants, Equation, Math, Name, System};
 use crate::memory::{Devices, Field};
 
@@ -56,7 +56,7 @@ impl<'a> Writer<'a> {
         field: Field,
         case: usize,
         devices: &Devices,
-    ) -> impl Fn(Place) -> f64 + use<'_, 'a> {
+    ) -> impl Fn(Arguments) -> f64 + use<'_, 'a> {
         let devices = values_of(devices);
         move |place| {
             let variables = self.cases[case].subject.arguments(place);

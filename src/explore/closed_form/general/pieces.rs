@@ -5,6 +5,8 @@ use super::curve::{Curve, Sample};
 const MOST_PIECES: usize = 8;
 /// A step between two samples is a cliff if it is this many times those beside it.
 const CLIFF: f64 = 4.0;
+/// More pieces are worth their length if they leave at most this share of the error.
+const CUT_ERROR: f64 = 0.8;
 
 /// Curves over consecutive parts of a range.
 #[derive(Clone, Debug)]
@@ -46,7 +48,7 @@ impl Pieces {
             let parts =
                 parts.map(|[first, last]| Piece::fit(samples, first, last, tolerance, most));
             pieces.0.splice(at..=at, parts);
-            if pieces.worst().1.error <= tolerance.max(0.8 * best.worst().1.error) {
+            if pieces.worst().1.error <= tolerance.max(CUT_ERROR * best.worst().1.error) {
                 best = pieces.clone();
             }
         }

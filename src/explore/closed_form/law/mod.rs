@@ -5,6 +5,6 @@ mod problem;
 mod search;
 mod terms;
 
-pub use problem::{Problem, Slice};
+pub use problem::{AlongK, ByQuantity, Problem, Slice};
 pub use search::Search;
 pub use terms::{Class, Law, Runs};

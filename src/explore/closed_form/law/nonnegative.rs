@@ -1,5 +1,8 @@
 //! Least squares with no unknown below 0, by Lawson and Hanson's active sets.
 
+/// A slope or a pivot below this share of its terms is what rounding left of them.
+const ROUNDING: f64 = 1e-13;
+
 /// The normal equations of a weighted problem.
 pub struct LeastSquares {
     size: usize,
@@ -40,7 +43,7 @@ impl LeastSquares {
             let gain = |i: usize| {
                 let fitted: f64 = free.iter().map(|&j| self.product(i, j) * x[j]).sum();
                 let slope = self.moments[i] - fitted;
-                (slope > 1e-13 * fitted).then(|| (i, slope * slope / self.product(i, i)))
+                (slope > ROUNDING * fitted).then(|| (i, slope * slope / self.product(i, i)))
             };
             let held = (0..self.size).filter(|i| !free.contains(i) && !is_useless[*i]);
             let Some((next, _)) = held.filter_map(gain).max_by(|a, b| a.1.total_cmp(&b.1)) else {
@@ -85,7 +88,7 @@ impl LeastSquares {
         }
         for i in 0..count {
             let pivot = matrix[i * count + i];
-            if !pivot.is_normal() || pivot <= 1e-13 * self.product(free[i], free[i]) {
+            if !pivot.is_normal() || pivot <= ROUNDING * self.product(free[i], free[i]) {
                 return None;
             }
             for j in i + 1..count {

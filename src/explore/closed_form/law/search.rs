@@ -20,6 +20,8 @@ const EMPIRICAL_GAIN: f64 = 1.05;
 /// A table loses columns, and rows, while its loss grows by less than these factors.
 const COLUMN_GAIN: f64 = 1.2;
 const ROW_GAIN: f64 = 1.05;
+/// Short constants may add this share to a law's loss, which its stated error hardly shows.
+const ROUNDING_COST: f64 = 0.02;
 
 /// A law for each problem, all with the same shapes.
 type Laws = Vec<Law>;
@@ -68,7 +70,7 @@ impl<'a> Search<'a> {
             classes.sort_by(|a, b| (a.runs.cmp(&b.runs)).then(a.length.total_cmp(&b.length)));
             let (_, law) = problem.refined(problem.blank(classes), ROUNDS[1], true);
             let (_, law) = problem.refined(with_few_rows(problem, law, enough), ROUNDS[1], false);
-            rounded(problem, law, 0.02 * enough)
+            rounded(problem, law, ROUNDING_COST * enough)
         };
         Some(laws.par_iter().enumerate().map(finished).collect())
     }
@@ -168,7 +170,8 @@ fn rounded(problem: &Problem, mut law: Law, negligible: f64) -> Law {
     for place in 0..count {
         let (row, quantity) = (place / terms / quantities, place / terms % quantities);
         let constant = law.rows[row].constants[quantity][place % terms];
-        let allowed = exact + (0.02 * exact + negligible) * (place + 1) as f64 / count as f64;
+        let allowed =
+            exact + (ROUNDING_COST * exact + negligible) * (place + 1) as f64 / count as f64;
         let shorter = (2..16).map(|digits| to_digits(constant, digits));
         for choice in [0.0].into_iter().chain(shorter) {
             law.rows[row].constants[quantity][place % terms] = choice;

@@ -58,7 +58,7 @@ impl Class {
 
 /// The constants at one size of DRAM.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Row {
+pub struct ConstantsAtSize {
     pub pages: f64,
     /// For each quantity, in the order of [`Law::terms`].
     pub constants: Vec<Vec<f64>>,
@@ -68,7 +68,7 @@ pub struct Row {
 pub struct Law {
     pub classes: Vec<Class>,
     /// By rising size. Between two rows, each constant is linear in the size's logarithm.
-    pub rows: Vec<Row>,
+    pub rows: Vec<ConstantsAtSize>,
 }
 
 impl Law {
