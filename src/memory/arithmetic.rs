@@ -100,10 +100,20 @@ impl<V> Arithmetic<V> {
 
     /// `meaning` gives the expression that a name stands for.
     pub fn parse(text: &str, meaning: impl Fn(&str) -> Result<Self>) -> Result<Self> {
+        Self::parse_with(text, meaning, |word| number::float(word).map(Self::number))
+    }
+
+    /// The same, with `literal` to read each number, for a caller that needs more than a float.
+    pub fn parse_with(
+        text: &str,
+        meaning: impl Fn(&str) -> Result<Self>,
+        literal: fn(&str) -> Option<Self>,
+    ) -> Result<Self> {
         let mut parser = Parser {
             text,
             rest: text,
             meaning: &meaning,
+            literal,
             steps: Vec::new(),
             depth: 0,
         };
@@ -112,6 +122,17 @@ impl<V> Arithmetic<V> {
             return Err(parser.expected("an operator"));
         }
         Ok(Self(parser.steps))
+    }
+
+    /// The same expression in other variables.
+    pub fn map<W>(&self, change: impl Fn(&V) -> W) -> Arithmetic<W> {
+        let changed = |step: &Step<V>| match *step {
+            Step::Number(value) => Step::Number(value),
+            Step::Variable(ref variable) => Step::Variable(change(variable)),
+            Step::Unary(operation) => Step::Unary(operation),
+            Step::Binary(operation) => Step::Binary(operation),
+        };
+        Arithmetic(self.0.iter().map(changed).collect())
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &V> {
@@ -158,6 +179,7 @@ struct Parser<'a, V> {
     text: &'a str,
     rest: &'a str,
     meaning: &'a dyn Fn(&str) -> Result<Arithmetic<V>>,
+    literal: fn(&str) -> Option<Arithmetic<V>>,
     steps: Vec<Step<V>>,
     depth: usize,
 }
@@ -254,9 +276,10 @@ impl<V> Parser<'_, V> {
         let length = self.rest.char_indices().take_while(continues).count();
         let (word, after) = self.rest.split_at(length);
         if is_number || word.is_empty() {
-            let number = number::float(word).ok_or_else(|| self.expected("a number or a name"))?;
+            let Arithmetic(steps) =
+                (self.literal)(word).ok_or_else(|| self.expected("a number or a name"))?;
             self.rest = after;
-            return self.push(Step::Number(number));
+            return steps.into_iter().try_for_each(|step| self.push(step));
         }
         self.rest = after;
         if self.takes("(") {

@@ -29,4 +29,5 @@ pub(crate) use record::{Counts, Spread, relative_error};
 pub use record::{Coverage, Model, Record};
 pub use size::{PageSize, Size};
 pub(crate) use size::{Share, show_bytes};
+pub(crate) use toml_file::TomlFile;
 pub(crate) use unit::Unit;

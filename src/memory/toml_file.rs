@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 const MAX_BYTES: u64 = 1 << 20;
 
-pub(super) struct TomlFile {
+pub(crate) struct TomlFile {
     name: String,
     source: String,
     /// Whether the source was written from a caller's values, and so has no lines to point at.

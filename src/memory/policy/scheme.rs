@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::description::Description;
+use super::description::{Description, MigInput};
 use super::rules::Slot;
 use super::{Mechanism, Parameter, PolicyKind, Rules, built_in};
 use crate::base::intern::Interner;
 use crate::base::names::unknown;
+use crate::memory::Arithmetic;
 use crate::{Error, Result};
 
 static USER_SCHEMES: Interner<Description> = Interner::new();
@@ -84,6 +85,14 @@ impl Scheme {
     /// The parameter of this name. The error suggests the nearest.
     pub fn parameter(self, name: &str) -> Result<&'static Parameter> {
         Ok(&self.parameters()[self.find(name)?])
+    }
+
+    /// The file's `markov.mig`, in the names of its parameters and `write_share`.
+    pub(crate) fn mig_formula(self) -> Option<Arithmetic<&'static str>> {
+        Some(self.0.mig.as_ref()?.map(|input| match *input {
+            MigInput::WriteShare => "write_share",
+            MigInput::Parameter(at) => self.parameters()[at].name(),
+        }))
     }
 
     pub(crate) fn position(self, name: &str) -> Option<usize> {
