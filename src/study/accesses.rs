@@ -64,12 +64,7 @@ impl Accesses {
             Some(cache) => {
                 let mut memory = Vec::new();
                 for (address, is_write) in accesses {
-                    let access = Access {
-                        address,
-                        device: 0,
-                        is_write,
-                    };
-                    cache.access(access, &mut memory);
+                    cache.access(Access::new(address, is_write), &mut memory);
                 }
                 memory.iter().map(|own| (own.address, own.is_write)).unzip()
             }

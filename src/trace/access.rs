@@ -11,3 +11,15 @@ pub struct Access {
     /// Whether it writes.
     pub is_write: bool,
 }
+
+impl Access {
+    /// An access in a trace that has one address space.
+    #[inline(always)]
+    pub(crate) fn new(address: u64, is_write: bool) -> Self {
+        Self {
+            address,
+            device: 0,
+            is_write,
+        }
+    }
+}

@@ -1,5 +1,5 @@
 //! Joins decoded segments in order, and does what depends on the records before: it numbers
-//! devices, splits long requests, runs the cache filter and keeps the limit.
+//! devices, splits long requests, runs the cache filter, keeps the limit and samples the pages.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use super::segments::{Buffers, Segment};
 use super::sink::{Context, DeviceIds, RecordCounts};
 use super::source::Source;
 use super::text::Remark;
-use super::{Access, Reading, TraceOptions};
+use super::{Access, Reading, Sieve, TraceOptions};
 use crate::{Error, Result};
 
 const MAX_DEVICES: usize = 1 << 16;
@@ -113,23 +113,27 @@ pub(super) struct Joiner {
     counts: RecordCounts,
     cache: Option<Cache>,
     devices: DeviceIds,
-    /// The accesses that are ready: this range of the segment's own, or else `staged`.
+    pub sieve: Option<Sieve>,
+    /// The trace's next accesses: this range of the segment's own, or else `staged`.
     unchanged: Option<Range<usize>>,
     staged: Vec<Access>,
-    /// Accesses handed out.
+    /// Those of them that the sieve keeps.
+    kept: Vec<Access>,
+    /// The trace's accesses so far, kept or not.
     pub total: u64,
     pub spare: Vec<Buffers>,
 }
 
 impl Joiner {
     pub fn new(options: &TraceOptions, warmup: u64) -> Result<Self> {
+        let page_size = options.page_size.unwrap_or_default();
         Ok(Self {
             cursor: None,
             file: None,
             counts: RecordCounts::default(),
             reading: Reading {
                 format: options.format,
-                page_size: options.page_size.unwrap_or_default(),
+                page_size,
                 cache: options.cache,
                 warmup,
                 limit: options.limit,
@@ -137,7 +141,9 @@ impl Joiner {
             },
             cache: options.cache.map(Cache::new).transpose()?,
             devices: DeviceIds::default(),
+            sieve: Sieve::new(options.sample, page_size, warmup),
             unchanged: None,
+            kept: Vec::new(),
             staged: Vec::new(),
             total: 0,
             spare: Vec::new(),
@@ -153,6 +159,7 @@ impl Joiner {
     /// What has been read so far.
     pub fn reading(&self) -> Reading {
         let mut reading = self.reading.clone();
+        reading.sampling = self.sieve.as_ref().map(|sieve| sieve.sampling);
         if let Some(file) = &self.file {
             file.tell(&mut reading);
             reading.tell_strays(self.counts.stray, file.source.format);
@@ -211,6 +218,7 @@ impl Joiner {
         let room = self.room();
         self.unchanged = None;
         self.staged.clear();
+        self.kept.clear();
         let Some(cursor) = self
             .cursor
             .as_mut()
@@ -236,7 +244,14 @@ impl Joiner {
             }
             self.staged.truncate(room);
         }
-        self.total += self.ready().len() as u64;
+        let next = match &self.unchanged {
+            Some(range) => &cursor.segment.buffers.sink.accesses[range.clone()],
+            None => &self.staged,
+        };
+        self.total += next.len() as u64;
+        if let Some(sieve) = &mut self.sieve {
+            sieve.sift(next, &mut self.kept);
+        }
         if self.room() == 0 {
             self.staged = self.ready().to_vec();
             self.unchanged = None;
@@ -247,6 +262,7 @@ impl Joiner {
 
     pub fn ready(&self) -> &[Access] {
         match (&self.unchanged, &self.cursor) {
+            _ if self.sieve.is_some() => &self.kept,
             (Some(range), Some(cursor)) => &cursor.segment.buffers.sink.accesses[range.clone()],
             _ => &self.staged,
         }

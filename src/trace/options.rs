@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{CacheSpec, Format, Separator};
+use super::{CacheSpec, Format, SampleRate, Separator};
 use crate::base::names::named_enum;
 use crate::base::number;
 use crate::memory::{PageSize, Share};
@@ -23,6 +23,9 @@ pub struct TraceOptions {
     pub warmup: Option<Warmup>,
     /// Stop after this many accesses have reached memory, the warm-up included.
     pub limit: Option<u64>,
+    /// Keep only the accesses to this share of the pages, which are chosen by a fixed hash. The
+    /// cache, the warm-up and the limit still see every access.
+    pub sample: Option<SampleRate>,
     /// Whether instruction fetches count as reads. If `None`, Dinero's and gem5's do, and
     /// Lackey's and DynamoRIO's do not.
     pub fetches: Option<bool>,

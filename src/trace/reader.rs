@@ -194,7 +194,10 @@ impl TraceReader {
                 "a warm-up of {warmup} accesses covers the whole trace of {total}; lower {}",
                 Opt("warmup")
             ),
-            _ => return Ok(()),
+            _ => {
+                let mut sieve = self.joiner.sieve.iter();
+                return sieve.try_for_each(|sieve| sieve.check_not_empty(&self.name));
+            }
         };
         Err(Error::data(&self.name, problem))
     }

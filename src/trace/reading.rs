@@ -1,7 +1,7 @@
 //! The account of how a trace was read.
 
 use super::record::spelled;
-use super::{CacheSpec, Format};
+use super::{CacheSpec, Format, Sampling};
 use crate::memory::PageSize;
 
 /// How a trace was read.
@@ -14,10 +14,12 @@ pub struct Reading {
     pub page_size: PageSize,
     /// The cache filter, if any.
     pub cache: Option<CacheSpec>,
-    /// The accesses that filled the memory without being counted.
+    /// The whole trace's accesses that filled the memory without being counted.
     pub warmup: u64,
     /// The limit on accesses, if any.
     pub limit: Option<u64>,
+    /// What the whole trace held, if only a sample of its pages was kept.
+    pub sampling: Option<Sampling>,
     /// Whether instruction fetches counted as reads.
     pub fetches: bool,
     /// Records that asked for at least one byte.
@@ -40,6 +42,11 @@ const CHECK: &str = "check {format}, and that they are not the writes";
 const MAX_WARNINGS: usize = 64;
 
 impl Reading {
+    /// How many of the accesses that were kept are warm-up.
+    pub(crate) fn kept_warmup(&self) -> u64 {
+        self.sampling.map_or(self.warmup, |own| own.kept_warmup)
+    }
+
     pub(super) fn warn(&mut self, wording: String) {
         if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&wording) {
             self.warnings.push(wording);

@@ -24,4 +24,5 @@ mod requests;
 mod support;
 mod trace_errors;
 mod trace_formats;
+mod trace_sampling;
 mod traces;

@@ -13,6 +13,7 @@ mod whole;
 pub(crate) use chunk::{Chunk, LocalIds};
 pub(crate) use keys::Key;
 pub(crate) use page_ids::PageIds;
+pub(crate) use rounds::Round;
 pub use whole::Trace;
 
 /// An access reduced to its page's number and whether it writes.

@@ -5,34 +5,59 @@ use super::keys::{Key, Packer};
 use crate::Result;
 use crate::trace::TraceReader;
 
+/// Some whole chunks of the accesses that were kept, or the last of them.
+pub(crate) struct Round<'a> {
+    pub keys: &'a [Key],
+    /// The kept accesses that are warm-up. Until that is known, it lies past these keys.
+    pub warmup: u64,
+    pub is_last: bool,
+}
+
 impl TraceReader {
-    /// Hands the trace to `take` in rounds of whole chunks, and reads each round while the one
-    /// before is taken. `take` is told when it has the last, which a bad record also brings about.
-    /// So of two faults the earlier is reported, however many threads there are.
     pub(crate) fn for_each_round(
         &mut self,
         mut take: impl FnMut(&[Key], bool) -> Result<()> + Send,
     ) -> Result<()> {
+        self.in_rounds(|round| take(round.keys, round.is_last))
+    }
+
+    /// Hands the trace to `take`, and reads each round while the one before is taken. A bad record
+    /// makes a round the last. So of two faults the earlier is reported, however many threads there
+    /// are.
+    pub(crate) fn in_rounds(
+        &mut self,
+        mut take: impl FnMut(Round<'_>) -> Result<()> + Send,
+    ) -> Result<()> {
         let (mut packer, length) = (Packer::new(self.reading().page_size), Chunk::round());
-        let mut fill = |keys: &mut Vec<Key>| -> Result<bool> {
-            while keys.len() < length {
-                if !self.read_some(|accesses| packer.pack(accesses, keys))? {
-                    return Ok(false);
-                }
+        // It gives whether the trace goes on, and the warm-up.
+        let mut fill = |keys: &mut Vec<Key>| {
+            let mut goes_on = Ok(true);
+            while keys.len() <= length && matches!(goes_on, Ok(true)) {
+                goes_on = self.read_some(|accesses| packer.pack(accesses, keys));
             }
-            Ok(true)
+            (goes_on, self.reading().kept_warmup())
         };
         let [mut ready, mut next] = [(); 2].map(|()| Vec::with_capacity(length + Chunk::LENGTH));
-        let mut goes_on = fill(&mut ready);
+        let (mut goes_on, mut warmup) = fill(&mut ready);
         while let Ok(true) = goes_on {
+            // A key is always held back, to show whether a sample's warm-up ends with the round.
             next.clear();
-            next.extend(ready.drain(ready.len() - ready.len() % Chunk::LENGTH..));
+            next.extend(ready.drain((ready.len() - 1) / Chunk::LENGTH * Chunk::LENGTH..));
+            let round = Round {
+                keys: &ready,
+                warmup,
+                is_last: false,
+            };
             let taken;
-            (taken, goes_on) = rayon::join(|| take(&ready, false), || fill(&mut next));
+            (taken, (goes_on, warmup)) = rayon::join(|| take(round), || fill(&mut next));
             taken?;
             std::mem::swap(&mut ready, &mut next);
         }
-        take(&ready, true)?;
+        take(Round {
+            keys: &ready,
+            warmup,
+            is_last: true,
+        })?;
         goes_on.map(drop)
     }
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::room::{self, Exhausted};
-use super::{Chunk, LocalIds, PageIds, Touch};
+use super::{Chunk, LocalIds, PageIds, Round, Touch};
 use crate::base::option::Opt;
 use crate::trace::{Input, Reading, TraceOptions, TraceReader};
 use crate::{Error, Result};
@@ -26,7 +26,7 @@ impl Trace {
         let name = reader.name().to_owned();
         let mut ids = PageIds::new(&name, reader.max_pages());
         let (mut touches, mut chunks) = (Vec::new(), Vec::<(Chunk, LocalIds)>::new());
-        reader.for_each_round(|keys, _| {
+        reader.in_rounds(|Round { keys, .. }| {
             let count = keys.len().div_ceil(Chunk::LENGTH);
             chunks.resize_with(count.max(chunks.len()), Default::default);
             (chunks.par_iter_mut().zip(keys.par_chunks(Chunk::LENGTH)))
@@ -59,7 +59,7 @@ impl Trace {
 
     /// The accesses of the warm-up, and those that count.
     pub(crate) fn phases(&self) -> (&[Touch], &[Touch]) {
-        self.touches.split_at(self.reading.warmup as usize)
+        self.touches.split_at(self.reading.kept_warmup() as usize)
     }
 }
 

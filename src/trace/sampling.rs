@@ -1,0 +1,147 @@
+//! Page sampling: following every access to some of the pages, and none to the others.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Access;
+use crate::base::number;
+use crate::base::option::Opt;
+use crate::base::simd::ones;
+use crate::memory::{PageSize, ReadWrite};
+use crate::{Error, Result};
+
+/// The share of the pages that a sample keeps: one in a whole number, as `1/16` or `0.0625`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SampleRate(u32);
+
+impl SampleRate {
+    /// One page in so many. It fails on 0.
+    pub fn one_in(pages: u32) -> Result<Self> {
+        match pages {
+            0 => Err(Error::request("a sample keeps one page in at least 1")),
+            _ => Ok(Self(pages)),
+        }
+    }
+
+    /// How many of the trace's pages each kept page stands for.
+    pub fn scale(self) -> u32 {
+        self.0
+    }
+}
+
+impl FromStr for SampleRate {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        /// A program writes a third as `0.3333333333333333`, which is off by far less than this.
+        const ROUNDING: f64 = 1e-9;
+        let share = number::float(text).unwrap_or(0.0);
+        let scale = (1.0 / share).round() as u32;
+        if (f64::from(scale) * share - 1.0).abs() < ROUNDING {
+            return Ok(Self(scale));
+        }
+        Err(Error::malformed(format!(
+            "`{text}` is not one page in a whole number; write a rate such as 1/16 or 0.0625"
+        )))
+    }
+}
+
+impl fmt::Display for SampleRate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "1/{}", self.0)
+    }
+}
+
+/// What is known of a trace of which only a sample of the pages was kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// The share of the pages.
+    pub rate: SampleRate,
+    /// The whole trace's reads and writes after the warm-up. They are exact.
+    pub accesses: ReadWrite<u64>,
+    /// How many of the kept accesses are warm-up. While the warm-up lasts, all that are yet to come
+    /// are counted as kept.
+    pub kept_warmup: u64,
+}
+
+/// Keeps the accesses to the sample's pages, and counts all.
+pub(crate) struct Sieve {
+    pub sampling: Sampling,
+    page_size: PageSize,
+    /// A page is kept if its hash is at most this.
+    last_hash: u64,
+    warmup_left: u64,
+    /// The kept accesses so far, with those of the warm-up.
+    kept: u64,
+}
+
+/// The fractions of √2 and of √3, times 2^64. The multiples of such a number fall evenly, so any
+/// run of pages gives the sample its due share to within a few pages, which chance would not. The
+/// tables that follow hash by the golden ratio, and find no pattern in the pages that are kept.
+const PAGE_STEP: u64 = 0x6a09_e667_f3bc_c909;
+const DEVICE_STEP: u64 = 0xbb67_ae85_84ca_a73b;
+
+impl Sieve {
+    /// `None` if every page is kept. `warmup` counts the whole trace's accesses.
+    pub fn new(rate: Option<SampleRate>, page_size: PageSize, warmup: u64) -> Option<Self> {
+        let rate = rate.filter(|rate| rate.scale() > 1)?;
+        Some(Self {
+            sampling: Sampling {
+                rate,
+                accesses: ReadWrite::both(0),
+                kept_warmup: warmup,
+            },
+            page_size,
+            last_hash: u64::MAX / u64::from(rate.scale()),
+            warmup_left: warmup,
+            kept: 0,
+        })
+    }
+
+    /// Takes the trace's next accesses, and puts the sample's in place of those in `kept`.
+    pub fn sift(&mut self, accesses: &[Access], kept: &mut Vec<Access>) {
+        let warm = self.warmup_left.min(accesses.len() as u64);
+        let (warmup, counted) = accesses.split_at(warm as usize);
+        kept.clear();
+        self.keep(warmup, kept);
+        self.warmup_left -= warm;
+        self.sampling.kept_warmup -= warm - kept.len() as u64;
+        let write = self.keep(counted, kept);
+        let read = counted.len() as u64 - write;
+        self.sampling.accesses += ReadWrite { read, write };
+        self.kept += kept.len() as u64;
+    }
+
+    /// Appends the sample's accesses, and counts the writes among all.
+    fn keep(&self, accesses: &[Access], kept: &mut Vec<Access>) -> u64 {
+        let mut writes = 0;
+        // Whether a page is kept cannot be predicted, so the answers are gathered as bits.
+        for group in accesses.chunks(u64::BITS as usize) {
+            let is_kept = group.iter().rfold(0, |bits: u64, access| {
+                writes += u64::from(access.is_write);
+                2 * bits + u64::from(self.hash(access) <= self.last_hash)
+            });
+            kept.extend(ones(is_kept).map(|at| group[at]));
+        }
+        writes
+    }
+
+    #[inline(always)]
+    fn hash(&self, access: &Access) -> u64 {
+        // Counting from 1 keeps the first page of the first device from being in every sample.
+        let device = (u64::from(access.device) + 1).wrapping_mul(DEVICE_STEP);
+        let page = self.page_size.page_of(access.address);
+        page.wrapping_mul(PAGE_STEP).wrapping_add(device)
+    }
+
+    /// Fails if the sample has no access after the warm-up. `trace` is the name that errors give.
+    pub fn check_not_empty(&self, trace: &str) -> Result<()> {
+        if self.kept > self.sampling.kept_warmup {
+            return Ok(());
+        }
+        let (option, rate) = (Opt("sample"), self.sampling.rate);
+        let problem = format!("{option} {rate} keeps no access to count; keep more of the pages");
+        Err(Error::data(trace, problem))
+    }
+}
