@@ -76,10 +76,12 @@ pub(crate) struct Sieve {
     kept: u64,
 }
 
-/// The fractions of √2 and of √3, times 2^64. The multiples of such a number fall evenly, so any
-/// run of pages gives the sample its due share to within a few pages, which chance would not. The
-/// tables that follow hash by the golden ratio, and find no pattern in the pages that are kept.
-const PAGE_STEP: u64 = 0x6a09_e667_f3bc_c909;
+/// A page's hash is its number times this fraction of 2^64, whose continued fraction has no term
+/// above 3. Its multiples thus fall evenly, and a run of pages gives the sample its due share to
+/// within a few pages, which chance would not. So do pages that are a power of two apart, as aligned
+/// buffers are: the fraction was picked for having no term above 21 when doubled up to 28 times.
+const PAGE_STEP: u64 = 0xc46e_290c_fa60_5dbf;
+/// The fraction of √3, which gives each device another sample.
 const DEVICE_STEP: u64 = 0xbb67_ae85_84ca_a73b;
 
 impl Sieve {

@@ -75,8 +75,7 @@ fn pages_at_any_aligned_stride_give_the_sample_its_share() {
         let text = String::from_iter((0..3200u64).map(|n| format!("{:#x} R\n", n << shift)));
         let kept = read(&text, &sampled("1/16")).unwrap().0.len();
         // Chance alone would have a standard deviation of 14 pages.
-        let allowed = if shift == 12 { 3 } else { 3 * 14 };
-        assert!(kept.abs_diff(200) <= allowed, "{kept} at 2^{shift}");
+        assert!(kept.abs_diff(200) <= 3, "{kept} at 2^{shift}");
     }
 }
 
