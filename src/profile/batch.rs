@@ -90,7 +90,7 @@ pub(super) struct Role {
 
 /// Cuts the trace into batches, at places that depend on nothing but the warm-up.
 pub(super) struct Batcher {
-    warmup: u64,
+    pub warmup: u64,
     /// The accesses cut off so far.
     position: u64,
 }

@@ -118,7 +118,7 @@ impl Profile {
         let mut reader = TraceReader::open(inputs, options)?;
         let ids = PageIds::new(reader.name(), reader.max_pages());
         let mut pipeline = Pipeline::new(Arch::new(), Some(ids), reader.reading().warmup, contents);
-        reader.for_each_round(|keys, is_last| pipeline.take(keys, is_last))?;
+        reader.in_rounds(|round| pipeline.take_round(round))?;
         Ok(Self::from_pass(pipeline, reader.reading()))
     }
 
@@ -128,7 +128,7 @@ impl Profile {
     }
 
     pub(crate) fn of_with(trace: &Trace, contents: Contents) -> Self {
-        let mut pipeline = Pipeline::new(Arch::new(), None, trace.reading.warmup, contents);
+        let mut pipeline = Pipeline::new(Arch::new(), None, trace.reading.kept_warmup(), contents);
         // Reading the trace made sure of the room. Growing by doubles would take more.
         pipeline.reserve(trace.pages as usize, 0).ok();
         // Entering the pool once spares a hand-over for every round.

@@ -35,7 +35,7 @@ use crate::Result;
 use crate::base::simd::run;
 use crate::memory::ReadWrite;
 use crate::trace::dense::room::Exhausted;
-use crate::trace::dense::{Chunk, Key, PageIds};
+use crate::trace::dense::{Chunk, Key, PageIds, Round};
 
 pub(super) struct Pipeline {
     arch: Arch,
@@ -74,6 +74,14 @@ impl Pipeline {
             rounds: Default::default(),
             spare: Vec::new(),
         }
+    }
+
+    /// Takes the next round of a trace. The length of a sample's warm-up is known only at its end,
+    /// so each round says it anew.
+    pub fn take_round(&mut self, round: Round<'_>) -> Result<()> {
+        self.batcher.warmup = round.warmup;
+        (self.sampler.iter_mut()).for_each(|stage| stage.set_warmup(round.warmup));
+        self.take(round.keys, round.is_last)
     }
 
     /// Takes the next accesses. Only pages that do not come numbered can make it fail.

@@ -6,11 +6,13 @@ use super::pipeline::Pipeline;
 use super::{Budget, Contents, Profile};
 use crate::base::option::Opt;
 use crate::memory::PageSize;
-use crate::trace::dense::{Chunk, Key, PageIds};
-use crate::trace::{Reading, TraceOptions};
+use crate::trace::dense::{Chunk, Key, PageIds, Round};
+use crate::trace::{Access, Reading, Sieve, TraceOptions};
 use crate::{Error, Result};
 
 const NAME: &str = "the access stream";
+/// The accesses that are sifted at once. They stay in the first-level cache.
+const SLICE: usize = 1 << 10;
 
 /// Builds a [`Profile`] from accesses as they come, as from a simulator of your own.
 ///
@@ -29,6 +31,7 @@ const NAME: &str = "the access stream";
 pub struct Profiler {
     name: String,
     reading: Reading,
+    sieve: Option<Sieve>,
     pending: Vec<Key>,
     /// How many accesses to hand on at once.
     round: usize,
@@ -57,8 +60,8 @@ impl Profiler {
         )
     }
 
-    /// A profiler with the options' page size, warm-up, miniature and most pages. It only notes a
-    /// cache and a limit, which are the caller's to apply. `name` is for errors.
+    /// A profiler with the options' page size, warm-up, sample, miniature and most pages. It only
+    /// notes a cache and a limit, which are the caller's to apply. `name` is for errors.
     pub fn with_options(name: &str, options: &TraceOptions) -> Result<Self> {
         let unknown_length = || {
             let option = Opt("warmup");
@@ -75,12 +78,11 @@ impl Profiler {
             ..Reading::default()
         };
         let max_pages = options.max_pages.unwrap_or(TraceOptions::DEFAULT_MAX_PAGES);
-        Ok(Self::of(
-            name,
-            reading,
-            max_pages,
-            Budget::DEFAULT.unless(options.miniature)?,
-        ))
+        let budget = Budget::DEFAULT.unless(options.miniature)?;
+        Ok(Self {
+            sieve: Sieve::new(options.sample, reading.page_size, reading.warmup),
+            ..Self::of(name, reading, max_pages, budget)
+        })
     }
 
     fn of(name: &str, reading: Reading, max_pages: u64, budget: Budget) -> Self {
@@ -89,6 +91,7 @@ impl Profiler {
         Self {
             name: name.into(),
             reading,
+            sieve: None,
             round: Chunk::round(),
             pending: Vec::new(),
             has_failed: false,
@@ -103,7 +106,7 @@ impl Profiler {
     }
 
     /// Takes many accesses at once, which is faster. Each address must have its mark.
-    pub fn accesses(&mut self, mut addresses: &[u64], mut writes: &[bool]) -> Result<()> {
+    pub fn accesses(&mut self, addresses: &[u64], writes: &[bool]) -> Result<()> {
         self.check_running()?;
         if addresses.len() != writes.len() {
             return Err(Error::request(format!(
@@ -112,17 +115,34 @@ impl Profiler {
                 writes.len()
             )));
         }
-        while !addresses.is_empty() {
-            let length = addresses.len().min(self.round - self.pending.len());
-            let accesses = addresses[..length].iter().zip(writes);
-            let page_size = self.reading.page_size;
-            let key = |(&address, &is_write)| Key::new(page_size.page_of(address), is_write);
-            self.pending.extend(accesses.map(key));
-            (addresses, writes) = (&addresses[length..], &writes[length..]);
-            self.reading.records += length as u64;
+        self.reading.records += addresses.len() as u64;
+        let (mut slice, mut kept) = (Vec::new(), Vec::new());
+        for (addresses, writes) in addresses.chunks(SLICE).zip(writes.chunks(SLICE)) {
+            let accesses = addresses.iter().zip(writes);
+            let accesses = accesses.map(|(&address, &is_write)| Access::new(address, is_write));
+            let Some(sieve) = &mut self.sieve else {
+                self.hold(accesses)?;
+                continue;
+            };
+            slice.clear();
+            slice.extend(accesses);
+            sieve.sift(&slice, &mut kept);
+            self.reading.sampling = Some(sieve.sampling);
+            self.hold(kept.iter().copied())?;
+        }
+        Ok(())
+    }
+
+    /// A full round waits for the next access, which shows whether a sample's warm-up ends with it.
+    fn hold(&mut self, mut accesses: impl ExactSizeIterator<Item = Access>) -> Result<()> {
+        let page_size = self.reading.page_size;
+        let key = |access: Access| Key::new(page_size.page_of(access.address), access.is_write);
+        while accesses.len() > 0 {
             if self.pending.len() == self.round {
                 self.flush(false)?;
             }
+            let room = self.round - self.pending.len();
+            self.pending.extend(accesses.by_ref().take(room).map(key));
         }
         Ok(())
     }
@@ -136,7 +156,11 @@ impl Profiler {
 
     fn flush(&mut self, is_last: bool) -> Result<()> {
         self.check_running()?;
-        let taken = self.pipeline.take(&self.pending, is_last);
+        let taken = self.pipeline.take_round(Round {
+            keys: &self.pending,
+            warmup: self.reading.kept_warmup(),
+            is_last,
+        });
         self.has_failed = taken.is_err();
         self.pending.clear();
         taken
@@ -150,6 +174,7 @@ impl Profiler {
                 "it is empty, or ended within the warm-up",
             ));
         }
+        (self.sieve.iter()).try_for_each(|sieve| sieve.check_not_empty(&self.name))?;
         self.flush(true)?;
         Ok(Profile::from_pass(self.pipeline, self.reading))
     }

@@ -40,7 +40,7 @@ pub struct Records {
     pub list: Vec<(Visit, Span)>,
     /// One page in 2^`halvings` is a candidate.
     pub halvings: u32,
-    warmup: u64,
+    pub warmup: u64,
     /// The highest candidate so far, which tells how many there are.
     highest: usize,
     /// It is 0 while the trace is kept whole.

@@ -19,7 +19,6 @@ const CANDIDATES: u64 = 2;
 pub(crate) struct Sampler {
     budget: Budget,
     pub totals: Totals,
-    warmup: u64,
     /// The accesses taken.
     time: u64,
     records: Records,
@@ -34,12 +33,15 @@ impl Sampler {
         Self {
             budget,
             totals: Totals::default(),
-            warmup,
             time: 0,
             records: Records::new(warmup),
             room: budget.records as usize,
             by_place: boxed(Touch::default()),
         }
+    }
+
+    pub fn set_warmup(&mut self, warmup: u64) {
+        self.records.warmup = warmup;
     }
 
     /// Takes the next batch, whose pages have their numbers.
@@ -126,7 +128,7 @@ impl Sampler {
             let touch = Touch::new(candidate as u32, visit.touch.is_write());
             is_chosen[candidate].then_some((Visit { touch, ..visit }, span))
         });
-        let miniature = Miniature::new(self.budget, coverage, self.warmup, kept);
+        let miniature = Miniature::new(self.budget, coverage, self.records.warmup, kept);
         (miniature, self.totals)
     }
 }
