@@ -22,7 +22,7 @@ mod polynomial;
 mod records;
 mod series;
 mod style;
-mod system;
+pub(crate) mod system;
 mod table;
 mod tokens;
 mod transitions;
