@@ -28,13 +28,14 @@ mod yardstick;
 use std::sync::Arc;
 
 use crate::chain::Formula;
-use crate::memory::{Memory, Model, Policy, PolicyKind, Record, Size, Tiers};
+use crate::memory::{Memory, Model, Policy, PolicyKind, ReadWrite, Record, Size, Tiers};
 use crate::profile::{Budget, Contents, Profile};
 use crate::trace::{Input, Trace, TraceOptions};
 use crate::{Error, Result};
 use calibrated::{Calibrated, Prepared};
 use doubts::CHECKING_BUDGET;
 pub(crate) use doubts::SpotCheck;
+pub(crate) use refined::derived;
 use refined::{Refined, ShapeCache};
 pub use setup::Setup;
 pub(crate) use yardstick::{Bound, place_anew};
@@ -165,6 +166,19 @@ impl Workload {
         Ok(Formula { poly, query: None })
     }
 
+    /// The derived formula's weights, for a memory that holds the footprint and has at least so many
+    /// pages of DRAM. A profile of an earlier format has none.
+    #[allow(dead_code)]
+    pub(crate) fn derived_weights(&self, least_dram: u64) -> Option<derived::Weights> {
+        Some(self.refined().phased()?.weights(least_dram, u64::MAX))
+    }
+
+    /// The reads and writes that reuse a page with u below a depth, which need not be whole.
+    #[allow(dead_code)]
+    pub(crate) fn reuses_below(&self, depth: f64) -> ReadWrite<f64> {
+        self.refined().hits_above(depth)
+    }
+
     fn refined(&self) -> Refined<'_> {
         Refined {
             profile: &self.profile,
@@ -199,10 +213,19 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
     let is_calibrated = models.contains(&Model::Calibrated);
     let has_tables = is_calibrated || models.contains(&Model::Refined);
     let is_clock_dwf = |policy: &PolicyKind| *policy == PolicyKind::ClockDwf;
-    let runs = has_tables && !policies.iter().all(is_clock_dwf);
+    let has_queues = has_tables && !policies.iter().all(is_clock_dwf);
+    // A command asks only what it has named. A caller of the library may go on to the other model.
+    let is_for_any_model = !options.pairs_for_markov_only;
+    let is_derived = |policy: &PolicyKind| {
+        use PolicyKind::{ClockDwf, Probabilistic, TwoLru};
+        matches!(policy, TwoLru | Probabilistic | ClockDwf)
+    };
+    let phases = has_queues && (is_for_any_model || models.contains(&Model::Refined));
+    let runs =
+        has_queues && (is_for_any_model || is_calibrated || !policies.iter().all(is_derived));
     let writes = has_tables && policies.iter().any(is_clock_dwf);
     // A profile with every table may be saved, and asked anything later.
-    let usual_budget = if is_calibrated || (runs && writes) {
+    let usual_budget = if is_calibrated || (has_queues && writes) {
         Budget::DEFAULT
     } else {
         CHECKING_BUDGET
@@ -210,7 +233,8 @@ fn contents(models: &[Model], policies: &[PolicyKind], options: &TraceOptions) -
     let needs_totals = policies.contains(&PolicyKind::BestStatic);
     let is_modelled = has_tables || needs_totals || models.contains(&Model::Markov);
     Contents {
-        pairs: !options.pairs_for_markov_only || models.contains(&Model::Markov),
+        pairs: is_for_any_model || models.contains(&Model::Markov),
+        phases,
         runs,
         writes,
         miniature: is_modelled.then_some(usual_budget),

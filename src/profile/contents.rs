@@ -56,6 +56,7 @@ impl Budget {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Contents {
     pub pairs: bool,
+    pub phases: bool,
     pub runs: bool,
     pub writes: bool,
     /// The pages' totals come with it.
@@ -66,6 +67,7 @@ impl Contents {
     /// Every table, and no miniature.
     pub const TABLES: Self = Self {
         pairs: true,
+        phases: true,
         runs: true,
         writes: true,
         miniature: None,

@@ -12,6 +12,7 @@ mod file;
 mod fold;
 mod lists;
 pub(crate) mod miniature;
+mod phases;
 mod picker;
 mod pipeline;
 mod profiler;
@@ -33,6 +34,7 @@ use pulp::Arch;
 pub(crate) use bursts::SHALLOW;
 pub(crate) use contents::{Budget, Contents};
 pub(crate) use distances::Distances;
+pub(crate) use phases::{COUNT_BINS, Cell, DepthTable, Phases, counts_in, octave_depths};
 pub use profiler::Profiler;
 pub(crate) use recording::Recording;
 pub(crate) use reuse::EXACT_R;
@@ -61,6 +63,8 @@ pub struct Profile {
     pub(crate) miniature: Option<Miniature>,
     /// Nor has one of format 2 these.
     pub(crate) totals: Option<Totals>,
+    /// Nor has one of format 3 these.
+    pub(crate) phases: Option<Phases>,
     pub(crate) contents: Contents,
     /// Only a profile that `record` made has one.
     pub(crate) recording: Option<Recording>,
@@ -73,18 +77,20 @@ impl PartialEq for Profile {
     fn eq(&self, other: &Self) -> bool {
         let miniatures = self.miniature.as_ref().zip(other.miniature.as_ref());
         let totals = self.totals.as_ref().zip(other.totals.as_ref());
+        let phases = self.phases.as_ref().zip(other.phases.as_ref());
         self.reading.page_size == other.reading.page_size
             && self.distances == other.distances
             && self.tables == other.tables
             && miniatures.is_none_or(|(own, other)| own == other)
             && totals.is_none_or(|(own, other)| own == other)
+            && phases.is_none_or(|(own, other)| own == other)
     }
 }
 
 impl Profile {
     fn from_pass(pipeline: Pipeline, reading: Reading) -> Self {
         let contents = pipeline.contents;
-        let (distances, tables, sampled) = pipeline.finish();
+        let (distances, tables, phases, sampled) = pipeline.finish();
         let (miniature, totals) = sampled.unzip();
         Self {
             reading,
@@ -92,6 +98,7 @@ impl Profile {
             tables,
             miniature,
             totals,
+            phases,
             contents,
             recording: None,
         }
@@ -145,6 +152,8 @@ impl Profile {
     pub(crate) fn of_visits(visits: &[Visit], warmup: usize, contents: Contents) -> Self {
         let contents = Contents {
             miniature: None,
+            // `calibrated` reads the phases only where there is no table of runs.
+            phases: contents.phases && !contents.runs,
             ..contents
         };
         let mut pipeline = Pipeline::new(Arch::new(), None, warmup as u64, contents);

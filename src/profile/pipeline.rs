@@ -5,7 +5,7 @@
 //! | [`ScratchPool`] | folds a chunk into bursts, numbers their pages, and finds the reuses inside it | by chunk |
 //! | [`PageIds`] | gives those pages their numbers in the trace | with the other stages |
 //! | [`Across`], [`Picker`] | find the reuses between chunks, and sample the bursts | with the other stages |
-//! | [`RunStage`], [`WriteStage`], [`Sampler`] | the run and write tables, and the miniature | with each other too |
+//! | [`PhaseStage`], [`RunStage`], [`WriteStage`], [`Sampler`] | the phases, the run and write tables, and the miniature | with each other too |
 //!
 //! The histogram of u, the pairs, the totals and the miniature are exact. The run and write tables
 //! are not: they take a burst as if nothing came between its accesses, and follow only a sample of
@@ -24,6 +24,7 @@ use super::bursts::Burst;
 use super::contents::Contents;
 use super::distances::Distances;
 use super::miniature::{Miniature, Sampler, Visit};
+use super::phases::{PhaseStage, Phases};
 use super::picker::Picker;
 use super::reuse::{Across, ReuseCounts};
 use super::runs::RunStage;
@@ -48,6 +49,7 @@ pub(super) struct Pipeline {
     ids: Option<PageIds>,
     pub across: Across,
     picker: Picker,
+    phases: Option<PhaseStage>,
     runs: Option<RunStage>,
     writes: Option<WriteStage>,
     sampler: Option<Sampler>,
@@ -68,6 +70,7 @@ impl Pipeline {
             ids,
             across: Across::new(contents.pairs),
             picker: Picker::new(),
+            phases: contents.phases.then(PhaseStage::new),
             runs: contents.runs.then(RunStage::new),
             writes: contents.writes.then(WriteStage::new),
             sampler: (contents.miniature).map(|budget| Sampler::new(budget, warmup)),
@@ -121,6 +124,9 @@ impl Pipeline {
             batch.bursts.clear();
             (batch.bursts).extend(visits.iter().map(Burst::of_visit));
             run!(arch, self.picker.take(&mut batch));
+            if let Some(stage) = &mut self.phases {
+                run!(arch, stage.take(&batch));
+            }
             if let Some(stage) = &mut self.runs {
                 run!(arch, stage.take(&batch));
             }
@@ -148,6 +154,9 @@ impl Pipeline {
         // The long tasks go first, and the chunks fill the time that is left.
         rayon::scope_fifo(|scope| {
             if let Some(stage) = &mut self.writes {
+                scope.spawn_fifo(|_| measured.iter().for_each(|b| run!(arch, stage.take(b))));
+            }
+            if let Some(stage) = &mut self.phases {
                 scope.spawn_fifo(|_| measured.iter().for_each(|b| run!(arch, stage.take(b))));
             }
             if let Some(stage) = &mut self.runs {
@@ -178,7 +187,14 @@ impl Pipeline {
     }
 
     /// Call it once the last accesses have been taken.
-    pub fn finish(self) -> (Distances, Tables, Option<(Miniature, Totals)>) {
+    pub fn finish(
+        self,
+    ) -> (
+        Distances,
+        Tables,
+        Option<Phases>,
+        Option<(Miniature, Totals)>,
+    ) {
         // Most of what the pass kept for each page is freed before the histogram is widened.
         drop((self.ids, self.rounds, self.spare));
         let (pages, first_touches, counts) = self.across.finish();
@@ -189,9 +205,10 @@ impl Pipeline {
             let (histogram, pairs) = ReuseCounts::total(&counts, pages);
             let distances = Distances::new(histogram, first_touches);
             let writes = self.writes.map(|stage| stage.finish(distances.totals));
-            (distances, pairs, writes.unwrap_or_default())
+            let phases = self.phases.map(|stage| stage.finish(&distances));
+            (distances, pairs, writes.unwrap_or_default(), phases)
         };
-        let (runs, ((distances, pairs, writes), miniature)) = if self.uses_pool {
+        let (runs, ((distances, pairs, writes, phases), miniature)) = if self.uses_pool {
             rayon::join(runs, || rayon::join(others, miniature))
         } else {
             (runs(), (others(), miniature()))
@@ -201,6 +218,6 @@ impl Pipeline {
             runs,
             writes,
         };
-        (distances, tables, miniature)
+        (distances, tables, phases, miniature)
     }
 }

@@ -147,6 +147,12 @@ impl Profiler {
         Ok(())
     }
 
+    /// Ends a warm-up that began as endless. The next access is its last.
+    #[allow(dead_code)]
+    pub(crate) fn end_warmup(&mut self) {
+        self.reading.warmup = self.reading.warmup.min(self.reading.records + 1);
+    }
+
     fn check_running(&self) -> Result<()> {
         if self.has_failed {
             return Err(Error::too_large("its footprint has outgrown the profiler").at(&self.name));

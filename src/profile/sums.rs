@@ -16,6 +16,8 @@ pub(super) struct SparseSums<const N: usize> {
     places: Vec<u32>,
     /// Cell 0 stands for none.
     cells: Vec<[u64; N]>,
+    /// Each cell's key.
+    keys: Vec<u32>,
     queue: [(usize, [u64; N]); QUEUE],
     queued: usize,
 }
@@ -26,6 +28,7 @@ impl<const N: usize> SparseSums<N> {
             blocks: vec![0; keys.div_ceil(BLOCK)],
             places: vec![0; BLOCK],
             cells: vec![[0; N]],
+            keys: vec![0],
             queue: [(0, [0; N]); QUEUE],
             queued: 0,
         }
@@ -74,7 +77,21 @@ impl<const N: usize> SparseSums<N> {
         let entry = self.entry(key);
         self.places[entry] = self.cells.len() as u32;
         self.cells.push([0; N]);
+        self.keys.push(key as u32);
         self.cells.len() - 1
+    }
+
+    /// Empties the cells, and gives those that held anything with their places, which stay the same.
+    pub fn drain(&mut self) -> Vec<(u32, [u64; N])> {
+        self.flush();
+        let held = (0..).zip(&mut self.cells).filter(|cell| *cell.1 != [0; N]);
+        held.map(|(place, cell)| (place, std::mem::replace(cell, [0; N])))
+            .collect()
+    }
+
+    /// The key of the cell in a place.
+    pub fn key(&self, place: u32) -> usize {
+        self.keys[place as usize] as usize
     }
 
     /// The cells in use under some keys, by rising key.

@@ -49,7 +49,7 @@ pub fn validate(request: &ValidateRequest, observer: &dyn Observer) -> Result<An
         spaces
             .iter_mut()
             .for_each(|space| space.devices.clone_from(&devices));
-        study.ignore("access_rate", "on the metrics that are judged");
+        study.ignore("run_time access_rate", "on the metrics that are judged");
         let files = [paths(&request.inputs), request.setup.files(&request.memory)].concat();
         request.plot.guard(study, &files, None)?;
         let inputs = Inputs::open(study, &request.inputs, &request.trace)?;

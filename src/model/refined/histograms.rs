@@ -1,6 +1,6 @@
 //! A profile as the model reads it.
 
-use super::runs::ShapeCache;
+use super::cache::ShapeCache;
 use crate::memory::ReadWrite;
 use crate::profile::Profile;
 

@@ -1,21 +1,21 @@
 //! The refined model, which follows a page from one reuse into the next.
 //! `docs/refined-model.md` introduces it.
 
+mod cache;
 mod clock_dwf;
+pub(crate) mod derived;
 mod histograms;
-mod probabilistic;
-mod queues;
+mod one_phase;
 mod random;
-mod runs;
-mod two_lru;
 
+pub(super) use cache::ShapeCache;
 pub(super) use clock_dwf::LONGEST_EXPIRATION;
 pub(super) use histograms::{Refined, accesses, evictions};
-pub(super) use runs::ShapeCache;
 
 use crate::memory::{Counts, Landing, Mechanism, ReadWrite, Rules, Tiers, Victim};
 use crate::profile::Profile;
-use queues::Queues;
+use derived::{Phased, Promotion};
+use one_phase::Queues;
 
 /// A policy that the model has an estimate for. Faults land in DRAM, except under `clock-dwf`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,29 +79,36 @@ impl Case {
     pub fn is_served_by(self, profile: &Profile) -> bool {
         match self {
             Self::ClockDwf { .. } => profile.contents.writes,
-            Self::Thresholds(_) | Self::Chances(_) | Self::RandomVictims { .. } => {
-                profile.contents.runs
+            Self::RandomVictims { .. } => profile.contents.runs,
+            Self::Thresholds(_) | Self::Chances(_) => {
+                profile.contents.runs || profile.contents.phases
             }
         }
     }
 }
 
 impl Refined<'_> {
-    /// Each memory must have a page.
+    /// The model's answer. Each memory must have a page.
+    pub(super) fn answer(self, case: Case, sizes: Tiers<u64>) -> Counts {
+        self.counts(case, sizes, self.phased())
+    }
+
+    /// The estimate that `calibrated` corrects. It is that of one phase, if the profile has the table.
     pub(super) fn estimate(self, case: Case, sizes: Tiers<u64>) -> Counts {
-        let by_chance = |chance| {
-            Queues::new(self, sizes, move |shapes, _| {
-                probabilistic::fates(shapes, chance)
-            })
+        let phased = self.phased().filter(|_| !self.profile.contents.runs);
+        self.counts(case, sizes, phased)
+    }
+
+    fn counts(self, case: Case, sizes: Tiers<u64>, phased: Option<Phased>) -> Counts {
+        let in_two_queues = |promotion| match phased {
+            Some(phased) => self.derive(phased, promotion, sizes),
+            None => Queues::new(self, sizes, promotion).estimate(),
         };
         match case {
-            Case::Thresholds(threshold) => Queues::new(self, sizes, |shapes, missed| {
-                two_lru::fates(shapes, missed, threshold)
-            })
-            .estimate(),
-            Case::Chances(chance) => by_chance(chance).estimate(),
+            Case::Thresholds(threshold) => in_two_queues(Promotion::Thresholds(threshold)),
+            Case::Chances(chance) => in_two_queues(Promotion::Chances(chance)),
             Case::RandomVictims { mig } => {
-                let ordered = by_chance(ReadWrite::both(mig));
+                let ordered = Queues::new(self, sizes, Promotion::Chances(ReadWrite::both(mig)));
                 let depth = ordered.depth();
                 random::estimate(self, sizes, mig, depth, &ordered.sharp(depth))
             }

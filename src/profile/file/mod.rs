@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::lists::{at_most, rows_at_most};
 use super::miniature::Miniature;
-use super::{Contents, Distances, Profile, Recording, Tables, Totals};
+use super::{Contents, Distances, Phases, Profile, Recording, Tables, Totals};
 use crate::base::atomic::write_whole;
 use crate::base::container::{Block, Extent, PROFILE, Reader, Storage, Writer};
 use crate::memory::ReadWrite;
@@ -40,6 +40,8 @@ struct Added {
 /// What format 4 has after that.
 #[derive(Default, Deserialize)]
 struct Latest {
+    /// A profile that was opened from an earlier format and saved again has none.
+    phases: Option<Phases>,
     recording: Option<Recording>,
 }
 
@@ -69,9 +71,13 @@ impl Stored {
             .into_iter()
             .map(text)
             .collect::<Option<_>>()?;
-        (fits && added.totals.iter().all(agrees)).then(|| Profile {
+        let distances = (fits && added.totals.iter().all(agrees))
+            .then(|| Distances::new(self.histogram, self.first_touches))?;
+        let has_sound_phases = latest.phases.iter().all(|phases| phases.fit(&distances));
+        has_sound_phases.then_some(Profile {
             reading,
-            distances: Distances::new(self.histogram, self.first_touches),
+            distances,
+            phases: latest.phases,
             tables: self.tables,
             miniature: None,
             totals: added.totals,
@@ -89,7 +95,11 @@ impl Profile {
 
     /// Writes the bytes of a profile file.
     pub fn write(&self, out: &mut dyn Write) -> Result<()> {
-        if !(self.contents.pairs && self.contents.runs && self.contents.writes) {
+        let tables = Contents {
+            miniature: None,
+            ..self.contents
+        };
+        if tables != Contents::TABLES {
             return Err(Error::request(
                 "this profile was read for some policies only; to save one, use Profile::read",
             ));
@@ -105,7 +115,8 @@ impl Profile {
             &self.tables,
         );
         let added = (&self.reading.warnings, &self.totals);
-        file.finish(&(stored, added, &self.recording, miniature))
+        let latest = (&self.phases, &self.recording);
+        file.finish(&(stored, added, latest, miniature))
     }
 
     /// The bytes of a profile file.

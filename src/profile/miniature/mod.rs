@@ -14,6 +14,7 @@ mod strata;
 mod tests;
 mod visit;
 
+pub(super) use records::is_in_sample;
 pub(crate) use sample::Miniature;
 pub(super) use sampler::Sampler;
 pub(crate) use visit::{Span, Visit};

@@ -36,6 +36,12 @@ fn hash(number: u32) -> u32 {
         .fold(bits, mix)
 }
 
+/// Whether a page is in a sample of one in 2^`halvings`. It is then in every larger sample too.
+#[inline(always)]
+pub fn is_in_sample(page: u32, halvings: u32) -> bool {
+    u64::from(hash(page)) < 1 << 32 >> halvings
+}
+
 pub struct Records {
     pub list: Vec<(Visit, Span)>,
     /// One page in 2^`halvings` is a candidate.
@@ -63,7 +69,7 @@ impl Records {
 
     #[inline(always)]
     pub fn is_candidate(&self, page: u32) -> bool {
-        u64::from(hash(page)) < 1 << 32 >> self.halvings
+        is_in_sample(page, self.halvings)
     }
 
     /// The candidates so far, to within one.

@@ -1,7 +1,5 @@
 //! The runs that start in NVM, gathered by shape from the profile's table.
 
-use std::sync::{Arc, PoisonError, RwLock};
-
 use crate::memory::ReadWrite;
 use crate::profile::{Levels, Profile, SHAPES};
 
@@ -32,7 +30,7 @@ pub struct Fate {
 }
 
 impl Shapes {
-    fn gather(profile: &Profile, level: usize, total: u64) -> Self {
+    pub(super) fn gather(profile: &Profile, level: usize, total: u64) -> Self {
         // The table gives shapes. How many runs of the last level start short of T is exact.
         let (last, distances) = (Levels::bin(total), &profile.distances);
         let range = Levels::range(last);
@@ -63,30 +61,5 @@ impl Shapes {
             runs: all,
             by_first,
         }
-    }
-}
-
-/// One profile's shapes by depth level and T. They do not depend on the policy, so every setting of
-/// a sweep shares them.
-#[derive(Default)]
-pub struct ShapeCache(RwLock<foldhash::HashMap<(usize, u64), Arc<Shapes>>>);
-
-impl ShapeCache {
-    /// It starts afresh at this many entries, which bounds it to about 10 MB.
-    const CAPACITY: usize = 1024;
-
-    pub(super) fn get(&self, profile: &Profile, level: usize, total: u64) -> Arc<Shapes> {
-        let known = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        if let Some(shapes) = known.get(&(level, total)) {
-            return shapes.clone();
-        }
-        drop(known);
-        let shapes = Arc::new(Shapes::gather(profile, level, total));
-        let mut known = self.0.write().unwrap_or_else(PoisonError::into_inner);
-        if known.len() >= Self::CAPACITY {
-            known.clear();
-        }
-        known.insert((level, total), shapes.clone());
-        shapes
     }
 }

@@ -6,10 +6,12 @@
 
 use std::cell::OnceCell;
 
-use super::histograms::{Refined, evictions};
 use super::runs::{Fate, Shapes};
+use super::{probabilistic, two_lru};
 use crate::memory::{Counts, ReadWrite, Tiers};
 use crate::model::fixed_point::root_between;
+use crate::model::refined::derived::Promotion;
+use crate::model::refined::histograms::{Refined, evictions};
 use crate::profile::{Levels, Profile};
 
 /// The hits that NVM serves, and the promotions that follow.
@@ -19,7 +21,7 @@ struct NvmHits {
     promotions: f64,
 }
 
-pub struct Queues<'a, F> {
+pub struct Queues<'a> {
     model: Refined<'a>,
     profile: &'a Profile,
     /// D.
@@ -29,14 +31,13 @@ pub struct Queues<'a, F> {
     /// Those of one LRU memory of T pages.
     lru_hits: ReadWrite<f64>,
     misses: f64,
-    rule: F,
+    promotion: Promotion,
     /// The fates at the floor of each depth level, worked out when first needed.
     fates: Vec<OnceCell<ReadWrite<Fate>>>,
 }
 
-impl<'a, F: Fn(&Shapes, f64) -> ReadWrite<Fate>> Queues<'a, F> {
-    /// `rule` takes the runs that start in NVM, and the chance that a page left there next misses.
-    pub fn new(model: Refined<'a>, sizes: Tiers<u64>, rule: F) -> Self {
+impl<'a> Queues<'a> {
+    pub fn new(model: Refined<'a>, sizes: Tiers<u64>, promotion: Promotion) -> Self {
         let profile = model.profile;
         let total = (sizes.dram + sizes.nvm).min(profile.pages());
         let lru_hits = model.hits_above(total as f64);
@@ -47,7 +48,7 @@ impl<'a, F: Fn(&Shapes, f64) -> ReadWrite<Fate>> Queues<'a, F> {
             total,
             lru_hits,
             misses: profile.accesses() as f64 - lru_hits.total(),
-            rule,
+            promotion,
             fates: vec![OnceCell::new(); Levels::bin(total) + 1],
         }
     }
@@ -121,10 +122,15 @@ impl<'a, F: Fn(&Shapes, f64) -> ReadWrite<Fate>> Queues<'a, F> {
 
     fn fates_at(&self, level: usize) -> &ReadWrite<Fate> {
         self.fates[level].get_or_init(|| {
-            let shapes = self.model.shapes.get(self.profile, level, self.total);
+            let gather = || Shapes::gather(self.profile, level, self.total);
+            let shapes = self.model.shapes.pooled.get((level, self.total), gather);
             let exit = self.exits(Levels::floor(level).max(1) as f64).nvm;
+            // The chance that a page which is left in NVM next misses.
             let missed = (self.runs(exit) / (self.misses + shapes.runs)).min(1.0);
-            (self.rule)(&shapes, missed)
+            match self.promotion {
+                Promotion::Thresholds(threshold) => two_lru::fates(&shapes, missed, threshold),
+                Promotion::Chances(chance) => probabilistic::fates(&shapes, chance),
+            }
         })
     }
 

@@ -1,0 +1,126 @@
+//! The formula itself: one root for each phase, and the sums there.
+//!
+//! The weights are known at some depths. Between two of those, runs merge as θ passes the u of
+//! their first access. So every sum moves from its value at one depth to its value at the next in
+//! step with the reuses that θ has passed, and a cliff of the miss-ratio curve stays a cliff.
+
+use std::cell::OnceCell;
+
+use super::staying::{Promotion, Rule, Staying};
+use super::weights::{PhaseRuns, Weights};
+use crate::memory::ReadWrite;
+use crate::model::fixed_point::root_between;
+
+/// The relative error in DRAM's pages at which the search for θ ends.
+const PRECISION: f64 = 1e-9;
+
+/// The formula's answer for one phase.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct PhaseCounts {
+    /// θ.
+    pub depth: f64,
+    pub nvm_hits: ReadWrite<f64>,
+    pub promotions: f64,
+}
+
+impl PhaseRuns {
+    /// Σ o·S: the share of the pages above the depth that are in NVM.
+    fn in_nvm(&self, staying: &Staying) -> f64 {
+        let terms = (self.cells.iter())
+            .map_while(|cell| Some(f64::from(cell.pages) * staying.around(cell.bins)?.0));
+        terms.sum()
+    }
+
+    /// The NVM hits after the runs' first, and all the promotions.
+    fn sums(&self, staying: &Staying) -> (ReadWrite<f64>, f64) {
+        let falls = |exits: ReadWrite<f64>, (here, after): (f64, ReadWrite<f64>)| {
+            ReadWrite::from_fn(|kind| exits[kind] * (here - after[kind])).total()
+        };
+        let at_start = staying.around(ReadWrite::both(0));
+        let mut promotions = at_start.map_or(0.0, |around| falls(self.starts, around));
+        let mut hits = ReadWrite::both(0.0);
+        for cell in &self.cells {
+            let Some(around) = staying.around(cell.bins) else {
+                break;
+            };
+            hits += cell.accesses.map(|count| f64::from(count) * around.0);
+            promotions += falls(cell.exits.map(f64::from), around);
+        }
+        (hits, promotions)
+    }
+}
+
+impl Weights {
+    /// Each phase's counts with so many pages of DRAM, which must not lie above the first layer.
+    /// `below` gives the whole trace's reads and writes with u below a depth.
+    pub fn solve(
+        &self,
+        promotion: Promotion,
+        dram: f64,
+        below: impl Fn(f64) -> ReadWrite<f64>,
+    ) -> Vec<PhaseCounts> {
+        let (layers, rule) = (&self.layers, Rule::new(promotion));
+        let known = Vec::from_iter(layers.iter().map(|_| OnceCell::new()));
+        let staying = |at: usize| known[at].get_or_init(|| rule.staying(&layers[at].endings));
+        let first_deeper = layers.partition_point(|layer| layer.depth <= dram);
+        let of_phase = |phase: usize| {
+            let in_nvm = |at: usize| layers[at].phases[phase].in_nvm(staying(at));
+            let fills_dram = |&at: &usize| layers[at].depth * (1.0 - in_nvm(at)) >= dram;
+            let Some(deeper) = (first_deeper..layers.len()).find(fills_dram) else {
+                return PhaseCounts {
+                    depth: dram,
+                    ..PhaseCounts::default()
+                };
+            };
+            let ends = [deeper - 1, deeper];
+            let (span, shares) = (ends.map(|at| layers[at].depth), ends.map(in_nvm));
+            let passed = passed_within(span, &below);
+            let excess = |depth: f64| depth * (1.0 - between(shares, passed(depth).0)) - dram;
+            let [low, high] = [span[0].max(dram), span[1]].map(|depth| (depth, excess(depth)));
+            let depth = root_between(high, low, PRECISION * dram, excess);
+
+            let (runs, (passed, by_kind)) =
+                (ends.map(|at| &layers[at].phases[phase]), passed(depth));
+            let sums = [0, 1].map(|end| runs[end].sums(staying(ends[end])));
+            let nvm_hits = ReadWrite::from_fn(|kind| {
+                between(runs.map(|runs| runs.starts[kind]), by_kind[kind])
+                    + between(sums.map(|sums| sums.0[kind]), passed)
+            });
+            let promotions = match promotion {
+                Promotion::Thresholds(_) => between(sums.map(|sums| sums.1), passed),
+                // S(i,j) − S(i + 1,j) is the chance times S(i,j), so the bins need not come into it.
+                Promotion::Chances(chance) => {
+                    chance.read * nvm_hits.read + chance.write * nvm_hits.write
+                }
+            };
+            PhaseCounts {
+                depth,
+                nvm_hits,
+                promotions,
+            }
+        };
+        (0..layers[0].phases.len()).map(of_phase).collect()
+    }
+}
+
+/// For a depth between two others, the share of the reuses between those that lie above it: of
+/// all, and of each kind. Where there are none, it is the share of the way.
+pub(super) fn passed_within(
+    span: [f64; 2],
+    below: impl Fn(f64) -> ReadWrite<f64>,
+) -> impl Fn(f64) -> (f64, ReadWrite<f64>) {
+    let [from, to] = span.map(&below);
+    move |depth| {
+        let share = |[from, to, here]: [f64; 3]| match to > from {
+            true => (here - from) / (to - from),
+            false => (depth - span[0]) / (span[1] - span[0]),
+        };
+        let sums = [from, to, below(depth)];
+        let by_kind = ReadWrite::from_fn(|kind| share(sums.map(|sum| sum[kind])));
+        (share(sums.map(ReadWrite::total)), by_kind)
+    }
+}
+
+pub(super) fn between([from, to]: [f64; 2], share: f64) -> f64 {
+    from + share * (to - from)
+}

@@ -1,0 +1,105 @@
+//! The sums of a phase while the trace is being read.
+
+use std::ops::RangeInclusive;
+
+use super::bins::{CELLS, cell};
+use super::table::{OCTAVES, octave};
+use crate::memory::ReadWrite;
+use crate::profile::scale::LEVELS;
+use crate::profile::sums::SparseSums;
+
+/// The reads and the writes in a cell, those of each kind that left it, and the pages found in it.
+pub(super) type Sums = [u64; 5];
+/// Where [`Sums`] has the pages. The others are kept as the change from the depth before, so that
+/// a run counts at a whole range of depths in two additions.
+pub(super) const PAGES: usize = 4;
+
+/// Where a run counts: by the octave of the u that started it, the level of the depth, and its cell.
+#[inline(always)]
+pub(super) fn key(start: u8, depth: usize, bins: ReadWrite<u8>) -> usize {
+    (octave(start.into()) * LEVELS + depth) * CELLS + cell(bins)
+}
+
+/// The inverse of [`key`], as the octave, the level and the cell.
+pub(super) fn parts(key: usize) -> [usize; 3] {
+    [key / CELLS / LEVELS, key / CELLS % LEVELS, key % CELLS]
+}
+
+/// What the followed pages report to.
+pub(super) struct Tally {
+    /// How many pages of the trace each of them stands for.
+    pub stride: u64,
+    /// The current phase's.
+    pub sums: SparseSums<5>,
+    /// The whole trace's ended runs, by the octaves of their own start and of the next run's. Each
+    /// list has the change from one depth level to the next.
+    pub successions: Vec<[u64; LEVELS]>,
+}
+
+impl Tally {
+    pub fn new(stride: u64) -> Self {
+        Self {
+            stride,
+            sums: SparseSums::new(OCTAVES * LEVELS * CELLS),
+            successions: vec![[0; LEVELS]; OCTAVES * OCTAVES],
+        }
+    }
+
+    /// Counts accesses that a run made in one cell, at the depth levels from `shallowest` to `start`.
+    #[inline(always)]
+    pub fn accesses(&mut self, shallowest: u8, start: u8, bins: ReadWrite<u8>, sums: Sums) {
+        let sums = sums.map(|sum| sum * self.stride);
+        self.sums.add(key(start, shallowest.into(), bins), sums);
+        let beyond = key(start, usize::from(start) + 1, bins);
+        self.sums.add(beyond, sums.map(u64::wrapping_neg));
+    }
+
+    /// Counts the end of a run at some depth levels, by an access of the level `next`.
+    #[inline(always)]
+    pub fn succession(&mut self, depths: RangeInclusive<u8>, start: u8, next: u8) {
+        let changes = &mut self.successions[octave(start.into()) * OCTAVES + octave(next.into())];
+        let (from, beyond) = (usize::from(*depths.start()), usize::from(*depths.end()) + 1);
+        changes[from] = changes[from].wrapping_add(self.stride);
+        changes[beyond] = changes[beyond].wrapping_sub(self.stride);
+    }
+}
+
+/// One phase's counts.
+#[derive(Clone)]
+pub(super) struct PhaseSums {
+    /// The first access of each burst, to every page, by the level of its u.
+    pub heads: [ReadWrite<u64>; LEVELS],
+    /// The other accesses, whose u is shallow but not known here.
+    pub folded: u64,
+    /// By depth level, all the pages found above it, weighted as those in `cells` are.
+    pub above: [u64; LEVELS],
+    /// By the cell's place in [`Tally::sums`], rising.
+    pub cells: Vec<(u32, Sums)>,
+}
+
+impl PhaseSums {
+    pub const EMPTY: Self = Self {
+        heads: [ReadWrite::both(0); LEVELS],
+        folded: 0,
+        above: [0; LEVELS],
+        cells: Vec::new(),
+    };
+
+    /// Takes in another phase.
+    pub fn absorb(&mut self, other: Self) {
+        for level in 0..LEVELS {
+            self.heads[level] += other.heads[level];
+            self.above[level] += other.above[level];
+        }
+        self.folded += other.folded;
+        self.cells.extend(other.cells);
+        self.cells.sort_by_key(|cell| cell.0);
+        self.cells.dedup_by(|(place, sums), (kept_place, kept)| {
+            if place == kept_place {
+                *kept = std::array::from_fn(|at| kept[at].wrapping_add(sums[at]));
+            }
+            place == kept_place
+        });
+        self.cells.shrink_to_fit();
+    }
+}
