@@ -158,9 +158,11 @@ class Tune(Eval, Plot, total=False):
 class Report(Reading, Parameters, Formats, Plot, total=False):
     devices: Choice
     set: Pairs
+    run_time: One
+    access_rate: One
     max_slowdown: One
     dram: Many
-    policy: Choice
+    policy: Choice | Iterable[Path]
     model: Text
     seed: One
 

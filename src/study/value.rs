@@ -8,6 +8,7 @@ use num_traits::ToPrimitive;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use crate::base::number;
+use crate::explore::parse_list;
 use crate::{Error, Result};
 
 /// A flag's text, or a natural value. A number is kept as the text that reads back as it.
@@ -212,6 +213,28 @@ impl<T: FromValue> FromValue for (String, T) {
         let malformed = || Error::malformed(format!("`{text}` sets nothing; write NAME=VALUE"));
         let (name, value) = text.split_once('=').ok_or_else(malformed)?;
         Ok((name.trim().to_owned(), T::read(&value.into())?))
+    }
+
+    /// `a=1,2,b=3..4` is the pairs `a=1`, `a=2`, `b=3` and `b=4`.
+    fn split(value: &Value) -> Result<Vec<Value>> {
+        let (mut pairs, mut name) = (Vec::new(), String::new());
+        if value.items()?.is_empty() {
+            return Ok(pairs);
+        }
+        for item in String::split(&value.text()?.into())? {
+            let item = item.text()?;
+            let (own_name, values) = item.split_at(item.find('=').map_or(0, |at| at + 1));
+            if !own_name.is_empty() {
+                name = own_name.to_owned();
+            }
+            if values.contains("..") {
+                let values = parse_list::<f64>(values)?.into_iter();
+                pairs.extend(values.map(|own| format!("{name}{own}").into()));
+            } else {
+                pairs.push(format!("{name}{values}").into());
+            }
+        }
+        Ok(pairs)
     }
 }
 
