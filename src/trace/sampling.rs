@@ -101,6 +101,14 @@ impl Sieve {
         })
     }
 
+    /// Makes the next access the last of a warm-up that was to be longer.
+    #[allow(dead_code, reason = "only Linux records")]
+    pub fn end_warmup(&mut self) {
+        let cut = self.warmup_left.saturating_sub(1);
+        self.warmup_left -= cut;
+        self.sampling.kept_warmup -= cut;
+    }
+
     /// Takes the trace's next accesses, and puts the sample's in place of those in `kept`.
     pub fn sift(&mut self, accesses: &[Access], kept: &mut Vec<Access>) {
         let warm = self.warmup_left.min(accesses.len() as u64);
