@@ -1,12 +1,13 @@
 //! How a message names the option that would mend a fault.
 //!
-//! The library writes an option's key in backquotes, and an invisible mark after it. The mark tells
-//! it from other quoted words, so that a front end can spell it afterwards in its own way.
+//! The library writes an option's key in double backquotes. They tell it
+//! from other quoted words, so that a front end can [spell](Spelling::apply) it in its own way, and
+//! a message that no front end has seen still reads well.
 
 use std::fmt;
 use std::sync::OnceLock;
 
-const END: &str = "`\u{2060}";
+const QUOTES: &str = "``";
 
 static SPELLING: OnceLock<fn(&str) -> String> = OnceLock::new();
 
@@ -16,16 +17,13 @@ pub fn spell_options_with(spelling: fn(&str) -> String) {
     SPELLING.get_or_init(|| spelling);
 }
 
-/// An option's key, for a message.
+/// An option's key in its quotes. Fixed wording writes them out.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Opt<'a>(pub &'a str);
 
 impl fmt::Display for Opt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match SPELLING.get() {
-            Some(spell) => f.write_str(&spell(self.0)),
-            None => write!(f, "`{}{END}", self.0),
-        }
+        write!(f, "{QUOTES}{}{QUOTES}", self.0)
     }
 }
 
@@ -51,11 +49,20 @@ impl Spelling {
 
     /// A message of the library's, with each option that it names spelled in this way.
     pub fn apply(self, message: &str) -> String {
-        let spelled = |piece: &str| match piece.strip_suffix(END).and_then(|p| p.rsplit_once('`')) {
-            Some((before, key)) => before.to_owned() + &self.of(key),
-            None => piece.to_owned(),
+        let is_key = |word: &str| {
+            !word.is_empty() && word.bytes().all(|c| c.is_ascii_lowercase() || c == b'_')
         };
-        message.split_inclusive(END).map(spelled).collect()
+        let (mut spelled, mut rest) = (String::new(), message);
+        while let Some((before, onward)) = rest.split_once(QUOTES) {
+            spelled += before;
+            let (word, after) = match onward.split_once(QUOTES).filter(|(key, _)| is_key(key)) {
+                Some((key, after)) => (SPELLING.get().map_or(self.of(key), |of| of(key)), after),
+                None => (QUOTES.to_owned(), onward),
+            };
+            spelled += &word;
+            rest = after;
+        }
+        spelled + rest
     }
 
     pub(crate) fn apply_to_all(self, messages: Vec<String>) -> Vec<String> {
@@ -69,13 +76,13 @@ mod tests {
 
     #[test]
     fn only_options_are_spelled() {
-        let message = format!("`hit` is no {}; see {}", Opt("max_r"), Opt("hit"));
+        let message = format!("`` or `hit` is no {}; see ``hit``", Opt("max_r"));
         let spelled = [Spelling::Flag, Spelling::Key].map(|spelling| spelling.apply(&message));
         assert_eq!(
             spelled,
             [
-                "`hit` is no --max-r; see --hit",
-                "`hit` is no `max_r`; see `hit`"
+                "`` or `hit` is no --max-r; see --hit",
+                "`` or `hit` is no `max_r`; see `hit`"
             ]
         );
     }

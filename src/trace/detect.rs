@@ -7,7 +7,7 @@
 
 use super::formats::table::{self, Table};
 use super::formats::{self, ramulator2};
-use super::record::{Record, spelled};
+use super::record::Record;
 use super::text::numbers::spreadsheet_damage;
 use super::text::sample::{self, Line, MAX_TITLES};
 use super::text::{Evidence, Rows, Separator, TextSyntax};
@@ -283,7 +283,7 @@ fn nothing_fits(sample: &[u8], doubted: &[Candidate<'_>]) -> Refusal {
             let word = |&(format, doubt): &(Format, &'static str)| {
                 format!(
                     "\n  it could be `{format}`, but {}; if it is, pass {} {format}",
-                    spelled(doubt),
+                    doubt,
                     Opt("format")
                 )
             };

@@ -46,9 +46,7 @@ pub(super) fn by_signature(head: &[u8]) -> Option<String> {
     } else if PROFILE.claims(head) {
         return Some("this is a saved profile, and the trace itself is needed here".into());
     } else if BANK.claims(head) {
-        return Some(super::record::spelled(
-            "this is a formula bank, not a trace; pass it with {bank}",
-        ));
+        return Some("this is a formula bank, not a trace; pass it with ``bank``".into());
     } else {
         let known = SIGNATURES
             .iter()

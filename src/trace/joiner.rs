@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use super::cache::Cache;
 use super::reading::UNFILTERED;
-use super::record::spelled;
 use super::segments::{Buffers, Segment};
 use super::sink::{Context, DeviceIds, RecordCounts};
 use super::source::Source;
@@ -78,7 +77,7 @@ impl File {
             .for_each(|wording| reading.warn(wording.clone()));
         let mut note = source.syntax.mix(&counts.by_kind);
         match &source.remark {
-            Some(Remark::Note(wording)) => note = Some(spelled(wording)),
+            Some(Remark::Note(wording)) => note = Some((*wording).to_owned()),
             Some(Remark::TakenAtCpu) if reading.cache.is_none() => {
                 reading.warn(format!("a {format} trace with marks {UNFILTERED}"));
             }
@@ -164,7 +163,8 @@ impl Joiner {
             file.tell(&mut reading);
             reading.tell_strays(self.counts.stray, file.source.format);
             if reading.fetches != file.source.format.counts_fetches() && self.counts.fetches == 0 {
-                reading.warn("no record is marked as a fetch, so {fetches} changes nothing".into());
+                reading
+                    .warn("no record is marked as a fetch, so ``fetches`` changes nothing".into());
             }
         }
         reading
@@ -195,9 +195,8 @@ impl Joiner {
             .map(|&device| self.devices.id(device))
             .collect();
         if self.devices.devices.len() > MAX_DEVICES {
-            let problem = spelled(
-                "the trace names more than the limit of 65536 devices; check {device_column}",
-            );
+            let problem =
+                "the trace names more than the limit of 65536 devices; check ``device_column``";
             return Err(Error::too_large(problem).at(&segment.source.name));
         } else if ids.iter().zip(0..).any(|(&id, local)| id != local) {
             sink.accesses

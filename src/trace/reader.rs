@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::joiner::Joiner;
-use super::record::spelled;
 use super::segments::{Segment, Segments};
 use super::text::Marks;
 use super::{Access, Columns, Format, Input, Reading, TraceOptions};
@@ -35,15 +34,15 @@ fn check(options: &mut TraceOptions) -> Result<()> {
     let problem = if options.columns != Columns::default()
         && *options.format.get_or_insert(Format::Csv) != Format::Csv
     {
-        "the column, radix, mark, unit and separator options describe a table; pass {format} csv"
+        "the column, radix, mark, unit and separator options describe a table; pass ``format`` csv"
     } else if options.limit == Some(0) {
-        "nothing to read: give a {limit} above 0"
+        "nothing to read: give a ``limit`` above 0"
     } else if options.columns.write_marks.len() > Marks::MAX_WORDS {
-        "{write_marks} takes at most 128 marks"
+        "``write_marks`` takes at most 128 marks"
     } else {
         return Ok(());
     };
-    Err(Error::request(spelled(problem)))
+    Err(Error::request(problem))
 }
 
 impl TraceReader {

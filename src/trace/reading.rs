@@ -1,6 +1,5 @@
 //! The account of how a trace was read.
 
-use super::record::spelled;
 use super::{CacheSpec, Format, Sampling};
 use crate::memory::PageSize;
 
@@ -30,14 +29,14 @@ pub struct Reading {
     pub bad_lines: u64,
     /// Choices that the reader made, such as a title skipped. A saved profile drops them.
     pub notes: Vec<String>,
-    /// The doubts that the other fields do not show, to be [`spelled`]. A saved profile keeps them.
+    /// The doubts that the other fields do not show. A saved profile keeps them.
     pub(crate) warnings: Vec<String>,
 }
 
 /// What follows the name of a trace that records what a CPU issues.
 pub(super) const UNFILTERED: &str = "records what the CPU issues, and no cache filter was applied; \
-    for what reaches memory, pass {cache}, such as {cache} 2MiB";
-const CHECK: &str = "check {format}, and that they are not the writes";
+    for what reaches memory, pass ``cache``, such as ``cache`` 2MiB";
+const CHECK: &str = "check ``format``, and that they are not the writes";
 /// As many as a profile keeps. More would only be the same again, for other files.
 const MAX_WARNINGS: usize = 64;
 
@@ -89,7 +88,7 @@ impl Reading {
             }
             None => format!("skipped {bad} malformed line(s)"),
         });
-        let all = of_format.iter().chain(&self.warnings).chain(&of_lines);
-        all.map(|wording| spelled(wording)).collect()
+        let warnings = self.warnings.iter().cloned();
+        Vec::from_iter(of_format.into_iter().chain(warnings).chain(of_lines))
     }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::base::option::Opt;
 use crate::base::random::GOLDEN;
 use crate::base::text::excerpt;
 
@@ -134,7 +133,6 @@ pub(super) enum Cause {
 pub(super) struct Fault<'a> {
     pub cause: Cause,
     pub field: Option<&'a [u8]>,
-    /// To be [`spelled`].
     pub problem: &'static str,
 }
 
@@ -167,17 +165,8 @@ impl fmt::Display for Fault<'_> {
         if let Some(field) = self.field {
             write!(f, "`{}` ", excerpt(field))?;
         }
-        f.write_str(&spelled(self.problem))
+        f.write_str(self.problem)
     }
-}
-
-/// Fixed wording, with each option that it names in braces spelled as the front end spells it.
-pub(super) fn spelled(wording: &str) -> String {
-    let spell = |(at, part): (usize, &str)| match at % 2 {
-        0 => part.to_owned(),
-        _ => Opt(part).to_string(),
-    };
-    wording.split(['{', '}']).enumerate().map(spell).collect()
 }
 
 /// The first byte of the unit with this number.

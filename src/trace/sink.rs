@@ -361,7 +361,7 @@ impl Sink {
         if (last_byte >> shift) - (address >> shift) >= MAX_PIECES {
             return Cause::Limit.record(
                 "its size is too large: one record may span at most 1048576 pages (or cache \
-                 lines, with {cache}); check which field is the size, and its unit",
+                 lines, with ``cache``); check which field is the size, and its unit",
             );
         }
         self.long_requests.push((self.accesses.len(), last_byte));

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
 use super::formats::table::{self, Table};
-use super::record::{Cause, Op, spelled};
+use super::record::{Cause, Op};
 use super::sink::{Context, Failure, Padded, Settings, Sink, Syntax};
 use super::text::sample::{self, Line, MAX_TITLES};
 use super::text::{ANY_MARK, Lines, Remark, TextSyntax};
@@ -288,7 +288,7 @@ impl Source {
                 problem += &format!("\n  the line would fit {} {other}", Opt("format"));
             }
             if failure.cause == Cause::Damage && self.may_skip(line, segment) {
-                problem += &spelled("\n  to leave such lines out, pass {skip_bad_lines}");
+                problem += "\n  to leave such lines out, pass ``skip_bad_lines``";
             }
         }
         Error::data(place, problem)

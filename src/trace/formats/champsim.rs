@@ -81,7 +81,7 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
         if !has_branch_flags(record) {
             return Cause::Damage.record(
                 "its branch flags are not 0 or 1, so this is no ChampSim record of this layout; \
-                 check {format} (champsim is 64 bytes, cloudsuite 96)",
+                 check ``format`` (champsim is 64 bytes, cloudsuite 96)",
             );
         }
         if sink.settings.fetches {

@@ -28,7 +28,7 @@ impl Grammar for Pinatrace {
         if size > 1 << 16 || size > 128 && size % 8 != 0 {
             return Cause::Meaning.record(
                 "its fourth field is no size of an access; to ignore that, pass \
-                 {address_column} 3 {op_column} 2",
+                 ``address_column`` 3 ``op_column`` 2",
             );
         }
         Ok(Record::Request(op, Region::of(address, size)))

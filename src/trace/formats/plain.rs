@@ -79,8 +79,8 @@ impl Grammar for Plain {
 
     fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
         (!rows.column(0).shows_hex()).then_some(Remark::Note(
-            "the addresses are all digits and are read as hex; if they are decimal, pass {radix} \
-             decimal, and {address_unit} if they count pages or sectors",
+            "the addresses are all digits and are read as hex; if they are decimal, pass ``radix`` \
+             decimal, and ``address_unit`` if they count pages or sectors",
         ))
     }
 }

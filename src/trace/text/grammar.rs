@@ -72,7 +72,7 @@ pub trait Grammar: Send + Sync + 'static {
     }
 }
 
-/// Something to tell the user, in wording to be [spelled](crate::trace::record::spelled).
+/// Something to tell the user.
 #[derive(Clone, Copy, Debug)]
 pub enum Remark {
     /// A choice that the reader made.

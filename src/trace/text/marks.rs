@@ -14,7 +14,7 @@ pub static READ_OR_WRITE: Marks = Marks::new("is not R or W")
 /// The words that mean the same in whatever table they stand.
 pub static ANY_MARK: Marks = Marks::new(
     "is no known mark; remove its rows if it is no access, or else \
-        name all that write with {write_marks}",
+        name all that write with ``write_marks``",
 )
 .with(Op::Read, &["r", "read", "rd", "l", "ld", "load", "get"])
 .with(Op::Write, &["w", "write", "wr", "s", "st", "store", "put"])

@@ -4,13 +4,13 @@ use super::doubt::{Doubt, quoted};
 use super::grammar::Table;
 use super::layout::mark_column;
 use super::sample::TableSample;
-use crate::trace::record::{Cause, Op, Record, SECTOR_BYTES, spelled};
+use crate::trace::record::{Cause, Op, Record, SECTOR_BYTES};
 use crate::trace::text::numbers::hex;
 use crate::trace::text::sample::{self, Column, Line};
 use crate::trace::text::{ANY_MARK, Grammar};
 use crate::trace::{Columns, TraceOptions};
 
-const BY_HAND: &str = "name the columns with {address_column} and {op_column}";
+const BY_HAND: &str = "name the columns with ``address_column`` and ``op_column``";
 
 /// The options for a known trace of five numbers, which has no header and no format.
 fn known_layout(columns: &[Column<'_>]) -> Option<Doubt> {
@@ -131,7 +131,7 @@ fn guess(sample: &[u8], options: &TraceOptions) -> Option<Doubt> {
             .filter_map(|(option, value)| Some((option, value?)))
             .collect(),
         otherwise: if is_decimal {
-            "{address_unit} says whether they count a byte, a sector or a page"
+            "``address_unit`` says whether they count a byte, a sector or a page"
         } else {
             ""
         },
@@ -234,9 +234,9 @@ fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
         Ok((shown, skips)) => {
             let fixes = doubts.iter().flat_map(|doubt| &doubt.fix);
             let fixes: String = fixes
-                .map(|(option, value)| format!(" {{{option}}} {value}"))
+                .map(|(option, value)| format!(" ``{option}`` {value}"))
                 .collect();
-            let skip = if skips { " {skip_bad_lines}" } else { "" };
+            let skip = if skips { " ``skip_bad_lines``" } else { "" };
             format!("if {premises}, pass{fixes}{skip}\n  {shown}")
         }
     };
@@ -245,7 +245,7 @@ fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
     advice
 }
 
-/// A doubt with its advice, to be spelled.
+/// A doubt with its advice.
 pub fn worded(sample: &[u8], options: &TraceOptions, doubt: &Doubt) -> String {
     if doubt.fix.is_empty() {
         return doubt.problem.clone();
@@ -259,7 +259,7 @@ pub fn worded(sample: &[u8], options: &TraceOptions, doubt: &Doubt) -> String {
 
 /// Advice for a table whose header does not explain it.
 pub fn likely_options(sample: &[u8], options: &TraceOptions) -> String {
-    spelled(&guess(sample, options).map_or(BY_HAND.into(), |guess| advice(sample, options, guess)))
+    guess(sample, options).map_or(BY_HAND.into(), |guess| advice(sample, options, guess))
 }
 
 /// [`Table::new`], or what is wrong and what would mend it.
@@ -268,8 +268,8 @@ pub fn open<'a>(
     options: &TraceOptions,
     earlier: Option<&Table>,
 ) -> Result<(Table, Option<Line<'a>>), String> {
-    let table = Table::new(sample, options, earlier)
-        .map_err(|doubt| spelled(&worded(sample, options, &doubt)))?;
+    let table =
+        Table::new(sample, options, earlier).map_err(|doubt| worded(sample, options, &doubt))?;
     table.ok_or_else(|| {
         let model = TableSample::new(sample, &[], options.columns.separator).model;
         format!(

@@ -83,7 +83,7 @@ impl<'t, 'a> Checks<'t, 'a> {
         let column = self.table.column(self.layout.address);
         let is_void = column.mostly(|cell| matches!(hex(cell), Ok(0 | u64::MAX)));
         let problem = "the addresses are nearly all 0 or -1, so the tracer had none; name another \
-                       column in {address_column}, or trace again";
+                       column in ``address_column``, or trace again";
         (column.0.len() >= 8 && is_void).then(|| Doubt::new(problem).faint_if(true))
     }
 
@@ -117,7 +117,7 @@ impl<'t, 'a> Checks<'t, 'a> {
         } && layout.radix == Radix::Decimal;
         if layout.address_scale.is_none() && may_be_sectors && !are(|first, _| first % 512 == 0) {
             let problem = "the addresses seem to be a disk's, and as bytes are not whole sectors";
-            let otherwise = "if the addresses count bytes, give {address_unit} byte";
+            let otherwise = "if the addresses count bytes, give ``address_unit`` byte";
             let fix = [("address_unit", &Unit::Sector as _)];
             let doubt = Doubt::new(problem).faint_if(!is_storage);
             return Some(doubt.fixed("the addresses count sectors", &fix, otherwise));
@@ -131,7 +131,7 @@ impl<'t, 'a> Checks<'t, 'a> {
         let doubt = Doubt::new(format!(
             "as bytes, the sizes in column {shown} are not whole {unit}s"
         ));
-        let otherwise = "if the sizes count bytes, give {size_unit} byte";
+        let otherwise = "if the sizes count bytes, give ``size_unit`` byte";
         let premise = format!("the sizes count {unit}s");
         (is_open && !has_whole_sizes && layout.size_scale.is_none())
             .then(|| doubt.fixed(premise, &[("size_unit", &unit)], otherwise))
@@ -147,8 +147,8 @@ impl<'t, 'a> Checks<'t, 'a> {
             name.yes_writes().unwrap_or(true) as u8,
         );
         let fix = [("op_column", &(at + 1) as _), ("write_marks", &write as _)];
-        let otherwise = "if it marks a read, name the other in {write_marks}, and if neither, \
-                         give {op_column} none";
+        let otherwise = "if it marks a read, name the other in ``write_marks``, and if neither, \
+                         give ``op_column`` none";
         let doubt = Doubt::new(format!("column {shown} may tell reads from writes")).faint_if(true);
         Some(doubt.fixed(format!("{write} marks a write"), &fix, otherwise))
     }
@@ -200,7 +200,7 @@ impl<'t, 'a> Checks<'t, 'a> {
         (mostly(&pairs, |(first, end)| end >= first) && pairs.iter().any(crosses)).then(|| {
             Doubt::new(format!(
                 "column {} seems to hold where each request ends; put its size in a column, or \
-                 give {{size_column}} none to read only its first page",
+                 give ``size_column`` none to read only its first page",
                 self.table.shown(at)
             ))
         })
@@ -237,7 +237,7 @@ impl<'t, 'a> Checks<'t, 'a> {
         {
             let (shown, otherwise) = (
                 self.table.shown(at),
-                "if it holds no sizes, give {size_column} none",
+                "if it holds no sizes, give ``size_column`` none",
             );
             let doubt = Doubt::new(format!("column {shown} may hold sizes"));
             let premise = format!("column {} holds the sizes", at + 1);
@@ -332,7 +332,7 @@ impl<'t, 'a> Checks<'t, 'a> {
             self.table.shown(at)
         ));
         let otherwise =
-            "if it names none, leave it out of {device_column}, or give {device_column} none";
+            "if it names none, leave it out of ``device_column``, or give ``device_column`` none";
         let fix = [("device_column", &Vec::from_iter(all).join(",") as _)];
         (!column.0.is_empty())
             .then(|| doubt.fixed(format!("column {} names devices", at + 1), &fix, otherwise))

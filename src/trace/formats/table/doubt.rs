@@ -1,7 +1,6 @@
 //! Why a table cannot be read as it stands.
 
-/// What is wrong, and the likeliest way out. All wording is to be
-/// [spelled](crate::trace::record::spelled).
+/// What is wrong, and the likeliest way out.
 #[derive(Clone, Debug, Default)]
 pub struct Doubt {
     pub problem: String,
@@ -48,8 +47,7 @@ impl Doubt {
     }
 }
 
-/// Text from a file, for wording that is yet to be spelled.
+/// Text from a file, for a message.
 pub fn quoted(cell: &[u8]) -> String {
-    let text = crate::base::text::excerpt(cell);
-    format!("`{}`", text.replace('{', "(").replace('}', ")"))
+    format!("`{}`", crate::base::text::excerpt(cell))
 }

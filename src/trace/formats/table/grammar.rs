@@ -79,7 +79,7 @@ impl Table {
         let used: Vec<usize> = layout.used().collect();
         if let Some(at) = (0..used.len()).find(|&at| used[..at].contains(&used[at])) {
             return Err(Doubt::new(format!(
-                "column {} has two uses; check {{address_column}} and the other columns",
+                "column {} has two uses; check ``address_column`` and the other columns",
                 used[at] + 1
             )));
         }
@@ -183,7 +183,7 @@ impl Table {
                 return Cause::Unreadable.field(
                     line.column(*at)?.next()?,
                     "is in a column that was ignored, since its first rows changed nothing; name \
-                     it in {size_column} or {device_column}, or remove it if it is neither",
+                     it in ``size_column`` or ``device_column``, or remove it if it is neither",
                 );
             }
         }
@@ -195,7 +195,7 @@ impl Table {
         {
             return Cause::Meaning.field(
                 line.column(at)?.next()?,
-                "is the only address that this row has; name its column in {address_column}",
+                "is the only address that this row has; name its column in ``address_column``",
             );
         }
         let (mut rest, mut last) = (line.column(self.layout.width)?, &b""[..]);

@@ -4,7 +4,7 @@ use super::doubt::{Doubt, Judged, quoted};
 use super::marks;
 use super::names::{self, Name};
 use super::sample::TableSample;
-use crate::trace::record::{Op, SECTOR_BYTES, spelled};
+use crate::trace::record::{Op, SECTOR_BYTES};
 use crate::trace::text::numbers::{after_0x, hex, prefixed};
 use crate::trace::text::sample::Column;
 use crate::trace::text::{ANY_MARK, Marks};
@@ -61,7 +61,7 @@ fn chosen(
     columns.or(none).map(Some).ok_or_else(|| {
         let (given, model) = (quoted(given.as_bytes()), quoted(table.model));
         Doubt::new(format!(
-            "{{{option}}} {given} is no column of {model}; give a header name, or a number from 1"
+            "``{option}`` {given} is no column of {model}; give a header name, or a number from 1"
         ))
     })
 }
@@ -155,7 +155,7 @@ fn radix(table: &TableSample<'_>, at: usize, earlier: Option<Radix>) -> Judged<(
     let early = Some(table.column(at)).filter(|early| early.shows_hex() && !early.shows_decimal());
     let cells = early.unwrap_or_else(|| table.long_column(at));
     let doubt = |problem: String| {
-        let otherwise = "if they are decimal, give {radix} decimal";
+        let otherwise = "if they are decimal, give ``radix`` decimal";
         Err(Doubt::new(problem).fixed("the addresses are hex", &[("radix", &"hex")], otherwise))
     };
     let is_bare = |cell: &&[u8]| cell.len() > 1 && after_0x(cell).is_none() && hex(cell).is_ok();
@@ -283,7 +283,7 @@ impl Layout {
             (None, []) => (ANY_MARK.clone(), None),
             (None, _) => {
                 return Err(Doubt::new(
-                    "no column is known to hold the marks; pass {op_column}",
+                    "no column is known to hold the marks; pass ``op_column``",
                 ));
             }
         };
@@ -344,6 +344,6 @@ impl Layout {
                 .then(|| format!("{what} column{plural} {}{more}", shown.join(", ")))
         };
         let parts = Vec::from_iter(parts.iter().filter_map(word)).join("; ");
-        spelled(&(parts + " ({radix}, {address_column} and their like change this)"))
+        parts + " (``radix``, ``address_column`` and their like change this)"
     }
 }

@@ -60,7 +60,7 @@ pub fn given(
     let list =
         |cells: &[&[u8]]| Vec::from_iter(cells.iter().take(8).map(|cell| quoted(cell))).join(", ");
     let occurs = |mark: &&str| seen.iter().any(|cell| is_one_of(cell, &[mark]));
-    let mut marks = Marks::new("looks like a write, but {write_marks} does not name it")
+    let mut marks = Marks::new("looks like a write, but ``write_marks`` does not name it")
         .with(Op::Fetch, FETCHES)
         .with(Op::Nothing, NO_ACCESS)
         .otherwise(|_| Some(Op::Read));
@@ -85,7 +85,7 @@ pub fn given(
             || !writes.iter().any(occurs) && seen.len() > 1 && reads.iter().any(is_unknown)
         {
             return Err(Doubt::new(format!(
-                "{{write_marks}} names {}, but the marks in the table are {}; name those that write",
+                "``write_marks`` names {}, but the marks in the table are {}; name those that write",
                 quoted(absent.as_bytes()),
                 list(&seen)
             )));
