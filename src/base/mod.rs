@@ -17,3 +17,4 @@ pub(crate) mod prefetch;
 pub(crate) mod random;
 pub(crate) mod simd;
 pub(crate) mod text;
+pub(crate) mod typeset;

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use ttf_parser::Face;
 
+use crate::base::typeset;
+
 /// The size of all text, in points. It stays above 7 when a figure shrinks to ACM's column.
 pub const FONT_SIZE: f64 = 7.5;
 /// From one line of text to the next.
@@ -71,18 +73,8 @@ pub fn wrapped(text: &str, room: f64) -> Vec<String> {
             _ => words.extend(phrase.iter().map(|word| shortened(word, room))),
         }
     }
-    let fill = |room: f64| {
-        let mut lines: Vec<String> = Vec::new();
-        for word in &words {
-            match lines.last_mut() {
-                Some(line) if width(line) + width(" ") + width(word) <= room => {
-                    *line = format!("{line} {word}");
-                }
-                _ => lines.push(word.clone()),
-            }
-        }
-        lines
-    };
+    let words = Vec::from_iter(words.iter().map(String::as_str));
+    let fill = |room: f64| typeset::wrapped(&words, |line| width(line) <= room);
     let mut lines = fill(room);
     if lines.len() > MOST_LINES {
         let rest = lines.split_off(MOST_LINES - 1).join(" ");

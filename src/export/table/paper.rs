@@ -1,11 +1,13 @@
 //! A table for a paper: human headings, aligned digits, and a float that fits its column.
 
 use std::io::Write;
+use std::ops::Range;
 
 use super::cell::Cell;
 use crate::Result;
 use crate::base::escape;
 use crate::base::text::capitalised;
+use crate::base::typeset::{filled, letter_width};
 use crate::memory::split_unit;
 
 /// The widths in points of one column of an IEEE page, and of both.
@@ -76,20 +78,11 @@ impl Set {
     }
 }
 
-/// A letter's width at `\footnotesize` in Computer Modern, rounded up. Times is narrower.
+/// A letter's width at `\footnotesize`.
 fn width(letter: char) -> f64 {
-    match letter {
-        'i' | 'l' | '.' | ',' | ':' | ';' | '\'' => 2.4,
-        ' ' | '-' | 'f' | 'j' => 2.9,
-        'r' | 's' | 't' | '(' | ')' | 'I' => 3.4,
-        'c' | 'e' | 'z' => 3.8,
-        'a' | 'g' | 'o' | '0'..='9' => 4.25,
-        'm' | '%' => 7.1,
-        'M' | 'W' => 8.7,
-        'w' | 'A'..='Z' => 6.4,
-        'a'..='z' => 4.75,
-        _ => 6.7,
-    }
+    /// Computer Modern's 8-point letters are wider than its 10-point ones scaled down.
+    const FOOTNOTE_SCALE: f64 = 0.85;
+    FOOTNOTE_SCALE * letter_width(letter, true)
 }
 
 fn order_of(size: f64) -> i32 {
@@ -243,21 +236,18 @@ fn heading(label: &str, power: i32, room: f64) -> Vec<Set> {
         (scale, unit) => scale.or(unit),
     };
     let unit = unit.map(|unit| Set::text("(").then(unit).then(Set::text(")")));
-    let room = words
-        .iter()
-        .chain(&unit)
-        .map(|set| set.width)
-        .fold(room, f64::max);
-    let mut lines: Vec<Set> = Vec::new();
-    for word in words.into_iter().chain(unit) {
-        match lines.last_mut() {
-            Some(line) if line.width + width(' ') + word.width <= room => {
-                *line = std::mem::take(line).then(Set::text(" ")).then(word);
-            }
-            _ => lines.push(word),
-        }
-    }
-    lines
+    let words = Vec::from_iter(words.into_iter().chain(unit));
+    let room = words.iter().map(|set| set.width).fold(room, f64::max);
+    let line = |range: Range<usize>| {
+        let spaced = |line: Set, word| line.then(Set::text(" ")).then(word);
+        words[range]
+            .iter()
+            .cloned()
+            .reduce(spaced)
+            .unwrap_or_default()
+    };
+    let lines = filled(words.len(), |range| line(range).width <= room);
+    lines.into_iter().map(line).collect()
 }
 
 impl PaperTable {
