@@ -2,6 +2,8 @@
 
 use std::io::{self, Cursor, Read};
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
 use super::escape::one_line;
 
 pub(crate) type Stream = Box<dyn Read + Send>;
@@ -15,19 +17,11 @@ pub(crate) fn peek(stream: &mut Stream, count: usize) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-/// Turns text into UTF-8 with line feeds and no leading mark. Other bytes pass unchanged.
-pub(crate) fn decoded(mut stream: Stream) -> io::Result<Stream> {
-    if let Some(unit) = utf16_order(&peek(&mut stream, 256)?) {
-        stream = Box::new(Utf16 {
-            inner: stream,
-            unit,
-            ready: Cursor::default(),
-        });
-    }
+/// Turns text into UTF-8 with line feeds and no byte-order mark. Other bytes pass unchanged.
+pub(crate) fn decoded(stream: Stream) -> io::Result<Stream> {
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    let mut stream: Stream = Box::new(decoder.utf8_passthru(true).strip_bom(true).build(stream));
     let head = peek(&mut stream, 4096)?;
-    if head.starts_with("\u{feff}".as_bytes()) {
-        stream.read_exact(&mut [0; 3])?;
-    }
     if head.contains(&b'\r') && !head.contains(&b'\n') && !head.contains(&0) {
         stream = Box::new(CarriageReturns(stream));
     }
@@ -41,43 +35,6 @@ pub(crate) fn excerpt(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]);
     let text = one_line(&text.replace('\t', " "));
     text + if bytes.len() > SHOWN { "..." } else { "" }
-}
-
-type Unit = fn([u8; 2]) -> u16;
-
-/// Binary data can start like a byte-order mark, so the units after it must look like text too.
-fn utf16_order(head: &[u8]) -> Option<Unit> {
-    let orders: [Unit; 2] = [u16::from_le_bytes, u16::from_be_bytes];
-    orders.into_iter().find(|unit| {
-        let units: Vec<u16> = head.as_chunks().0.iter().map(|pair| unit(*pair)).collect();
-        let ascii = units.iter().filter(|unit| (9..127).contains(*unit)).count();
-        !units.contains(&0) && (units.first() == Some(&0xfeff) || ascii * 2 > units.len())
-    })
-}
-
-struct Utf16 {
-    inner: Stream,
-    unit: Unit,
-    ready: Cursor<Vec<u8>>,
-}
-
-impl Read for Utf16 {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.ready.position() == self.ready.get_ref().len() as u64 {
-            let mut raw = Vec::new();
-            self.inner.by_ref().take(1 << 16).read_to_end(&mut raw)?;
-            let (pairs, []) = raw.as_chunks() else {
-                return Err(io::Error::new(
-                    io::ErrorKind::UnexpectedEof,
-                    "the UTF-16 text ends in half a character",
-                ));
-            };
-            // A surrogate pair split between two reads is lost, but only comments hold those.
-            let units: Vec<u16> = pairs.iter().map(|pair| (self.unit)(*pair)).collect();
-            self.ready = Cursor::new(String::from_utf16_lossy(&units).into_bytes());
-        }
-        self.ready.read(out)
-    }
 }
 
 struct CarriageReturns(Stream);

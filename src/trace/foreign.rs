@@ -64,6 +64,11 @@ pub(super) fn by_content(sample: &[u8]) -> Option<&'static str> {
              and do not tell reads from writes; give the trace that it was made from",
         );
     }
+    if let [b' '..=b'~', 0, 9..=b'~', 0, 9..=b'~', 0, 9..=b'~', 0, ..]
+    | [0, b' '..=b'~', 0, 9..=b'~', 0, 9..=b'~', 0, 9..=b'~', ..] = sample
+    {
+        return Some("this looks like UTF-16 text with no byte-order mark; save it as UTF-8");
+    }
     // A header, with a version, and then a thread's number.
     matches!(sample, [25, 0, 0, 0, _, 0, 0, 0, 1..=50, 0, ..])
         .then_some("this looks like a drmemtrace file of a 32-bit program; print it with DynamoRIO's `view` tool")
