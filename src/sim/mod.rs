@@ -16,6 +16,7 @@ mod victims;
 use crate::memory::{Counts, Landing, Limit, Mechanism, ReadWrite, Rules, Tiers, Victim};
 use crate::profile::miniature::{Miniature, Span, Visit};
 use crate::trace::Trace;
+use crate::trace::dense::room::{self, Exhausted};
 use crate::{Error, Result};
 use clock_dwf::ClockDwf;
 use general::General;
@@ -44,11 +45,8 @@ pub(crate) fn check_room(trace: &Trace, mechanism: Mechanism) -> Result<()> {
         Mechanism::Rules(rules) if rules.epoch.every.is_finite() => 220,
         _ => 40,
     };
-    let (pages, mut room) = (trace.pages as usize, Vec::<u8>::new());
-    let outcome = room.try_reserve_exact(pages.saturating_mul(bytes_per_page));
-    // An allocation that nothing looks at may be optimised away.
-    std::hint::black_box(&room);
-    outcome.map_err(|_| {
+    let pages = trace.pages as usize;
+    room::ensure(pages.saturating_mul(bytes_per_page), 0).map_err(|Exhausted| {
         Error::too_large(format!(
             "there is not enough memory to simulate {pages} pages; use `calibrated`"
         ))

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Access;
+use super::dense::room::{self, Exhausted};
 use crate::base::number;
 use crate::memory::{PageSize, show_bytes};
 use crate::{Error, Result};
@@ -72,7 +73,7 @@ impl Cache {
         };
         let (ways, count, mut lines) =
             (spec.ways as usize, (spec.bytes / LINE) as usize, Vec::new());
-        lines.try_reserve_exact(count).map_err(|_| {
+        room::reserve(&mut lines, count).map_err(|Exhausted| {
             Error::too_large(format_args!(
                 "there is no memory for a cache filter of {spec}; use a smaller one"
             ))

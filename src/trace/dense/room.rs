@@ -99,6 +99,13 @@ mod tests {
     }
 
     #[test]
+    fn more_than_is_available_is_refused_though_no_allocation_fails() {
+        if let Some(bytes) = available(Path::new("/")) {
+            assert!(ensure(0, 2 * bytes as usize).is_err());
+        }
+    }
+
+    #[test]
     fn room_that_no_machine_has_is_refused() {
         assert!(reserve(&mut Vec::<u64>::new(), usize::MAX / 64).is_err());
     }
