@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use super::options::ReadOptions;
 use super::value::{FromValue, Value};
-use crate::Result;
 use crate::model::Workload;
 use crate::trace::Input;
+use crate::{Error, Result};
 
 /// An input, made with `into`: a path or `-` for standard input, an [`Input`], which serves once,
 /// or a [`Workload`] that was read already, which serves any number of requests.
@@ -24,7 +25,33 @@ pub(super) enum Origin {
 /// Where a workload's trace can be read again, to simulate it.
 pub(super) struct Files {
     pub paths: Vec<PathBuf>,
+    /// Those of the paths when they were read.
+    stamps: Vec<Option<Stamp>>,
     pub options: ReadOptions,
+}
+
+/// A file's length, and when it was last written.
+type Stamp = (u64, Option<SystemTime>);
+
+fn stamp(path: &Path) -> Option<Stamp> {
+    let file = path.metadata().ok()?;
+    Some((file.len(), file.modified().ok()))
+}
+
+impl Files {
+    /// Fails if a file no longer holds the trace that was profiled.
+    pub fn open(&self) -> Result<Vec<Input>> {
+        let open = |(path, before): (&PathBuf, &Option<Stamp>)| {
+            let input = Input::open(path)?;
+            if stamp(path) == *before {
+                return Ok(input);
+            }
+            let problem = "it has changed since it was profiled, and simulation reads it again; \
+                           profile it anew, or use `calibrated`";
+            Err(Error::data(path.display(), problem))
+        };
+        self.paths.iter().zip(&self.stamps).map(open).collect()
+    }
 }
 
 impl Source {
@@ -38,11 +65,12 @@ impl Source {
             .filter(|path| path != Path::new("-") && path.is_file());
         let paths: Vec<PathBuf> = files.filter_map(|path| path.canonicalize().ok()).collect();
         let is_whole = paths.len() == sources.len() && !paths.is_empty();
-        let options = options.clone();
-        Self(Origin::Read(
-            workload,
-            is_whole.then(|| Arc::new(Files { paths, options })),
-        ))
+        let files = Files {
+            stamps: paths.iter().map(|path| stamp(path)).collect(),
+            paths,
+            options: options.clone(),
+        };
+        Self(Origin::Read(workload, is_whole.then(|| Arc::new(files))))
     }
 }
 
