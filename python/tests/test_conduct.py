@@ -1,5 +1,6 @@
 """Errors, warnings, progress, Ctrl-C, processes, and the installed command."""
 
+import itertools
 import multiprocessing
 import signal
 import subprocess
@@ -92,3 +93,19 @@ def test_the_command_exits_as_the_binary_does(command, trace):
             child.send_signal(signal.SIGINT) if is_interrupted else child.stdout.close()
             assert child.wait(60) == (-signal.SIGINT if is_interrupted else 0)
             assert b"error" not in child.stderr.read().lower()
+
+
+@pytest.mark.parametrize("values", [range(10**9), range(10**9, 0, -1), itertools.count()])
+def test_too_many_values_are_refused_at_once(app, values):
+    with pytest.raises(ValueError, match="threshold"):
+        app.sweep(dram=1, nvm=1, threshold=values)
+
+
+def test_an_overwritten_trace_is_not_simulated(tmp_path):
+    path = tmp_path / "app.trace"
+    path.write_text("a000 R\nb000 W\n")
+    app = tierform.profile(path)
+    path.write_text("a000 R\nb000 W\nc000 W\n")
+    assert app.eval(dram=1, nvm=1, model="calibrated")["accesses"] == 2
+    with pytest.raises(tierform.DataError, match="app.trace: it has changed"):
+        app.eval(dram=1, nvm=1, model="simulated")

@@ -11,12 +11,30 @@ BLOCK = 1 << 18
 
 
 def column(key: str, values: ArrayLike | None, kinds: str, meaning: str) -> NDArray[Any]:
+    """`kinds` are NumPy's letters for the types that will do."""
     array = numpy.asarray(values)
     if array.ndim != 1:
         raise ValueError(f"`{key}`: give an array of one dimension, with {meaning}")
-    if array.size and array.dtype.kind not in kinds:
-        raise ValueError(f"`{key}` holds {array.dtype}; give {meaning}")
-    return array
+    if isinstance(values, numpy.ma.MaskedArray) and numpy.any(values.mask):
+        raise ValueError(
+            f"`{key}` is masked at index {numpy.argmax(values.mask)}; "
+            "fill in those accesses, or leave them out of both arrays"
+        )
+    if not array.size or array.dtype.kind in kinds:
+        return array
+    # NumPy makes floats or objects of a list that passes int64, and of a nullable column.
+    declared = getattr(getattr(values, "dtype", None), "kind", "O")
+    if array.dtype.kind in "fO" and declared in f"{kinds}O":
+        return integers(key, numpy.asarray(values, object), meaning)
+    raise ValueError(f"`{key}` holds {array.dtype}; give {meaning}")
+
+
+def integers(key: str, items: NDArray[Any], meaning: str) -> NDArray[numpy.uint64]:
+    for index, item in enumerate(items):
+        if not (isinstance(item, int | numpy.integer | numpy.bool_) and 0 <= int(item) < 1 << 64):
+            found = f"{numpy.asarray(item).dtype} {item!r:.60}"
+            raise ValueError(f"`{key}` holds {found} at index {index}; give {meaning}")
+    return items.astype(numpy.uint64)
 
 
 class Arrays:
@@ -24,8 +42,10 @@ class Arrays:
 
     def __init__(self, addresses: ArrayLike | None, writes: ArrayLike | None) -> None:
         self.addresses = column("addresses", addresses, "iu", "integers of up to 64 bits")
-        self.writes = column("writes", writes, "biu", "True for a write and False for a read")
         self.length = len(self.addresses)
+        if writes is None:
+            writes = numpy.broadcast_to(False, self.length)
+        self.writes = column("writes", writes, "biu", "True for a write and False for a read")
         if len(self.writes) != self.length:
             raise ValueError(
                 f"`addresses` has {self.length} values and `writes` has {len(self.writes)}; "
@@ -34,7 +54,7 @@ class Arrays:
         if self.addresses.dtype.kind == "i" and self.addresses.min(initial=0) < 0:
             raise ValueError(
                 f"`addresses` is negative at index {self.addresses.argmin()}; "
-                "if it has overflowed int64, give addresses.view('uint64')"
+                "if it has overflowed int64, give numpy.asarray(addresses).view('uint64')"
             )
         if self.writes.min(initial=0) < 0 or self.writes.max(initial=0) > 1:
             raise ValueError("`writes` holds more than 0 and 1; give 1 for a write, 0 for a read")

@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from types import FrameType
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from . import _native
 
 Progress = Callable[[str, int, int | None], object]
 
+# As many as the library takes in a list. An iterable may have no end.
+MOST_VALUES = 1_000_000
 POLL_MS = 100
 # How long an interrupted call waits for its work to stop and to remove half-written files.
 GRACE_MS = 500
@@ -71,7 +74,10 @@ def plain(value: Any, key: str) -> Any:
         case Mapping():
             return {str(name): plain(item, key) for name, item in value.items()}
         case Iterable():
-            return [plain(item, key) for item in value]
+            items = list(islice(value, MOST_VALUES + 1))
+            if len(items) > MOST_VALUES:
+                raise ValueError(f"`{key}`: give at most {MOST_VALUES} values")
+            return [plain(item, key) for item in items]
     raise ValueError(f"`{key}`: give text, a number, a list or a dictionary, not {value!r:.60}")
 
 

@@ -44,7 +44,7 @@ def profile(
     """Reads a trace once, several as one, or a saved profile.
 
     Or it takes arrays: `addresses` in bytes, whether each access `writes`, and a `name` for them.
-    For arrays that come in chunks, see `Profiler`.
+    Without `writes` all are reads. For arrays that come in chunks, see `Profiler`.
     """
     if addresses is None and writes is None and name is None:
         return cast(Workload, call("profile", options, inputs, Workload))
@@ -176,7 +176,7 @@ class Profiler:
     def __init__(self, **options: Unpack[_options.Accesses]) -> None:
         self._native: _native.Profiler = call("accesses", options)
 
-    def add(self, addresses: ArrayLike, writes: ArrayLike) -> None:
+    def add(self, addresses: ArrayLike, writes: ArrayLike | None = None) -> None:
         """Takes the next accesses: their addresses in bytes, and whether each is a write."""
         from ._arrays import Arrays
 

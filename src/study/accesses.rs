@@ -1,5 +1,7 @@
 //! A profile of accesses that the caller holds in memory.
 
+use std::mem::take;
+
 use super::declare::request;
 use super::observer::{Answer, Observer};
 use super::options::ReadOptions;
@@ -12,6 +14,9 @@ use crate::trace::{Access, Cache};
 /// The options that only a file has a use for.
 const FOR_FILES: &str = "format fetches no_fetches skip_bad_lines address_column op_column \
     size_column device_column radix write_marks address_unit size_unit separator";
+
+/// So many accesses take tens of milliseconds, beside which starting threads is cheap.
+const WORTH_A_POOL: usize = 1 << 19;
 
 request! {
     /// What [`accesses`] takes.
@@ -39,7 +44,9 @@ pub fn accesses(request: &AccessesRequest, observer: &dyn Observer) -> Result<An
         Ok(Accesses {
             profiler: Profiler::with_options(&name, &options)?,
             cache: options.cache.map(Cache::new).transpose()?,
-            pool: pool(rayon::current_num_threads() as u64)?,
+            threads: rayon::current_num_threads() as u64,
+            addresses: Vec::new(),
+            writes: Vec::new(),
             name,
             room,
         })
@@ -53,32 +60,51 @@ pub struct Accesses {
     cache: Option<Cache>,
     /// How many more the limit allows.
     room: u64,
-    pool: rayon::ThreadPool,
+    threads: u64,
+    /// The accesses that wait for the profiler.
+    addresses: Vec<u64>,
+    writes: Vec<bool>,
 }
 
 impl Accesses {
     /// Takes the next accesses: each a byte address, and whether it writes.
     pub fn add(&mut self, accesses: impl IntoIterator<Item = (u64, bool)>) -> Result<()> {
-        let (mut addresses, mut writes): (Vec<u64>, Vec<bool>) = match &mut self.cache {
-            None => accesses.into_iter().unzip(),
+        let before = self.addresses.len();
+        let mut waiting = (take(&mut self.addresses), take(&mut self.writes));
+        match &mut self.cache {
+            None => waiting.extend(accesses),
             Some(cache) => {
                 let mut memory = Vec::new();
                 for (address, is_write) in accesses {
                     cache.access(Access::new(address, is_write), &mut memory);
                 }
-                memory.iter().map(|own| (own.address, own.is_write)).unzip()
+                waiting.extend(memory.iter().map(|own| (own.address, own.is_write)));
             }
-        };
-        let allowed = self.room.min(addresses.len() as u64);
-        addresses.truncate(allowed as usize);
-        writes.truncate(allowed as usize);
+        }
+        (self.addresses, self.writes) = waiting;
+        let allowed = self.room.min((self.addresses.len() - before) as u64);
+        self.addresses.truncate(before + allowed as usize);
+        self.writes.truncate(before + allowed as usize);
         self.room -= allowed;
-        (self.pool).install(|| self.profiler.accesses(&addresses, &writes))
+        if self.addresses.len() < WORTH_A_POOL {
+            return Ok(());
+        }
+        self.hand_on()
+    }
+
+    /// Each time has a new pool: the threads of a lasting one would be missing in a forked process.
+    fn hand_on(&mut self) -> Result<()> {
+        let take = || self.profiler.accesses(&self.addresses, &self.writes);
+        let taken = pool(self.threads)?.install(take);
+        self.addresses.clear();
+        self.writes.clear();
+        taken
     }
 
     /// The workload, which can be the input of other requests. It fails if nothing was counted.
-    pub fn finish(self) -> Result<Workload> {
-        let profile = self.pool.install(|| self.profiler.finish())?;
+    pub fn finish(mut self) -> Result<Workload> {
+        self.hand_on()?;
+        let profile = pool(self.threads)?.install(|| self.profiler.finish())?;
         Ok(Workload::from_profile(self.name, profile))
     }
 }

@@ -3,6 +3,9 @@
 use std::io::Read;
 use std::process::{Command, Stdio};
 
+use tierform::trace::{Input, TraceOptions, TraceReader};
+use tierform::{Error, Spelling};
+
 use crate::support::{SAMPLE, Scratch};
 
 #[test]
@@ -240,4 +243,26 @@ fn the_thread_count_changes_no_byte() {
         (scratch.read("profile"), scratch.read("bank"), sweep, form)
     });
     assert!(outputs[0] == outputs[1]);
+}
+
+#[test]
+fn a_public_string_names_an_option_in_plain_sight() {
+    let mut options = TraceOptions::default();
+    options.limit = Some(0);
+    let open = |options: &TraceOptions| {
+        TraceReader::open(vec![Input::stream("digits", &b"1000\n"[..])], options)
+    };
+    let Err(Error::Request(problem)) = open(&options) else {
+        panic!("a limit of 0 was taken");
+    };
+    let mut reader = open(&TraceOptions::default()).unwrap();
+    assert_eq!(reader.by_ref().count(), 1);
+    let note = reader.reading().notes.concat();
+    for (text, key) in [(problem, "limit"), (note, "radix")] {
+        assert!(
+            text.is_ascii() && text.contains(&format!("`{key}`")),
+            "{text}"
+        );
+        assert!(Spelling::Flag.apply(&text).contains(&format!(" --{key} ")));
+    }
 }
