@@ -14,13 +14,6 @@ pub(crate) struct Round<'a> {
 }
 
 impl TraceReader {
-    pub(crate) fn for_each_round(
-        &mut self,
-        mut take: impl FnMut(&[Key], bool) -> Result<()> + Send,
-    ) -> Result<()> {
-        self.in_rounds(|round| take(round.keys, round.is_last))
-    }
-
     /// Hands the trace to `take`, and reads each round while the one before is taken. A bad record
     /// makes a round the last. So of two faults the earlier is reported, however many threads there
     /// are.
