@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::io::Cursor;
 
-use tierform::trace::{Access, Input, Reading, SampleRate, TraceOptions, TraceReader};
+use tierform::profile::{Profile, Profiler};
+use tierform::trace::{Access, Input, Reading, SampleRate, Trace, TraceOptions, TraceReader};
 
 fn input(text: &str) -> Vec<Input> {
     vec![Input::stream("trace", Cursor::new(text.to_owned()))]
@@ -89,4 +90,31 @@ fn a_sample_of_everything_is_none_and_one_of_nothing_is_refused() {
             .to_string()
             .contains("`sample` 1/1000 keeps no access")
     );
+}
+
+/// The warm-up lasts for several rounds, so the profiler starts before its length is known.
+#[test]
+fn a_sampled_profile_is_the_same_by_every_path_and_on_any_threads() {
+    let addresses = Vec::from_iter((0..1_300_000u64).map(|n| n * n % 4099 * 4096));
+    let writes = Vec::from_iter((0..addresses.len()).map(|n| n % 3 == 0));
+    let line = |(address, &is_write): (&u64, &bool)| {
+        format!("{address:#x} {}\n", if is_write { 'W' } else { 'R' })
+    };
+    let text = String::from_iter(addresses.iter().zip(&writes).map(line));
+    let mut options = sampled("1/2");
+    options.warmup = Some(1_200_000.into());
+
+    let of_trace = Profile::of(&Trace::read(input(&text), &options).unwrap());
+    let mut profiler = Profiler::with_options("arrays", &options).unwrap();
+    profiler.accesses(&addresses, &writes).unwrap();
+    let streamed = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        pool.unwrap()
+            .install(|| Profile::read(input(&text), &options))
+    });
+    for profile in streamed.into_iter().chain([profiler.finish()]) {
+        let profile = profile.unwrap();
+        assert!(profile == of_trace);
+        assert_eq!(profile.reading().sampling, of_trace.reading().sampling);
+    }
 }
