@@ -1,6 +1,9 @@
 //! Breaking mathematics into lines of a given width.
 
+use std::ops::Range;
+
 use super::width::width;
+use crate::base::typeset::filled;
 
 /// A piece that is never broken.
 pub struct Atom {
@@ -43,26 +46,27 @@ pub fn joined(atoms: &[Atom]) -> String {
 /// Fills lines with whole summands, and breaks one only if it is wider than a line.
 pub fn lines(atoms: &[Atom], first_room: f64, later_room: f64) -> Vec<String> {
     const TIMES: &str = "\\quad {} \\times ";
-    let (mut lines, mut start, mut lead, mut used) = (Vec::new(), 0, "", 0.0);
-    for (at, atom) in atoms.iter().enumerate() {
-        let rest = atoms[at + 1..]
-            .iter()
-            .take_while(|later| later.join != Join::Summand);
-        let needed = atom_width(atom)
-            + if atom.join == Join::Summand {
-                rest.map(atom_width).sum()
-            } else {
-                0.0
-            };
-        let ends_broken_summand = !lead.is_empty() && atom.join == Join::Summand;
-        let room = if start == 0 { first_room } else { later_room };
-        if at > start && (used + needed > room || ends_broken_summand) {
-            lines.push(format!("{lead}{}", joined(&atoms[start..at])));
-            lead = if atom.join == Join::Factor { TIMES } else { "" };
-            (start, used) = (at, width(lead));
+    let lead = |line: &Range<usize>| match atoms.get(line.start) {
+        Some(first) if line.start > 0 && first.join == Join::Factor => TIMES,
+        _ => "",
+    };
+    let widths = Vec::from_iter(atoms.iter().map(atom_width));
+    let fits = |mut line: Range<usize>| {
+        let room = if line.start == 0 {
+            first_room
+        } else {
+            later_room
+        };
+        if atoms[line.end - 1].join == Join::Summand {
+            // The rest of a broken summand keeps its line to itself.
+            if !lead(&line).is_empty() {
+                return false;
+            }
+            let later = atoms[line.end..].iter();
+            line.end += later.take_while(|atom| atom.join != Join::Summand).count();
         }
-        used += atom_width(atom);
-    }
-    lines.push(format!("{lead}{}", joined(&atoms[start..])));
-    lines
+        width(lead(&line)) + widths[line].iter().sum::<f64>() <= room
+    };
+    let text = |line| lead(&line).to_owned() + &joined(&atoms[line]);
+    filled(atoms.len(), fits).into_iter().map(text).collect()
 }

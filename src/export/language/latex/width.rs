@@ -3,6 +3,8 @@
 use std::iter::Peekable;
 use std::str::Chars;
 
+use crate::base::typeset;
+
 /// The width of a letter in a subscript or a power, against its usual width.
 const SCRIPT: f64 = 0.81;
 /// The brace of a `cases` block and the gap between its columns, in points.
@@ -20,22 +22,14 @@ pub fn width(math: &str) -> f64 {
     .group()
 }
 
+/// With the space that mathematics puts around it.
 fn letter_width(letter: char, is_upright: bool) -> f64 {
-    match (letter, is_upright) {
-        (' ' | '\n', _) => 0.0,
-        ('+' | '-', _) => 12.3,
-        ('=' | '<', _) => 13.4,
-        ('.' | '[' | ']', _) | ('i' | 'j' | 'l', true) => 3.0,
-        ('t' | '(' | ')', _) | ('i' | 'l', false) | ('f' | 'r' | 's' | 'I', true) => 3.9,
-        ('c' | 'e' | ',', _) | ('b' | 'o' | 'r' | 's', false) => 4.7,
-        ('0'..='9', _) | ('a' | 'g' | 'o', true) => 5.0,
-        ('w', _) => 7.4,
-        ('m', _) => 8.8,
-        ('M', true) | ('H' | 'K' | 'N' | 'X', false) => 9.2,
-        ('M' | 'W', _) => 10.8,
-        ('A'..='Z', true) => 7.6,
-        ('A'..='Z', false) => 8.2,
-        _ => 5.7,
+    match letter {
+        ' ' | '\n' => 0.0,
+        '+' | '-' => 12.3,
+        '=' | '<' => 13.4,
+        ',' => 4.7,
+        _ => typeset::letter_width(letter, is_upright),
     }
 }
 
