@@ -10,7 +10,7 @@ use super::vocabulary::{Vocabulary, is_among};
 use crate::base::escape::{comments, quoted};
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
-use crate::export::system::{Constants, Function::Leaves, System};
+use crate::export::system::{Constants, Function::Crosses, Function::Leaves, System};
 
 const SYNTAX: Syntax = Syntax {
     call: |function, arguments| match function {
@@ -46,7 +46,7 @@ const MATH: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copysign co
 /// What else the headers that we include declare, and our own names.
 const OTHERS: &str = "abort abs atof atoi atol bsearch calloc div exit free getenv index labs \
     malloc math_errhandling qsort rand random realloc srand system CONSTANTS INFINITY MAXFLOAT NAN \
-    NULL constants interpolate label leaves row";
+    NULL constants crosses interpolate label leaves row va_arg va_copy va_end va_list va_start";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| {
@@ -87,6 +87,51 @@ static double leaves(double r, double u, double dram_room, double nvm_room,
                 double unique = a * row[k - 1] + (1 - a) * row[k];
                 double repeat = b * fewer[k - 1] + (1 - b) * fewer[k];
                 row[k] = (i * unique + j * repeat) / (i + j);
+            }
+        }
+    }
+    double value = table[repeats * (room + 1) + room];
+    free(table);
+    return value;
+}
+";
+
+/// The same for any list of stages.
+const CROSSES: &str = r"/* A stage is five doubles: its room, a and b for moving on, and c and d for leaving at once.
+   With i unique accesses and j repeats to come, table[j][k] is the chance of leaving from k
+   positions before the end. */
+static double crosses(double r, double u, double dram_stages, double stages, ...)
+{
+    if (!(0 < u && u <= r))
+        return 0.0;
+    double all[128][5];
+    size_t repeats = (size_t)(r - u), room = 0, nvm_room = 0;
+    va_list numbers;
+    va_start(numbers, stages);
+    for (int s = 0; s < stages; s++) {
+        for (int n = 0; n < 5; n++)
+            all[s][n] = va_arg(numbers, double);
+        all[s][0] = fmax(0, fmin(all[s][0], r + 1));
+        room += (size_t)all[s][0];
+        nvm_room += s < dram_stages ? 0 : (size_t)all[s][0];
+    }
+    va_end(numbers);
+    double *table = (double *)calloc(repeats + 1, (room + 1) * sizeof(double));
+    if (table == NULL)
+        return NAN;
+    for (double i = 1; i <= u; i++) {
+        for (size_t j = 0; j <= repeats; j++) {
+            double *row = table + j * (room + 1), *fewer = j > 0 ? row - (room + 1) : row;
+            size_t k = room;
+            row[0] = 1.0;
+            for (int s = 0; s < stages; s++) {
+                double a = all[s][1], b = all[s][2], c = all[s][3], d = all[s][4];
+                size_t out = s < dram_stages ? nvm_room : 0;
+                for (size_t end = k - (size_t)all[s][0]; k > end; k--) {
+                    double unique = a * row[k - 1] + c * row[out] + (1 - a - c) * row[k];
+                    double repeat = b * fewer[k - 1] + d * fewer[out] + (1 - b - d) * fewer[k];
+                    row[k] = (i * unique + j * repeat) / (i + j);
+                }
             }
         }
     }
@@ -210,6 +255,9 @@ pub(super) fn system(system: &System) -> String {
     if system.calls(Leaves) {
         parts[1] += "#include <stdlib.h>\n";
         parts.push(LEAVES.to_owned());
+    } else if system.calls(Crosses) {
+        parts[1] += "#include <stdarg.h>\n#include <stdlib.h>\n";
+        parts.push(CROSSES.to_owned());
     }
     parts.extend(system.constants.iter().map(|all| table(system, all)));
     let functions = functions(system, &DIALECT);

@@ -14,7 +14,9 @@ const SYNTAX: Syntax = Syntax {
     call: |function, arguments| match function {
         "abs" | "min" | "max" => (Syntax::PLAIN.call)(function, arguments),
         // No name of a formula starts with `_`, so these are free.
-        "floor" | "interpolate" | "leaves" => format!("_{function}({})", arguments.join(", ")),
+        "floor" | "interpolate" | "leaves" | "crosses" => {
+            format!("_{function}({})", arguments.join(", "))
+        }
         _ => format!("math.{function}({})", arguments.join(", ")),
     },
     infinity: "math.inf",
@@ -60,7 +62,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
 
 /// The functions that the code may call. `math.floor` raises an error at infinity, which a
 /// threshold can be.
-const HELPERS: [&str; 10] = [
+const HELPERS: [&str; 11] = [
     "def _floor(x):\n    return x if math.isinf(x) else float(math.floor(x))\n",
     "def _divide(x, y):\n    return x/y if y else x*math.inf\n",
     "def _log(x):\n    return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan\n",
@@ -71,6 +73,7 @@ const HELPERS: [&str; 10] = [
     POW,
     INTERPOLATE,
     LEAVES,
+    CROSSES,
 ];
 
 const POW: &str = "def _pow(x, y):
@@ -109,6 +112,34 @@ const LEAVES: &str = r#"def _leaves(r, u, dram_room, nvm_room, a_dram, b_dram, a
                 repeat = b * fewer[k - 1] + (1 - b) * fewer[k]
                 row[k] = (i * unique + j * repeat) / (i + j)
     return table[-1][room]
+"#;
+
+/// The same for any list of stages.
+const CROSSES: &str = r#"def _crosses(r, u, dram_stages, stages, *numbers):
+    """A stage is five numbers: its room, a and b for moving on, and c and d for leaving at once.
+
+    With i unique accesses and j repeats to come, table[j][k] is the chance of leaving from k
+    positions before the end.
+    """
+    r, u = int(r), int(u)
+    if not 0 < u <= r:
+        return 0.0
+    positions, out = [None], 0
+    for stage in range(int(stages), 0, -1):
+        if stage == dram_stages:
+            out = len(positions) - 1
+        room, *chances = numbers[5 * stage - 5 : 5 * stage]
+        positions += [(out, *chances)] * int(min(room, r + 1))
+    table = [[1.0] + [0.0] * (len(positions) - 1) for _ in range(r - u + 1)]
+    for i in range(1, u + 1):
+        for j, row in enumerate(table):
+            fewer = table[j - 1]
+            for k in range(len(row) - 1, 0, -1):
+                out, a, b, c, d = positions[k]
+                unique = a * row[k - 1] + c * row[out] + (1 - a - c) * row[k]
+                repeat = b * fewer[k - 1] + d * fewer[out] + (1 - b - d) * fewer[k]
+                row[k] = (i * unique + j * repeat) / (i + j)
+    return table[-1][-1]
 "#;
 
 fn docstring(text: &str) -> String {

@@ -10,6 +10,7 @@ use num_traits::{One, Signed, Zero};
 use serde::{Deserialize, Serialize};
 
 use super::as_text;
+use crate::memory::{Binary, Unary};
 use crate::poly::{ratio, to_float};
 
 /// Numbers are never negative, and sums and products have at least two parts.
@@ -43,6 +44,9 @@ pub(crate) enum Function {
     Coefficient,
     /// Of r, u, the two rooms and the four chances: the chain's value, as code computes it.
     Leaves,
+    /// The same for any list of stages: of r, u, the stages in DRAM, those in all, and then each
+    /// stage's room, its chances of moving on and its chances of leaving at once.
+    Crosses,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,6 +79,7 @@ impl Function {
             Self::Binomial => "binomial",
             Self::Coefficient => "coefficient",
             Self::Leaves => "leaves",
+            Self::Crosses => "crosses",
         }
     }
 }
@@ -139,6 +144,31 @@ impl Math {
         Self::Call(Function::Max, vec![self, other.into()])
     }
 
+    /// An operation of a user's arithmetic.
+    pub fn unary(operation: Unary, x: Self) -> Self {
+        match operation {
+            Unary::Negate => -x,
+            Unary::Abs => x.abs(),
+            Unary::Sqrt => x.sqrt(),
+            Unary::Exp => x.exp(),
+            Unary::Ln => x.ln(),
+            Unary::Log2 => x.ln() / Self::from(2).ln(),
+            Unary::Log10 => x.ln() / Self::from(10).ln(),
+        }
+    }
+
+    pub fn binary(operation: Binary, x: Self, y: Self) -> Self {
+        match operation {
+            Binary::Add => x + y,
+            Binary::Subtract => x - y,
+            Binary::Multiply => x * y,
+            Binary::Divide => x / y,
+            Binary::Power => x.pow(y),
+            Binary::Min => x.min(y),
+            Binary::Max => x.max(y),
+        }
+    }
+
     /// Code evaluates only the case that holds, so a condition can guard a root or a division.
     pub fn cases(cases: Vec<(Condition, Self)>, otherwise: Self) -> Self {
         if cases.is_empty() {
@@ -180,7 +210,8 @@ impl Math {
                 (Function::Floor, x) => x.floor(),
                 (Function::Min, x) => x.min(value(&arguments[1])),
                 (Function::Max, x) => x.max(value(&arguments[1])),
-                (Function::Binomial | Function::Coefficient | Function::Leaves, _) => f64::NAN,
+                (Function::Binomial | Function::Coefficient, _) => f64::NAN,
+                (Function::Leaves | Function::Crosses, _) => f64::NAN,
             },
             Self::Cases(cases, otherwise) => {
                 let case = cases.iter().find(|case| case.0.0.iter().all(holds));

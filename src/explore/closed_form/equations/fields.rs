@@ -6,7 +6,7 @@ use crate::base::digits::to_digits;
 use crate::explore::closed_form::case::Case;
 use crate::explore::closed_form::{counts, latencies};
 use crate::export::{Equation, Math};
-use crate::memory::{Binary, Field, Metric, Node, Operand, Role, SECONDS_PER_YEAR, Unary};
+use crate::memory::{Field, Metric, Node, Operand, Role, SECONDS_PER_YEAR};
 
 /// A field's equation. It is a result if the field was asked for, unless its optimum was, and so is
 /// each count of a system.
@@ -180,24 +180,8 @@ fn of_definition(writer: &mut Writer, field: Field) -> Math {
             Node::Variable(Operand::Device(key)) => writer.device(key)?,
             Node::Variable(Operand::PageSize) => folded(writer.lines() * 64),
             Node::Variable(Operand::AccessRate) => writer.cases[0].record().access_rate?.into(),
-            Node::Unary(operation, x) => match operation {
-                Unary::Negate => -x,
-                Unary::Abs => x.abs(),
-                Unary::Sqrt => x.sqrt(),
-                Unary::Exp => x.exp(),
-                Unary::Ln => x.ln(),
-                Unary::Log2 => x.ln() / Math::from(2).ln(),
-                Unary::Log10 => x.ln() / Math::from(10).ln(),
-            },
-            Node::Binary(operation, x, y) => match operation {
-                Binary::Add => x + y,
-                Binary::Subtract => x - y,
-                Binary::Multiply => x * y,
-                Binary::Divide => x / y,
-                Binary::Power => x.pow(y),
-                Binary::Min => x.min(y),
-                Binary::Max => x.max(y),
-            },
+            Node::Unary(operation, x) => Math::unary(operation, x),
+            Node::Binary(operation, x, y) => Math::binary(operation, x, y),
         })
     });
     // The samples have a value for the field, so each of its operands has one.

@@ -150,6 +150,7 @@ impl Setter<'_> {
             Function::Min => named("\\min"),
             Function::Max => named("\\max"),
             Function::Leaves => named("\\mathrm{leaves}"),
+            Function::Crosses => named("\\mathrm{crosses}"),
             Function::Binomial => atom(format!("\\binom{{{}}}{{{}}}", part(0), part(1))),
             Function::Coefficient => atom(format!(
                 "[{}^{{{}}} {}^{{{}}}] \\, {}",
