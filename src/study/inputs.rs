@@ -128,11 +128,7 @@ impl<'a> Inputs<'a> {
                 let (inputs, options) = match trace? {
                     Trace::Unread(inputs) => (inputs, options.clone()),
                     Trace::Read(_, Some(files)) if models.contains(&Model::Simulated) => {
-                        let inputs = files.paths.iter().map(Input::open);
-                        (
-                            inputs.collect::<Result<_>>()?,
-                            files.options.trace_options(study),
-                        )
+                        (files.open()?, files.options.trace_options(study))
                     }
                     Trace::Read(workload, _) => return Ok((workload, false)),
                 };

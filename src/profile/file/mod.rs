@@ -65,7 +65,8 @@ impl Stored {
             (totals.iter().len(), sum) == (pages, reuses)
         };
         let mut reading = self.provenance.reading().ok()?;
-        let text = |bytes| String::from_utf8(bytes).ok();
+        // Release 3 wrote an option's key in braces.
+        let text = |bytes| Some(String::from_utf8(bytes).ok()?.replace(['{', '}'], "``"));
         reading.warnings = added
             .warnings
             .into_iter()
