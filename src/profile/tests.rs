@@ -45,6 +45,7 @@ fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
 
 const PAIRS_ALONE: Contents = Contents {
     pairs: true,
+    phases: false,
     runs: false,
     writes: false,
     miniature: None,
