@@ -90,8 +90,9 @@ fn flag(option: OptionInfo, is_short: bool) -> Arg {
                 ArgAction::Set
             })
             .value_parser(value_parser!(OsString))
-            // So that `-5%` is refused as a size, and not as a flag.
-            .allow_hyphen_values(value_name == "SIZE")
+            // So that `-5%` is refused as a size, and not as a flag. Another program's option
+            // starts so too.
+            .allow_hyphen_values(value_name == "SIZE" || value_name == "OPTION")
             .value_name(value_name)
             .allow_negative_numbers(true)
             .num_args(usize::from(!option.may_be_bare)..=1),

@@ -7,13 +7,32 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-const SOURCE: &str = include_str!("tool.c");
+macro_rules! sources {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("tool/", $name)))),*] };
+}
+
+/// Each file's name and text.
+const SOURCES: &[(&str, &str)] = &sources![
+    "amd64.c",
+    "cache.c",
+    "instrument.c",
+    "journal.c",
+    "main.c",
+    "mappings.c",
+    "output.c",
+    "processes.c",
+    "syscalls.c"
+];
 
 /// A tool has no C library, and lies at a fixed address that programs do not use.
 const FLAGS: &str = "-O2 -fno-builtin -fno-stack-protector -fno-strict-aliasing -fno-pie -DVGO_linux \
-    -DVGA_{arch} -DVGP_{arch}_linux -DVGPV_{arch}_linux_vanilla tool.c -o tool -static -no-pie \
+    -DVGA_{arch} -DVGP_{arch}_linux -DVGPV_{arch}_linux_vanilla main.c -o tool -static -no-pie \
     -nodefaultlibs -nostartfiles -u _start -Wl,-Ttext-segment=0x58000000,--build-id=none \
+    -Wl,--wrap=do_iropt_BB,--wrap=vgPlain_di_notify_mmap \
     -lcoregrind-{arch}-linux -lvex-{arch}-linux -lgcc";
+
+/// More levels than any installation of Valgrind lies below the root.
+const DEEPEST_FOLDER: usize = 24;
 
 /// The option that makes this Valgrind run the tool, or why there can be none.
 ///
@@ -29,14 +48,17 @@ pub fn tool_option(valgrind: &Path) -> Result<OsString, String> {
         .find(|[headers, libraries]| {
             headers.join("pub_tool_basics.h").is_file() && libraries.join(&core).is_file()
         })
-        .ok_or("Valgrind's headers and libraries are missing; install its development package")?;
+        .ok_or(
+            "Valgrind's headers and libraries are missing; install its development package, which \
+             on Fedora is valgrind-tools-devel",
+        )?;
     let stamp = fs::metadata(libraries.join(core)).map(|core| (core.len(), core.modified().ok()));
-    let key = crc32fast::hash(format!("{SOURCE}{FLAGS}{libraries:?}{stamp:?}").as_bytes());
+    let key = crc32fast::hash(format!("{SOURCES:?}{FLAGS}{libraries:?}{stamp:?}").as_bytes());
     let folder = cache_folder()?;
 
     // Valgrind runs ITS_FOLDER/NAME-PLATFORM. Climbing out of that folder leaves the program's
     // environment alone, as VALGRIND_LIB would not, and works for a path with blanks.
-    let mut option = OsString::from(format!("--tool=..{}", "/..".repeat(24)));
+    let mut option = OsString::from(format!("--tool=..{}", "/..".repeat(DEEPEST_FOLDER)));
     option.push(folder.join(format!("record-{key:08x}")));
     let starts = || {
         output(
@@ -93,7 +115,9 @@ fn compile(
     let scratch = made
         .and_then(|()| tempfile::tempdir_in(folder))
         .map_err(unwritable)?;
-    fs::write(scratch.path().join("tool.c"), SOURCE).map_err(unwritable)?;
+    for (name, text) in SOURCES {
+        fs::write(scratch.path().join(name), text).map_err(unwritable)?;
+    }
 
     let compiler = env::var("CC").unwrap_or_default();
     let mut words = compiler.split_whitespace();

@@ -7,42 +7,35 @@ use crate::Cancel;
 use crate::profile::Profile;
 use crate::trace::{Access, TraceOptions};
 
+/// The length of a warm-up that SIGUSR1 ends.
+pub const UNTIL_SIGNAL: u64 = u64::MAX;
+
 pub struct Job<'a> {
     /// What messages call the program.
     pub name: &'a str,
     /// The program and its arguments. It is not empty.
     pub command: &'a [OsString],
-    /// As for a profiler. The cache and the limit are applied here.
+    /// As for a profiler, with no warm-up. The cache and the limit are applied here.
     pub options: TraceOptions,
+    /// In accesses, or [`UNTIL_SIGNAL`].
+    pub warmup: u64,
+    /// Whether the program first runs without Valgrind, for its CPU time.
+    pub is_timed: bool,
+    pub records_children: bool,
+    pub valgrind_options: &'a [OsString],
     /// Ends the program. The recording is still finished.
     pub cancel: &'a Cancel,
 }
 
-pub enum Event<'a> {
-    /// Lackey will serve, for this reason.
-    Fallback(&'a str),
+pub enum News<'a> {
+    /// Something that the user should know now, and that the profile need not keep.
+    Note(&'a str),
     /// These reached memory.
     Accesses(&'a [Access]),
 }
 
-pub struct Recording {
+pub struct Outcome {
     pub profile: Profile,
-    pub ending: Ending,
-    pub unrecorded: Unrecorded,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Ending {
-    /// The program ran until it exited or was killed.
-    Whole(ExitStatus),
-    AtLimit,
-}
-
-/// What the program did that its accesses leave out.
-#[derive(Debug, Default, PartialEq)]
-pub struct Unrecorded {
-    /// The processes that it started. Those of a wrapper, before its exec, do not count.
-    pub children: u64,
-    /// Whether it went on as another program, unseen.
-    pub exec: bool,
+    /// `None` if the program was ended at the limit.
+    pub status: Option<ExitStatus>,
 }

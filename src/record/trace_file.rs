@@ -1,17 +1,19 @@
 //! Keeping the accesses as a `plain` trace.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Result;
-use crate::base::atomic::write_whole;
+use crate::base::atomic::write_whole_or_beside;
 use crate::trace::Access;
 
 /// Writes the accesses that `work` hands over, compressed as the file's extension says.
 ///
-/// A failure to write does not stop the work, and comes back beside its result.
+/// A failure to write does not stop the work, and comes back beside its result. At the end
+/// `rename` may choose another name for the file.
 pub fn with_trace_file<T>(
     path: &Path,
+    rename: impl FnOnce(PathBuf) -> PathBuf,
     work: impl FnOnce(&mut dyn FnMut(&[Access])) -> Result<T>,
 ) -> Result<(T, Result<()>)> {
     let mut outcome = None;
@@ -29,7 +31,7 @@ pub fn with_trace_file<T>(
             Err(io::ErrorKind::Other.into())
         }
     };
-    let written = write_whole(path, |out| Ok(compressed(path, out, fill)?));
+    let written = write_whole_or_beside(path, |out| Ok(compressed(path, out, fill)?), rename);
     match (outcome, written) {
         (Some(value), written) => Ok((value?, written)),
         (None, written) => Err(written.expect_err("only an error keeps `fill` from running")),

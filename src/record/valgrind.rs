@@ -1,93 +1,106 @@
-//! One run of a program under Valgrind, into the profiler.
+//! Valgrind's command line, and the programs that it cannot start.
 
-use std::io;
-use std::path::Path;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::build::tool_option;
-use super::job::{Ending, Event, Job, Recording};
-use super::process::{self, find_program};
-use super::stream::{from_lackey, from_tool};
-use crate::memory::PageSize;
-use crate::profile::Profiler;
-use crate::trace::{Access, CacheSpec, TraceOptions};
-use crate::{Error, Result};
+use rustix::process::{Resource, getrlimit};
 
-const DEFAULT_CACHE: CacheSpec = CacheSpec {
-    bytes: 2 << 20,
-    ways: 16,
-};
+use super::build::tool_option;
+use super::job::Job;
+use super::pipe::Pipe;
+use super::process::find_program;
+use crate::memory::PageSize;
+use crate::trace::CacheSpec;
+use crate::{Error, Result};
 
 /// A user's own defaults are meant for other tools. Without fair scheduling, a thread that spins
 /// can keep the one that it waits for from ever running. Chasing branches translates code twice,
-/// which costs a short run of Python over a third more time.
+/// which costs a short run of Python over a third more time. Valgrind has room for 30,000
+/// mappings, and a thread takes about five.
 const COMMON: &str = "--command-line-only=yes --vgdb=no --fair-sched=try --vex-guest-chase=no \
-    --child-silent-after-fork=yes";
+    --max-threads=5000";
 
-pub fn record(job: &Job, hear: &mut dyn FnMut(Event)) -> Result<Recording> {
-    let (name, cache) = (job.name, job.options.cache.unwrap_or(DEFAULT_CACHE));
-    let options = TraceOptions {
-        cache: Some(cache),
-        ..job.options.clone()
-    };
-    let mut profiler = Profiler::with_options(name, &options)?;
-    let cannot_run = |what: &str, error| Error::io(format_args!("cannot run {what}"), error);
-    find_program(&job.command[0]).map_err(|error| cannot_run(name, error))?;
-    let valgrind = find_program("valgrind".as_ref()).map_err(|_| {
-        let fix = "install it and a C compiler, as with `apt install valgrind gcc`";
-        cannot_run("valgrind", io::Error::new(io::ErrorKind::NotFound, fix))
-    })?;
-    let tool = tool_option(&valgrind);
-    job.cancel.check()?;
-    if let Err(why) = &tool {
-        hear(Event::Fallback(why));
+/// The tool reads no debug information, so a crash's callers cannot be told.
+const TOOL: &str = "--quiet --trace-children=yes --num-callers=1";
+
+/// Without the last option, the optimiser drops the loads whose values are not used.
+const LACKEY: &str = "--tool=lackey --basic-counts=no --trace-mem=yes \
+    --child-silent-after-fork=yes --px-default=allregs-at-each-insn";
+
+/// For a stack with no limit. It fits above the heap that `tool/main.c` makes room for.
+const MOST_STACK_BYTES: u64 = 8 << 30;
+
+pub struct Valgrind {
+    path: PathBuf,
+    /// The option that names tierform's tool, or why Lackey must serve.
+    pub tool: std::result::Result<OsString, String>,
+}
+
+pub fn cannot_run(what: &str, error: io::Error) -> Error {
+    Error::io(format_args!("cannot run {what}"), error)
+}
+
+impl Valgrind {
+    /// Finds the program and Valgrind, and builds the tool if need be.
+    pub fn prepare(job: &Job) -> Result<Self> {
+        let program = find_program(&job.command[0]).map_err(|error| cannot_run(job.name, error))?;
+        if let Some(why) = obstacle(&program) {
+            return Err(Error::data(job.name, why));
+        }
+        let path = find_program("valgrind".as_ref()).map_err(|_| {
+            let fix = "install it and a C compiler, as with `apt install valgrind gcc` or \
+                `dnf install valgrind valgrind-tools-devel gcc`";
+            cannot_run("valgrind", io::Error::new(io::ErrorKind::NotFound, fix))
+        })?;
+        let tool = tool_option(&path);
+        Ok(Self { path, tool })
     }
 
-    let command = |pipe: &Path| {
-        let (mut command, pipe) = (Command::new(&valgrind), pipe.display());
+    pub fn command(&self, job: &Job, cache: CacheSpec, pipe: &Pipe) -> io::Result<Command> {
+        let (mut command, (pipe, inode)) = (Command::new(&self.path), pipe.name()?);
+        let pipe = pipe.display();
         let (ways, sets) = (cache.ways, cache.bytes / cache.ways / PageSize::LINE_BYTES);
-        let own = match &tool {
+        let children = if job.records_children { "yes" } else { "no" };
+        let own = match &self.tool {
             Ok(tool) => {
                 command.arg(tool);
-                format!("--quiet --trace-children=yes --pipe={pipe} --sets={sets} --ways={ways}")
+                format!(
+                    "{TOOL} --pipe={pipe} --inode={inode} --sets={sets} \
+                     --ways={ways} --recorder={} --children={children}",
+                    std::process::id()
+                )
             }
-            Err(_) => format!("--tool=lackey --basic-counts=no --trace-mem=yes --log-file={pipe}"),
+            Err(_) => format!("{LACKEY} --log-file={pipe}"),
         };
+        // Left to itself, Valgrind gives the stack 16 MiB at most.
+        let stack = getrlimit(Resource::Stack).current.unwrap_or(u64::MAX);
         command
-            .args(COMMON.split(' '))
-            .args(own.split(' '))
+            .args(COMMON.split(' ').chain(own.split(' ')))
+            .arg(format!("--main-stacksize={}", stack.min(MOST_STACK_BYTES)))
+            .args(job.valgrind_options)
             .arg("--")
             .args(job.command);
-        command
-    };
-    let (limit, mut count) = (options.limit.unwrap_or(u64::MAX), 0);
-    let mut take = |accesses: &[Access]| {
-        let accesses = &accesses[..(limit - count).min(accesses.len() as u64) as usize];
-        count += accesses.len() as u64;
-        hear(Event::Accesses(accesses));
-        let (addresses, writes): (Vec<_>, Vec<_>) =
-            accesses.iter().map(|a| (a.address, a.is_write)).unzip();
-        profiler
-            .accesses(&addresses, &writes)
-            .map(|()| count < limit)
-    };
-    let read = |pipe| match tool {
-        Ok(_) => from_tool(pipe, &mut take),
-        Err(_) => from_lackey(pipe, cache, &mut take),
-    };
-    let (unrecorded, status) =
-        process::run(command, job.cancel, read).map_err(|error| cannot_run("valgrind", error))?;
-    if count == 0 {
-        let problem = format!("Valgrind could not run it, and ended with {status}");
-        return Err(Error::data(name, problem));
+        Ok(command)
     }
-    Ok(Recording {
-        unrecorded: unrecorded?,
-        ending: if count < limit {
-            Ending::Whole(status)
-        } else {
-            Ending::AtLimit
-        },
-        profile: profiler.finish()?,
-    })
+}
+
+/// Why a program cannot be recorded, and the way out. The tool checks the same at each exec.
+fn obstacle(program: &Path) -> Option<&'static str> {
+    const SETS_USER_OR_GROUP: u32 = 0o6000;
+    let (mut file, mut head) = (File::open(program).ok()?, [0; 5]);
+    if file.metadata().ok()?.permissions().mode() & SETS_USER_OR_GROUP != 0 {
+        return Some(
+            "it gains privileges (setuid), which Valgrind does not allow; run tierform itself with \
+             them, and name the program that does the work or a plain copy of this one",
+        );
+    }
+    file.read_exact(&mut head).ok()?;
+    (head == *b"\x7fELF\x01").then_some(
+        "it is a 32-bit program, and only 64-bit ones can be recorded; build it for 64 bits, or \
+         pipe the output of `valgrind --tool=lackey --trace-mem=yes` into `tierform profile -`",
+    )
 }

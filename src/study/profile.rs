@@ -11,6 +11,7 @@ use super::observer::{Answer, Level, Observer};
 use super::options::{PlotOptions, ReadOptions};
 use super::run::run;
 use crate::base::digits::significant;
+use crate::base::escape::one_line;
 use crate::base::option::Opt;
 use crate::export::Figure;
 use crate::model::Workload;
@@ -143,7 +144,7 @@ impl Profiled {
     pub fn summary(&self) -> serde_json::Value {
         let profile = self.workload.profile();
         let (reading, mebibyte) = (profile.reading(), f64::from(1 << 20));
-        json!({
+        let mut summary = json!({
             "format": reading.format.map(Format::name),
             "page_size": reading.page_size.bytes(),
             "cache": reading.cache.map(|cache| cache.to_string()),
@@ -160,7 +161,12 @@ impl Profiled {
             "first_touches": profile.first_touches(),
             "max_hit_ratio": profile.max_hit_ratio(),
             "miniature_share": profile.miniature_share(),
-        })
+        });
+        if let Some(recording) = &profile.recording {
+            summary["command"] = recording.command().into();
+            summary["access_rate"] = recording.access_rate.into();
+        }
+        summary
     }
 
     /// The miss ratio of one LRU memory, against its size.
@@ -184,7 +190,7 @@ impl Profiled {
                 for (name, value) in summary.as_object().into_iter().flatten() {
                     let text = match (value.as_str(), value.as_f64()) {
                         _ if value.is_null() => continue,
-                        (Some(text), _) => text.to_owned(),
+                        (Some(text), _) => one_line(text),
                         (_, Some(number)) if value.is_f64() => significant(number, 5),
                         _ => value.to_string(),
                     };

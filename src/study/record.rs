@@ -1,8 +1,10 @@
 //! A program, run once for its profile.
 
 use std::ffi::OsString;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
+use std::time::SystemTime;
 
 use super::declare::request;
 use super::observer::{Answer, Level, Observer};
@@ -14,8 +16,8 @@ use crate::memory::PageSize;
 use crate::model::Workload;
 use crate::output::{self, Output};
 use crate::profile::Profile;
-use crate::record::{self, Ending, Event, Job, Recording, with_trace_file};
-use crate::trace::{Access, CacheSpec, Format, Input, TraceOptions, TraceReader, Warmup};
+use crate::record::{self, Job, News, Outcome, UNTIL_SIGNAL, with_trace_file};
+use crate::trace::{Access, CacheSpec, Format, Input, TraceOptions, TraceReader};
 use crate::{Error, Result};
 
 request! {
@@ -36,12 +38,21 @@ request! {
         /// The page size, a power of two [default: 4KiB]
         #[option(value = "SIZE", common)]
         page_size: Option<PageSize>,
-        /// Early accesses that fill the memory uncounted
-        #[option(value = "COUNT")]
+        /// Early accesses that fill the memory uncounted. With signal, or the largest count, they
+        /// last until this process gets SIGUSR1
+        #[option(value = "COUNT|signal", endless = "signal")]
         warmup: Option<u64>,
         /// End the program once this many accesses have reached memory, the warm-up included
         #[option(value = "COUNT", common)]
         limit: Option<u64>,
+        /// First run the program natively, and save its access rate. So the program runs twice
+        #[option(common)]
+        timed: bool,
+        /// Leave out the program's child processes
+        no_children: bool,
+        /// An option for Valgrind itself. It may be repeated
+        #[option(value = "OPTION")]
+        valgrind_option: Vec<OsString>,
         /// The most records in the miniature, the sample that calibrated runs
         #[option(value = "RECORDS")]
         miniature: Option<u64>,
@@ -84,48 +95,98 @@ pub fn record(request: &RecordRequest, observer: &dyn Observer) -> Result<Answer
             options: TraceOptions {
                 cache: request.cache,
                 page_size: request.page_size,
-                warmup: request.warmup.map(Warmup::from),
                 limit: request.limit,
                 miniature: request.miniature,
                 ..TraceOptions::default()
             },
+            warmup: request.warmup.unwrap_or(0),
+            is_timed: request.timed,
+            records_children: !request.no_children,
+            valgrind_options: &request.valgrind_option,
             cancel: &study.cancel,
         };
-        let (recording, traced) = match &request.trace {
-            Some(path) => with_trace_file(path, |keep| watch(study, &job, keep))?,
+        let [mut output, mut trace] =
+            [&request.output, &request.trace].map(|path| path.as_deref().map(Target::at));
+        let (Outcome { profile, status }, traced) = match request.trace.as_ref().zip(trace.as_mut())
+        {
+            Some((path, target)) => {
+                let rename = |file| target.give_way(study, file);
+                with_trace_file(path, rename, |keep| watch(study, &job, keep))?
+            }
             None => (watch(study, &job, &mut |_| {})?, Ok(())),
         };
-        warn_of_gaps(study, &name, &recording);
-        let Recording {
-            profile, ending, ..
-        } = recording;
-        let announce = |path: &PathBuf| study.say(Level::Wrote, summary(path, &profile));
-        request
-            .trace
-            .iter()
-            .filter(|_| traced.is_ok())
-            .for_each(announce);
-        if let Some(path) = &request.output {
-            profile.save(path)?;
-            announce(path);
+        if status.is_none() && study.cancel.check().is_ok() {
+            study.note(format_args!("the recording ended at {}", Opt("limit")));
+        }
+        for warning in profile.unspelled_warnings() {
+            study.warn(format_args!("{name}: {warning}"));
+        }
+        if let Some(target) = trace.filter(|_| traced.is_ok()) {
+            study.say(Level::Wrote, summary(&target.path, &profile));
+        }
+        if let Some(target) = &mut output {
+            profile.save(target.give_way(study, target.path.clone()))?;
+            study.say(Level::Wrote, summary(&target.path, &profile));
         }
         traced.map(|()| Recorded {
             profiled: Profiled::of(Workload::from_profile(name.as_str(), profile)),
-            status: match ending {
-                Ending::Whole(status) => Some(status),
-                Ending::AtLimit => None,
-            },
+            status,
         })
     })
+}
+
+/// Where an output is to go, and what was there before the program ran.
+struct Target {
+    path: PathBuf,
+    before: Option<(u64, SystemTime)>,
+}
+
+impl Target {
+    fn at(path: &Path) -> Self {
+        let (path, before) = (path.to_owned(), Self::stamp(path));
+        Self { path, before }
+    }
+
+    /// The length and the last change of a file that holds anything.
+    fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
+        let file = fs::metadata(path)
+            .ok()
+            .filter(|own| own.is_file() && own.len() > 0)?;
+        Some((file.len(), file.modified().ok()?))
+    }
+
+    /// The name to write to, given the file that the path leads to. If the program has written
+    /// that file, then neither its work nor the recording may be lost.
+    fn give_way(&mut self, study: &Study, file: PathBuf) -> PathBuf {
+        if Self::stamp(&file).is_none_or(|now| Some(now) == self.before) {
+            return file;
+        }
+        let numbered = |number: u64| {
+            let mut name = OsString::from(format!("recorded-{number}-"));
+            name.extend(file.file_name());
+            file.with_file_name(name)
+        };
+        let free = (1..)
+            .map(numbered)
+            .find(|path| path.symlink_metadata().is_err());
+        let taken = std::mem::replace(&mut self.path, free.expect("a folder's files are fewer"));
+        study.say(
+            Level::Error,
+            format_args!(
+                "{} was written while the program ran, so it is kept, and the recording goes to {}",
+                taken.display(),
+                self.path.display()
+            ),
+        );
+        self.path.clone()
+    }
 }
 
 impl RecordRequest {
     /// Finds all that it can before the run, which may be long.
     fn check(&self) -> Result<()> {
-        if self
-            .limit
-            .is_some_and(|limit| limit <= self.warmup.unwrap_or(0))
-        {
+        let warmup = self.warmup.filter(|&length| length != UNTIL_SIGNAL);
+        if self.limit.is_some_and(|limit| limit <= warmup.unwrap_or(0)) {
             let [limit, warmup] = ["limit", "warmup"].map(Opt);
             return Err(Error::request(format!(
                 "nothing to record: give a {limit} above 0 and any {warmup}"
@@ -171,52 +232,16 @@ fn is_plain_trace(path: &Path) -> bool {
 }
 
 /// Records with progress, and hands the accesses to `keep`.
-fn watch(study: &Study, job: &Job, keep: &mut dyn FnMut(&[Access])) -> Result<Recording> {
+fn watch(study: &Study, job: &Job, keep: &mut dyn FnMut(&[Access])) -> Result<Outcome> {
     let (mut task, mut count) = (study.task("recording", None), 0);
-    record::record(job, &mut |event| match event {
-        Event::Fallback(why) => study.note(format_args!(
-            "recording with Lackey, which is far slower, because tierform's own Valgrind tool \
-             could not be built: {why}"
-        )),
-        Event::Accesses(accesses) => {
+    record::record(job, &mut |news| match news {
+        News::Note(note) => study.note(note),
+        News::Accesses(accesses) => {
             keep(accesses);
             count += accesses.len() as u64;
             task.reach(count);
         }
     })
-}
-
-fn warn_of_gaps(study: &Study, name: &str, recording: &Recording) {
-    let Recording {
-        profile,
-        ending,
-        unrecorded,
-    } = recording;
-    match ending {
-        _ if study.cancel.check().is_err() => study.warn(format_args!(
-            "{name} was interrupted; the profile is of its run so far"
-        )),
-        Ending::AtLimit => study.note(format_args!("the recording ended at {}", Opt("limit"))),
-        Ending::Whole(status) if !status.success() => study.warn(format_args!(
-            "{name} ended with {status}; the profile is of its run until then"
-        )),
-        Ending::Whole(_) => {}
-    }
-    let fix = "if the work is done there, record that program itself";
-    if unrecorded.children > 0 {
-        let count = unrecorded.children;
-        study.warn(format_args!(
-            "{name} started {count} other process(es), which were not recorded; {fix}"
-        ));
-    }
-    if unrecorded.exec {
-        study.warn(format_args!(
-            "Lackey's trace of {name} breaks off, as it does at an exec; {fix}"
-        ));
-    }
-    for warning in profile.unspelled_warnings() {
-        study.warn(format_args!("{name}: {warning}"));
-    }
 }
 
 fn summary(path: &Path, profile: &Profile) -> String {

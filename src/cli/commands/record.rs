@@ -18,9 +18,11 @@ pub const COMMAND: Command = Command {
   tierform record -o app.profile -- ./app its arguments
 
   tierform record -o app.profile --trace app.trace.zst --cache 32MiB,16 -- ./app
+  tierform record -o app.profile --timed -- ./app
+  tierform record -o server.profile --warmup signal -- ./server
 
-The program keeps its input and output, and its exit status is this command's. Its threads are
-recorded, and its child processes are not. Ctrl-C ends it, and still saves the profile.",
+The program keeps its input and output, and its exit status is this command's. Its threads and
+its child processes are recorded too. Ctrl-C ends it, and still saves the profile.",
     action: Action::of::<RecordRequest>(run),
 };
 
@@ -39,9 +41,11 @@ fn run(call: &mut Call) -> Result<()> {
     };
     let signal = cancel_on_signals(&watcher.cancel);
     match study::record(&request, &watcher) {
-        Ok(answer) => call
-            .terminal
-            .set_status(answer.value.status.map_or(0, as_in_a_shell)),
+        Ok(answer) => {
+            if let Some(failure) = answer.value.status.filter(|status| !status.success()) {
+                call.terminal.set_status(as_in_a_shell(failure));
+            }
+        }
         // A shell stops its script only for a command that the signal itself ended.
         Err(Error::Cancelled) => {
             signal_hook::low_level::emulate_default_handler(signal.load(SeqCst))?
