@@ -4,57 +4,84 @@ check_record.py                    # the checks
 check_record.py PROGRAM ARGS...    # this program's time and counts, beside the Lackey pipe's
 """
 
+import csv
+import json
 import os
+import platform
 import resource
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from common import BINARY, Checks, run, tierform
+from common import BINARY, ROOT, Checks, run, tierform
 
-# Its argument says how it ends, after it has written to 1,024 pages.
-PROGRAM = r"""
-#include <pthread.h>
-#include <signal.h>
-#include <stdio.h>
-#include <string.h>
-#include <unistd.h>
-#define IS(mode) !strcmp(words[1], mode)
-static char heap[4][1024][4096];
-static void *fill(void *part) {
-    for (int at = 0; at < 1024; at++) {
-        char *page = heap[(long)part][at];
-        *(volatile long *)(page + 60) += 1; /* across two lines */
-        __sync_fetch_and_add((long *)(page + 256), 1);
-        *(volatile long double *)(page + 504) = at; /* through a helper, on amd64 */
-    }
-    return 0;
+RECORD = f"{shlex.quote(str(BINARY))} record -o out.profile --"
+PATTERNS = ROOT / "tools/patterns"
+REFERENCE = Path(os.environ.get("TIERFORM_REFERENCE", ROOT.parent / "shared")).resolve()
+
+# Each pattern's reads, writes and pages, in parts of 16 MiB. The cache holds an eighth of a part,
+# and what is dirty in it when the program ends is not written.
+PART = {"reads": 1 << 18, "writes": 1 << 18, "pages": 1 << 12}
+COUNTS = {
+    "windows": (4, 4, 1),
+    "advised": (4, 4, 1),
+    "mapped_over": (4, 4, 1),
+    "heap": (2, 1.875, 1),
+    "moved": (2, 1.875, 2),
+    "small_pieces": (3, 2.875, 1),
+    "read_in": (2, 1.875, 2),
+    "written_out": (4, 1, 1),
+    "short_transfers": (1, 0.875, 1),
+    "readers": (4, 1, 1),
+    "copiers": (4.05, 4, 4),
+    "sharers": (3, 3, 1),
+    "file_sharers": (3, 3, 1),
+    "segment_sharers": (3, 3, 1),
+    "in_turn": (3, 3, 1),
+    "killed": (3, 2.625, 1),
+    "replaced": (2, 1.875, 1),
 }
-int main(int count, char **words) {
-    if (IS("close")) for (int fd = 0; fd < 70000; fd++) close(fd);
-    fill(0);
-    pthread_t threads[3];
-    for (long at = 0; IS("threads") && at < 3; at++)
-        pthread_create(threads + at, 0, fill, (void *)(at + 1));
-    for (int at = 0; IS("threads") && at < 3; at++) pthread_join(threads[at], 0);
-    if (IS("fork") && !fork()) { close(1); close(2); fill((void *)1); sleep(15); return 0; }
-    if (IS("crash")) *(volatile int *)0 = 0;
-    if (IS("deaf")) signal(SIGINT, SIG_IGN), signal(SIGTERM, SIG_IGN);
-    if (IS("wait") || IS("deaf")) for (printf("%d\n", getpid()), fflush(stdout);;) pause();
-    return IS("fail") ? 3 : 0;
+AMD64_COUNTS = {
+    "unused": (2, 0, 1),
+    "streams": (0, 1, 1 / 8),
+    "fenced": (0, 1, 1 / 16),
+    "flushed": (1, 1, 1 / 16),
+    "written_back": (1 / 16, 1, 1 / 16),
 }
-"""
+# In parts. The C library's start-up touches about 70 pages.
+SLACK = 0.04
+IS_AMD64 = platform.machine() == "x86_64"
 checks = Checks()
 
 
-def start(*command: str, options: str = "", **more: str) -> subprocess.Popen[str]:
-    words = [str(BINARY), "record", "-o", "out.profile", *options.split(), "--", *command]
+def comes_true(condition: Callable[[], bool]) -> bool:
+    deadline = time.monotonic() + 60
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def is_running(process: int) -> bool:
+    try:
+        return ") Z " not in Path(f"/proc/{process}/stat").read_text()
+    except OSError:
+        return False
+
+
+def start(
+    *command: str, options: str = "", output: str = "out.profile", **more: str
+) -> subprocess.Popen[str]:
+    words = [str(BINARY), "record", "-o", output, *options.split(), "--", *command]
     return subprocess.Popen(
         words,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -63,9 +90,10 @@ def start(*command: str, options: str = "", **more: str) -> subprocess.Popen[str
     )
 
 
-def summary(profile: str) -> dict[str, int]:
-    fields = (line.split() for line in tierform("profile", profile).splitlines())
-    return {name: int(value) for name, value in fields if value.isdigit()}
+def summary(profile: str) -> dict[str, Any]:
+    done = subprocess.run([BINARY, "profile", profile, "--json"], capture_output=True, check=True)
+    found: dict[str, Any] = json.loads(done.stdout)
+    return found | {"reads": found["accesses"] - found["writes"], "said": done.stderr.decode()}
 
 
 def expect(
@@ -85,7 +113,7 @@ def expect(
 
 
 def check_building() -> None:
-    racing = [start("./app", "plain") for _ in range(3)]
+    racing = [start("./app", "plain", output=f"{at}.profile") for at in range(3)]
     said = [process.communicate()[1] for process in racing]
     tools = list(Path(os.environ["XDG_CACHE_HOME"], "tierform").iterdir())
     checks.expect(len(tools) == 1 and all(s.startswith("wrote") for s in said), f"a race: {said}")
@@ -96,15 +124,17 @@ def check_building() -> None:
 
 
 def check_agreement() -> None:
-    for cache in ("2MiB,16", "24KiB,4", "4KiB,1"):
+    """The tool's cache is the trace reader's. Only the few lines of system calls may differ."""
+    for cache in ("2MiB,16", "24KiB,4", "16KiB,2", "4KiB,1"):
+        counts = []
         # The two have environments of one length, so that their stacks lie alike.
-        for name, folder in (("own", os.environ["XDG_CACHE_HOME"]), ("lackey", "/dev/null/")):
-            options = f"--cache {cache} --trace {name}.txt"
+        for folder in (os.environ["XDG_CACHE_HOME"], "/dev/null/"):
             home = folder.ljust(200, "/")
-            process = start("./app", "plain", options=options, XDG_CACHE_HOME=home)
-            expect(process, says="Lackey" if name == "lackey" else "")
-        own, lackey = (Path(f"{name}.txt").read_text() for name in ("own", "lackey"))
-        checks.expect(own == lackey, f"the tool's trace is not Lackey's behind {cache}")
+            start("./app", "plain", options=f"--cache {cache}", XDG_CACHE_HOME=home).communicate()
+            counts.append(summary("out.profile"))
+        own, lackey = counts
+        agrees = all(abs(own[key] - lackey[key]) <= 0.02 * lackey[key] for key in PART)
+        checks.expect(agrees and "Lackey" in lackey["said"], f"behind {cache}: {counts}")
     start("./app", "plain", options="--trace own.txt.zst").communicate()
     pairs = [tierform("profile --pairs", name) for name in ("own.txt.zst", "out.profile")]
     checks.expect(pairs[0] == pairs[1], "the profile is not the trace's")
@@ -117,12 +147,16 @@ def check_endings() -> None:
     expect(start("./app", "crash"), 139, "SIGSEGV")
     expect(start("./app", "wait", options="--limit 2000"), 0, "--limit", parts=0)
     expect(start("./wrapper"))
-    expect(start("sh", "-c", "./app threads; true"), says="1 other process", parts=0)
+    script = "./app threads; true"
+    expect(start("sh", "-c", script), parts=4)
+    expect(start("sh", "-c", script, options="--no-children"), says="1 other process", parts=0)
+    expect(start("sh", "-c", "./app crash; true"), says="crashed with signal 11")
     expect(start("./wrapper", XDG_CACHE_HOME="/dev/null"), says="Lackey's trace of", parts=0)
-    for home, says in ((os.environ["XDG_CACHE_HOME"], "1 other process"), ("/dev/null", "Lackey")):
-        began = time.monotonic()
-        expect(start("./app", "fork", XDG_CACHE_HOME=home), says=says)
-        checks.expect(time.monotonic() - began < 15, "a child was waited for")
+    for home, says in ((os.environ["XDG_CACHE_HOME"], "outlived"), ("/dev/null", "Lackey")):
+        expect(start("./app", "daemon", XDG_CACHE_HOME=home), says=says, parts=None)
+        if says == "outlived":
+            Path("leave").touch()
+            checks.expect(comes_true(Path("left").exists), "a daemon died with the recording")
     for mode, whom, number, status in (
         ("wait", "group", signal.SIGINT, -signal.SIGINT),
         ("wait", "tierform", signal.SIGHUP, -signal.SIGHUP),
@@ -135,13 +169,89 @@ def check_endings() -> None:
         os.kill({"group": -process.pid, "tierform": process.pid, "program": program}[whom], number)
         expect(process, status, "the profile is of its run")
         checks.expect(not Path(f"/proc/{program}").exists(), f"{mode} outlived {number.name}")
+    process = start("sh", "-c", "./app wait; true")
+    assert process.stdout
+    child = int(process.stdout.readline())
+    process.terminate()
+    expect(process, -signal.SIGTERM, "interrupted")
+    checks.expect(comes_true(lambda: not is_running(child)), "a child outlived the interruption")
+
+
+def check_counts() -> None:
+    for pattern, parts in (COUNTS | (AMD64_COUNTS if IS_AMD64 else {})).items():
+        process = start("./memory", pattern)
+        said, counts = process.communicate()[1], summary("out.profile")
+        found = [counts[key] / size for key, size in PART.items()]
+        holds = all(abs(own - wanted) <= SLACK for own, wanted in zip(found, parts, strict=True))
+        checks.expect(holds and "warning" not in said, f"{pattern}: {found}, not {parts}; {said}")
+
+
+def check_reference_patterns() -> None:
+    folder = REFERENCE / "programs"
+    if not folder.is_dir():
+        print("skipped: set TIERFORM_REFERENCE to a folder with programs/")
+        return
+    run("cc", "-O2", "-pthread", folder / "patterns.c", "-o", "reference")
+    for row in csv.DictReader((folder / "expected.tsv").open(), delimiter="\t"):
+        run("sh", "-c", f"ulimit -s 65536; {RECORD} ./reference {row['pattern']}")
+        counts = summary("out.profile")
+        for key, wanted in ((key, int(row[key])) for key in PART if row[key]):
+            # The C library's start-up is not in the table, and can be a tenth of a small count.
+            slack = max(0.1 * wanted, SLACK * PART[key])
+            checks.expect(abs(counts[key] - wanted) <= slack, f"{row}: {counts[key]} {key}")
+
+
+def check_limits() -> None:
+    """A program that runs natively runs here too, or the profile names the cause."""
+    for script in (
+        f"ulimit -s 65536; {RECORD} ./memory deep_stack",
+        f"{RECORD} sh -c 'ulimit -s 65536; ./memory deep_stack'",
+        f"ulimit -s 8192; {RECORD} ./memory many_threads",
+    ):
+        run("sh", "-c", script)
+        checks.expect(summary("out.profile")["pages"] > 2 * PART["pages"], script)
+    shutil.copy("app", "setuid")
+    os.chmod("setuid", 0o4755)
+    cases = [
+        ("./memory huge", "", "64 GiB"),
+        ("./memory many_threads", "--valgrind-option --max-threads=50", "limit of 50 threads"),
+        ("./setuid plain", "", "gains privileges"),
+    ]
+    if IS_AMD64:
+        Path("old.s").write_text(".globl _start; _start: mov $1, %eax; mov $0, %ebx; int $0x80\n")
+        run("cc", "-m32", "-nostdlib", "-static", "old.s", "-o", "old")
+        cases += [("./memory avx512", "", "AVX-512"), ("./old", "", "32-bit")]
+    if os.geteuid() == 0 and shutil.which("setpriv"):
+        cases += [("setpriv --reuid 65534 true", "", "dropped privileges")]
+    for command, options, cause in cases:
+        said = start(*command.split(), options=options).communicate()[1]
+        checks.expect(cause in said, f"{command}: {said}")
+        start("sh", "-c", f"{command}; true", options=options).communicate()
+        said = summary("out.profile")["said"]
+        checks.expect(
+            cause in said and "smaller --cache" not in said, f"a child, {command}: {said}"
+        )
+
+
+def check_warmup_signal() -> None:
+    process = start("./app", "load", options="--warmup signal --cache 4KiB,1")
+    assert process.stdout and process.stderr
+    command = process.stderr.readline().partition("run: ")[2]
+    process.stdout.readline()
+    time.sleep(1)  # The accesses that are still in the pipe at the signal would be counted.
+    run("sh", "-c", command)
+    process.communicate("\n")
+    counts = summary("out.profile")
+    holds = counts["pages"] // 1024 == 2 and abs(counts["first_touches"] - 1024) < 20
+    checks.expect(holds, f"the signal did not end the warm-up: {counts}")
 
 
 def compare(program: list[str], folder: Path) -> None:
     command, binary = shlex.join(program), shlex.quote(str(BINARY))
     lines = {
         "record": f"{binary} record -o {folder}/record -- {command} > /dev/null",
-        "lackey": f"valgrind --tool=lackey --trace-mem=yes --log-fd=3 {command} 3>&1 > /dev/null"
+        "lackey": "valgrind --tool=lackey --trace-mem=yes --px-default=allregs-at-each-insn"
+        f" --log-fd=3 {command} 3>&1 > /dev/null"
         f" | {binary} profile - --cache 2MiB,16 -o {folder}/lackey",
     }
     tierform("record -o", folder / "record", "true")  # builds the tool
@@ -161,13 +271,17 @@ def main() -> None:
             return
         os.chdir(folder)
         os.environ["XDG_CACHE_HOME"] = f"{folder}/a cache"
-        Path("app.c").write_text(PROGRAM)
-        run("cc", "-O1", "-static", "-pthread", "app.c", "-o", "app")
+        run("cc", "-O1", "-static", "-pthread", PATTERNS / "endings.c", "-o", "app")
+        run("cc", "-O2", "-pthread", PATTERNS / "memory.c", "-o", "memory")
         Path("wrapper").write_text('#!/bin/sh\nhere=$(pwd); cd /; exec env -i "$here/app" plain\n')
         Path("wrapper").chmod(0o755)
         check_building()
         check_agreement()
         check_endings()
+        check_counts()
+        check_reference_patterns()
+        check_limits()
+        check_warmup_signal()
     checks.finish("record")
 
 

@@ -135,6 +135,107 @@ fn a_limit_ends_a_program_that_would_never_end() {
 }
 
 #[test]
+fn every_command_repeats_what_went_wrong() {
+    let scratch = with_valgrind();
+    let mut command = record(&scratch, "-o p", "kill -SEGV $$");
+    command.assert().code(139);
+    assert_eq!(
+        scratch.json("profile p")["command"],
+        "/bin/sh -c 'kill -SEGV $$'"
+    );
+    for line in ["profile p", "eval p --dram 1 --nvm 1", "report p"] {
+        let said = errors(&scratch.command(line).assert());
+        assert!(
+            said.contains("SIGSEGV") && !said.contains("no format"),
+            "{line}: {said}"
+        );
+    }
+}
+
+#[test]
+fn a_file_that_the_program_writes_is_not_replaced() {
+    for option in ["-o", "--trace"] {
+        let scratch = with_valgrind();
+        let mut command = record(&scratch, &format!("{option} made"), "echo precious > made");
+        assert!(errors(&command.assert().code(1)).contains("recorded-1-made"));
+        assert_eq!(scratch.read("made"), b"precious\n");
+        assert_eq!(scratch.json("profile recorded-1-made")["accesses"], 5);
+    }
+}
+
+#[test]
+fn a_run_that_is_cut_short_in_its_warmup_is_saved_whole() {
+    for (warmup, script) in [
+        ("99", "kill -INT $PPID $$"),
+        ("99", "exit 3"),
+        ("signal", ""),
+    ] {
+        let scratch = with_valgrind();
+        let mut command = record(&scratch, &format!("-o p --warmup {warmup}"), script);
+        assert!(
+            errors(&command.assert()).contains("within the warm-up"),
+            "{script}"
+        );
+        assert_eq!(scratch.json("profile p")["accesses"], 5, "{script}");
+    }
+    let scratch = with_valgrind();
+    record(&scratch, "-o p --warmup 99", "").assert().code(1);
+}
+
+#[test]
+fn a_signal_ends_the_warmup() {
+    let scratch = with_valgrind();
+    let script = "yes ' L 00005ffc,8' | head -n 1000000 >&9; kill -USR1 $PPID; \
+        yes ' S 00005ffc,8' | head -n 1000 >&9";
+    let said = errors(
+        &record(&scratch, "-o p --warmup signal", script)
+            .assert()
+            .success(),
+    );
+    assert!(said.contains("kill -USR1 "), "{said}");
+    let summary = scratch.json("profile p");
+    let [warmup, counted] = ["warmup", "accesses"].map(|key| summary[key].as_u64().unwrap());
+    // What was on its way at the signal is counted.
+    assert!(warmup > 1000 && counted >= 3000, "{summary}");
+    assert_eq!(warmup + counted, 5 + 2_000_001 + 3999);
+}
+
+#[test]
+fn a_timed_program_runs_twice_on_the_same_input() {
+    let scratch = with_valgrind();
+    scratch.write("input", "from a file\n");
+    let timed = || {
+        record(
+            &scratch,
+            "-o p --timed --limit 3",
+            r#"read line; echo "$line""#,
+        )
+    };
+    let done = timed()
+        .write_stdin("piped\n")
+        .assert()
+        .stdout("piped\npiped\n");
+    assert!(errors(&done).contains("runs twice"));
+    assert!(scratch.json("profile p")["access_rate"].as_f64().unwrap() > 5.0);
+
+    let script = r#""$0" record -o p --timed -- /bin/sh -c 'read line; echo "$line"' < input"#;
+    let mut shell = assert_cmd::Command::new("/bin/sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_tierform")]);
+    shell
+        .current_dir(scratch.path(""))
+        .env("PATH", scratch.path(""));
+    shell.assert().stdout("from a file\nfrom a file\n");
+
+    let mut unlike = record(
+        &scratch,
+        "-o p --timed",
+        "[ -e ran ] || { : > ran; exit 1; }",
+    );
+    assert!(errors(&unlike.assert().success()).contains("no access rate"));
+    assert!(scratch.json("profile p")["access_rate"].is_null());
+}
+
+#[test]
 fn what_would_spoil_a_run_is_found_before_it() {
     let scratch = with_valgrind();
     for (options, code, phrase) in [
@@ -166,6 +267,9 @@ fn what_would_spoil_a_run_is_found_before_it() {
         2,
         &["also an input"],
     );
+    scratch.write("old", "\x7fELF\x01");
+    fs::set_permissions(scratch.path("old"), PermissionsExt::from_mode(0o755)).unwrap();
+    scratch.fails("record -o p -- ./old", 1, &["32-bit", "64 bits"]);
     fs::remove_file(scratch.path("valgrind")).unwrap();
     let said = errors(&record(&scratch, "-o p", "").assert().code(1));
     assert!(said.contains("apt install valgrind"), "{said}");
