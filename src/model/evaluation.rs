@@ -131,7 +131,7 @@ impl Workload {
                     ))
                 })?;
                 self.check_tables(model, case, memory)?;
-                record.counts = self.refined().estimate(case, sizes);
+                record.counts = self.refined().answer(case, sizes);
             }
             Model::Calibrated => {
                 if !setup.miniature_alone {
