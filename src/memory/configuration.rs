@@ -18,6 +18,45 @@ pub struct Memory {
     pub nvm_pages: u64,
     /// The migration policy.
     pub policy: Policy,
+    /// How it stands to the memory that was asked about. Only a sampled trace's is smaller.
+    pub(crate) scale: Scale,
+}
+
+/// The shares of a trace's pages and of its accesses that a sample has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Scale {
+    pub pages: f64,
+    pub time: f64,
+}
+
+impl Scale {
+    const WHOLE: Self = Self {
+        pages: 1.0,
+        time: 1.0,
+    };
+
+    /// Times are in accesses, so they shrink with the trace, to whole numbers. A limit on
+    /// promotions shrinks with the pages, and makes up for the rounding of its period.
+    fn apply(self, mut rules: Rules) -> Rules {
+        let shorten = |time: f64| (time * self.time).round().max(time.min(1.0));
+        let limit = |limit: f64, period: f64| match period.is_finite() {
+            true => limit * self.pages * (shorten(period) / (period * self.time)),
+            false => limit * self.pages,
+        };
+        rules.limit = limit(rules.limit, rules.per);
+        rules.epoch.limit = limit(rules.epoch.limit, rules.epoch.every);
+        let Rules {
+            within,
+            halve_every,
+            per,
+            epoch,
+            ..
+        } = &mut rules;
+        for time in [within, halve_every, per, &mut epoch.every] {
+            *time = shorten(*time);
+        }
+        rules
+    }
 }
 
 impl Memory {
@@ -31,6 +70,7 @@ impl Memory {
             dram_pages,
             nvm_pages,
             policy,
+            scale: Scale::WHOLE,
         };
         memory.check().map(|()| memory)
     }
@@ -71,7 +111,27 @@ impl Memory {
                 ..Rules::default()
             }),
             Tiers { nvm: 0, .. } => Mechanism::Rules(Rules::default()),
-            _ => self.policy.mechanism(),
+            _ => match self.policy.mechanism() {
+                Mechanism::Rules(rules) if self.scale != Scale::WHOLE => {
+                    Mechanism::Rules(self.scale.apply(rules))
+                }
+                mechanism => mechanism,
+            },
+        }
+    }
+
+    /// The memory that stands for this one in a sample with these shares of the trace's pages and
+    /// accesses. T is scaled as one, so that a memory that holds the trace holds the sample.
+    #[allow(dead_code)]
+    pub(crate) fn for_sample(&self, pages: f64, time: f64) -> Self {
+        let shrink = |size: u64| (size as f64 * pages).round() as u64;
+        let dram_pages = shrink(self.dram_pages).max(self.dram_pages.min(1));
+        let rest = shrink(self.total_pages()).saturating_sub(dram_pages);
+        Self {
+            dram_pages,
+            nvm_pages: rest.max(self.nvm_pages.min(1)),
+            scale: Scale { pages, time },
+            ..*self
         }
     }
 
