@@ -7,6 +7,7 @@ use super::verdict::{rounded_percent, size_in_units};
 use crate::Result;
 use crate::base::digits::percent;
 use crate::base::escape::one_line;
+use crate::base::typeset;
 use crate::export::{
     Cell, PaperColumn, PaperTable, Rounding, Table, TableFormat, plus_minus, short_names,
 };
@@ -32,14 +33,10 @@ const RESULTS: [(&str, Value); 7] = [
 ];
 
 fn wrapped(text: &str, indent: &str) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for word in one_line(text).split(' ') {
-        match lines.last_mut() {
-            Some(line) if line.len() + 1 + word.len() <= WIDTH => *line += &format!(" {word}"),
-            _ => lines.push(format!("{indent}{word}")),
-        }
-    }
-    lines.join("\n")
+    let text = one_line(text);
+    let words = Vec::from_iter(text.split(' '));
+    let lines = typeset::wrapped(&words, |line| indent.len() + line.len() <= WIDTH);
+    format!("{indent}{}", lines.join(&format!("\n{indent}")))
 }
 
 fn write_columns(
