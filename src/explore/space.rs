@@ -399,7 +399,29 @@ impl Space {
             ))
         };
         let tiers = [("a DRAM", &self.dram), ("an NVM", &self.nvm)];
-        tiers.into_iter().filter_map(warning).collect()
+        let of_sizes = tiers.into_iter().filter_map(warning);
+        of_sizes.chain(self.unused_victims(workload)).collect()
+    }
+
+    /// A memory of one tier is LRU, though its record names a policy that evicts otherwise.
+    fn unused_victims(&self, workload: &Workload) -> Option<String> {
+        let scheme = self
+            .schemes()
+            .into_iter()
+            .find(|own| !own.evicts_by_lru())?;
+        let evicts_alone = |(dram, nvm, policy)| {
+            let memory = workload.memory(dram, nvm, policy);
+            memory.is_ok_and(|own| {
+                own.is_baseline() && own.total_pages() < workload.profile().pages()
+            })
+        };
+        self.memories().any(evicts_alone).then(|| {
+            format!(
+                "with 0 pages of DRAM or of NVM, memory is one LRU queue whatever the policy, so \
+                 those counts are LRU's and not {scheme}'s; give each at least 1 page to keep its \
+                 choice of victims"
+            )
+        })
     }
 }
 

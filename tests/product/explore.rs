@@ -179,3 +179,17 @@ fn a_file_name_stays_text_in_every_output() {
     assert!(svg.contains("=&#60;b&#62;&#38;&#34;x") && !svg.contains('\u{1}'));
     assert!(run("--latex").contains("=\\textless{}b\\textgreater{}\\&\\texttt{\\char34}x\\texttt{\\char34},\\$\\_\\%\\textbackslash{}\\{"));
 }
+
+#[test]
+fn one_tier_warns_that_it_drops_the_policys_victims() {
+    let scratch = Scratch::new();
+    for (memory, warns) in [
+        ("--dram 2 --nvm 0 --policy random --mig 1", true),
+        ("--dram 0,1 --nvm 2 --policy clock-dwf", true),
+        ("--dram 2 --nvm 1 --policy random --mig 1", false),
+        ("--dram 2 --nvm 0 --policy two-lru", false),
+    ] {
+        let [_, said] = scratch.outputs(&format!("sweep example {memory} --model simulated"), 0);
+        assert_eq!(said.contains("those counts are LRU's"), warns, "{memory}");
+    }
+}

@@ -5,10 +5,10 @@ use std::str::FromStr;
 
 use super::description::{Description, MigInput};
 use super::rules::Slot;
-use super::{Mechanism, Parameter, PolicyKind, Rules, built_in};
+use super::{Mechanism, Parameter, PolicyKind, Rules, Victim, built_in};
 use crate::base::intern::Interner;
 use crate::base::names::unknown;
-use crate::memory::Arithmetic;
+use crate::memory::{Arithmetic, Tiers};
 use crate::{Error, Result};
 
 static USER_SCHEMES: Interner<Description> = Interner::new();
@@ -65,6 +65,11 @@ impl Scheme {
 
     pub(super) fn kept(description: Description) -> Self {
         Self(USER_SCHEMES.keep(description))
+    }
+
+    /// Whether both memories evict their least recently used page.
+    pub(crate) fn evicts_by_lru(self) -> bool {
+        matches!(self.0.mechanism, Mechanism::Rules(rules) if rules.victim == Tiers::both(Victim::Lru))
     }
 
     /// The name used in results.
