@@ -233,7 +233,9 @@ impl Profile {
 
     pub(crate) fn unspelled_warnings(&self) -> Vec<String> {
         let cache = self.reading.cache;
-        let no_writes = (self.writes() == 0).then(|| {
+        // A program that died early has a warning of its own, and a smaller cache is no cure.
+        let is_cut_short = (self.recording.as_ref()).is_some_and(|made| made.is_cut_short);
+        let no_writes = (self.writes() == 0 && !is_cut_short).then(|| {
             let (cause, fix) = match cache {
                 Some(_) => (
                     "no write left the cache",

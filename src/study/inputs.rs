@@ -195,9 +195,12 @@ fn unread(traces: Vec<Trace>) -> Result<Vec<Input>> {
 
 fn summary(workload: &Workload) -> String {
     let (name, profile) = (workload.name(), workload.profile());
+    let origin = match (&profile.recording, profile.reading().format) {
+        (Some(recording), _) => format!("recorded from {}", recording.short_command()),
+        (None, format) => format.map_or("no format", Format::name).to_owned(),
+    };
     format!(
-        "{name}: {}, {} accesses, {:.1}% writes, {} pages of {}",
-        profile.reading().format.map_or("no format", Format::name),
+        "{name}: {origin}, {} accesses, {:.1}% writes, {} pages of {}",
         profile.accesses(),
         100.0 * profile.write_share(),
         profile.pages(),
