@@ -17,7 +17,7 @@ mod staying;
 mod weights;
 
 pub(crate) use gather::Phased;
-pub(crate) use staying::Promotion;
+pub(crate) use staying::{Promotion, STEPS};
 pub(crate) use weights::Weights;
 
 use super::histograms::{Refined, accesses, evictions};
