@@ -132,6 +132,9 @@ class Record(Request, total=False):
     page_size: One
     warmup: One
     limit: One
+    timed: bool
+    no_children: bool
+    valgrind_option: Texts
     miniature: One
     force: bool
 
