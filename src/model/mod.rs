@@ -22,6 +22,7 @@ mod evaluation;
 mod fixed_point;
 mod markov;
 mod refined;
+mod sampled;
 mod setup;
 mod yardstick;
 
@@ -50,19 +51,33 @@ pub struct Workload {
     markov: Arc<markov::Shared>,
     shapes: Arc<ShapeCache>,
     prepared: Arc<Prepared>,
+    /// If the profile is of a sample of the pages, the workload that the models answer for.
+    sample: Option<Arc<Self>>,
 }
 
 impl Workload {
     /// A workload that can be modelled but not simulated.
     pub fn from_profile(name: impl Into<String>, profile: Profile) -> Self {
+        Self::new(name.into(), profile.into(), None)
+    }
+
+    fn new(name: String, profile: Arc<Profile>, mut trace: Option<Arc<Trace>>) -> Self {
+        let sample = (profile.sampled.as_ref())
+            .map(|sampled| Self::new(name.clone(), sampled.sample.clone(), trace.take()));
         Self {
-            name: name.into(),
-            profile: profile.into(),
-            trace: None,
+            name,
+            profile,
+            trace,
             markov: Arc::default(),
             shapes: Arc::default(),
             prepared: Arc::default(),
+            sample: sample.map(Arc::new),
         }
+    }
+
+    /// The workload that the models answer for: the sample's if there is one, and else this.
+    fn modelled(&self) -> &Self {
+        self.sample.as_deref().unwrap_or(self)
     }
 
     /// A workload that can be simulated too. It is profiled as [`Workload::read`] would.
@@ -80,11 +95,8 @@ impl Workload {
     }
 
     fn with_trace(name: String, trace: Trace, contents: Contents) -> Self {
-        let workload = Self::from_profile(name, Profile::of_with(&trace, contents));
-        Self {
-            trace: Some(trace.into()),
-            ..workload
-        }
+        let profile = Profile::of_with(&trace, contents);
+        Self::new(name, profile.into(), Some(trace.into()))
     }
 
     /// Reads the inputs as one trace, or one saved profile, for these models and policies.
@@ -146,7 +158,10 @@ impl Workload {
     pub(crate) fn unspelled_doubts(&self, records: &[Record], setup: &Setup) -> Vec<String> {
         let mut check = SpotCheck::default();
         (records.iter()).for_each(|record| check.offer(&self.profile, record));
-        check.doubts(self.calibrated(), setup)
+        match &self.sample {
+            Some(sample) => self.doubts_on(sample, check.records(), setup),
+            None => check.doubts(self.calibrated(), setup),
+        }
     }
 
     /// The `markov` model's Miss(hit, mig) as an exact polynomial, for the memory's sizes and the
@@ -161,6 +176,9 @@ impl Workload {
                 "the chain needs both memories; give each a page",
             ));
         }
+        if let Some(sample) = &self.sample {
+            return sample.miss_formula(&sampled::scaled_down(&self.profile, memory), term_limit);
+        }
         self.check_pairs()?;
         let poly = markov::miss_formula(&self.name, &self.profile, memory, term_limit)?;
         Ok(Formula { poly, query: None })
@@ -170,13 +188,17 @@ impl Workload {
     /// pages of DRAM. A profile of an earlier format has none.
     #[allow(dead_code)]
     pub(crate) fn derived_weights(&self, least_dram: u64) -> Option<derived::Weights> {
-        Some(self.refined().phased()?.weights(least_dram, u64::MAX))
+        let (phased, scale) = (self.modelled().refined().phased()?, self.profile.scale());
+        let weights = phased.weights(least_dram / scale, u64::MAX);
+        Some(weights.scaled(scale as f64))
     }
 
     /// The reads and writes that reuse a page with u below a depth, which need not be whole.
     #[allow(dead_code)]
     pub(crate) fn reuses_below(&self, depth: f64) -> ReadWrite<f64> {
-        self.refined().hits_above(depth)
+        let scale = self.profile.scale() as f64;
+        let sampled = self.modelled().refined().hits_above(depth / scale);
+        sampled.map(|reuses| scale * reuses)
     }
 
     fn refined(&self) -> Refined<'_> {

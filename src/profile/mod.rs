@@ -20,6 +20,7 @@ mod recency;
 mod recording;
 mod reuse;
 mod runs;
+mod sampled;
 mod scale;
 mod scratch;
 mod sums;
@@ -50,6 +51,7 @@ use crate::trace::dense::{Chunk, PageIds};
 use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
 use miniature::{Miniature, Visit};
 use pipeline::Pipeline;
+use sampled::Sampled;
 use tables::Tables;
 pub(crate) use totals::Totals;
 
@@ -68,6 +70,8 @@ pub struct Profile {
     pub(crate) contents: Contents,
     /// Only a profile that `record` made has one.
     pub(crate) recording: Option<Recording>,
+    /// If only a sample of the pages was profiled, the models read that, and not the tables here.
+    pub(crate) sampled: Option<Sampled>,
 }
 
 /// Two profiles are equal if they give the same answers, however their traces were written.
@@ -75,10 +79,12 @@ pub struct Profile {
 /// A profile of an earlier format is compared without what it lacks.
 impl PartialEq for Profile {
     fn eq(&self, other: &Self) -> bool {
-        let miniatures = self.miniature.as_ref().zip(other.miniature.as_ref());
+        let [own, others] = [self, other].map(|profile| profile.modelled().miniature.as_ref());
+        let miniatures = own.zip(others);
         let totals = self.totals.as_ref().zip(other.totals.as_ref());
         let phases = self.phases.as_ref().zip(other.phases.as_ref());
         self.reading.page_size == other.reading.page_size
+            && self.reading.sampling == other.reading.sampling
             && self.distances == other.distances
             && self.tables == other.tables
             && miniatures.is_none_or(|(own, other)| own == other)
@@ -101,7 +107,9 @@ impl Profile {
             phases,
             contents,
             recording: None,
+            sampled: None,
         }
+        .scaled_up()
     }
 
     /// Profiles the inputs as one trace, or loads a single input that is a saved profile.
@@ -166,14 +174,22 @@ impl Profile {
         &self.reading
     }
 
+    /// The counted reads and writes, and those of them that are first touches.
+    fn counted(&self) -> [ReadWrite<u64>; 2] {
+        match &self.sampled {
+            Some(sampled) => [sampled.accesses, sampled.first_touches()],
+            None => [self.distances.totals, self.distances.first_touches],
+        }
+    }
+
     /// The accesses counted, which leaves out a warm-up.
     pub fn accesses(&self) -> u64 {
-        self.distances.totals.total()
+        self.counted()[0].total()
     }
 
     /// The writes among them.
     pub fn writes(&self) -> u64 {
-        self.distances.totals.write
+        self.counted()[0].write
     }
 
     /// Writes over accesses.
@@ -183,27 +199,29 @@ impl Profile {
 
     /// The footprint: distinct pages, those of a warm-up included.
     pub fn pages(&self) -> u64 {
-        self.distances.pages() as u64
+        self.distances.pages() as u64 * self.scale()
     }
 
     /// Counted accesses that are the first to their page. They miss in any memory.
     pub fn first_touches(&self) -> u64 {
-        self.distances.first_touches.total()
+        self.counted()[1].total()
     }
 
     /// The counted accesses that are not first touches.
     pub(crate) fn reuses(&self) -> ReadWrite<u64> {
-        ReadWrite::from_fn(|kind| self.distances.totals[kind] - self.distances.first_touches[kind])
+        let [accesses, first_touches] = self.counted();
+        ReadWrite::from_fn(|kind| accesses[kind] - first_touches[kind])
     }
 
     /// The share of the pages that the miniature kept, if there is one.
     pub fn miniature_share(&self) -> Option<f64> {
-        self.miniature.as_ref().map(Miniature::share)
+        Some(self.modelled().miniature.as_ref()?.share() * self.sample_share())
     }
 
-    /// The share of the pages that were profiled: 1, unless the trace was sampled.
+    /// The share of the pages that were profiled: 1, unless the trace was sampled. If it was,
+    /// the accesses and the writes are still exact, and the other figures are estimates.
     pub fn sample_share(&self) -> f64 {
-        1.0
+        1.0 / self.scale() as f64
     }
 
     /// The accesses in a second of the program's native run, if it was timed when it was recorded.
@@ -211,9 +229,13 @@ impl Profile {
         self.recording.as_ref()?.access_rate
     }
 
-    /// The exact miss ratio of one LRU memory of this many pages.
+    /// The miss ratio of one LRU memory of this many pages. It is exact unless the trace was sampled.
     pub fn lru_miss_ratio(&self, pages: u64) -> f64 {
-        (self.accesses() - self.distances.below(pages)) as f64 / self.accesses() as f64
+        let misses = match &self.sampled {
+            Some(sampled) => sampled.lru_misses(pages),
+            None => (self.accesses() - self.distances.below(pages)) as f64,
+        };
+        misses / self.accesses() as f64
     }
 
     /// The highest hit ratio that any memory could reach.
@@ -252,6 +274,7 @@ impl Profile {
             .cautions()
             .into_iter()
             .chain(self.recording.iter().flat_map(|made| made.warnings.clone()))
+            .chain(self.sample_warning())
             .chain(no_writes)
             .collect()
     }

@@ -151,6 +151,9 @@ impl Profiler {
     #[allow(dead_code)]
     pub(crate) fn end_warmup(&mut self) {
         self.reading.warmup = self.reading.warmup.min(self.reading.records + 1);
+        if let Some(sieve) = &mut self.sieve {
+            sieve.end_warmup();
+        }
     }
 
     fn check_running(&self) -> Result<()> {

@@ -213,6 +213,9 @@ fn pass_on_doubts(study: &Study, workload: &Workload, is_new: bool) {
     let (name, profile) = (workload.name(), workload.profile());
     let notes = profile.reading().notes.iter().filter(|_| is_new);
     notes.for_each(|note| study.note(note));
+    if let Some(offer) = profile.offer_of_a_sample().filter(|_| is_new) {
+        study.note(format_args!("{name}: {offer}"));
+    }
     for warning in profile.unspelled_warnings() {
         study.warn(format_args!("{name}: {warning}"));
     }

@@ -9,12 +9,13 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::lists::{at_most, rows_at_most};
 use super::miniature::Miniature;
+use super::tables::MAX_COUNT;
 use super::{Contents, Distances, Phases, Profile, Recording, Tables, Totals};
 use crate::base::atomic::write_whole;
 use crate::base::container::{Block, Extent, PROFILE, Reader, Storage, Writer};
 use crate::memory::ReadWrite;
-use crate::trace::Input;
 use crate::trace::dense::PageIds;
+use crate::trace::{Input, SampleRate, Sampling};
 use crate::{Error, Result};
 use provenance::Provenance;
 
@@ -43,6 +44,36 @@ struct Latest {
     /// A profile that was opened from an earlier format and saved again has none.
     phases: Option<Phases>,
     recording: Option<Recording>,
+    sampling: Option<SavedSampling>,
+}
+
+/// A [`Sampling`], whose sample the tables are of.
+#[derive(Serialize, Deserialize)]
+struct SavedSampling {
+    one_in: u32,
+    accesses: ReadWrite<u64>,
+    kept_warmup: u64,
+}
+
+impl SavedSampling {
+    fn of(sampling: Sampling) -> Self {
+        Self {
+            one_in: sampling.rate.scale(),
+            accesses: sampling.accesses,
+            kept_warmup: sampling.kept_warmup,
+        }
+    }
+
+    /// `None` unless a trace with these accesses could have a sample with this histogram.
+    fn checked(self, sample: &Distances) -> Option<Sampling> {
+        let is_possible =
+            |kind| (sample.totals[kind]..MAX_COUNT as u64).contains(&self.accesses[kind]);
+        (is_possible(false) && is_possible(true)).then_some(Sampling {
+            rate: SampleRate::one_in(self.one_in).ok()?,
+            accesses: self.accesses,
+            kept_warmup: self.kept_warmup,
+        })
+    }
 }
 
 /// Writes the histogram of u without a copy of it.
@@ -74,6 +105,9 @@ impl Stored {
             .collect::<Option<_>>()?;
         let distances = (fits && added.totals.iter().all(agrees))
             .then(|| Distances::new(self.histogram, self.first_touches))?;
+        if let Some(sampling) = latest.sampling {
+            reading.sampling = Some(sampling.checked(&distances)?);
+        }
         let has_sound_phases = latest.phases.iter().all(|phases| phases.fit(&distances));
         has_sound_phases.then_some(Profile {
             reading,
@@ -84,6 +118,7 @@ impl Stored {
             totals: added.totals,
             contents: Contents::TABLES,
             recording: latest.recording,
+            sampled: None,
         })
     }
 }
@@ -107,16 +142,18 @@ impl Profile {
         }
         let mut file = Writer::new(&PROFILE, out)?;
         let append = |miniature: &Miniature| file.append(&Block::of(&miniature.encode())?);
-        let miniature = self.miniature.as_ref().map(append).transpose()?;
+        let modelled = self.modelled();
+        let miniature = modelled.miniature.as_ref().map(append).transpose()?;
         let (provenance, distances) = (Provenance::of(&self.reading), &self.distances);
         let stored = (
             provenance,
             distances.first_touches,
             Histogram(distances),
-            &self.tables,
+            &modelled.tables,
         );
         let added = (&self.reading.warnings, &self.totals);
-        let latest = (&self.phases, &self.recording);
+        let sampling = self.reading.sampling.map(SavedSampling::of);
+        let latest = (&self.phases, &self.recording, sampling);
         file.finish(&(stored, added, latest, miniature))
     }
 
@@ -152,12 +189,16 @@ impl Profile {
             profile.ok_or_else(|| file.damaged("its tables contradict each other"))?;
         if let Some(extent) = miniature {
             let bytes: Vec<u8> = file.decode(extent)?;
-            let trace = [profile.pages(), profile.reading.warmup, profile.accesses()];
+            let trace = [
+                profile.pages(),
+                profile.reading.kept_warmup(),
+                profile.accesses(),
+            ];
             let miniature = Miniature::decode(&bytes, file.version, trace)
                 .ok_or_else(|| file.damaged("its miniature contradicts its tables"))?;
             profile.contents = Contents::all(miniature.budget());
             profile.miniature = Some(miniature);
         }
-        Ok(profile)
+        Ok(profile.scaled_up())
     }
 }

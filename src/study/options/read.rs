@@ -4,9 +4,11 @@ use crate::memory::PageSize;
 use crate::study::declare::options;
 use crate::study::run::Study;
 use crate::study::value::read_from_text;
-use crate::trace::{CacheSpec, Format, Radix, Separator, TraceOptions, Unit, Warmup};
+use crate::trace::{CacheSpec, Format, Radix, SampleRate, Separator, TraceOptions, Unit, Warmup};
 
-read_from_text!(CacheSpec, Format, PageSize, Radix, Separator, Unit, Warmup);
+read_from_text!(
+    CacheSpec, Format, PageSize, Radix, SampleRate, Separator, Unit, Warmup
+);
 
 options! {
     /// How to read a trace.
@@ -28,6 +30,9 @@ options! {
         /// Stop once this many accesses have reached memory, the warm-up included
         #[option(value = "COUNT")]
         limit: Option<u64>,
+        /// Profile only this share of the pages, as in 1/16, and scale the results to the whole trace
+        #[option(value = "RATE")]
+        sample: Option<SampleRate>,
         /// Count Lackey's or DynamoRIO's instruction fetches as reads
         fetches: bool,
         /// Leave out Dinero's or gem5's instruction fetches
@@ -87,6 +92,7 @@ impl ReadOptions {
             cache: self.cache,
             warmup: self.warmup,
             limit: self.limit,
+            sample: self.sample,
             pairs_for_markov_only: true,
             fetches: (self.fetches || self.no_fetches).then_some(self.fetches),
             skip_bad_lines: self.skip_bad_lines,

@@ -3,43 +3,99 @@
 //!
 //! A page that is left in DRAM joins NVM's queue only after it has sunk to the depth θ. Meanwhile
 //! δ other pages miss, so it leaves memory δ deeper in the stack than a page that is left in NVM.
-//! If a share a of the runs end in DRAM, the memory holds T pages when those two depths are
-//! T + (1 − a)·δ and T − a·δ.
+//! If a share n of the pages that sink so far were left in NVM, the memory holds T pages when those
+//! two depths are T + n·δ and T − (1 − n)·δ.
 
 use super::gather::Phased;
 use super::solve::PhaseCounts;
 use crate::memory::ReadWrite;
-use crate::profile::octave_depths;
+use crate::profile::{DepthTable, octave_depths};
+
+/// Keeps odds finite.
+const NEVER: f64 = 1e-3;
+
+/// At one depth and over the whole trace, the share of some runs that were hits, and so began in NVM.
+pub(in crate::model::refined) struct HitShares {
+    depth: f64,
+    all: f64,
+    /// Of the runs after which their page leaves memory.
+    leaving: f64,
+    /// Of those after which it is reused at about the depth T.
+    returning: f64,
+}
 
 impl Phased<'_> {
+    /// For each depth at which DRAM might end, if a memory of `total` pages evicts.
+    pub(super) fn hit_shares(self, total: u64) -> Vec<HitShares> {
+        let below = |depth: u64| self.distances.below(depth) as f64;
+        let misses = self.distances.totals.total() as f64 - below(total);
+        let shares = |table: &DepthTable| {
+            let hits = below(total) - below(table.depth);
+            let near_edge = (table.successions.iter())
+                .filter(|pair| octave_depths(pair.next).contains(&total))
+                .map(|pair| {
+                    let octave = octave_depths(pair.next);
+                    let reuses = below(octave.end) - below(octave.start.max(table.depth));
+                    pair.runs as f64 * self.hit_share(table.depth, pair.start, total)
+                        / reuses.max(1.0)
+                });
+            HitShares {
+                depth: table.depth as f64,
+                all: hits / (hits + misses).max(1.0),
+                leaving: hits * (1.0 - self.going_on(table, total)) / misses.max(1.0),
+                returning: near_edge.sum(),
+            }
+        };
+        let evicts = |table: &&DepthTable| table.depth < total && total < self.footprint;
+        self.phases
+            .depths
+            .iter()
+            .filter(evicts)
+            .map(shares)
+            .collect()
+    }
+
     /// Corrects a phase's counts for a memory of `total` pages, and gives the phase's misses.
     pub(super) fn evict(
         self,
         phase: usize,
         counts: &mut PhaseCounts,
         total: u64,
+        shares: &[HitShares],
     ) -> ReadWrite<f64> {
         let first_touches = self.phases.first_touches[phase].map(|count| count as f64);
         let from = |depth: f64| self.reuses_from(depth)(phase) + first_touches;
         let (edge, depth) = (total as f64, counts.depth);
         let (misses, runs) = (from(edge), from(depth).total());
         let hits = runs - misses.total();
-        if total >= self.footprint || hits <= 0.0 {
+        let shares = shares.iter().rfind(|shares| shares.depth <= depth);
+        let Some(shares) = shares.filter(|_| hits >= 1.0 && counts.promotions < hits) else {
             return misses;
-        }
-        let promoted = (counts.promotions / hits).min(1.0);
-        let left_in_nvm = (1.0 - promoted) * hits / runs;
-        let lag = (misses.total() * self.time_to_sink(phase, depth)).min(depth);
-        let if_in_dram = from(edge + left_in_nvm * lag);
-        let if_in_nvm = from((edge - (1.0 - left_in_nvm) * lag).max(depth));
-        // The pages that come back from near the edge need not be like the rest.
-        let from_nvm = (1.0 - promoted) * self.after_a_hit(depth, total);
-        let moved = ReadWrite::from_fn(|kind| {
-            if_in_dram[kind] + from_nvm * (if_in_nvm[kind] - if_in_dram[kind])
+        };
+        // Pages that sink deep are not like the rest. The whole trace tells how their odds of having
+        // been left in NVM differ, and the phase has odds of its own.
+        let unpromoted = 1.0 - counts.promotions / hits;
+        let odds = |hit_share: f64| {
+            let in_nvm = (unpromoted * hit_share).clamp(NEVER, 1.0 - NEVER);
+            in_nvm / (1.0 - in_nvm)
+        };
+        let [leaving, returning] = [shares.leaving, shares.returning].map(|share| {
+            let odds = odds(hits / runs) * odds(share) / odds(shares.all);
+            (odds / (1.0 + odds)).min(unpromoted)
         });
-        let kept = (runs - moved.total()) / hits;
-        counts.nvm_hits = counts.nvm_hits.map(|count| kept * count);
-        counts.promotions *= kept;
+
+        let lag = (misses.total() * self.time_to_sink(phase, depth)).min(depth);
+        let if_in_dram = from(edge + leaving * lag);
+        let if_in_nvm = from((edge - (1.0 - leaving) * lag).max(depth));
+        let moved = ReadWrite::from_fn(|kind| {
+            if_in_dram[kind] + returning * (if_in_nvm[kind] - if_in_dram[kind])
+        });
+        // A hit that becomes a miss takes its share of the counts away. A miss that becomes a hit
+        // starts a run in NVM, of which only the first access is known.
+        let kept = ((runs - moved.total()) / hits).min(1.0);
+        let gained = ReadWrite::from_fn(|kind| (misses[kind] - moved[kind]).max(0.0));
+        counts.promotions = kept * counts.promotions + (1.0 - unpromoted) * gained.total();
+        counts.nvm_hits = counts.nvm_hits.map(|count| kept * count) + gained;
         moved
     }
 
@@ -54,21 +110,5 @@ impl Phased<'_> {
             (bottom.min(depth) - table.depth as f64).max(0.0) / deeper.max(1) as f64
         });
         times.sum()
-    }
-
-    /// Of the reuses in the octave of T, the share whose page's last run was a hit in NVM.
-    fn after_a_hit(self, depth: f64, total: u64) -> f64 {
-        let tables = &self.phases.depths;
-        let table = &tables[tables.partition_point(|table| table.depth as f64 <= depth) - 1];
-        let near_edge = (table.successions.iter())
-            .filter(|pair| octave_depths(pair.next).contains(&total))
-            .map(|pair| {
-                let octave = octave_depths(pair.next);
-                let [from, to] =
-                    [octave.start.max(table.depth), octave.end].map(|u| self.distances.below(u));
-                let hits = pair.runs as f64 * self.hit_share(table.depth, pair.start, total);
-                hits / to.saturating_sub(from).max(1) as f64
-            });
-        near_edge.sum::<f64>().min(1.0)
     }
 }

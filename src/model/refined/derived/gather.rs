@@ -128,7 +128,7 @@ impl Phased<'_> {
     }
 
     /// The chance that a run which is a hit is followed by another.
-    fn going_on(self, table: &DepthTable, total: u64) -> f64 {
+    pub(super) fn going_on(self, table: &DepthTable, total: u64) -> f64 {
         let (mut ended, mut followed) = (0.0, 0.0);
         for pair in &table.successions {
             let runs = pair.runs as f64 * self.hit_share(table.depth, pair.start, total);

@@ -16,6 +16,7 @@ mod solve;
 mod staying;
 mod weights;
 
+pub(super) use eviction::HitShares;
 pub(crate) use gather::Phased;
 pub(crate) use staying::{Promotion, STEPS};
 pub(crate) use weights::Weights;
@@ -41,14 +42,14 @@ impl<'a> Refined<'a> {
         let total = (sizes.dram + sizes.nvm).min(phased.footprint);
         // One set of weights serves every DRAM from a power of two up.
         let least_dram = 1 << sizes.dram.min(total).ilog2();
-        let gather = || phased.weights(least_dram, total);
-        let weights = self.shapes.weights.get((least_dram, total), gather);
+        let gather = || (phased.weights(least_dram, total), phased.hit_shares(total));
+        let (weights, hit_shares) = &*self.shapes.weights.get((least_dram, total), gather);
         let phases = weights.solve(promotion, sizes.dram as f64, |depth| self.hits_above(depth));
 
         let (mut nvm, mut misses, mut promotions) =
             (ReadWrite::both(0.0), ReadWrite::both(0.0), 0.0);
         for (phase, mut counts) in phases.into_iter().enumerate() {
-            misses += phased.evict(phase, &mut counts, total);
+            misses += phased.evict(phase, &mut counts, total, hit_shares);
             nvm += counts.nvm_hits;
             promotions += counts.promotions;
         }

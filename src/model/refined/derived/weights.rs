@@ -50,3 +50,20 @@ pub(crate) struct CellWeights {
     /// o, as a share of the pages above the depth.
     pub pages: f32,
 }
+
+impl Weights {
+    /// The weights of a trace that has so many pages like each of these.
+    pub fn scaled(mut self, scale: f64) -> Self {
+        for layer in &mut self.layers {
+            layer.depth *= scale;
+            for phase in &mut layer.phases {
+                phase.starts = phase.starts.map(|runs| scale * runs);
+                for cell in &mut phase.cells {
+                    cell.accesses = cell.accesses.map(|count| scale as f32 * count);
+                    cell.exits = cell.exits.map(|count| scale as f32 * count);
+                }
+            }
+        }
+        self
+    }
+}
