@@ -38,6 +38,7 @@ use doubts::CHECKING_BUDGET;
 pub(crate) use doubts::SpotCheck;
 pub(crate) use refined::derived;
 use refined::{Refined, ShapeCache};
+use sampled::scaling::scaled_down;
 pub use setup::Setup;
 pub(crate) use yardstick::{Bound, place_anew};
 
@@ -177,7 +178,7 @@ impl Workload {
             ));
         }
         if let Some(sample) = &self.sample {
-            return sample.miss_formula(&sampled::scaled_down(&self.profile, memory), term_limit);
+            return sample.miss_formula(&scaled_down(&self.profile, memory), term_limit);
         }
         self.check_pairs()?;
         let poly = markov::miss_formula(&self.name, &self.profile, memory, term_limit)?;
@@ -189,7 +190,7 @@ impl Workload {
     #[allow(dead_code)]
     pub(crate) fn derived_weights(&self, least_dram: u64) -> Option<derived::Weights> {
         let (phased, scale) = (self.modelled().refined().phased()?, self.profile.scale());
-        let weights = phased.weights(least_dram / scale, u64::MAX);
+        let weights = phased.weights(least_dram / scale);
         Some(weights.scaled(scale as f64))
     }
 

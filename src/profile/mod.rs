@@ -30,6 +30,8 @@ pub(crate) mod tests;
 mod totals;
 mod writes;
 
+use std::sync::Arc;
+
 use pulp::Arch;
 
 pub(crate) use bursts::SHALLOW;
@@ -51,7 +53,6 @@ use crate::trace::dense::{Chunk, PageIds};
 use crate::trace::{Input, Reading, Trace, TraceOptions, TraceReader};
 use miniature::{Miniature, Visit};
 use pipeline::Pipeline;
-use sampled::Sampled;
 use tables::Tables;
 pub(crate) use totals::Totals;
 
@@ -72,6 +73,16 @@ pub struct Profile {
     pub(crate) recording: Option<Recording>,
     /// If only a sample of the pages was profiled, the models read that, and not the tables here.
     pub(crate) sampled: Option<Sampled>,
+}
+
+/// The sample, and how the whole trace stands to it.
+#[derive(Clone, Debug)]
+pub(crate) struct Sampled {
+    pub sample: Arc<Profile>,
+    /// How many of the trace's pages each of the sample's stands for.
+    pub scale: u64,
+    /// The whole trace's counted reads and writes.
+    pub accesses: ReadWrite<u64>,
 }
 
 /// Two profiles are equal if they give the same answers, however their traces were written.

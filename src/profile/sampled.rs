@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::{Pair, Profile};
+use super::{Pair, Profile, Sampled};
 use crate::base::option::Opt;
 use crate::memory::ReadWrite;
 use crate::trace::Sampling;
@@ -17,16 +17,6 @@ const FEW_PAGES: u64 = 1000;
 const MANY_PAGES: u64 = 3_000_000;
 /// A sample of this many pages has almost no noise.
 const AMPLE_PAGES: u64 = 100_000;
-
-/// The sample, and how the whole trace stands to it.
-#[derive(Clone, Debug)]
-pub(crate) struct Sampled {
-    pub sample: Arc<Profile>,
-    /// How many of the trace's pages each of the sample's stands for.
-    pub scale: u64,
-    /// The whole trace's counted reads and writes.
-    pub accesses: ReadWrite<u64>,
-}
 
 impl Sampled {
     pub fn first_touches(&self) -> ReadWrite<u64> {

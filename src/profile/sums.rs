@@ -84,7 +84,7 @@ impl<const N: usize> SparseSums<N> {
     /// Empties the cells, and gives those that held anything with their places, which stay the same.
     pub fn drain(&mut self) -> Vec<(u32, [u64; N])> {
         self.flush();
-        let held = (0..).zip(&mut self.cells).filter(|cell| *cell.1 != [0; N]);
+        let held = (0..).zip(&mut self.cells).filter(|cell| holds_any(cell.1));
         held.map(|(place, cell)| (place, std::mem::replace(cell, [0; N])))
             .collect()
     }
@@ -102,4 +102,10 @@ impl<const N: usize> SparseSums<N> {
             place => Some((key, self.cells[place as usize])),
         })
     }
+}
+
+/// Whether any of the sums is not 0. Comparing arrays would call `memcmp`.
+#[inline(always)]
+pub(super) fn holds_any<const N: usize>(sums: &[u64; N]) -> bool {
+    sums.iter().fold(0, |bits, sum| bits | sum) != 0
 }

@@ -3,14 +3,14 @@
 use std::hash::Hash;
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::derived::{HitShares, Weights};
+use super::derived::{Gathered, HitShares};
 use super::one_phase::Shapes;
 
 /// One profile's gathered runs. The capacities bound each part to some tens of megabytes.
 #[derive(Default)]
 pub struct ShapeCache {
-    /// By the least DRAM that they serve, and T.
-    pub(super) weights: Memo<(u64, u64), (Weights, Vec<HitShares>), 8>,
+    /// By T.
+    pub(super) weights: Memo<u64, (Gathered, Vec<HitShares>), 32>,
     /// By depth level and T.
     pub(super) pooled: Memo<(usize, u64), Shapes, 1024>,
 }

@@ -3,7 +3,7 @@
 //! A count is a sum over pages, so its variance follows from each page's part in it. Those parts are
 //! not known, but a page's own accesses bound them, and so does how often DRAM turns over.
 
-use super::{floats, scaled_up};
+use super::scaling::{floats, scaled_up};
 use crate::base::option::Opt;
 use crate::memory::{Counts, Metric, Policy, ReadWrite, Record};
 use crate::model::calibrated::stand_in;

@@ -1,12 +1,13 @@
 //! From the phases' sums to the tables that a profile keeps, once the footprint is known.
 
 use super::bins::CELLS;
-use super::table::{Cell, DepthTable, OCTAVES, Phases, Stratum, Succession};
+use super::table::{self, Cell, DepthTable, OCTAVES, Phases, Stratum, Succession};
 use super::tally::{self, PAGES, PhaseSums, Sums, Tally};
 use crate::memory::ReadWrite;
 use crate::profile::bursts::SHALLOW;
 use crate::profile::distances::Distances;
 use crate::profile::scale::{BOTTOM, Levels};
+use crate::profile::sums::holds_any;
 
 /// Few memories have a DRAM of under this fraction of the footprint. So a depth that is shallower
 /// is kept only if it is a power of two, and the phases share one table of its runs.
@@ -24,7 +25,7 @@ pub(super) fn tables(mut phases: Vec<PhaseSums>, tally: Tally, distances: &Dista
 
     let mut by_phase = Vec::from_iter(phases.iter().map(|sums| strata(sums, &fine, &tally)));
     let mut whole = PhaseSums::EMPTY;
-    phases.iter().for_each(|phase| whole.absorb(phase.clone()));
+    phases.iter().for_each(|phase| whole.absorb(phase));
     let mut pooled = strata(&whole, &coarse, &tally);
 
     let table = |&level: &usize| {
@@ -40,6 +41,7 @@ pub(super) fn tables(mut phases: Vec<PhaseSums>, tally: Tally, distances: &Dista
                 false => vec![take(&mut pooled)],
             },
             successions: successions(&tally, level),
+            endings: Default::default(),
         }
     };
     Phases {
@@ -98,7 +100,8 @@ fn strata(phase: &PhaseSums, levels: &[usize], tally: &Tally) -> Vec<Vec<Stratum
     for changes in changes.chunk_by(|a, b| octave_of(a) == octave_of(b)) {
         let (octave, mut changes) = (octave_of(&changes[0]) as u8, changes.iter().peekable());
         let mut cells = [[0u64; _]; CELLS];
-        for &level in levels {
+        let reached = |&&level: &&usize| table::octave(level) <= octave.into();
+        for &level in levels.iter().take_while(reached) {
             cells.iter_mut().for_each(|sums: &mut Sums| sums[PAGES] = 0);
             while let Some(&(key, mut change)) =
                 changes.next_if(|change| tally::parts(change.0)[1] <= level)
@@ -123,9 +126,9 @@ fn columns(cells: &[Sums; CELLS], stride: u64, above: u64) -> Vec<Vec<u64>> {
         _ => Rescaler::new(1, stride),
     });
     let (mut columns, mut before) = (vec![Vec::new(); 1 + scales.len()], 0);
-    for (cell, sums) in (0..).zip(cells).filter(|cell| *cell.1 != [0; _]) {
+    for (cell, sums) in (0..).zip(cells).filter(|cell| holds_any(cell.1)) {
         let scaled: Sums = std::array::from_fn(|at| scales[at].of(sums[at]));
-        if scaled != [0; _] {
+        if holds_any(&scaled) {
             let step = cell - std::mem::replace(&mut before, cell);
             let row = [step].into_iter().chain(scaled);
             (columns.iter_mut().zip(row)).for_each(|(column, number)| column.push(number));

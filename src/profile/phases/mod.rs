@@ -27,10 +27,9 @@ use super::miniature::is_in_sample;
 use super::scale::{BOTTOM, LEVELS, Levels, level};
 use crate::memory::ReadWrite;
 use page::Page;
+use table::MOST_PHASES;
 use tally::{PAGES, PhaseSums, Tally};
 
-/// A long trace ends with between half as many and this many. More were no more accurate.
-const MOST_PHASES: usize = 32;
 /// A phase is cut into slices, and the LRU stack is looked at in the middle of each.
 const SLICES: u64 = 4;
 /// The accesses in a slice at first.
@@ -47,7 +46,7 @@ const FEW_FOLLOWED: usize = 1024;
 /// The followed pages at one moment, in the order of the LRU stack.
 struct Snapshot {
     /// The tally's key for each page at each depth that it lies above.
-    keys: Vec<usize>,
+    keys: Vec<u32>,
     /// By depth level, the pages above it, whether they are in a first run or not.
     above: [u64; LEVELS],
 }
@@ -192,9 +191,11 @@ impl PhaseStage {
         self.next_tick += self.slice / 2;
     }
 
-    fn look(&mut self) -> Snapshot {
-        let mut stack = Vec::from_iter(self.pages.iter_mut().flatten());
-        stack.sort_unstable_by_key(|page| Reverse(page.latest));
+    fn look(&self) -> Snapshot {
+        let followed = self.pages.iter().enumerate();
+        let latest = followed.filter_map(|(at, page)| Some((page.as_ref()?.latest, at)));
+        let mut stack = Vec::from_iter(latest);
+        stack.sort_unstable_by_key(|&(latest, _)| Reverse(latest));
         let (stride, mut keys) = (self.tally.stride, Vec::new());
         let above = std::array::from_fn(|level| {
             let pages = Levels::floor(level)
@@ -202,9 +203,9 @@ impl PhaseStage {
                 .min(stack.len() as u64);
             pages * u64::from(level >= self.floor.into())
         });
-        for (page, rank) in stack.into_iter().zip(0..) {
-            let shallowest = Levels::bin(rank * stride) as u8 + 1;
-            keys.extend(page.keys(shallowest.max(self.floor)));
+        for (&(_, at), rank) in stack.iter().zip(0..) {
+            let shallowest = (Levels::bin(rank * stride) as u8 + 1).max(self.floor);
+            (self.pages[at].iter()).for_each(|page| page.list_keys(shallowest, &mut keys));
         }
         Snapshot { keys, above }
     }
@@ -221,7 +222,7 @@ impl PhaseStage {
             weights[level] = (runs + 1) * self.tally.stride;
             self.current.above[level] += weights[level] * snapshot.above[level];
         }
-        for key in snapshot.keys {
+        for key in snapshot.keys.into_iter().map(|key| key as usize) {
             let ([_, depth, _], mut sums) = (tally::parts(key), [0; _]);
             sums[PAGES] = weights[depth];
             self.tally.sums.add(key, sums);
@@ -235,7 +236,7 @@ impl PhaseStage {
         if self.ended.len() == MOST_PHASES {
             let mut halves = std::mem::take(&mut self.ended).into_iter();
             while let (Some(mut first), Some(second)) = (halves.next(), halves.next()) {
-                first.absorb(second);
+                first.absorb(&second);
                 self.ended.push(first);
             }
             self.slice *= 2;

@@ -60,7 +60,9 @@ impl Run {
     #[inline(always)]
     fn take_burst(&mut self, burst: Burst, shallowest: u8, tally: &mut Tally) {
         let accesses = burst.accesses().map(u64::from);
-        if accesses.read < self.room(false) && accesses.write < self.room(true) {
+        if accesses.read == 0 || accesses.write == 0 {
+            return self.take(accesses.read == 0, accesses.total(), shallowest, tally);
+        } else if accesses.read < self.room(false) && accesses.write < self.room(true) {
             self.counts += accesses;
             self.pending += accesses;
             return;
@@ -98,22 +100,27 @@ impl Page {
         }
     }
 
-    /// Each run, with the shallowest level at which it is the page's. None lies above `floor`.
+    /// Visits each run with the shallowest level at which it is the page's, from `floor` to `deepest`.
     #[inline(always)]
-    fn runs(&mut self, floor: u8) -> impl Iterator<Item = (u8, &mut Run)> {
-        let tabled = self.runs.iter_mut().rev();
-        (tabled.filter(move |run| run.start >= floor)).scan(floor, |shallowest, run| {
-            Some((std::mem::replace(shallowest, run.start + 1), run))
-        })
+    fn for_runs(&mut self, floor: u8, deepest: u8, mut visit: impl FnMut(u8, &mut Run)) {
+        let mut shallowest = floor;
+        for run in self.runs.iter_mut().rev() {
+            if shallowest > deepest {
+                break;
+            } else if run.start >= floor {
+                visit(shallowest, run);
+                shallowest = run.start + 1;
+            }
+        }
     }
 
     /// Ends the page's runs at the depth levels from `floor` to `level`.
     #[inline(always)]
     pub fn cut(&mut self, level: u8, floor: u8, tally: &mut Tally) {
-        for (shallowest, run) in self.runs(floor).take_while(|run| run.0 <= level) {
+        self.for_runs(floor, level, |shallowest, run| {
             run.report(shallowest, ReadWrite::both(0), tally);
             tally.succession(shallowest..=level.min(run.start), run.start, level);
-        }
+        });
         while self.runs.pop_if(|run| run.start <= level).is_some() {}
     }
 
@@ -127,22 +134,25 @@ impl Page {
                 ..Run::default()
             });
         }
-        for (shallowest, run) in self.runs(floor) {
+        self.for_runs(floor, u8::MAX, |shallowest, run| {
             run.take_burst(burst, shallowest, tally);
-        }
+        });
     }
 
     /// Tallies all that is pending.
     pub fn report(&mut self, floor: u8, tally: &mut Tally) {
-        for (shallowest, run) in self.runs(floor) {
+        self.for_runs(floor, u8::MAX, |shallowest, run| {
             run.report(shallowest, ReadWrite::both(0), tally);
-        }
+        });
     }
 
-    /// The tally's key for the page at each depth level from `floor` on.
-    pub fn keys(&mut self, floor: u8) -> impl Iterator<Item = usize> {
-        self.runs(floor).flat_map(|(shallowest, run)| {
-            (shallowest..=run.start).map(|depth| key(run.start, depth.into(), run.bins))
-        })
+    /// Lists the tally's key for the page at each depth level from `shallowest` on.
+    pub fn list_keys(&self, mut shallowest: u8, keys: &mut Vec<u32>) {
+        for run in self.runs.iter().rev() {
+            for depth in shallowest..run.start + 1 {
+                keys.push(key(run.start, depth.into(), run.bins) as u32);
+            }
+            shallowest = shallowest.max(run.start + 1);
+        }
     }
 }

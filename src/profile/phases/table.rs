@@ -1,16 +1,18 @@
 //! The phases as a profile keeps them. The fields are saved in this order.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::MOST_PHASES;
-use super::bins::{CELLS, COUNT_BINS, bins_of};
+use super::bins::{CELLS, COUNT_BINS, bins_of, cell};
 use crate::memory::ReadWrite;
 use crate::profile::distances::Distances;
 use crate::profile::lists::{at_most, rows_at_most};
 use crate::profile::scale::{LEVELS, Levels};
 
+/// A long trace ends with between half as many and this many. More were no more accurate.
+pub(super) const MOST_PHASES: usize = 32;
 /// The octaves of u. The last is that of [`BOTTOM`](crate::profile::BOTTOM), and stands for the
 /// end of the trace.
 pub(super) const OCTAVES: usize = LEVELS / 4;
@@ -41,7 +43,7 @@ pub(crate) struct Phases {
 }
 
 /// The runs at one depth.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct DepthTable {
     /// θ, in pages.
     pub depth: u64,
@@ -53,6 +55,54 @@ pub(crate) struct DepthTable {
     pub strata: Vec<Vec<Stratum>>,
     #[serde(deserialize_with = "at_most::<{ OCTAVES * OCTAVES }, _, _>")]
     pub successions: Vec<Succession>,
+    /// What [`DepthTable::endings`] gives, once it has been asked.
+    #[serde(skip)]
+    pub(super) endings: OnceLock<Vec<(u8, Endings)>>,
+}
+
+/// How many of the followed runs end in each cell.
+type Endings = Vec<(ReadWrite<u8>, f64)>;
+
+impl PartialEq for DepthTable {
+    fn eq(&self, other: &Self) -> bool {
+        (self.depth, &self.starts, &self.strata, &self.successions)
+            == (
+                other.depth,
+                &other.starts,
+                &other.strata,
+                &other.successions,
+            )
+    }
+}
+
+impl DepthTable {
+    /// The whole trace's endings, by the octave that the runs start in. The runs that end in a cell
+    /// are those that entered it, less those that left.
+    pub fn endings(&self) -> &[(u8, Endings)] {
+        let of_octave = |octave: u8| {
+            let mut ended = [0.0; CELLS];
+            let strata = self.strata.iter().flatten();
+            for own in strata
+                .filter(|own| own.octave == octave)
+                .flat_map(Stratum::cells)
+            {
+                for kind in [false, true] {
+                    let mut next = own.bins;
+                    next[kind] += 1;
+                    ended[cell(own.bins)] -= own.exits[kind] as f64;
+                    ended[cell(next)] += own.exits[kind] as f64;
+                }
+            }
+            let cells = (0..CELLS).map(|cell| (bins_of(cell), ended[cell]));
+            let is_real = |&(bins, runs): &(_, f64)| runs > 0.0 && is_in_bins(bins);
+            (octave, cells.filter(is_real).collect())
+        };
+        (self.endings).get_or_init(|| (0..OCTAVES as u8).map(of_octave).collect())
+    }
+}
+
+fn is_in_bins(bins: ReadWrite<u8>) -> bool {
+    usize::from(bins.read.max(bins.write)) < COUNT_BINS
 }
 
 /// The runs of the followed pages that start in one octave of u, and are followed by a run that
@@ -110,7 +160,6 @@ impl Stratum {
     }
 
     fn is_sound(&self) -> bool {
-        let in_bins = |cell: Cell| usize::from(cell.bins.read.max(cell.bins.write)) < COUNT_BINS;
         usize::from(self.octave) < OCTAVES
             && self.columns.len() == 6
             && (self.columns.iter()).all(|column| column.len() == self.columns[0].len())
@@ -119,7 +168,7 @@ impl Stratum {
                 .map(|&step| u128::from(step))
                 .sum::<u128>()
                 < CELLS as u128
-            && self.cells().all(in_bins)
+            && self.cells().all(|cell| is_in_bins(cell.bins))
     }
 }
 

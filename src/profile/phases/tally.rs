@@ -48,10 +48,13 @@ impl Tally {
     /// Counts accesses that a run made in one cell, at the depth levels from `shallowest` to `start`.
     #[inline(always)]
     pub fn accesses(&mut self, shallowest: u8, start: u8, bins: ReadWrite<u8>, sums: Sums) {
-        let sums = sums.map(|sum| sum * self.stride);
-        self.sums.add(key(start, shallowest.into(), bins), sums);
-        let beyond = key(start, usize::from(start) + 1, bins);
-        self.sums.add(beyond, sums.map(u64::wrapping_neg));
+        let times = |factor: u64| std::array::from_fn(|at| sums[at].wrapping_mul(factor));
+        (self.sums).add(key(start, shallowest.into(), bins), times(self.stride));
+        // No depth beyond the end of a run's octave is asked about that octave.
+        let beyond = usize::from(start) + 1;
+        if octave(beyond) == octave(start.into()) {
+            (self.sums).add(key(start, beyond, bins), times(self.stride.wrapping_neg()));
+        }
     }
 
     /// Counts the end of a run at some depth levels, by an access of the level `next`.
@@ -65,7 +68,6 @@ impl Tally {
 }
 
 /// One phase's counts.
-#[derive(Clone)]
 pub(super) struct PhaseSums {
     /// The first access of each burst, to every page, by the level of its u.
     pub heads: [ReadWrite<u64>; LEVELS],
@@ -86,20 +88,24 @@ impl PhaseSums {
     };
 
     /// Takes in another phase.
-    pub fn absorb(&mut self, other: Self) {
+    pub fn absorb(&mut self, other: &Self) {
         for level in 0..LEVELS {
             self.heads[level] += other.heads[level];
             self.above[level] += other.above[level];
         }
         self.folded += other.folded;
-        self.cells.extend(other.cells);
-        self.cells.sort_by_key(|cell| cell.0);
-        self.cells.dedup_by(|(place, sums), (kept_place, kept)| {
-            if place == kept_place {
-                *kept = std::array::from_fn(|at| kept[at].wrapping_add(sums[at]));
+        let mut cells = Vec::with_capacity(self.cells.len().max(other.cells.len()) * 5 / 4);
+        let mut others = other.cells.iter().copied().peekable();
+        for &(place, mut sums) in &self.cells {
+            while let Some(earlier) = others.next_if(|cell| cell.0 < place) {
+                cells.push(earlier);
             }
-            place == kept_place
-        });
-        self.cells.shrink_to_fit();
+            if let Some((_, more)) = others.next_if(|cell| cell.0 == place) {
+                sums = std::array::from_fn(|at| sums[at].wrapping_add(more[at]));
+            }
+            cells.push((place, sums));
+        }
+        cells.extend(others);
+        self.cells = cells;
     }
 }

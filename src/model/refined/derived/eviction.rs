@@ -6,7 +6,7 @@
 //! If a share n of the pages that sink so far were left in NVM, the memory holds T pages when those
 //! two depths are T + n·δ and T − (1 − n)·δ.
 
-use super::gather::Phased;
+use super::phased::Phased;
 use super::solve::PhaseCounts;
 use crate::memory::ReadWrite;
 use crate::profile::{DepthTable, octave_depths};
@@ -64,7 +64,7 @@ impl Phased<'_> {
         shares: &[HitShares],
     ) -> ReadWrite<f64> {
         let first_touches = self.phases.first_touches[phase].map(|count| count as f64);
-        let from = |depth: f64| self.reuses_from(depth)(phase) + first_touches;
+        let from = |depth: f64| self.reuses_from(depth, phase) + first_touches;
         let (edge, depth) = (total as f64, counts.depth);
         let (misses, runs) = (from(edge), from(depth).total());
         let hits = runs - misses.total();

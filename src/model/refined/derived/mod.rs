@@ -12,17 +12,20 @@
 
 mod eviction;
 mod gather;
+mod phased;
 mod solve;
 mod staying;
 mod weights;
 
 pub(super) use eviction::HitShares;
-pub(crate) use gather::Phased;
+pub(super) use gather::Gathered;
+pub(crate) use phased::Phased;
 pub(crate) use staying::{Promotion, STEPS};
 pub(crate) use weights::Weights;
 
 use super::histograms::{Refined, accesses, evictions};
 use crate::memory::{Counts, ReadWrite, Tiers};
+use gather::Gatherer;
 
 /// Counts are rounded to one part in this many of an access. That is far below their error, and
 /// lets the phases' shares of a whole number add up to it.
@@ -40,11 +43,10 @@ impl<'a> Refined<'a> {
 
     pub(super) fn derive(self, phased: Phased, promotion: Promotion, sizes: Tiers<u64>) -> Counts {
         let total = (sizes.dram + sizes.nvm).min(phased.footprint);
-        // One set of weights serves every DRAM from a power of two up.
-        let least_dram = 1 << sizes.dram.min(total).ilog2();
-        let gather = || (phased.weights(least_dram, total), phased.hit_shares(total));
-        let (weights, hit_shares) = &*self.shapes.weights.get((least_dram, total), gather);
-        let phases = weights.solve(promotion, sizes.dram as f64, |depth| self.hits_above(depth));
+        let prepare = || (Gathered::new(phased, total), phased.hit_shares(total));
+        let (known, hit_shares) = &*self.shapes.weights.get(total, prepare);
+        let (layers, below) = (Gatherer { phased, known }, |depth| self.hits_above(depth));
+        let phases = solve::solve(&layers, promotion, sizes.dram as f64, below);
 
         let (mut nvm, mut misses, mut promotions) =
             (ReadWrite::both(0.0), ReadWrite::both(0.0), 0.0);

@@ -7,7 +7,7 @@
 use std::cell::OnceCell;
 
 use super::staying::{Promotion, Rule, Staying};
-use super::weights::{PhaseRuns, Weights};
+use super::weights::{Layers, PhaseRuns, Weights};
 use crate::memory::ReadWrite;
 use crate::model::fixed_point::root_between;
 
@@ -59,48 +59,57 @@ impl Weights {
         dram: f64,
         below: impl Fn(f64) -> ReadWrite<f64>,
     ) -> Vec<PhaseCounts> {
-        let (layers, rule) = (&self.layers, Rule::new(promotion));
-        let known = Vec::from_iter(layers.iter().map(|_| OnceCell::new()));
-        let staying = |at: usize| known[at].get_or_init(|| rule.staying(&layers[at].endings));
-        let first_deeper = layers.partition_point(|layer| layer.depth <= dram);
-        let of_phase = |phase: usize| {
-            let in_nvm = |at: usize| layers[at].phases[phase].in_nvm(staying(at));
-            let fills_dram = |&at: &usize| layers[at].depth * (1.0 - in_nvm(at)) >= dram;
-            let Some(deeper) = (first_deeper..layers.len()).find(fills_dram) else {
-                return PhaseCounts {
-                    depth: dram,
-                    ..PhaseCounts::default()
-                };
-            };
-            let ends = [deeper - 1, deeper];
-            let (span, shares) = (ends.map(|at| layers[at].depth), ends.map(in_nvm));
-            let passed = passed_within(span, &below);
-            let excess = |depth: f64| depth * (1.0 - between(shares, passed(depth).0)) - dram;
-            let [low, high] = [span[0].max(dram), span[1]].map(|depth| (depth, excess(depth)));
-            let depth = root_between(high, low, PRECISION * dram, excess);
+        solve(self, promotion, dram, below)
+    }
+}
 
-            let (runs, (passed, by_kind)) =
-                (ends.map(|at| &layers[at].phases[phase]), passed(depth));
-            let sums = [0, 1].map(|end| runs[end].sums(staying(ends[end])));
-            let nvm_hits = ReadWrite::from_fn(|kind| {
-                between(runs.map(|runs| runs.starts[kind]), by_kind[kind])
-                    + between(sums.map(|sums| sums.0[kind]), passed)
-            });
-            let promotions = match promotion {
-                Promotion::Thresholds(_) => between(sums.map(|sums| sums.1), passed),
-                // S(i,j) − S(i + 1,j) is the chance times S(i,j), so the bins need not come into it.
-                Promotion::Chances(chance) => {
-                    chance.read * nvm_hits.read + chance.write * nvm_hits.write
-                }
+/// As [`Weights::solve`].
+pub(super) fn solve(
+    layers: &impl Layers,
+    promotion: Promotion,
+    dram: f64,
+    below: impl Fn(f64) -> ReadWrite<f64>,
+) -> Vec<PhaseCounts> {
+    let (depths, rule) = (layers.depths(), Rule::new(promotion));
+    let known = Vec::from_iter(depths.iter().map(|_| OnceCell::new()));
+    let staying = |at: usize| known[at].get_or_init(|| rule.staying(layers.endings(at)));
+    let first_deeper = depths.partition_point(|&depth| depth <= dram);
+    let of_phase = |phase: usize| {
+        let in_nvm = |at: usize| layers.runs(at, phase).in_nvm(staying(at));
+        let fills_dram = |&at: &usize| depths[at] * (1.0 - in_nvm(at)) >= dram;
+        let Some(deeper) = (first_deeper..depths.len()).find(fills_dram) else {
+            return PhaseCounts {
+                depth: dram,
+                ..PhaseCounts::default()
             };
-            PhaseCounts {
-                depth,
-                nvm_hits,
-                promotions,
+        };
+        let ends = [deeper - 1, deeper];
+        let (span, shares) = (ends.map(|at| depths[at]), ends.map(in_nvm));
+        let passed = passed_within(span, &below);
+        let excess = |depth: f64| depth * (1.0 - between(shares, passed(depth).0)) - dram;
+        let [low, high] = [span[0].max(dram), span[1]].map(|depth| (depth, excess(depth)));
+        let depth = root_between(high, low, PRECISION * dram, excess);
+
+        let (runs, (passed, by_kind)) = (ends.map(|at| layers.runs(at, phase)), passed(depth));
+        let sums = [0, 1].map(|end| runs[end].sums(staying(ends[end])));
+        let nvm_hits = ReadWrite::from_fn(|kind| {
+            between(runs.map(|runs| runs.starts[kind]), by_kind[kind])
+                + between(sums.map(|sums| sums.0[kind]), passed)
+        });
+        let promotions = match promotion {
+            Promotion::Thresholds(_) => between(sums.map(|sums| sums.1), passed),
+            // S(i,j) − S(i + 1,j) is the chance times S(i,j), so the bins need not come into it.
+            Promotion::Chances(chance) => {
+                chance.read * nvm_hits.read + chance.write * nvm_hits.write
             }
         };
-        (0..layers[0].phases.len()).map(of_phase).collect()
-    }
+        PhaseCounts {
+            depth,
+            nvm_hits,
+            promotions,
+        }
+    };
+    (0..layers.phases()).map(of_phase).collect()
 }
 
 /// For a depth between two others, the share of the reuses between those that lie above it: of

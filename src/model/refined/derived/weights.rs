@@ -67,3 +67,30 @@ impl Weights {
         self
     }
 }
+
+/// Weights as the formula reads them. It asks only for those near its roots.
+pub(super) trait Layers {
+    /// Rising. The last has no runs.
+    fn depths(&self) -> Vec<f64>;
+    fn phases(&self) -> usize;
+    fn endings(&self, layer: usize) -> &[Ending];
+    fn runs(&self, layer: usize, phase: usize) -> &PhaseRuns;
+}
+
+impl Layers for Weights {
+    fn depths(&self) -> Vec<f64> {
+        self.layers.iter().map(|layer| layer.depth).collect()
+    }
+
+    fn phases(&self) -> usize {
+        self.layers[0].phases.len()
+    }
+
+    fn endings(&self, layer: usize) -> &[Ending] {
+        &self.layers[layer].endings
+    }
+
+    fn runs(&self, layer: usize, phase: usize) -> &PhaseRuns {
+        &self.layers[layer].phases[phase]
+    }
+}
