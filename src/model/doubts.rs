@@ -110,20 +110,27 @@ impl SpotCheck {
     }
 }
 
-/// The largest error of some records against other counts for them, if it is worth a note.
-fn worst<'a>(checks: impl Iterator<Item = (&'a Record, Counts)>) -> Option<(f64, Metric, Memory)> {
-    let errors = checks.take(CHECKS).flat_map(|(record, counts)| {
-        let mut other = record.clone();
-        other.counts = counts;
-        let error = move |&metric: &Metric| {
-            let difference = record.get(metric)? - other.get(metric)?;
-            let error = record.error(&other, metric)?;
-            (difference.abs() > ROUNDING).then_some((error, metric, record.memory))
-        };
-        Metric::JUDGED.iter().filter_map(error)
+/// A record's errors against other counts for it, as far as they are worth a note.
+fn errors(record: &Record, counts: Counts, metrics: &[Metric]) -> Vec<(f64, Metric)> {
+    let mut other = record.clone();
+    other.counts = counts;
+    let error = |&metric: &Metric| {
+        let difference = record.get(metric)? - other.get(metric)?;
+        let error = record.error(&other, metric)?;
+        (difference.abs() > ROUNDING && error.abs() > TOLERANCE).then_some((error, metric))
+    };
+    metrics.iter().filter_map(error).collect()
+}
+
+/// The largest such error of some records in a judged metric, with its record and the other counts.
+fn worst<'a>(
+    checks: impl Iterator<Item = (&'a Record, Counts)>,
+) -> Option<(f64, Metric, &'a Record, Counts)> {
+    let all = checks.take(CHECKS).flat_map(|(record, counts)| {
+        let errors = errors(record, counts, Metric::JUDGED).into_iter();
+        errors.map(move |(error, metric)| (error, metric, record, counts))
     });
-    let worst = errors.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
-    worst.filter(|worst| worst.0.abs() > TOLERANCE)
+    all.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
 }
 
 fn place(memory: &Memory) -> String {
@@ -160,13 +167,13 @@ fn check(calibrated: Calibrated, records: &[&Record], setup: &Setup) -> Option<S
     let checked = records.iter().copied().filter(can_check).take(CHECKS);
     let memories = Vec::from_iter(checked.clone().map(|record| record.memory));
     let estimates = calibrated.estimates(&memories, &setup).into_iter();
-    let (error, metric, memory) = worst(checked.zip(estimates.map(|estimate| estimate.0)))?;
+    let (error, metric, record, _) = worst(checked.zip(estimates.map(|estimate| estimate.0)))?;
     Some(format!(
         "`{model}` is about {:.0}% too {} in {metric} {}, by a check on the miniature; use {} \
          calibrated",
         100.0 * error.abs(),
         if error > 0.0 { "high" } else { "low" },
-        place(&memory),
+        place(&record.memory),
         Opt("model"),
     ))
 }
@@ -201,17 +208,24 @@ fn untrusted_margin(calibrated: Calibrated, records: &[&Record]) -> Option<Strin
             frames(tightest),
         ));
     }
-    let (_, metric, memory) = worst(records.iter().map(|&record| {
+    let (_, _, record, counts) = worst(records.iter().map(|&record| {
         let (mechanism, sizes) = (record.memory.mechanism(), record.memory.sizes());
         (
             record,
             calibrated.with_hot_pages(mechanism, sizes, &record.counts),
         )
     }))?;
+    let metrics = [Metric::JUDGED, &[Metric::Slowdown, Metric::RunSlowdown]].concat();
+    let names = Vec::from_iter(
+        errors(record, counts, &metrics)
+            .iter()
+            .map(|own| own.1.name()),
+    );
     Some(format!(
-        "`calibrated` may be far off in {metric} {}: a few hot pages decide it, and the miniature \
-         does not stand for them; {simulate}",
-        place(&memory),
+        "`calibrated` may be far off in {} {}: a few hot pages decide it, and the miniature does \
+         not stand for them; {simulate}",
+        names.join(", "),
+        place(&record.memory),
     ))
 }
 

@@ -1,34 +1,44 @@
 //! One configuration, and the counts that any events make of it.
 
 use super::events::Events;
-use super::stand_in::stand_in;
-use crate::memory::{Counts, Landing, Mechanism, ReadWrite, Tiers};
-use crate::model::refined::{Refined, accesses, evictions};
-use crate::model::setup::Setup;
+use super::filling::{Arrivals, fills_dram_first};
+use crate::memory::{Counts, Mechanism, ReadWrite, Tiers};
+use crate::model::refined::{Case, Refined, accesses};
+
+/// `refined` bins depths by octaves, so it errs alike on a trace and on a half, a quarter or an
+/// eighth of its pages. A larger miniature falls into other bins, which was seen to shift a count by
+/// up to this share. All of its halves shift alike, so they cannot show that.
+const BINNING: f64 = 0.03;
 
 /// One configuration, and what `refined` says of it on the whole trace.
 pub struct Question<'a> {
     pub refined: Refined<'a>,
     pub mechanism: Mechanism,
     pub sizes: Tiers<u64>,
-    /// `None` if the miniature is to answer alone.
-    pub modelled: Option<Events>,
+    /// The case that `refined` takes it for, and the events of that. It is `None` if the miniature
+    /// is to answer alone.
+    pub modelled: Option<(Case, Events)>,
+    /// By what share `refined` may differ between the trace and the miniature for no reason.
+    pub mismatch: f64,
 }
 
 impl<'a> Question<'a> {
-    pub fn new(
-        refined: Refined<'a>,
-        mechanism: Mechanism,
-        sizes: Tiers<u64>,
-        setup: &Setup,
-    ) -> Self {
-        let modelled = || Events::of(&refined.estimate(stand_in(mechanism), sizes), refined);
+    /// One that the miniature answers alone.
+    pub fn new(refined: Refined<'a>, mechanism: Mechanism, sizes: Tiers<u64>) -> Self {
         Self {
             refined,
             mechanism,
             sizes,
-            modelled: (!setup.miniature_alone).then(modelled),
+            modelled: None,
+            mismatch: 0.0,
         }
+    }
+
+    /// Lets `refined` take part as this case, beside a miniature with this share of the pages.
+    pub fn model_as(&mut self, case: Case, share: f64) {
+        self.mismatch = if share > 0.5 { BINNING } else { 0.0 };
+        let counts = self.refined.estimate(case, self.sizes);
+        self.modelled = Some((case, Events::of(&counts, self.refined, self.mechanism)));
     }
 
     /// The most promotions that these hits and the policy's limits allow.
@@ -55,12 +65,7 @@ impl<'a> Question<'a> {
             profile.reuses().map(|count| count as f64),
         );
         let holds_all = sizes.dram + sizes.nvm >= profile.pages();
-        let fault = match self.mechanism {
-            Mechanism::Rules(rules) => rules.fault,
-            Mechanism::ClockDwf { .. } => ReadWrite::from([Landing::DramIfFree, Landing::Dram]),
-        };
-        let fills_dram_first = fault.read != Landing::Nvm && fault.write != Landing::Nvm;
-        let hits = if holds_all && fills_dram_first {
+        let hits = if holds_all && fills_dram_first(self.mechanism) {
             reuses
         } else {
             ReadWrite::from_fn(|kind| (reuses[kind] - events.repeat_misses[kind]).max(0.0))
@@ -70,28 +75,15 @@ impl<'a> Question<'a> {
         let promotions = events
             .promotions
             .min(self.most_promotions(hits, nvm.total()));
-
-        // The frames that are free at the start go to the faults and promotions that may take one.
-        let landing = |landing| {
-            ReadWrite::from_fn(|kind| {
-                if fault[kind] == landing {
-                    misses[kind]
-                } else {
-                    0.0
-                }
-            })
-            .total()
-        };
-        let (forced, optional) = (landing(Landing::Dram), landing(Landing::DramIfFree));
-        let candidates = forced + optional + if fills_dram_first { 0.0 } else { promotions };
-        let late = evictions(profile, sizes.dram, candidates) / candidates.max(1e-9);
-        let nvm_fills = landing(Landing::Nvm) + late * optional;
+        let arrivals = Arrivals::new(self.mechanism, misses, promotions);
+        let (demotions, nvm_fills) =
+            (events.filling).demotions_and_fills(&arrivals, profile, self.mechanism, sizes.dram);
         Counts {
             dram: ReadWrite::from_fn(|kind| hits[kind] - nvm[kind]),
             nvm,
             misses: misses.total(),
             promotions,
-            demotions: evictions(profile, sizes.dram, promotions + misses.total() - nvm_fills),
+            demotions,
             nvm_fills,
         }
     }

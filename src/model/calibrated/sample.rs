@@ -2,7 +2,6 @@
 
 use super::events::Events;
 use super::question::Question;
-use super::stand_in::stand_in;
 use crate::memory::{Counts, Mechanism, ReadWrite, Tiers};
 use crate::model::refined::{Refined, ShapeCache, accesses};
 use crate::profile::miniature::Miniature;
@@ -36,6 +35,12 @@ pub fn scaled(question: &Question, miniature: &Miniature) -> Tiers<u64> {
     let has_steps = matches!(question.mechanism, Mechanism::ClockDwf { .. })
         && question.sizes.dram < question.refined.profile.pages();
     scaled_by(question.sizes, miniature.share(), has_steps)
+}
+
+/// The counts of each question on a miniature.
+pub fn simulate(miniature: &Miniature, questions: &[Question], seed: u64) -> Vec<Counts> {
+    let job = |question: &Question| (question.mechanism, scaled(question, miniature));
+    simulate_all(miniature, &Vec::from_iter(questions.iter().map(job)), seed)
 }
 
 /// With `keeps_level`, D is not rounded up into the next level of depth.
@@ -115,11 +120,13 @@ impl Scaling {
 
     /// Falls back to the scaled simulation as the correction outgrows anything that the sample can
     /// account for. Beside a cliff, `refined` can differ between trace and miniature for no reason.
-    fn restrained(&self, [corrected, simulated]: [f64; 2]) -> f64 {
+    /// It does so too for a correction that is no larger than the model's own `mismatch`.
+    fn restrained(&self, [corrected, simulated]: [f64; 2], mismatch: f64) -> f64 {
         // One event more on each side keeps the logarithm finite.
         let shift = libm::log((corrected / self.scale + 1.0) / (simulated + 1.0));
         let leeway = TRUST * self.error + 1.0 / (simulated + 1.0).sqrt();
-        let weight = 1.0 / (1.0 + libm::pow(shift / leeway, 4.0));
+        let noise = mismatch / shift.abs().max(f64::EPSILON);
+        let weight = 1.0 / (1.0 + libm::pow(shift / leeway, 4.0) + noise * noise);
         let scaled = self.scale * simulated;
         scaled + weight * (corrected - scaled)
     }
@@ -141,26 +148,23 @@ impl Sample {
         }
     }
 
-    /// The events on the whole trace, by the evidence of the miniature that this was made of.
-    pub fn answers(&self, miniature: &Miniature, questions: &[Question], seed: u64) -> Vec<Events> {
-        let job = |question: &Question| (question.mechanism, scaled(question, miniature));
-        let simulated = simulate_all(miniature, &Vec::from_iter(questions.iter().map(job)), seed);
-        let answer = |(question, counts)| self.answer(miniature, question, &counts);
-        questions.iter().zip(simulated).map(answer).collect()
-    }
-
-    fn answer(&self, miniature: &Miniature, question: &Question, simulated: &Counts) -> Events {
+    /// The events on the whole trace, from a [simulation](simulate) of the miniature that this was
+    /// made of.
+    pub fn answer(&self, miniature: &Miniature, question: &Question, simulated: &Counts) -> Events {
         let (Some(profile), shapes) = (&self.profile, &self.shapes) else {
-            return question.modelled.unwrap_or_default();
+            return question
+                .modelled
+                .map(|(_, events)| events)
+                .unwrap_or_default();
         };
         let (refined, mechanism) = (Refined { profile, shapes }, question.mechanism);
         let sizes = scaled(question, miniature);
-        let simulated = Events::of(simulated, refined);
-        let Some(whole) = question.modelled else {
+        let simulated = Events::of(simulated, refined, mechanism);
+        let Some((case, whole)) = question.modelled else {
             let scale = 1.0 / fraction(miniature, question.refined.profile);
             return Events::combine([simulated], |[count]| scale * count);
         };
-        let modelled = Events::of(&refined.estimate(stand_in(mechanism), sizes), refined);
+        let modelled = Events::of(&refined.estimate(case, sizes), refined, mechanism);
         let stack = Stack::new(question.refined, question.sizes);
         let scaling = Scaling::new(
             &stack,
@@ -178,7 +182,9 @@ impl Sample {
         // `refined`'s misses follow the exact histogram, and are as steep beside a cliff as the truth.
         Events {
             repeat_misses: corrected.repeat_misses,
-            ..Events::combine([corrected, simulated], |counts| scaling.restrained(counts))
+            ..Events::combine([corrected, simulated], |counts| {
+                scaling.restrained(counts, question.mismatch)
+            })
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The policy that `refined` estimates in place of one that it cannot take.
 
-use crate::memory::{Mechanism, ReadWrite};
+use crate::memory::{Counts, Mechanism, ReadWrite};
 use crate::model::refined::Case;
 
 /// The case nearest to a policy. It need not be right: it only has to rise and fall with the policy
@@ -25,5 +25,20 @@ pub fn stand_in(mechanism: Mechanism) -> Case {
         Case::Chances(hits.map(|hits| 1.0 / hits))
     } else {
         Case::Thresholds(hits.map(|hits| hits.round() - 1.0))
+    }
+}
+
+/// The same, once the policy has been simulated on a sample.
+///
+/// Where epochs or a rate limit decide the promotions, the rules do not tell how long a page waits.
+/// A stand-in that left hot pages in NVM for good would rise and fall with pages that the policy
+/// soon promotes. So it gets the chance of promotion that the simulation shows.
+pub fn matched_stand_in(mechanism: Mechanism, simulated: &Counts) -> Case {
+    match mechanism {
+        Mechanism::Rules(rules) if rules.epoch.every.is_finite() || rules.limit.is_finite() => {
+            let chance = simulated.promotions / simulated.nvm.total().max(1.0);
+            Case::Chances(ReadWrite::both(chance.min(1.0)))
+        }
+        _ => stand_in(mechanism),
     }
 }

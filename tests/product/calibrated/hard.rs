@@ -18,13 +18,19 @@ fn after_a_scan(
     (0..pages).map(|page| (page, false)).chain(later)
 }
 
-/// The warnings, if there are any. Otherwise each judged metric is within 2% or twice its margin.
+/// The warnings, if there are any. Otherwise each figure is within 2% or twice its margin.
 #[track_caller]
 fn right_or_doubted(workload: &Workload, sizes: [u64; 2], policy: Policy) -> String {
     let [record, truth] =
         [Model::Calibrated, Model::Simulated].map(|model| evaluate(workload, model, sizes, policy));
     let doubts = workload.doubts(std::slice::from_ref(&record), &Setup::default());
-    for &metric in Metric::JUDGED {
+    let counts = [
+        Metric::Promotions,
+        Metric::Demotions,
+        Metric::NvmFills,
+        Metric::Slowdown,
+    ];
+    for &metric in Metric::JUDGED.iter().chain(&counts) {
         let (error, margin) = (
             truth.error(&record, metric).unwrap(),
             record.margin(metric).unwrap(),
@@ -143,4 +149,67 @@ fn the_check_finds_refined_at_its_worst_wherever_that_lies_in_a_sweep() {
             .concat()
             .contains("calibrated")
     );
+}
+
+#[test]
+fn the_order_in_which_faults_come_decides_the_fills_and_the_demotions() {
+    let policy = Policy::ClockDwf {
+        expiration: 8.into(),
+    };
+    let written = || (0..400).map(|page| (page, true));
+    let reads = || (0..40_000).map(|time| (400 + noise(time) % 1600, false));
+    let orders = [
+        (read(written().chain(reads()), 6000, 0), [0.0, 1400.0]),
+        (read(reads().chain(written()), 6000, 0), [400.0, 1000.0]),
+    ];
+    for (workload, expected) in orders {
+        let record = evaluate(&workload, Model::Calibrated, [600, 1400], policy);
+        assert!(record.miniature_share.unwrap() < 0.3);
+        let counts = [Metric::Demotions, Metric::NvmFills].map(|count| record.get(count).unwrap());
+        assert_eq!(counts, expected);
+    }
+}
+
+#[test]
+fn a_warmup_that_sends_pages_to_nvm_leaves_dram_free() {
+    let later = (0..40_000).map(|time| (noise(time) % 2000, time % 100 == 0));
+    let workload = read(after_a_scan(2000, later), 6000, 2000);
+    let policy = file("[fault]\nread = 'nvm'\n[promote]\nread_threshold = 'inf'");
+    let record = evaluate(&workload, Model::Calibrated, [600, 2000], policy);
+    assert!(record.get(Metric::Promotions).unwrap() > 300.0);
+    assert_eq!(record.get(Metric::Demotions), Some(0.0));
+}
+
+#[test]
+fn epochs_that_chase_a_few_hot_pages_are_within_their_margins() {
+    let stay = "[fault]\nread = 'dram-if-free'\nwrite = 'dram-if-free'\n[epoch]";
+    for shift in [331, 577, 1201] {
+        // The pages are ranked anew four times.
+        let ranked = zipf(80_000, 2000).zip(0..);
+        let ranked = ranked
+            .map(|((rank, is_write), time)| ((rank + time / 20_000 * shift) % 2000, is_write));
+        let workload = read(after_a_scan(2000, ranked), 6000, 0);
+        for epoch in ["every = 10_000\nlimit = 1", "every = 10_000", "every = 500"] {
+            let policy = file(&format!("{stay}\n{epoch}"));
+            let [record, truth] = [Model::Calibrated, Model::Simulated]
+                .map(|model| evaluate(&workload, model, [200, 1800], policy));
+            let error = record.error(&truth, Metric::Slowdown).unwrap();
+            let margin = record.margin(Metric::Slowdown).unwrap();
+            assert!(
+                error.abs() <= 2.0 * margin,
+                "{shift}, {epoch}: {error} ± {margin}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_miniature_of_most_of_the_pages_is_within_its_margins() {
+    let workload = read(drifting(60_000, 2000), 18_000, 0);
+    for (dram, threshold) in [(200, 1), (600, 2), (600, 4), (1000, 2)] {
+        let (sizes, policy) = ([dram, 2000 - dram], Policy::two_lru(threshold));
+        let share = evaluate(&workload, Model::Calibrated, sizes, policy).miniature_share;
+        assert!((0.6..0.9).contains(&share.unwrap()), "{share:?}");
+        assert_eq!(right_or_doubted(&workload, sizes, policy), "");
+    }
 }
