@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack, cast, overload
 
 from . import _html, _native
 from ._call import Encoded, call, wait
@@ -26,7 +26,8 @@ FLAG = re.compile(r"exact_root|bound_is_exact")
 WHOLE = re.compile(r"(dram|nvm)_pages|accesses|cold_misses|(write_)?threshold|expiration")
 REAL = re.compile(
     "|".join(_native.metrics())
-    + r"|markov_mig|endurance|wear_levelling|.*(_error|_margin|_percent|_share|slowdown|seconds)"
+    + r"|markov_(mig|before|in_nvm)|endurance|wear_levelling|overlap|move_gb_per_s"
+    + r"|.*(_error|_margin|_percent|_share|_ns|slowdown|seconds)"
 )
 FORMATS = ("text", "csv", "json", "latex")
 MOST_LINES = 60
@@ -195,14 +196,56 @@ class Record(Rows, Mapping[str, Any]):
 
 
 class Report(Table):
-    """A record for each size of DRAM. A notebook shows them with the verdict and the figure."""
+    """A record for each size and policy. A notebook shows them with the verdict and the figure."""
 
     _PARTS = (*Table._PARTS, "summary")
 
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return dict(json.loads(self._part("summary")))
+
+    @property
+    def verdict(self) -> dict[str, str]:
+        """The three questions, each with its answer in words."""
+        return dict(self._summary["verdict"])
+
+    @property
+    def metric(self) -> str:
+        """The field that it sized by: `run_slowdown` if the run time is known, else `slowdown`."""
+        return str(self._finding("metric"))
+
+    @property
+    def dram_pages(self) -> int | None:
+        """The least DRAM that keeps the limit, margin included. None if no size tried does."""
+        return cast("int | None", self._finding("dram_pages"))
+
+    @property
+    def footprint_share(self) -> float | None:
+        """The same as a share of the footprint."""
+        return cast("float | None", self._finding("footprint_share"))
+
+    @property
+    def policy(self) -> str | None:
+        """The policy that keeps the limit there, which may be `first-touch`."""
+        return cast("str | None", self._finding("policy"))
+
+    @property
+    def migration_pays(self) -> bool | None:
+        """Whether migration beats first touch at some size. None if that is not clear."""
+        return cast("bool | None", self._finding("migration_pays"))
+
+    @property
+    def break_even_move_ns(self) -> float | None:
+        """The break-even cost of a move with that DRAM, or else the greatest at any size."""
+        return cast("float | None", self._finding("break_even_move_ns"))
+
+    def _finding(self, name: str) -> object:
+        return self._summary["findings"][name]
+
     def _repr_html_(self) -> str:
-        shown = json.loads(self._part("summary"))
+        shown = self._summary
         return _html.block(
-            _html.paragraphs([*shown["premises"], shown["caption"] + ":"]),
+            _html.paragraphs([*shown["premises"], shown["scope"], shown["caption"] + ":"]),
             _html.table(shown["head"], list(zip(*shown["columns"], strict=True))),
             *(_html.answer(*pair) for pair in shown["verdict"]),
             self.figure.to_svg(),

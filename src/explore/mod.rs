@@ -17,7 +17,7 @@ mod validate;
 pub use closed_form::*;
 pub use plots::*;
 pub use range::{Steppable, parse_interval, parse_list, parse_values};
-pub use report::{Report, ReportRow};
+pub use report::{Findings, Report, ReportRow};
 pub use space::{Baseline, Space};
 pub use sweep::{Point, sweep};
 pub use tune::{Aim, Bound, Pick, Picks, Search, Summary};

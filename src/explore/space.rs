@@ -42,6 +42,8 @@ pub struct Space {
     pub max_configurations: u64,
     /// What a [relative](Field::relative) field is relative to.
     pub relative_to: Option<Baseline>,
+    /// The keys whose values multiply each of the named devices, with the last changing fastest.
+    pub(crate) device_axes: Vec<(&'static str, Vec<f64>)>,
     /// The scheme of each [`PolicyKind::File`] among the policies.
     files: Vec<Scheme>,
     settings: Vec<(String, Vec<f64>)>,
@@ -100,6 +102,7 @@ impl Space {
             models: vec![Model::Refined],
             max_configurations: 10_000_000,
             relative_to: None,
+            device_axes: Vec::new(),
             files: Vec::new(),
             settings: Vec::new(),
             defined: Vec::new(),
@@ -118,6 +121,27 @@ impl Space {
         self.policies = schemes.iter().map(|scheme| scheme.kind()).collect();
         self.files = schemes.to_vec();
         self.files.retain(|file| file.kind() == PolicyKind::File);
+    }
+
+    /// Replaces each of the devices by one for every combination of these keys' values.
+    pub(crate) fn sweep_devices(&mut self, axes: Vec<(&'static str, Vec<f64>)>) -> Result<()> {
+        for (key, values) in &axes {
+            let count = (self.devices.len() as u64).saturating_mul(values.len() as u64);
+            self.check_count(count)?;
+            for (name, mut devices) in std::mem::take(&mut self.devices) {
+                for &value in values {
+                    devices.set(key, value)?;
+                    self.devices.push((name.clone(), devices.clone()));
+                }
+            }
+        }
+        self.device_axes = axes;
+        Ok(())
+    }
+
+    /// How many devices each of the named ones has become.
+    pub(crate) fn device_variants(&self) -> usize {
+        self.device_axes.iter().map(|axis| axis.1.len()).product()
     }
 
     /// The parameter of this name, in the first policy that has one.
@@ -223,14 +247,8 @@ impl Space {
         if settings.len() < self.policies.len() {
             return Err(Error::request("give a policy file to `Space::set_schemes`"));
         }
-        for (at, Settings { scheme, axes }) in settings.iter().enumerate() {
-            let is_namesake =
-                |g: &Settings| g.scheme != *scheme && g.scheme.name() == scheme.name();
-            if settings[..at].iter().any(is_namesake) {
-                return Err(Error::request(format!(
-                    "two policies are named {scheme}; give each file a `name` of its own"
-                )));
-            }
+        self.check_names()?;
+        for Settings { scheme, axes } in &settings {
             for (parameter, values) in axes {
                 if values.is_empty() {
                     let (policy, needed) = (Opt("policy"), Opt(parameter.name()));
@@ -250,6 +268,20 @@ impl Space {
             ));
         }
         self.check_count(self.configurations())
+    }
+
+    /// Fails if two policies could not be told apart.
+    pub(crate) fn check_names(&self) -> Result<()> {
+        let schemes = self.schemes();
+        for (at, scheme) in schemes.iter().enumerate() {
+            let is_namesake = |other: &Scheme| other != scheme && other.name() == scheme.name();
+            if schemes[..at].iter().any(is_namesake) {
+                return Err(Error::request(format!(
+                    "two policies are named {scheme}; give each file a `name` of its own"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Fails if that many configurations are too many.

@@ -192,6 +192,22 @@ impl Devices {
         Self::default().fields().map(|field| field.0).into_iter()
     }
 
+    /// One of those keys for people, with the unit.
+    pub(crate) fn label(key: &'static str) -> &'static str {
+        match key {
+            "dram_read_ns" => "DRAM read (ns)",
+            "dram_write_ns" => "DRAM write (ns)",
+            "nvm_read_ns" => "NVM read (ns)",
+            "nvm_write_ns" => "NVM write (ns)",
+            "disk_ns" => "miss (ns)",
+            "endurance" => "endurance (writes)",
+            "wear_levelling" => "wear levelling",
+            "move_ns" => "move (ns)",
+            "move_gb_per_s" => "copy (GB/s)",
+            _ => key,
+        }
+    }
+
     /// The value of one of those keys, if it is set.
     pub(crate) fn get(&self, key: &str) -> Option<f64> {
         self.clone().get_mut(key).copied()

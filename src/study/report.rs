@@ -1,7 +1,8 @@
-//! From a workload to a verdict: the policy at its best, beside the yardsticks.
+//! From a workload to a verdict: each policy at its best, beside the yardsticks.
 
 use std::io::Write;
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use super::declare::request;
 use super::inputs::{Inputs, Source, paths};
@@ -13,11 +14,11 @@ use super::records::warn_of_doubts;
 use super::run::{Study, run};
 use crate::base::number;
 use crate::base::option::Opt;
-use crate::explore::report::{Question, Settings};
+use crate::explore::report::{Evaluator, Question, Settings};
 use crate::explore::{Report, Space};
 use crate::export::TableFormat;
 use crate::memory::{Devices, Model, Scheme};
-use crate::model::Workload;
+use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 
 request! {
@@ -26,23 +27,32 @@ request! {
         /// A saved profile, a trace in one or more files, or - for standard input
         #[option(value = "INPUT", positional, required)]
         inputs: Vec<Source>,
-        /// Latencies and the cost of a move: paper (default), cxl, or a TOML file
+        /// Latencies and the cost of a move: paper (default), cxl, cxl-linux, or a TOML file
         #[option(value = "NAME|FILE", common)]
         devices: Option<Choice<Devices>>,
         /// Keys of the devices, as in nvm_read_ns=400,move_ns=2000
         #[option(value = "KEY=VALUE", common)]
         set: Vec<(String, f64)>,
+        /// The program's own CPU time over the counted accesses, such as 10.7s or 170ms, to size by
+        /// the program's slowdown [default: that of a timed profile]
+        #[option(value = "TIME", common)]
+        run_time: Option<Duration>,
+        /// The same, as accesses per second
+        #[option(value = "RATE", excludes = "run_time")]
+        access_rate: Option<f64>,
         /// The slowdown to keep under: 10% (default), or as a factor, 1.1
         #[option(value = "LIMIT", common)]
         max_slowdown: Option<String>,
-        /// The sizes, as a list or range of pages, bytes or shares [default: 2% to 90%]
+        /// The sizes, as a list or range of pages, bytes or shares [default: 2% to 90%, and the
+        /// least that keep the limit]
         #[option(value = "SIZES", common)]
         dram: Option<String>,
-        /// two-lru (default), probabilistic, clock-dwf, random, or a file, whose parameters are
-        /// searched unless they are given
+        /// two-lru (default), probabilistic, clock-dwf, random, or a file; or several, as a,b.
+        /// Their parameters are searched unless they are given
         #[option(value = "NAME|FILE", common)]
         policy: Option<Choice<Scheme>>,
         /// Keeps the search for a file's parameter to these values; may be repeated
+        #[option(value = "VALUES")]
         parameters: Parameters,
         /// What answers for the policy: calibrated (default), simulated or refined
         model: Option<Model>,
@@ -87,7 +97,7 @@ pub fn report(request: &ReportRequest, observer: &dyn Observer) -> Result<Answer
         let memory = MemoryOptions {
             dram: request.dram.clone().or(Some("1".into())),
             nvm: Some("rest".into()),
-            policy: Vec::from_iter(request.policy.clone()),
+            policy: request.policy.iter().flat_map(Choice::listed).collect(),
             parameters: request.parameters.clone(),
             model: vec![request.model.unwrap_or(Model::Calibrated)],
             ..MemoryOptions::default()
@@ -95,47 +105,62 @@ pub fn report(request: &ReportRequest, observer: &dyn Observer) -> Result<Answer
         let assumed = SetupOptions {
             devices: Vec::from_iter(request.devices.clone()),
             set: request.set.clone(),
+            run_time: request.run_time,
+            access_rate: request.access_rate,
             seed: request.seed,
             ..SetupOptions::default()
         };
         let mut space = memory.space()?;
         let setup = assumed.setup(study, &mut space)?;
+        check(&space, &setup)?;
         let files = [paths(&request.inputs), assumed.files(&memory)].concat();
         request.plot.guard(study, &files, None)?;
         let sizes = request.dram.as_ref().map(|_| space.dram.clone());
         let workload = read(study, request, &space)?;
 
-        let scheme = space.schemes()[0];
-        let settings = Settings::new(scheme, workload.profile().accesses(), |parameter| {
-            let is_given = request.parameters.has(parameter.name());
-            is_given.then(|| space.values(scheme, parameter))
-        });
+        let settings = |scheme| {
+            Settings::new(scheme, workload.profile().accesses(), |parameter| {
+                let is_given = request.parameters.has(parameter.name());
+                is_given.then(|| space.values(scheme, parameter))
+            })
+        };
         let name = request.devices.as_ref().and_then(Choice::path);
         let task = Mutex::new(study.task("searching", None));
         let question = Question {
-            workload: &workload,
-            model: able_model(study, &workload, space.models[0]),
-            setup: &setup,
-            devices: name.map(|name| name.display().to_string()),
-            settings,
+            evaluator: Evaluator {
+                workload: &workload,
+                model: able_model(study, &workload, space.models[0]),
+                setup: &setup,
+                step: &|| task.lock().unwrap_or_else(PoisonError::into_inner).step(),
+            },
+            settings: space.schemes().into_iter().map(settings).collect(),
             max_slowdown,
-            step: &|| task.lock().unwrap_or_else(PoisonError::into_inner).step(),
+            devices: name.map(|name| name.display().to_string()),
+            run_time_option: study.spelling().of("run_time"),
         };
         let report = question.answer(sizes.as_deref())?;
         drop(task);
 
         let records = Vec::from_iter(report.rows().iter().map(|row| row.best.clone()));
         warn_of_doubts(study, &workload, &records, &setup);
+        if report.is_bound_rough {
+            study.warn(format_args!(
+                "{}: the miniature has too few pages for bound_slowdown, which may be far off; keep \
+                 more of the trace with {}",
+                workload.name(),
+                Opt("miniature")
+            ));
+        }
         if request.devices.is_none() && request.set.is_empty() {
             study.note(format_args!(
                 "the default devices make a move as slow as copying its page line by line; for a \
-                 server of today, try {} cxl",
+                 server of today, try {} cxl-linux",
                 Opt("devices")
             ));
         }
         let format = request.table.format();
         if format != TableFormat::Text {
-            study.note(&report.premises()[1]);
+            (report.premises().iter().chain([&report.scope()])).for_each(|line| study.note(line));
             for (question, answer) in report.verdict() {
                 study.note(format_args!("{question} {answer}"));
             }
@@ -143,6 +168,16 @@ pub fn report(request: &ReportRequest, observer: &dyn Observer) -> Result<Answer
         request.plot.save(study, || report.figure())?;
         Ok(Reported { report, format })
     })
+}
+
+/// Refuses what no report can be made of.
+fn check(space: &Space, setup: &Setup) -> Result<()> {
+    if setup.devices.dram_read_ns == 0.0 || setup.devices.dram_write_ns == 0.0 {
+        return Err(Error::request(
+            "a report measures against the time in DRAM; give dram_read_ns and dram_write_ns above 0",
+        ));
+    }
+    space.check_names()
 }
 
 /// A limit such as `10%` or `1.1`, as a factor.

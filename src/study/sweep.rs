@@ -25,7 +25,7 @@ request! {
         /// Read the inputs as one trace
         join: bool,
         /// The field to draw and to add to the table [default: hit_ratio if only sizes are swept,
-        /// else nvm_total_writes]
+        /// slowdown if a key of the devices is, else nvm_total_writes]
         #[option(value = "FIELD")]
         metric: Option<String>,
         /// calibrated: give each result its 95% margin, which takes longer
@@ -125,7 +125,7 @@ impl<'a> Plan<'a> {
     /// It comes with a sweep that has no rows yet.
     fn new(study: &'a Study, request: &'a SweepRequest) -> Result<(Self, Sweep)> {
         let mut space = request.memory.space()?;
-        let mut setup = request.setup.setup(study, &mut space)?;
+        let mut setup = request.setup.setup_of_sweep(study, &mut space)?;
         space.check()?;
         let field = request
             .metric

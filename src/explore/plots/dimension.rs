@@ -5,7 +5,9 @@ use foldhash::HashMap;
 use crate::explore::{Point, Space};
 use crate::export::plot::{Axis, short_names};
 use crate::export::significant;
-use crate::memory::{Field, Model, Parameter, PolicyKind, Record, Scheme, Size};
+use crate::memory::{
+    Devices, Field, Model, Parameter, PolicyKind, Record, Scheme, Size, split_unit,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Varied {
@@ -14,7 +16,9 @@ pub enum Varied {
     Dram,
     Nvm,
     Parameter(Field),
-    Devices,
+    DeviceKey(&'static str),
+    /// The named devices, each of which has so many variants.
+    Devices(usize),
     Model,
 }
 
@@ -42,6 +46,17 @@ struct Value {
     /// Its name on an axis.
     tick: String,
     phrase: String,
+}
+
+impl Value {
+    fn number(number: f64, phrase: String) -> Self {
+        Self {
+            key: number.to_string(),
+            number: Some(number),
+            tick: number_name(number),
+            phrase,
+        }
+    }
 }
 
 fn number_name(value: f64) -> String {
@@ -219,12 +234,7 @@ impl Dimension {
         for &scheme in &schemes {
             for (parameter, values) in space.axes(scheme).into_iter().filter(|a| a.1.len() > 1) {
                 let field = Field::from(parameter);
-                let value = |&number: &f64| Value {
-                    key: number.to_string(),
-                    number: Some(number),
-                    tick: number_name(number),
-                    phrase: setting(field, number),
-                };
+                let value = |&number: &f64| Value::number(number, setting(field, number));
                 let varied = Varied::Parameter(field);
                 match all.iter_mut().find(|other| other.varied == varied) {
                     Some(shared) => shared.schemes.push(scheme),
@@ -239,12 +249,21 @@ impl Dimension {
                 }
             }
         }
-        let devices: Vec<&String> = space.devices.iter().map(|named| &named.0).collect();
+        for (key, values) in &space.device_axes {
+            let label = Devices::label(key);
+            let (quantity, unit) = split_unit(label);
+            let unit = unit.map_or(String::new(), |unit| format!(" {unit}"));
+            let value = |&x: &f64| Value::number(x, format!("{quantity} {}{unit}", number_name(x)));
+            let values = (label.into(), values.iter().map(value).collect());
+            all.push(Self::new(Varied::DeviceKey(key), &schemes, values));
+        }
+        let variants = space.device_variants();
+        let devices = Vec::from_iter(space.devices.iter().step_by(variants).map(|named| &named.0));
         let models = space
             .models
             .iter()
             .map(|&m| (m.to_string(), model_phrase(m)));
-        all.push(unlabelled(Varied::Devices, files(&devices)));
+        all.push(unlabelled(Varied::Devices(variants), files(&devices)));
         all.push(unlabelled(Varied::Model, names(models)));
         all
     }
@@ -256,8 +275,8 @@ impl Dimension {
     /// Whether a line can run along it.
     pub fn is_swept_quantity(&self) -> bool {
         let is_quantity = match self.varied {
-            Varied::Dram | Varied::Nvm | Varied::Parameter(_) => true,
-            Varied::Trace | Varied::Policy | Varied::Devices | Varied::Model => false,
+            Varied::Dram | Varied::Nvm | Varied::Parameter(_) | Varied::DeviceKey(_) => true,
+            Varied::Trace | Varied::Policy | Varied::Devices(_) | Varied::Model => false,
         };
         is_quantity && self.len() > 1
     }
@@ -272,7 +291,8 @@ impl Dimension {
             Varied::Dram => point.sizes.dram.to_string(),
             Varied::Nvm => point.sizes.nvm.to_string(),
             Varied::Parameter(field) => record.memory.policy.get(field.name())?.to_string(),
-            Varied::Devices => point.devices.to_string(),
+            Varied::DeviceKey(key) => record.devices.get(key)?.to_string(),
+            Varied::Devices(variants) => (point.devices / variants).to_string(),
             Varied::Model => model.to_string(),
         };
         self.numbers.get(&key).copied()

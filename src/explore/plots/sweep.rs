@@ -44,8 +44,10 @@ fn title(dimensions: &[Dimension], shape: &Shape, space: &Space) -> String {
     for (at, dimension) in dimensions.iter().enumerate() {
         let only = dimension.phrases.first().filter(|_| dimension.len() == 1);
         match dimension.varied {
-            Varied::Trace | Varied::Devices | Varied::Model => subject.extend(only.cloned()),
-            Varied::Dram | Varied::Nvm | Varied::Parameter(_) => settings.extend(only.cloned()),
+            Varied::Trace | Varied::Devices(_) | Varied::Model => subject.extend(only.cloned()),
+            Varied::Dram | Varied::Nvm | Varied::Parameter(_) | Varied::DeviceKey(_) => {
+                settings.extend(only.cloned())
+            }
             // A legend gives a policy's settings, but an axis has no room for them.
             Varied::Policy if only.is_some() || matches!(shape, Shape::Bars(by) if *by == at) => {
                 subject.extend(only.map(|_| dimension.schemes[0].to_string()));
@@ -65,7 +67,8 @@ fn title(dimensions: &[Dimension], shape: &Shape, space: &Space) -> String {
 
 impl SweepPlot {
     /// Fails if the sweep cannot be drawn. `field` defaults to the hit ratio if only sizes are
-    /// swept and their total changes, and otherwise to total NVM writes.
+    /// swept and their total changes, to the slowdown if a key of the devices is swept, and
+    /// otherwise to total NVM writes.
     pub fn of(traces: &[&str], space: &Space, field: Option<Field>) -> Result<Self> {
         if space.configurations() > MOST_POINTS {
             return Err(Error::too_large(format!(
@@ -78,6 +81,7 @@ impl SweepPlot {
         let swept = dimensions.iter().filter(|d| d.is_swept_quantity());
         let swept: Vec<Varied> = swept.map(|dimension| dimension.varied).collect();
         let default = match (&swept[..], &space.nvm[..]) {
+            _ if !space.device_axes.is_empty() => Metric::Slowdown,
             ([Varied::Dram], [nvm]) if nvm.total().is_some() => Metric::NvmTotalWrites,
             ([.., Varied::Dram | Varied::Nvm], _) => Metric::HitRatio,
             _ => Metric::NvmTotalWrites,

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::rows::{Report, ReportRow};
-use super::verdict::{rounded_percent, size_in_units};
+use super::verdict::{rounded_percent, setting, size_in_units};
 use crate::Result;
-use crate::base::digits::percent;
+use crate::base::digits::{percent, to_digits};
 use crate::base::escape::one_line;
 use crate::base::typeset;
 use crate::export::{
@@ -19,7 +19,7 @@ const WIDTH: usize = 100;
 type Value = fn(&ReportRow) -> Option<f64>;
 
 const RESULTS: [(&str, Value); 7] = [
-    ("slowdown", |row| Some(row.slowdown())),
+    ("slowdown", |row| row.best.get(Metric::Slowdown)),
     ("slowdown_margin", |row| row.best.margin(Metric::Slowdown)),
     ("nvm_total_writes", |row| {
         row.best.get(Metric::NvmTotalWrites)
@@ -32,11 +32,37 @@ const RESULTS: [(&str, Value); 7] = [
     ("bound_slowdown", |row| row.bound_slowdown),
 ];
 
+/// These go last, and a policy's parameter may take the name of one.
+const LATER_RESULTS: [(&str, Value); 8] = [
+    ("run_slowdown", |row| row.best.get(Metric::RunSlowdown)),
+    ("run_slowdown_margin", |row| {
+        row.best.margin(Metric::RunSlowdown)
+    }),
+    ("first_touch_run_slowdown", |row| {
+        row.first_touch_run_slowdown
+    }),
+    ("best_static_run_slowdown", |row| {
+        row.best_static_run_slowdown
+    }),
+    ("bound_run_slowdown", |row| row.bound_run_slowdown),
+    ("lifetime_years", |row| {
+        row.best
+            .get(Metric::LifetimeYears)
+            .filter(|x| x.is_finite())
+    }),
+    ("break_even_move_ns", |row| row.break_even_move_ns),
+    ("sample_share", |row| Some(row.best.sample_share)),
+];
+
 fn wrapped(text: &str, indent: &str) -> String {
     let text = one_line(text);
     let words = Vec::from_iter(text.split(' '));
     let lines = typeset::wrapped(&words, |line| indent.len() + line.len() <= WIDTH);
     format!("{indent}{}", lines.join(&format!("\n{indent}")))
+}
+
+fn policy_name(row: &ReportRow) -> &'static str {
+    row.best.memory.policy.scheme().name()
 }
 
 fn write_columns(
@@ -66,7 +92,7 @@ impl Report {
                 "bound_is_exact",
                 self.cells(|row| is_exact(row).map_or(Cell::Null, Cell::Flag)),
             ),
-            ("policy", self.cells(|_| self.scheme.name())),
+            ("policy", self.cells(policy_name)),
         ]);
         let settings = self.parameters.iter().map(|parameter| {
             let name = parameter.name();
@@ -79,6 +105,11 @@ impl Report {
         });
         let mut fields = Vec::from_iter(sizes.into_iter().map(named).chain(settings));
         fields.extend(results.into_iter().map(named));
+        for (name, value) in LATER_RESULTS {
+            if fields.iter().all(|field| field.0 != name) {
+                fields.push((name.to_owned(), self.cells(value)));
+            }
+        }
         fields
     }
 
@@ -90,49 +121,73 @@ impl Report {
         }
     }
 
-    /// The columns for people, less those that are unknown. Margins of 0 throughout are left out.
-    fn columns(&self) -> Vec<PaperColumn> {
-        let column = |heading: &str, rounding, cells, metric: Option<Metric>| {
-            let mut margins = Vec::from_iter(self.rows.iter().map(|row| row.best.margin(metric?)));
-            if margins.iter().flatten().all(|margin| *margin == 0.0) {
-                margins.clear();
-            }
-            let heading = heading.to_owned();
-            PaperColumn {
-                heading,
-                rounding,
-                cells,
-                margins,
-            }
-        };
-        let setting = |heading: &str, value: &dyn Fn(&ReportRow) -> Option<f64>| {
-            column(heading, Rounding::Exact, self.cells(value), None)
-        };
-        let slowdown = |heading: &str, value: Value, metric| {
-            let cells = self.cells(|row| value(row).map_or(Cell::Null, |x| Cell::Fixed(x, 3)));
-            column(heading, Rounding::Exact, cells, metric)
-        };
-        let dram = |row: &ReportRow| size_in_units(row, row.best.memory.dram_pages);
-        let mut columns = vec![
-            setting("DRAM (%)", &|row| Some(rounded_percent(row))),
-            setting(dram(&self.rows[0]).1, &|row| Some(dram(row).0)),
-            slowdown("first touch", |row| row.first_touch_slowdown, None),
-            slowdown("best static", |row| row.best_static_slowdown, None),
-            slowdown(self.bound_name(), |row| row.bound_slowdown, None),
-            slowdown(self.scheme.name(), RESULTS[0].1, Some(Metric::Slowdown)),
-        ];
-        for name in self.parameters.iter().map(|parameter| parameter.name()) {
-            columns.push(setting(name, &|row| row.best.memory.policy.get(name)));
+    /// A column for people, with a metric's margins unless they are 0 throughout.
+    fn column(&self, heading: &str, cells: Vec<Cell>, margins: Option<Metric>) -> PaperColumn {
+        let margin = |row: &ReportRow| row.best.margin(margins?);
+        let mut margins = Vec::from_iter(self.rows.iter().map(margin));
+        if margins.iter().flatten().all(|margin| *margin == 0.0) {
+            margins.clear();
         }
-        let writes = Metric::NvmTotalWrites;
-        let cells = self.cells(|row| row.best.get(writes).map(f64::round));
-        columns.push(column(
-            "NVM writes (lines)",
-            Rounding::Significant,
+        PaperColumn {
+            heading: heading.to_owned(),
+            rounding: Rounding::Exact,
             cells,
-            Some(writes),
-        ));
-        columns.retain(|column| column.cells[0] != Cell::Null);
+            margins,
+        }
+    }
+
+    /// The size, the yardsticks, and then the policy's figures. What is unknown is left out.
+    fn columns(&self) -> Vec<PaperColumn> {
+        let slowdowns =
+            |value: Value| self.cells(|row| value(row).map_or(Cell::Null, |x| Cell::Fixed(x, 3)));
+        let dram = |row: &ReportRow| size_in_units(row, row.best.memory.dram_pages);
+        let of_size = [
+            ("DRAM (%)", self.cells(|row| Some(rounded_percent(row)))),
+            (dram(&self.rows[0]).1, self.cells(|row| Some(dram(row).0))),
+            ("first touch", slowdowns(ReportRow::first_touch)),
+            ("best static", slowdowns(ReportRow::best_static)),
+            (self.bound_name(), slowdowns(ReportRow::bound)),
+        ];
+        let known = of_size.into_iter().filter(|own| own.1[0] != Cell::Null);
+        let mut columns =
+            Vec::from_iter(known.map(|(heading, cells)| self.column(heading, cells, None)));
+
+        let (own, metric) = (
+            slowdowns(|row| Some(row.slowdown().value)),
+            Some(self.metric()),
+        );
+        // With one memory alone, a policy has no setting to speak of.
+        let policy =
+            |row: &ReportRow| (!row.best.memory.is_baseline()).then_some(row.best.memory.policy);
+        if let [only] = self.schemes[..] {
+            columns.push(self.column(only.name(), own, metric));
+            for name in self.parameters.iter().map(|parameter| parameter.name()) {
+                columns.push(self.column(name, self.cells(|row| policy(row)?.get(name)), None));
+            }
+        } else {
+            let settings =
+                self.cells(|row| policy(row).map_or(Cell::Null, |own| Cell::Text(setting(own))));
+            columns.extend([
+                self.column("policy", self.cells(policy_name), None),
+                self.column("slowdown", own, metric),
+                self.column("setting", settings, None),
+            ]);
+        }
+        if self.rows[0].first_touch.is_some() {
+            let cells = self.cells(|row| Some(to_digits(row.break_even_move_ns? / 1e3, 3)));
+            columns.push(self.column("break-even (µs)", cells, None));
+        }
+        let wear = if self.is_timed() {
+            let years = |row: &ReportRow| Some(to_digits(row.best.get(Metric::LifetimeYears)?, 2));
+            self.column("NVM life (years)", self.cells(years), None)
+        } else {
+            let writes = self.cells(|row| row.best.get(Metric::NvmTotalWrites).map(f64::round));
+            PaperColumn {
+                rounding: Rounding::Significant,
+                ..self.column("NVM writes (lines)", writes, Some(Metric::NvmTotalWrites))
+            }
+        };
+        columns.push(wear);
         columns
     }
 
@@ -149,11 +204,17 @@ impl Report {
 
     /// What the table shows, in a sentence.
     pub fn caption(&self) -> String {
-        let caption = "Slowdown of memory time (1 is all DRAM)".to_owned();
-        if self.parameters.is_empty() {
-            return caption;
+        let whose = if self.is_timed() {
+            "the program"
+        } else {
+            "memory time"
+        };
+        let caption = format!("Slowdown of {whose} (1 is all DRAM)");
+        match self.schemes[..] {
+            _ if self.parameters.is_empty() => caption,
+            [only] => format!("{caption}, with {only} at its best setting"),
+            _ => format!("{caption}, with each policy at its best setting"),
         }
-        format!("{caption}, with {} at its best setting", self.scheme)
     }
 
     /// Text has the premises, the table and the verdict. The other formats have a table alone.
@@ -162,24 +223,29 @@ impl Report {
             TableFormat::Csv | TableFormat::Json => write_columns(out, format, &self.fields()),
             TableFormat::Latex => {
                 let name = short_names(&[&self.name]).concat();
+                let several = self.schemes.len();
+                let sizes = (several..self.rows.len()).step_by(several);
                 let mut columns = self.columns();
                 // A column of a paper has no room for the size in bytes, or for each margin.
                 columns.remove(1);
                 let margins = columns.iter_mut().flat_map(|own| own.margins.drain(..));
                 let widest = margins.flatten().reduce(f64::max);
                 let margins = widest.map(|x| format!(" Margins are at most {}.", percent(x, 2)));
-                let [_, devices] = self.premises();
-                let notes = devices + &margins.unwrap_or_default();
+                let notes = self.premises().join(" ") + &margins.unwrap_or_default();
                 let table = PaperTable {
-                    caption: format!("{}, for {name}. {notes}", self.caption()),
+                    caption: format!(
+                        "{}. {}",
+                        self.caption(),
+                        notes.replacen(&self.name, &name, 1)
+                    ),
                     label: "tab:report".to_owned(),
                     columns,
-                    rules: Vec::new(),
+                    rules: sizes.filter(|_| several > 1).collect(),
                 };
                 table.write(out).map(drop)
             }
             TableFormat::Text => {
-                for line in self.premises() {
+                for line in self.premises().into_iter().chain([self.scope()]) {
                     writeln!(out, "{}", wrapped(&line, ""))?;
                 }
                 writeln!(out, "\n{}:", wrapped(&self.caption(), ""))?;

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::export::{Cell, significant};
-use crate::memory::{Coverage, Field, Metric, Model, Record, Role, Size, Tiers};
+use crate::memory::{Coverage, Devices, Field, Metric, Model, Record, Role, Size, Tiers};
 
 /// The metrics whose columns go after the user's own, in the order in which they were added.
 pub(super) const LATER: [Metric; 2] = [Metric::Slowdown, Metric::RunSlowdown];
@@ -132,6 +132,8 @@ const WORKINGS: [Column; 9] = [
 pub(super) enum Column {
     Detail(Detail),
     Field(Field),
+    /// A key of the devices.
+    Device(&'static str),
     /// Against the simulation.
     Error(Metric),
     Margin(Field),
@@ -176,7 +178,8 @@ impl Column {
         let later = LATER
             .into_iter()
             .flat_map(Self::of_later)
-            .chain(LATER_DETAILS);
+            .chain(LATER_DETAILS)
+            .chain(Devices::keys().map(Self::Device));
         let mut all = own.chain(margins).chain(Self::standard()).chain(later);
         match (
             all.find(|column| column.name() == name),
@@ -192,6 +195,7 @@ impl Column {
         match self {
             Self::Detail(detail) => detail.name.to_owned(),
             Self::Field(field) => field.name().to_owned(),
+            Self::Device(key) => (*key).to_owned(),
             Self::Error(metric) => format!("{metric}_error"),
             Self::Margin(field) => format!("{field}_margin"),
         }
@@ -203,6 +207,7 @@ impl Column {
         match *self {
             Self::Detail(detail) => detail.heading.to_owned(),
             Self::Field(field) => field.heading().to_owned(),
+            Self::Device(key) => Devices::label(key).to_owned(),
             Self::Error(metric) => format!("{} error", quantity(metric.into())),
             Self::Margin(field) => format!("{} margin", quantity(field)),
         }
@@ -213,6 +218,7 @@ impl Column {
         match self {
             Self::Detail(_) => [MODEL, POLICY, TRACE, DEVICES].contains(self),
             Self::Field(field) => matches!(field.role(), Role::Size | Role::Parameter),
+            Self::Device(_) => true,
             Self::Error(_) | Self::Margin(_) => false,
         }
     }
@@ -228,6 +234,7 @@ impl Column {
                     .filter(|x| x.is_finite() || field.role() == Role::Parameter)
                     .into()
             }
+            Self::Device(key) => row.record.devices.get(key).into(),
             Self::Error(metric) => {
                 share(row.truth.and_then(|truth| row.record.error(truth, metric)))
             }

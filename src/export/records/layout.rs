@@ -26,6 +26,8 @@ pub struct Layout {
     pub caption: Option<String>,
     /// Its label, in place of `tab:results`.
     pub label: Option<String>,
+    /// The keys of the devices that are swept.
+    pub(crate) device_keys: Vec<&'static str>,
     chosen: Vec<Column>,
 }
 
@@ -41,7 +43,7 @@ impl Layout {
     pub fn chosen_fields(&self) -> impl Iterator<Item = Field> {
         self.chosen.iter().filter_map(|column| match *column {
             Column::Field(field) | Column::Margin(field) => Some(field),
-            Column::Detail(_) | Column::Error(_) => None,
+            Column::Detail(_) | Column::Device(_) | Column::Error(_) => None,
         })
     }
 
@@ -127,7 +129,14 @@ impl Layout {
         });
         let labels = [TRACE, DEVICES, MODEL, POLICY].into_iter();
         let labels = labels.filter(|column| column.cell(first) != Cell::Null);
-        labels.chain(fields.map(Column::Field)).collect()
+        labels
+            .chain(fields.map(Column::Field))
+            .chain(self.device_columns())
+            .collect()
+    }
+
+    fn device_columns(&self) -> impl Iterator<Item = Column> {
+        self.device_keys.iter().copied().map(Column::Device)
     }
 
     /// The metrics, and then the other fields that it knows of.
@@ -168,6 +177,7 @@ impl Layout {
             self.chosen.clone(),
             of_later.flatten().collect(),
             LATER_DETAILS.into(),
+            self.device_columns().collect(),
         ];
         distinct(parts.into_iter().flatten())
     }
@@ -201,7 +211,7 @@ impl Layout {
         };
         let scaled = |column| match column {
             Column::Field(field) => Column::Field(self.scaled_for(field, first)),
-            Column::Detail(_) | Column::Error(_) | Column::Margin(_) => column,
+            Column::Detail(_) | Column::Device(_) | Column::Error(_) | Column::Margin(_) => column,
         };
         distinct(columns.into_iter().map(scaled))
     }

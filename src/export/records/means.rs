@@ -32,7 +32,8 @@ impl Means {
         let (Some(_), Some(sizes)) = (labels.trace, labels.sizes) else {
             return;
         };
-        let (model, policy, devices) = (record.model, record.memory.policy, labels.devices);
+        let (model, policy) = (record.model, record.memory.policy);
+        let devices = (labels.devices, &record.devices);
         let key = format!("{model} {} {} {policy} {devices:?}", sizes.dram, sizes.nvm);
         let place = *self.places.entry(key).or_insert(self.groups.len());
         if place == self.groups.len() {

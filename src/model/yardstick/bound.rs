@@ -10,6 +10,8 @@
 //!
 //! So the search for rents can only loosen the bound by stopping early, and never break it.
 
+use rayon::prelude::*;
+
 use super::fixed::priced;
 use crate::memory::{Devices, ReadWrite, Tiers};
 use crate::profile::Profile;
@@ -23,6 +25,13 @@ const STEPS: usize = 32;
 const FIRST_STEP: f64 = 1.5;
 const MEMORY: [f64; 2] = [0.5, 0.8];
 
+/// Keeps a step finite where a window's plans take just its frames.
+const LEAST_SLOPE: f64 = 1e-4;
+/// With fewer frames in either memory, or fewer pages in all, the few that the miniature happened
+/// to keep decide the estimate.
+const FEWEST_FRAMES: f64 = 4.0;
+const FEWEST_PAGES: u64 = 100;
+
 /// What a page gains by being in DRAM throughout a window.
 #[derive(Clone, Copy)]
 struct Gain {
@@ -33,7 +42,8 @@ struct Gain {
 /// The bound for one workload and its devices, at any size of DRAM.
 pub(crate) struct Bound<'a> {
     profile: &'a Profile,
-    devices: &'a Devices,
+    /// What DRAM saves on each kind of access.
+    savings_ns: ReadWrite<f64>,
     miniature: &'a Miniature,
     move_into: Tiers<f64>,
     /// For each page of the miniature, the windows that it visits. It enters the first for free.
@@ -44,8 +54,8 @@ pub(crate) struct Bound<'a> {
 }
 
 /// A kind of access that NVM serves faster gains nothing, and is priced as if NVM served it.
-fn gain_ns(accesses: ReadWrite<u64>, devices: &Devices) -> f64 {
-    priced(accesses, devices.savings_ns().map(|ns| ns.max(0.0)))
+fn gain_ns(accesses: ReadWrite<u64>, savings_ns: ReadWrite<f64>) -> f64 {
+    priced(accesses, savings_ns.map(|ns| ns.max(0.0)))
 }
 
 fn greatest_first(gains: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -60,7 +70,7 @@ fn beyond(gains: &[f64], frames: f64) -> f64 {
     rest.iter().sum::<f64>() - rest.first().map_or(0.0, |gain| frames.fract() * gain)
 }
 
-fn gains_by_window(miniature: &Miniature, devices: &Devices) -> Vec<Vec<Gain>> {
+fn gains_by_window(miniature: &Miniature, savings_ns: ReadWrite<f64>) -> Vec<Vec<Gain>> {
     let mut pages = vec![Vec::<Gain>::new(); miniature.pages() as usize];
     let counted = miniature.len() - miniature.warmup;
     for (at, visit) in miniature.visits.iter().enumerate() {
@@ -70,7 +80,7 @@ fn gains_by_window(miniature: &Miniature, devices: &Devices) -> Vec<Vec<Gain>> {
         // A warm-up counts for nothing, and may leave its pages anywhere.
         let (window, ns) = at.checked_sub(miniature.warmup).map_or((0, 0.0), |at| {
             let window = at as u64 * WINDOWS as u64 / counted as u64;
-            (window as usize, gain_ns(accesses, devices))
+            (window as usize, gain_ns(accesses, savings_ns))
         });
         match gains.last_mut() {
             Some(last) if last.window == window => last.ns += ns,
@@ -81,18 +91,20 @@ fn gains_by_window(miniature: &Miniature, devices: &Devices) -> Vec<Vec<Gain>> {
 }
 
 impl<'a> Bound<'a> {
-    /// It needs a miniature that covers all of the trace's time.
-    pub fn new(profile: &'a Profile, devices: &'a Devices) -> Option<Self> {
+    /// It needs a miniature that covers all of the trace's time. `exposure` is the share of each
+    /// latency that counts.
+    pub fn new(profile: &'a Profile, devices: &Devices, exposure: f64) -> Option<Self> {
         let miniature = (profile.miniature.as_ref()).filter(|m| !m.has_gaps() && m.pages() > 0)?;
-        let pages = gains_by_window(miniature, devices);
+        let savings_ns = devices.savings_ns().map(|ns| exposure * ns);
+        let pages = gains_by_window(miniature, savings_ns);
         let totals = profile.totals.as_ref();
         Some(Self {
             profile,
-            devices,
+            savings_ns,
             miniature,
             move_into: devices.move_into_ns(profile.reading().page_size),
             sampled: greatest_first(pages.iter().map(|page| page.iter().map(|g| g.ns).sum())),
-            whole: totals.map(|all| greatest_first(all.iter().map(|n| gain_ns(n, devices)))),
+            whole: totals.map(|all| greatest_first(all.iter().map(|n| gain_ns(n, savings_ns)))),
             pages,
         })
     }
@@ -102,7 +114,29 @@ impl<'a> Bound<'a> {
         self.miniature.is_whole()
     }
 
-    pub fn slowdown(&self, dram_pages: u64) -> f64 {
+    /// Whether it is an estimate from too few pages to be trusted at this size.
+    pub fn is_rough(&self, dram_pages: u64) -> bool {
+        let smaller = dram_pages.min(self.profile.pages().saturating_sub(dram_pages));
+        let frames = smaller as f64 * self.miniature.share();
+        let is_small = frames < FEWEST_FRAMES || self.miniature.pages() < FEWEST_PAGES;
+        smaller > 0 && self.miniature.share() < 1.0 && is_small
+    }
+
+    /// For each of some rising sizes of DRAM, the least time that any placement adds to that of a
+    /// DRAM which holds everything.
+    pub fn added_ns(&self, dram_pages: &[u64]) -> Vec<f64> {
+        let mut added: Vec<f64> = dram_pages
+            .par_iter()
+            .map(|&pages| self.added_at(pages))
+            .collect();
+        // A smaller DRAM can do no better than a larger, so a bound for one holds for the other.
+        for at in (1..added.len()).rev() {
+            added[at - 1] = added[at - 1].max(added[at]);
+        }
+        added
+    }
+
+    fn added_at(&self, dram_pages: u64) -> f64 {
         let frames = dram_pages as f64 * self.miniature.share();
         let (lost, lost_in_place) = (self.least_loss(frames), beyond(&self.sampled, frames));
         // The best static placement is known on the trace and on the sample, which errs alike for both.
@@ -112,15 +146,8 @@ impl<'a> Bound<'a> {
             }
             _ => 1.0 / self.miniature.share(),
         };
-        let (devices, reuses) = (self.devices, self.profile.reuses());
-        let fastest = ReadWrite {
-            read: devices.dram_read_ns.min(devices.nvm_read_ns),
-            write: devices.dram_write_ns.min(devices.nvm_write_ns),
-        };
-        match devices.dram_ns(reuses) {
-            0.0 => 1.0,
-            in_dram => (priced(reuses, fastest) + scale * lost) / in_dram,
-        }
+        let where_nvm_is_faster = self.savings_ns.map(|ns| ns.min(0.0));
+        priced(self.profile.reuses(), where_nvm_is_faster) + scale * lost
     }
 
     /// A bound on the time that so few frames add. It raises the rent of each window in which the
@@ -148,7 +175,7 @@ impl<'a> Bound<'a> {
                 let (slope, square) = (&mut slopes[window], &mut squares[window]);
                 *slope = MEMORY[0] * *slope + (1.0 - MEMORY[0]) * excess;
                 *square = MEMORY[1] * *square + (1.0 - MEMORY[1]) * excess * excess;
-                let direction = *slope / (square.sqrt() + 1e-4);
+                let direction = *slope / (square.sqrt() + LEAST_SLOPE);
                 rents[window] *= libm::exp(FIRST_STEP * left * left * direction);
             }
         }

@@ -47,6 +47,11 @@ impl<T: FromMap> FromValue for Choice<T> {
     fn read(value: &Value) -> Result<Self> {
         match value.json().as_object() {
             Some(keys) => T::read(keys).map(Self::Given),
+            None if matches!(value, Value::List(all) if all.iter().any(|own| own.json().is_object())) => {
+                Err(Error::malformed(
+                    "here a list takes names and files; give keys for one alone",
+                ))
+            }
             None => PathBuf::read(value).map(Self::Named),
         }
     }
@@ -63,6 +68,15 @@ impl<T: FromMap> FromValue for Choice<T> {
 }
 
 impl Choice<Scheme> {
+    /// The policies of an option that holds one choice, whose name may be a list.
+    pub(in crate::study) fn listed(&self) -> Vec<Self> {
+        let names = self.path().and_then(|path| Self::split(&path.into()).ok());
+        let named = |name: &Value| Self::read(name).ok();
+        names.map_or(vec![self.clone()], |names| {
+            names.iter().filter_map(named).collect()
+        })
+    }
+
     /// The built-in policy of this name, or else the policy file at this path.
     pub(in crate::study) fn scheme(&self) -> Result<Scheme> {
         let path = match self {

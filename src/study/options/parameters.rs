@@ -16,14 +16,16 @@ impl Parameters {
         self.0.iter().any(|given| given.0 == name)
     }
 
-    fn option(&self, parameter: &'static Parameter) -> OptionInfo {
+    fn option(&self, parameter: &'static Parameter, is_searched: bool) -> OptionInfo {
         let owners = Scheme::built_in().filter(|scheme| scheme.parameters().contains(parameter));
         let owners: Vec<&str> = owners.map(Scheme::name).collect();
         let mut help = format!("{}: {}", owners.join(" and "), parameter.help());
         if parameter.kind().takes_infinity() {
             help += ", or inf";
         }
-        if let Some(default) = parameter.default() {
+        if is_searched && parameter.follows().is_none() {
+            help += " [default: searched]";
+        } else if let Some(default) = parameter.default() {
             help += &format!(" [default: {default}]");
         }
         let mut option = OptionInfo::new(parameter.name(), &help);
@@ -56,6 +58,8 @@ fn is_built_in(name: &str) -> bool {
 
 impl Field for Parameters {
     fn describe(&self, own: OptionInfo) -> Vec<OptionInfo> {
+        // A request that searches the parameters says so by naming the values that it keeps to.
+        let is_searched = own.value_name.is_some();
         let any = OptionInfo {
             key: PARAM,
             takes: Takes::Many,
@@ -63,7 +67,9 @@ impl Field for Parameters {
             is_given: self.0.iter().any(|given| !is_built_in(&given.0)),
             ..own
         };
-        let named = built_in().into_iter().map(|own| self.option(own));
+        let named = built_in()
+            .into_iter()
+            .map(|own| self.option(own, is_searched));
         named.chain([any]).collect()
     }
 

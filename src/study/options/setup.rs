@@ -20,10 +20,11 @@ use crate::{Error, Result};
 options! {
     /// What an evaluation assumes, besides the workload and the memory.
     pub struct SetupOptions {
-        /// Latencies and endurance: paper (default), cxl, cxl-linux, or a TOML file
+        /// paper (default), cxl, cxl-linux, or a TOML file of latencies
         #[option(value = "NAME|FILE", common)]
         devices: Vec<Choice<Devices>>,
-        /// Keys of the devices, as in nvm_write_ns=500,move_ns=1000
+        /// Keys of the devices, as in nvm_write_ns=500,move_ns=1000. In a sweep, each takes a list
+        /// or a range
         #[option(value = "KEY=VALUE")]
         set: Vec<(String, f64)>,
         /// The program's own CPU time over the counted accesses, such as 10.7s or 170ms, to give
@@ -85,6 +86,26 @@ impl SetupOptions {
 
     /// Gives the space its devices. The setup has the first of them.
     pub(in crate::study) fn setup(&self, study: &Study, space: &mut Space) -> Result<Setup> {
+        if let Some((key, _)) = self.keys()?.iter().find(|key| key.1.len() > 1) {
+            return Err(Error::request(format!(
+                "{key} is set twice; keep one, or use `tierform sweep`, which takes lists"
+            )));
+        }
+        self.setup_of_sweep(study, space)
+    }
+
+    /// The same, where a key with several values is an axis.
+    pub(in crate::study) fn setup_of_sweep(
+        &self,
+        study: &Study,
+        space: &mut Space,
+    ) -> Result<Setup> {
+        let (swept, fixed): (Vec<_>, Vec<_>) =
+            self.keys()?.into_iter().partition(|key| key.1.len() > 1);
+        let with_keys = |mut devices: Devices| {
+            let set = (fixed.iter()).try_for_each(|(key, values)| devices.set(key, values[0]));
+            set.map(|()| devices)
+        };
         let (has_markov, model) = (space.models.contains(&Model::Markov), Opt("model"));
         if self.hit.is_some() && !has_markov {
             return Err(Error::request(format!(
@@ -97,7 +118,7 @@ impl SetupOptions {
                 Choice::Named(path) => (path.display().to_string(), Devices::named_or_load(path)?),
                 Choice::Given(devices) => (format!("devices {}", at + 1), devices.clone()),
             };
-            Ok((name, self.with_keys(devices)?))
+            Ok((name, with_keys(devices)?))
         };
         space.devices = self
             .devices
@@ -105,10 +126,16 @@ impl SetupOptions {
             .enumerate()
             .map(named)
             .collect::<Result<_>>()?;
+        if space.devices.is_empty() && !swept.is_empty() {
+            space
+                .devices
+                .push(("paper".into(), with_keys(Devices::default())?));
+        }
+        space.sweep_devices(swept)?;
         let mut setup = Setup {
             devices: match space.devices.first() {
                 Some(named) => named.1.clone(),
-                None => self.with_keys(Devices::default())?,
+                None => with_keys(Devices::default())?,
             },
             access_rate: self.access_rate,
             run_time: self.run_time.map(|time| time.as_secs_f64()),
@@ -129,15 +156,17 @@ impl SetupOptions {
         Ok(setup)
     }
 
-    fn with_keys(&self, mut devices: Devices) -> Result<Devices> {
-        for (at, (key, value)) in self.set.iter().enumerate() {
-            if self.set[..at].iter().any(|earlier| earlier.0 == *key) {
-                return Err(Error::request(format!("{key} is set twice; keep one")));
+    /// Each key that is set, however it was spelled, with its values.
+    fn keys(&self) -> Result<Vec<(&'static str, Vec<f64>)>> {
+        let mut keys: Vec<(&str, Vec<f64>)> = Vec::new();
+        for &(ref key, value) in &self.set {
+            let checked = Devices::default().set(key, value).and(Devices::key(key));
+            let key = checked.map_err(|error| error.about(Opt("set")))?;
+            match keys.iter_mut().find(|known| known.0 == key) {
+                Some((_, values)) => values.push(value),
+                None => keys.push((key, vec![value])),
             }
-            devices
-                .set(key, *value)
-                .map_err(|error| error.about(Opt("set")))?;
         }
-        Ok(devices)
+        Ok(keys)
     }
 }

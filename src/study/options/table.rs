@@ -91,6 +91,7 @@ impl RecordOptions {
         let (mut layout, parameters) = (Layout::default(), space.parameter_fields());
         layout.own = space.own_fields();
         layout.shown = [&parameters, shown].concat();
+        layout.device_keys = space.device_axes.iter().map(|axis| axis.0).collect();
         layout.per_access = self.per_access;
         layout.relative_to = space.describe_baseline()?;
         layout.caption.clone_from(&self.caption);

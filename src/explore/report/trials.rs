@@ -1,0 +1,169 @@
+//! The settings of one policy that are tried at one size, and the choice among them.
+
+use super::rows::{NEGLIGIBLE, Slowdown};
+use super::search::Settings;
+use crate::Result;
+use crate::memory::{Landing, Mechanism, Memory, Metric, Model, Policy, Record};
+use crate::model::{Setup, Workload};
+
+/// What answers for a report.
+pub(crate) struct Evaluator<'a> {
+    pub workload: &'a Workload,
+    pub model: Model,
+    pub setup: &'a Setup,
+    /// Called before each evaluation.
+    pub step: &'a (dyn Fn() + Sync),
+}
+
+impl Evaluator<'_> {
+    /// One policy with so many pages of DRAM, and its margins.
+    pub(super) fn examine(&self, dram_pages: u64, policy: Policy) -> Result<Record> {
+        Ok(self.evaluate_all(dram_pages, &[policy], true)?.remove(0))
+    }
+
+    fn evaluate_all(&self, dram: u64, policies: &[Policy], margins: bool) -> Result<Vec<Record>> {
+        policies.iter().for_each(|_| (self.step)());
+        let footprint = self.workload.profile().pages();
+        // NVM holds what DRAM does not, or everything if faults can fill it while DRAM has room.
+        let memory = |&policy: &Policy| match policy.mechanism() {
+            Mechanism::Rules(rules)
+                if [rules.fault.read, rules.fault.write].contains(&Landing::Nvm) =>
+            {
+                Memory::new(dram, footprint, policy)
+            }
+            _ => Memory::new(dram, footprint.saturating_sub(dram), policy),
+        };
+        let setup = Setup {
+            margins,
+            ..self.setup.clone()
+        };
+        let memories = policies.iter().map(memory).collect::<Result<Vec<_>>>()?;
+        self.workload.evaluate_all(self.model, &memories, &setup)
+    }
+}
+
+/// A search at one size. It keeps what it has evaluated, as several questions are put to it.
+pub(super) struct Trials<'a> {
+    evaluator: &'a Evaluator<'a>,
+    settings: &'a Settings,
+    dram_pages: u64,
+    /// A setting that was found to keep the limit here, if the size was chosen for that.
+    start: Option<Policy>,
+    /// The setting with the least estimate.
+    pub fastest: Policy,
+    tried: Vec<Record>,
+    /// The few with margins, which take several times as long.
+    examined: Vec<Record>,
+}
+
+fn find(records: &[Record], policy: Policy) -> Option<&Record> {
+    records.iter().find(|own| own.memory.policy == policy)
+}
+
+/// The cost of a move at which a setting saves just a [negligible](NEGLIGIBLE) share of first
+/// touch's time, and the part of it that the margin puts in doubt. It is `None` if nothing moves.
+///
+/// Say that first touch takes 10 s, and the setting 7.9 s without its million moves. That leaves
+/// 9.9 − 7.9 = 2 s for them, or 2 µs each.
+fn break_even(record: &Record, first_touch: f64) -> Option<[f64; 2]> {
+    let mut free = record.clone();
+    (free.devices.move_ns, free.devices.move_gb_per_s) = (Some(0.0), None);
+    let unmoved = Slowdown::of(&free);
+    let in_dram_ns = record
+        .run_ns()
+        .unwrap_or(record.devices.dram_ns(record.reuses));
+    let moves = record.counts.promotions + record.counts.demotions;
+    let left = (1.0 - NEGLIGIBLE) * first_touch - unmoved.value;
+    (moves > 0.0).then(|| [left, unmoved.margin * unmoved.value].map(|x| x * in_dram_ns / moves))
+}
+
+impl<'a> Trials<'a> {
+    /// Searches for the least slowdown, and of equals for the fewest writes to NVM.
+    pub fn new(
+        evaluator: &'a Evaluator<'a>,
+        settings: &'a Settings,
+        dram_pages: u64,
+        start: Option<Policy>,
+    ) -> Result<Self> {
+        let mut trials = Self {
+            evaluator,
+            settings,
+            dram_pages,
+            start,
+            fastest: Policy::FirstTouch,
+            tried: Vec::new(),
+            examined: Vec::new(),
+        };
+        trials.fastest = trials.search(start, |record| Slowdown::of(record).value)?;
+        trials.examine(trials.fastest)?;
+        Ok(trials)
+    }
+
+    fn search(&mut self, start: Option<Policy>, cost: impl Fn(&Record) -> f64) -> Result<Policy> {
+        self.settings.best(start, |policies| {
+            self.try_all(policies)?;
+            let records = policies.iter().filter_map(|&own| find(&self.tried, own));
+            let writes = |record: &Record| record.get(Metric::NvmTotalWrites).unwrap_or(0.0);
+            Ok(records.map(|own| [cost(own), writes(own)]).collect())
+        })
+    }
+
+    fn try_all(&mut self, policies: &[Policy]) -> Result<()> {
+        let mut new = Vec::new();
+        for &policy in policies {
+            if find(&self.tried, policy).is_none() && !new.contains(&policy) {
+                new.push(policy);
+            }
+        }
+        let records = self.evaluator.evaluate_all(self.dram_pages, &new, false)?;
+        self.tried.extend(records);
+        Ok(())
+    }
+
+    /// A setting's record, with its margins.
+    pub fn examine(&mut self, policy: Policy) -> Result<Record> {
+        if let Some(known) = find(&self.examined, policy) {
+            return Ok(known.clone());
+        }
+        let record = self.evaluator.examine(self.dram_pages, policy)?;
+        self.examined.push(record.clone());
+        Ok(record)
+    }
+
+    /// The setting to report. Of those that the margin cannot tell from the fastest, it is the
+    /// nearest to the `last` size's, unless only another keeps the limit.
+    pub fn choose(&mut self, last: Option<Policy>, limit: f64) -> Result<Record> {
+        let least = Slowdown::of(&self.examine(self.fastest)?);
+        // Settings err alike on one sample, so a wide margin does not hide a large difference.
+        let tolerated = least.value * (1.0 + least.margin.min(NEGLIGIBLE));
+        self.try_all(last.as_slice())?;
+        let alike = self
+            .tried
+            .iter()
+            .filter(|own| Slowdown::of(own).value <= tolerated);
+        let distance = |policy| self.settings.distance(policy, last.unwrap_or(self.fastest));
+        let nearest = (alike.map(|record| record.memory.policy))
+            .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or(self.fastest);
+        for policy in [nearest, self.fastest].into_iter().chain(self.start) {
+            let record = self.examine(policy)?;
+            if Slowdown::of(&record).at_worst() <= limit {
+                return Ok(record);
+            }
+        }
+        self.examine(nearest)
+    }
+
+    /// The greatest [`break_even`] cost of any setting, if that is above 0.
+    pub fn break_even_ns(&mut self, first_touch: f64) -> Result<Option<f64>> {
+        let cost =
+            |record: &Record| break_even(record, first_touch).map_or(f64::INFINITY, |x| -x[0]);
+        let start = self.tried.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let best = self.search(start.map(|record| record.memory.policy), cost)?;
+        // With few moves, mere noise would be worth any cost. Such a setting gives way to the fastest.
+        let of_best = break_even(&self.examine(best)?, first_touch);
+        let of_fastest = break_even(&self.examine(self.fastest)?, first_touch);
+        let found = of_best.filter(|[ns, doubt]| ns > doubt).or(of_fastest);
+        Ok(found.map(|[ns, _]| ns).filter(|ns| *ns > 0.0))
+    }
+}
