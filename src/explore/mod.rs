@@ -14,14 +14,22 @@ mod sweep;
 mod tune;
 mod validate;
 
-pub use closed_form::*;
-pub use plots::*;
-pub use range::{Steppable, parse_interval, parse_list, parse_values};
+pub use closed_form::{ClosedForm, Fit, Over, Shape};
 pub use report::{Findings, Report, ReportRow};
-pub use space::{Baseline, Space};
-pub use sweep::{Point, sweep};
-pub use tune::{Aim, Bound, Pick, Picks, Search, Summary};
-pub use validate::{Accuracy, Grid, Validation, validate};
+pub use space::Baseline;
+pub use sweep::Point;
+pub use tune::{Pick, Picks, Summary};
+pub use validate::{Accuracy, Grid, Validation};
 
+// Older ways to ask what `study` asks.
+#[doc(hidden)]
+pub use self::{
+    plots::{SweepPlot, pareto_figure},
+    range::{Steppable, parse_interval, parse_list, parse_values},
+    space::Space,
+    sweep::sweep,
+    tune::{Aim, Bound, Search},
+    validate::validate,
+};
 #[doc(hidden)]
 pub use crate::compat::{Constraint, Goal, Objective, Tuned, standard_grid, tune};

@@ -13,12 +13,13 @@ mod size;
 mod toml_file;
 mod unit;
 
-pub(crate) use arithmetic::*;
+pub(crate) use arithmetic::{Arithmetic, Binary, Node, Unary};
 pub use configuration::Memory;
 pub use devices::Devices;
 pub use field::{Definition, Field};
 pub(crate) use field::{Operand, split_unit};
-pub use metric::*;
+pub use metric::Metric;
+pub(crate) use metric::{Better, Role, SECONDS_PER_YEAR};
 pub use pairs::{ReadWrite, Tiers};
 pub(crate) use policy::Mechanism;
 pub use policy::{

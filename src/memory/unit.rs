@@ -2,6 +2,10 @@
 
 use super::{Binary, Field, Metric, Node, Operand, PageSize, Role, Unary};
 
+/// A factor up to this, as in `0.25*nvm_pages`, is a weight and keeps the unit. A larger one, such
+/// as 512 or 1,000, converts to some unit that only its author knows.
+const LARGEST_WEIGHT: f64 = 500.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unit {
     Pages,
@@ -55,8 +59,8 @@ impl Unit {
 
     fn combined(self, operation: Binary, other: Self) -> Self {
         use Binary::{Divide, Multiply, Power};
-        // A small factor is a weight. A large one converts to some unit that only its author knows.
-        let is_weight = |factor: f64| (1.0 / 500.0..500.0).contains(&factor.abs());
+        let is_weight =
+            |factor: f64| (1.0 / LARGEST_WEIGHT..LARGEST_WEIGHT).contains(&factor.abs());
         match (self, operation, other) {
             (Self::Factor(x), _, Self::Factor(y)) => Self::Factor(operation.apply(x, y)),
             (Self::Factor(_) | Self::PageSize, Multiply, Self::Pages | Self::Lines)

@@ -1,7 +1,7 @@
 //! `clock-dwf` (Lee, Bahn and Noh): a clock in each memory, and every write served by DRAM.
 
 use super::simulator::Simulator;
-use super::victims::Place;
+use super::victims::Residence;
 use crate::memory::{Counts, Limit, Tiers};
 use crate::profile::miniature::{Span, Visit};
 
@@ -12,7 +12,7 @@ const MAX_LAPS: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Page {
-    place: Place,
+    place: Residence,
     bit: bool,
     /// The page's frame, while it is in NVM.
     frame: u32,
@@ -46,7 +46,7 @@ fn advance(hand: &mut usize, frames: usize) -> usize {
 impl ClockDwf {
     pub fn new(pages: usize, frames: Tiers<usize>, expiration: Limit) -> Self {
         let on_disk = Page {
-            place: Place::Disk,
+            place: Residence::Disk,
             bit: false,
             frame: 0,
         };
@@ -93,20 +93,20 @@ impl ClockDwf {
             let at = advance(&mut self.nvm_hand, self.nvm_frames);
             let page = &mut self.pages[self.nvm[at] as usize];
             if !std::mem::take(&mut page.bit) {
-                page.place = Place::Disk;
+                page.place = Residence::Disk;
                 return at;
             }
         }
     }
 
-    fn settle(&mut self, page: usize, place: Place, frame: usize) {
+    fn settle(&mut self, page: usize, place: Residence, frame: usize) {
         let (bit, frame) = (false, frame as u32);
         self.pages[page] = Page { place, bit, frame };
     }
 
     fn enter_nvm(&mut self, page: usize, frame: usize) {
         self.nvm[frame] = page as u32;
-        self.settle(page, Place::Nvm, frame);
+        self.settle(page, Residence::Nvm, frame);
     }
 
     /// Returns the page that made room, if one had to.
@@ -116,7 +116,7 @@ impl ClockDwf {
             overlooked: 0,
             frequency: 0,
         };
-        self.settle(page, Place::Dram, 0);
+        self.settle(page, Residence::Dram, 0);
         if self.dram.len() < self.dram_frames {
             self.dram.push(entering);
             return None;
@@ -131,19 +131,19 @@ impl Simulator for ClockDwf {
     fn access(&mut self, page: usize, is_write: bool, _time: u64, counts: &mut Counts<u64>) {
         let Page { place, frame, .. } = self.pages[page];
         match place {
-            Place::Dram => {
+            Residence::Dram => {
                 self.pages[page].bit |= is_write;
                 return counts.dram[is_write] += 1;
             }
-            Place::Nvm if is_write => {
+            Residence::Nvm if is_write => {
                 counts.dram.write += 1;
                 counts.promotions += 1;
             }
-            Place::Nvm => {
+            Residence::Nvm => {
                 self.pages[page].bit = true;
                 return counts.nvm.read += 1;
             }
-            Place::Disk => {
+            Residence::Disk => {
                 counts.misses += 1;
                 if !is_write && self.dram.len() == self.dram_frames {
                     counts.nvm_fills += 1;
@@ -154,7 +154,7 @@ impl Simulator for ClockDwf {
         }
         if let Some(demoted) = self.enter_dram(page) {
             counts.demotions += 1;
-            let frame = if place == Place::Nvm {
+            let frame = if place == Residence::Nvm {
                 frame as usize
             } else {
                 self.nvm_frame()
@@ -168,7 +168,7 @@ impl Simulator for ClockDwf {
         let page = visit.touch.page();
         self.access(page, visit.touch.is_write(), span.start, counts);
         let mut left = visit.further.map(u64::from);
-        if self.pages[page].place == Place::Nvm {
+        if self.pages[page].place == Residence::Nvm {
             // NVM serves the reads before the first write, and that promotes the page.
             let reads = u64::from(visit.reads_before_a_write());
             self.pages[page].bit |= reads > 0;

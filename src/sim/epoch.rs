@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::victims::Place;
+use super::victims::Residence;
 use crate::base::random::Random;
 use crate::memory::{Epoch, History, ReadWrite};
 
@@ -99,7 +99,12 @@ impl Epochs {
 
     /// Ends the epoch that is due at this time. Returns the pages to promote, each with the one that
     /// it replaces unless it takes a free frame.
-    pub fn end(&mut self, time: u64, places: &[Place], free: usize) -> Vec<(usize, Option<usize>)> {
+    pub fn end(
+        &mut self,
+        time: u64,
+        places: &[Residence],
+        free: usize,
+    ) -> Vec<(usize, Option<usize>)> {
         self.rank_changed(places);
         let allowed = (self.fraction + self.limit) as usize;
         self.fraction = (self.fraction + self.limit).fract();
@@ -131,36 +136,38 @@ impl Epochs {
         moves
     }
 
-    fn rank_changed(&mut self, places: &[Place]) {
+    fn rank_changed(&mut self, places: &[Residence]) {
         let pages = &self.pages;
         // Dropping the outdated entries when they are the most keeps the cost constant for each.
         if self.hottest.len() + self.coldest.len() > 2 * pages.len() {
             let is_current = |rank, place| is_current(rank, place, pages, places);
-            self.hottest.retain(|rank| is_current(*rank, Place::Nvm));
-            self.coldest.retain(|rank| is_current(rank.0, Place::Dram));
+            self.hottest
+                .retain(|rank| is_current(*rank, Residence::Nvm));
+            self.coldest
+                .retain(|rank| is_current(rank.0, Residence::Dram));
         }
         for &page in &self.changed {
             let state = pages[page as usize];
             let rank = (state.heat, state.last_access, page);
             match places[page as usize] {
-                Place::Dram => self.coldest.push(Reverse(rank)),
-                Place::Nvm if state.heat > self.lead => self.hottest.push(rank),
-                Place::Nvm | Place::Disk => {}
+                Residence::Dram => self.coldest.push(Reverse(rank)),
+                Residence::Nvm if state.heat > self.lead => self.hottest.push(rank),
+                Residence::Nvm | Residence::Disk => {}
             }
         }
     }
 
     /// NVM's hottest page and DRAM's coldest, if they are to change places. Pages that have just
     /// moved are in neither heap: any pair with one of them would fail the test.
-    fn next_pair(&mut self, places: &[Place], is_free: bool) -> Option<(Rank, Option<Rank>)> {
-        while !is_current(*self.hottest.peek()?, Place::Nvm, &self.pages, places) {
+    fn next_pair(&mut self, places: &[Residence], is_free: bool) -> Option<(Rank, Option<Rank>)> {
+        while !is_current(*self.hottest.peek()?, Residence::Nvm, &self.pages, places) {
             self.hottest.pop();
         }
         let hot = *self.hottest.peek()?;
         if is_free {
             return Some((hot, None));
         }
-        while !is_current(self.coldest.peek()?.0, Place::Dram, &self.pages, places) {
+        while !is_current(self.coldest.peek()?.0, Residence::Dram, &self.pages, places) {
             self.coldest.pop();
         }
         let cold = self.coldest.peek()?.0;
@@ -182,7 +189,12 @@ impl Epochs {
     }
 }
 
-fn is_current((heat, time, page): Rank, place: Place, pages: &[Page], places: &[Place]) -> bool {
+fn is_current(
+    (heat, time, page): Rank,
+    place: Residence,
+    pages: &[Page],
+    places: &[Residence],
+) -> bool {
     let state = pages[page as usize];
     (state.heat, state.last_access, places[page as usize]) == (heat, time, place)
 }

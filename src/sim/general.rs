@@ -3,7 +3,7 @@
 use super::epoch::Epochs;
 use super::promotion::Promotion;
 use super::simulator::Simulator;
-use super::victims::{Pages, Place, Tier};
+use super::victims::{Pages, Residence, Tier};
 use crate::base::random::Random;
 use crate::memory::{Counts, Landing, ReadWrite, Rules, Tiers};
 use crate::profile::miniature::{Span, Visit};
@@ -14,7 +14,7 @@ pub struct General<const PLAIN: bool> {
     promotion: Promotion<PLAIN>,
     epochs: Option<Epochs>,
     random: Random,
-    places: Vec<Place>,
+    places: Vec<Residence>,
     pages: Pages,
     dram: Tier<PLAIN>,
     nvm: Tier<PLAIN>,
@@ -29,7 +29,7 @@ impl<const PLAIN: bool> General<PLAIN> {
             promotion: Promotion::new(rules, pages, share),
             epochs: Epochs::new(&rules.epoch, pages, share, seed),
             random: Random::new(seed),
-            places: vec![Place::Disk; pages],
+            places: vec![Residence::Disk; pages],
             pages: Pages::new(pages),
             dram: Tier::new(rules.victim.dram, pages, frames.dram),
             nvm: Tier::new(rules.victim.nvm, pages + 1, frames.nvm),
@@ -40,10 +40,10 @@ impl<const PLAIN: bool> General<PLAIN> {
     #[inline(always)]
     fn enter_nvm(&mut self, page: usize) {
         if self.nvm.free == 0 {
-            self.places[self.nvm.evict(&mut self.pages, &mut self.random)] = Place::Disk;
+            self.places[self.nvm.evict(&mut self.pages, &mut self.random)] = Residence::Disk;
         }
         self.nvm.insert(&mut self.pages, page);
-        self.places[page] = Place::Nvm;
+        self.places[page] = Residence::Nvm;
         self.promotion.on_entering_nvm(page);
         if !PLAIN && let Some(epochs) = &mut self.epochs {
             epochs.mark_changed(page);
@@ -58,11 +58,11 @@ impl<const PLAIN: bool> General<PLAIN> {
                 counts.demotions += 1;
                 self.enter_nvm(victim);
             } else {
-                self.places[victim] = Place::Disk;
+                self.places[victim] = Residence::Disk;
             }
         }
         self.dram.insert(&mut self.pages, page);
-        self.places[page] = Place::Dram;
+        self.places[page] = Residence::Dram;
     }
 
     /// Ends every epoch that ends before an access at this time.
@@ -94,11 +94,11 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
             epochs.heat(page, access, time);
         }
         match self.places[page] {
-            Place::Dram => {
+            Residence::Dram => {
                 counts.dram[is_write] += 1;
                 return self.dram.touch(&mut self.pages, page);
             }
-            Place::Nvm => {
+            Residence::Nvm => {
                 counts.nvm[is_write] += 1;
                 if !self
                     .promotion
@@ -109,7 +109,7 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
                 counts.promotions += 1;
                 self.nvm.remove(&mut self.pages, page);
             }
-            Place::Disk => {
+            Residence::Disk => {
                 counts.misses += 1;
                 let lands_in_nvm = match self.fault[is_write] {
                     Landing::Dram => false,
@@ -133,7 +133,7 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
         if !PLAIN && let Some(epochs) = &mut self.epochs {
             epochs.heat(page, left, span.start + u64::from(span.length));
         }
-        if self.places[page] == Place::Nvm {
+        if self.places[page] == Residence::Nvm {
             let Some(served) = self
                 .promotion
                 .promotes_during(visit, span, &mut self.random)
@@ -157,7 +157,7 @@ impl<const PLAIN: bool> Simulator for General<PLAIN> {
     #[inline(always)]
     fn interruption(&mut self, visit: Visit, span: Span) -> Option<u64> {
         let period = (self.promotion.next_period(span.start))
-            .filter(|_| self.places[visit.touch.page()] != Place::Dram);
+            .filter(|_| self.places[visit.touch.page()] != Residence::Dram);
         let epoch = (self.epochs.as_ref()).map(|epochs| epochs.end_after(span.start));
         let time = period.into_iter().chain(epoch).min()?;
         (time <= span.start + u64::from(span.length) && visit.repeats() > 0).then_some(time)

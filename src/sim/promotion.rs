@@ -46,7 +46,9 @@ impl Ageing {
 /// The promotions that each period allows.
 ///
 /// A miniature has its share of them, which may be a fraction of one, and its demand is noisier than
-/// the trace's. So it may carry a few over from one period to the next.
+/// the trace's. So it may carry a few over from one period to the next. A limit of 2 in an eighth of
+/// the pages adds a quarter of a promotion in each period, and a busy miniature promotes in every
+/// fourth.
 struct RateLimit {
     limit: f64,
     carried_over: f64,

@@ -3,8 +3,9 @@
 use crate::base::random::Random;
 use crate::memory::Victim;
 
+/// Where a page is.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
+pub enum Residence {
     Disk,
     Dram,
     Nvm,

@@ -114,7 +114,8 @@ fn sizes(memory: &str, sizes: &[Size]) -> (String, Vec<Value>) {
         let (count, unit) = number_and_unit(*size);
         ((size.amount() as f64 / count).round(), unit)
     };
-    // That is the largest unit that there are two of, and that the least size is a quarter of.
+    // That is the largest unit that there are two of, and that the least size is a quarter of. So
+    // 512 KiB to 2 MiB reads 0.5 to 2 MiB, and 256 KiB to 1 MiB stays in KiB.
     let is_handy = |(amount, _): &(f64, String)| {
         4.0 * least.amount() as f64 >= *amount
             && real[real.len() - 1].amount() as f64 >= 2.0 * amount

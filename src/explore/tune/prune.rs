@@ -17,8 +17,12 @@ use crate::{Error, Result};
 
 /// How many configurations are decided before any is pruned.
 const SPREAD: u64 = 96;
+/// The decided configurations whose ratios stand for an undecided one's: two on each side in a plane.
 const NEIGHBOURS: usize = 8;
+/// Batches start small, while each teaches much about the ratios, and grow by half to a size that
+/// bounds the memory of their records.
 const FIRST_BATCH: usize = 16;
+const LARGEST_BATCH: usize = 1 << 13;
 
 /// The least and the greatest of `calibrated` over `refined`, for one field on one workload.
 #[derive(Clone, Copy)]
@@ -217,7 +221,7 @@ pub(super) fn search(
             .take(batch)
             .chain(hopeful.iter().skip(batch).step_by(stride));
         places = chosen.map(|standing| standing.place).collect();
-        batch = (batch + batch / 2).min(1 << 13);
+        batch = (batch + batch / 2).min(LARGEST_BATCH);
     }
     Ok(())
 }

@@ -19,14 +19,15 @@ pub struct Labels<'a> {
     pub sizes: Option<Tiers<Size>>,
 }
 
-pub(super) struct Row<'a> {
+/// What one row of a table is made from.
+pub(super) struct RecordRow<'a> {
     pub record: &'a Record,
     /// The simulation of the same memory.
     pub truth: Option<&'a Record>,
     pub labels: Labels<'a>,
 }
 
-impl<'a> Row<'a> {
+impl<'a> RecordRow<'a> {
     /// A row for each of the records of one memory.
     pub fn all(records: &'a [Record], labels: Labels<'a>) -> impl Iterator<Item = Self> + Clone {
         let simulated = records
@@ -62,10 +63,14 @@ pub(super) struct Line {
 pub(super) struct Detail {
     name: &'static str,
     heading: &'static str,
-    cell: fn(&Row<'_>) -> Cell,
+    cell: fn(&RecordRow<'_>) -> Cell,
 }
 
-const fn detail(name: &'static str, heading: &'static str, cell: fn(&Row<'_>) -> Cell) -> Column {
+const fn detail(
+    name: &'static str,
+    heading: &'static str,
+    cell: fn(&RecordRow<'_>) -> Cell,
+) -> Column {
     Column::Detail(Detail {
         name,
         heading,
@@ -223,7 +228,7 @@ impl Column {
         }
     }
 
-    pub fn cell(&self, row: &Row<'_>) -> Cell {
+    pub fn cell(&self, row: &RecordRow<'_>) -> Cell {
         let share = |share: Option<f64>| share.map_or(Cell::Null, Cell::Share);
         match *self {
             Self::Detail(detail) => (detail.cell)(row),
@@ -243,7 +248,7 @@ impl Column {
     }
 
     /// The same, but with a size as it was given.
-    pub fn cell_as_given(&self, row: &Row<'_>) -> Cell {
+    pub fn cell_as_given(&self, row: &RecordRow<'_>) -> Cell {
         let size = match (self, row.labels.sizes) {
             (Self::Field(Field::Metric(Metric::DramPages)), Some(sizes)) => sizes.dram,
             (Self::Field(Field::Metric(Metric::NvmPages)), Some(sizes)) => {
@@ -260,10 +265,13 @@ impl Column {
     }
 }
 
+/// A smaller margin rounds to 0 at the thousandth of a percent that is shown.
+const LEAST_SHOWN: f64 = 5e-6;
+
 /// A relative margin for people, as in ±0.42%.
 pub(crate) fn plus_minus(margin: f64) -> String {
     match margin {
-        _ if margin < 5e-6 => "±0%".to_owned(),
+        _ if margin < LEAST_SHOWN => "±0%".to_owned(),
         _ => format!("±{}%", significant((1e5 * margin).round() / 1e3, 2)),
     }
 }

@@ -1,6 +1,6 @@
 //! Which fields a table of records shows.
 
-use super::column::{Column, DEVICES, LATER, LATER_DETAILS, MODEL, POLICY, Row, TRACE};
+use super::column::{Column, DEVICES, LATER, LATER_DETAILS, MODEL, POLICY, RecordRow, TRACE};
 use crate::Result;
 use crate::export::{Cell, TableFormat};
 use crate::memory::{Field, Metric, Role};
@@ -91,7 +91,7 @@ impl Layout {
 
     /// The same, unless the first row's baseline has nothing to divide by, as with NVM writes in a
     /// memory that has no NVM. One trace of several does not speak for a baseline with both tiers.
-    pub(super) fn scaled_for(&self, field: Field, first: &Row<'_>) -> Field {
+    pub(super) fn scaled_for(&self, field: Field, first: &RecordRow<'_>) -> Field {
         let may_differ = first.labels.trace.is_some()
             && (first.record.baseline.as_ref()).is_some_and(|base| !base.memory.is_baseline());
         if may_differ || first.can_divide(field) {
@@ -114,7 +114,7 @@ impl Layout {
     }
 
     /// The columns that say which case a row is, as far as the first row shows.
-    pub(super) fn settings(&self, first: &Row<'_>) -> Vec<Column> {
+    pub(super) fn settings(&self, first: &RecordRow<'_>) -> Vec<Column> {
         let set: Vec<Field> = first
             .record
             .memory
@@ -182,7 +182,7 @@ impl Layout {
         distinct(parts.into_iter().flatten())
     }
 
-    pub(super) fn columns(&self, format: TableFormat, first: &Row<'_>) -> Vec<Column> {
+    pub(super) fn columns(&self, format: TableFormat, first: &RecordRow<'_>) -> Vec<Column> {
         let lifetime = match (first.record.access_rate, format) {
             (Some(_), _) => Some(Metric::LifetimeYears),
             // On paper it would only repeat NVM's writes, and take their room.

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::column::{Column, Line, Row, TRACE};
+use super::column::{Column, Line, RecordRow, TRACE};
 use crate::export::Cell;
 
 /// `None` if there are no values, or one is negative.
@@ -26,7 +26,7 @@ struct Group {
 }
 
 impl Means {
-    pub fn add(&mut self, columns: &[Column], row: &Row<'_>) {
+    pub fn add(&mut self, columns: &[Column], row: &RecordRow<'_>) {
         let (record, labels) = (row.record, row.labels);
         // Without the sizes as given, rows of different footprints cannot be matched.
         let (Some(_), Some(sizes)) = (labels.trace, labels.sizes) else {

@@ -16,7 +16,7 @@ use super::{Cell, Table, TableFormat};
 use crate::Result;
 use crate::base::option::Opt;
 use crate::memory::{Field, Record};
-use column::{Column, Line, Row};
+use column::{Column, Line, RecordRow};
 use means::Means;
 use paper::Draft;
 
@@ -57,7 +57,7 @@ impl<'a> RecordTable<'a> {
 
     /// Adds the records of one memory. If one of them is `simulated`, the rest get their errors.
     pub fn push_labelled(&mut self, records: &[Record], labels: Labels<'_>) -> Result<()> {
-        for row in Row::all(records, labels) {
+        for row in RecordRow::all(records, labels) {
             self.body = match self.body.take() {
                 Some(Body::Empty(out)) => Some(self.start(out, &row)),
                 started => started,
@@ -75,7 +75,7 @@ impl<'a> RecordTable<'a> {
         Ok(())
     }
 
-    fn note_scalings(&mut self, row: &Row<'_>) {
+    fn note_scalings(&mut self, row: &RecordRow<'_>) {
         let is_unsuited = |&mut (field, is_scaled): &mut _| is_scaled != row.can_divide(field);
         for (field, is_scaled) in self.scalings.extract_if(.., is_unsuited) {
             let outcome = if is_scaled {
@@ -93,7 +93,7 @@ impl<'a> RecordTable<'a> {
         matches!(self.format, TableFormat::Text | TableFormat::Latex)
     }
 
-    fn start(&mut self, out: &'a mut dyn Write, first: &Row<'_>) -> Body<'a> {
+    fn start(&mut self, out: &'a mut dyn Write, first: &RecordRow<'_>) -> Body<'a> {
         let own = first
             .record
             .memory
@@ -118,7 +118,7 @@ impl<'a> RecordTable<'a> {
         Body::Streamed(Table::new(out, self.format, names))
     }
 
-    fn line(&self, row: &Row<'_>) -> Line {
+    fn line(&self, row: &RecordRow<'_>) -> Line {
         let cell = |column: &Column| match self.format {
             TableFormat::Latex => column.cell_as_given(row),
             _ => column.cell(row),

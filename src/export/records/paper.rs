@@ -1,7 +1,7 @@
 //! Records as a table for a paper, whose caption takes what all the rows share.
 
 use super::Layout;
-use super::column::{Column, DEVICES, Line, MODEL, POLICY, Row, TRACE};
+use super::column::{Column, DEVICES, Line, MODEL, POLICY, RecordRow, TRACE};
 use crate::export::Cell;
 use crate::export::plot::short_names;
 use crate::export::table::{PaperColumn, PaperTable, Rounding};
@@ -20,7 +20,7 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub fn new(layout: &Layout, first: &Row<'_>) -> Self {
+    pub fn new(layout: &Layout, first: &RecordRow<'_>) -> Self {
         let settings = layout.settings(first).into_iter();
         Self {
             settings: settings
@@ -30,7 +30,7 @@ impl Draft {
         }
     }
 
-    pub fn compare(&mut self, row: &Row<'_>) {
+    pub fn compare(&mut self, row: &RecordRow<'_>) {
         for (column, agreement) in &mut self.settings {
             match (&*agreement, column.cell_as_given(row)) {
                 (Agreement::On(Cell::Null), cell) => *agreement = Agreement::On(cell),

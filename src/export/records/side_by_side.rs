@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::Layout;
-use super::column::{Labels, Row, plus_minus};
+use super::column::{Labels, RecordRow, plus_minus};
 use crate::Result;
 use crate::export::{Cell, Table, TableFormat};
 use crate::memory::{Field, Model, Record, Role, relative_error};
@@ -12,8 +12,8 @@ impl Layout {
     /// The records of one memory for people: a column for each model, and how far each is from
     /// `simulated`, or else from `calibrated`.
     pub fn side_by_side(&self, out: &mut dyn Write, records: &[Record]) -> Result<()> {
-        let rows: Vec<Row<'_>> = Row::all(records, Labels::default()).collect();
-        let has_margins = |row: &Row<'_>| row.record.spread.is_some();
+        let rows: Vec<RecordRow<'_>> = RecordRow::all(records, Labels::default()).collect();
+        let has_margins = |row: &RecordRow<'_>| row.record.spread.is_some();
         let mut header = vec![String::new()];
         for row in &rows {
             header.push(row.record.model.to_string());

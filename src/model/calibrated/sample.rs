@@ -113,6 +113,9 @@ impl Scaling {
     ///
     /// That ratio holds for as much of the count as `refined` explains. What the simulation has
     /// beyond it is scaled up instead, so a model that is near 0 is never multiplied.
+    ///
+    /// Say that `refined` gives 1,000 on the trace and 100 on a miniature whose scale is 8. If the
+    /// simulation gives 90, the count is 900. If it gives 130, the count is 1,000 + 8·30.
     fn corrected(&self, [whole, modelled, simulated]: [f64; 3]) -> f64 {
         let explained = (simulated.min(modelled) + (1.0 - modelled).max(0.0)) / modelled.max(1.0);
         whole * explained + self.scale * (simulated - modelled).max(0.0)
