@@ -25,6 +25,7 @@ class Reading(Request, total=False):
     cache: Many
     warmup: One
     limit: One
+    sample: One
     fetches: bool
     no_fetches: bool
     skip_bad_lines: bool
