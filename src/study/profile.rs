@@ -161,6 +161,7 @@ impl Profiled {
             "first_touches": profile.first_touches(),
             "max_hit_ratio": profile.max_hit_ratio(),
             "miniature_share": profile.miniature_share(),
+            "sample_share": reading.sampling.map(|_| profile.sample_share()),
         });
         if let Some(recording) = &profile.recording {
             summary["command"] = recording.command().into();

@@ -82,8 +82,9 @@ impl Profile {
         // A limit that the trace never reached changes nothing.
         let was_cut = made.limit == Some(total);
         let limit = options.limit.filter(|&limit| was_cut || limit < total);
+        let sample = (options.sample).filter(|rate| rate.scale() > 1 || made.sampling.is_some());
         // A budget that could grow is the fixed one until it does.
-        let budget = (self.miniature.as_ref())
+        let budget = (self.modelled().miniature.as_ref())
             .map(|miniature| miniature.budget().records.max(miniature.len() as u64));
         let conflicts = [
             ("format", differs(options.format, made.format)),
@@ -94,6 +95,7 @@ impl Profile {
             ("cache", differs(options.cache, made.cache)),
             ("warmup", differs(warmup, Some(made.warmup))),
             ("limit", differs(limit, made.limit)),
+            ("sample", differs(sample, made.sampling.map(|own| own.rate))),
             ("fetches", differs(options.fetches, Some(made.fetches))),
             ("miniature", differs(options.miniature, budget)),
         ];
