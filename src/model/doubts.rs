@@ -7,7 +7,7 @@ use super::refined::{Case, LONGEST_EXPIRATION};
 use super::setup::Setup;
 use super::yardstick::is_exact;
 use crate::base::option::Opt;
-use crate::memory::{Counts, Mechanism, Memory, Metric, Model, Record};
+use crate::memory::{Counts, Mechanism, Memory, Metric, Model, Record, Tiers};
 use crate::profile::{Budget, Profile};
 
 /// The budget of a miniature that serves only to check another model, and has to cost little.
@@ -43,7 +43,7 @@ impl SpotCheck {
         let (memory, sizes) = (&record.memory, record.memory.sizes());
         let is_estimate =
             record.model != Model::Simulated && !is_exact(profile, record.model, memory);
-        if memory.is_baseline() || !is_estimate {
+        if profile.sampled.is_none() && (memory.is_baseline() || !is_estimate) {
             return;
         }
         let wait = match stand_in(memory.mechanism()) {
@@ -134,7 +134,10 @@ fn worst<'a>(
 }
 
 fn place(memory: &Memory) -> String {
-    let (dram, nvm, policy) = (memory.dram_pages, memory.nvm_pages, memory.policy);
+    // A sample's memory is named by the sizes that it stands for.
+    let Tiers { dram, nvm } =
+        (memory.sizes()).map(|pages| (pages as f64 / memory.scale.pages).round());
+    let policy = memory.policy;
     format!("at {dram} + {nvm} pages under {policy}")
 }
 

@@ -37,7 +37,8 @@ impl Workload {
         memories: &[Memory],
         setup: &Setup,
     ) -> Vec<Result<(Record, Duration)>> {
-        let miniature = (self.profile.miniature.as_ref()).filter(|_| model == Model::Calibrated);
+        let miniature = self.profile.modelled().miniature.as_ref();
+        let miniature = miniature.filter(|_| model == Model::Calibrated);
         let shares = |memory: &Memory| shared_rules(miniature?, memory.mechanism());
         let alike = memories.chunk_by(|a, b| shares(a).and(shares(b)).is_some());
         let groups = Vec::from_iter(alike.flat_map(|memories| memories.chunks(JOBS)));
@@ -66,6 +67,9 @@ impl Workload {
         memories: &[Memory],
         setup: &Setup,
     ) -> Result<Vec<Record>> {
+        if let Some(sample) = &self.sample {
+            return self.evaluate_on(sample, model, memories, setup);
+        }
         let begun = memories
             .iter()
             .map(|memory| self.begin(model, memory, setup));

@@ -65,7 +65,9 @@ impl RateLimit {
     fn new(rules: &Rules, share: f64) -> Self {
         Self {
             limit: rules.limit * share,
-            carried_over: Self::CARRIED_OVER * (1.0 - share),
+            // A sampled trace has a fraction of a limit even if it is run whole.
+            carried_over: (Self::CARRIED_OVER * (1.0 - share))
+                .max(f64::from(rules.limit.fract() > 0.0)),
             per: rules.per as u64,
             ends: rules.per as u64,
             left: rules.limit * share,

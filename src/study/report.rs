@@ -204,7 +204,7 @@ fn read(study: &Study, request: &ReportRequest, space: &Space) -> Result<Workloa
 
 /// The model that can answer from this profile. It says what an old one cannot tell.
 fn able_model(study: &Study, workload: &Workload, wanted: Model) -> Model {
-    let (name, profile) = (workload.name(), workload.profile());
+    let (name, profile) = (workload.name(), workload.profile().modelled());
     let (lack, model) = match &profile.miniature {
         _ if profile.totals.is_some() => return wanted,
         None => (

@@ -23,6 +23,11 @@ pub struct Findings {
     pub break_even_move_ns: Option<f64>,
 }
 
+/// A row's record of a placement that moves nothing, if the profile can tell it.
+pub(super) type Placement = fn(&ReportRow) -> Option<&Record>;
+pub(super) const FIRST_TOUCH: Placement = |row| row.first_touch.as_ref();
+pub(super) const BEST_STATIC: Placement = |row| row.best_static.as_ref();
+
 /// Whether a policy takes [clearly](NEGLIGIBLE) less time than a placement that moves nothing.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Beats {
@@ -34,13 +39,17 @@ pub(super) enum Beats {
 
 impl Beats {
     /// For the best of the policies at one size.
-    pub fn of(size: &[ReportRow], placement: fn(&ReportRow) -> Option<f64>) -> Self {
+    pub fn of(size: &[ReportRow], placement: Placement) -> Self {
         let of_row = |row: &ReportRow| {
             let (own, counts) = (row.slowdown(), &row.best.counts);
-            match (1.0 - NEGLIGIBLE) * placement(row)? {
-                _ if counts.promotions + counts.demotions == 0.0 => None,
-                needed if own.at_worst() < needed => Some(Self::Yes),
-                needed => (own.at_best() < needed).then_some(Self::Unclear),
+            let mut needed = Slowdown::of(placement(row)?);
+            needed.value *= 1.0 - NEGLIGIBLE;
+            if counts.promotions + counts.demotions == 0.0 {
+                None
+            } else if own.at_worst() < needed.at_best() {
+                Some(Self::Yes)
+            } else {
+                (own.at_best() < needed.at_worst()).then_some(Self::Unclear)
             }
         };
         size.iter().filter_map(of_row).max().unwrap_or(Self::No)
@@ -82,10 +91,7 @@ impl Report {
     /// The [verdict](Self::verdict) as values.
     pub fn findings(&self) -> Findings {
         let needed = self.needed();
-        let pays = self
-            .sizes()
-            .map(|size| Beats::of(size, ReportRow::first_touch))
-            .max();
+        let pays = self.sizes().map(|size| Beats::of(size, FIRST_TOUCH)).max();
         let is_known = self.rows[0].first_touch.is_some() && pays != Some(Beats::Unclear);
         let dearest = needed.and_then(|(size, _)| Self::dearest(size));
         Findings {

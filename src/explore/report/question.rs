@@ -124,12 +124,17 @@ impl Question<'_> {
             }
             least.extend(self.least_enough(open, &settings)?);
         }
-        if self.evaluator.workload.profile().totals.is_some() {
+        if self.has_totals() {
             for fixed in [Policy::FirstTouch, Policy::BestStatic] {
                 least.extend(self.least_enough(0..u64::MAX, &[fixed])?);
             }
         }
         Ok(least)
+    }
+
+    /// Whether the profile has what the fixed placements are worked out from.
+    fn has_totals(&self) -> bool {
+        (self.evaluator.workload.profile().modelled().totals).is_some()
     }
 
     fn keeps(&self, record: &Record) -> bool {
@@ -175,7 +180,7 @@ impl Question<'_> {
     }
 
     fn row(&self, pages: u64, mut trials: Trials, best: Record) -> Result<ReportRow> {
-        let has_totals = self.evaluator.workload.profile().totals.is_some();
+        let has_totals = self.has_totals();
         let fixed = |policy, is_known: bool| {
             is_known
                 .then(|| self.evaluator.examine(pages, policy))
@@ -196,6 +201,7 @@ impl Question<'_> {
             bound_run_slowdown: None,
             break_even_move_ns: first_touch.as_ref().map(break_even).transpose()?.flatten(),
             first_touch,
+            best_static,
         })
     }
 

@@ -49,6 +49,7 @@ pub struct ReportRow {
     /// `None` if none does even with free moves.
     pub break_even_move_ns: Option<f64>,
     pub(super) first_touch: Option<Record>,
+    pub(super) best_static: Option<Record>,
 }
 
 /// The slowdown by which a record is judged: the program's if its run time is known, and else that
@@ -92,7 +93,7 @@ impl ReportRow {
 
     /// The best static placement's, in the metric of [`Slowdown`].
     pub(super) fn best_static(&self) -> Option<f64> {
-        self.best_static_run_slowdown.or(self.best_static_slowdown)
+        Some(Slowdown::of(self.best_static.as_ref()?).value)
     }
 
     /// The bound, in the same metric.

@@ -1,6 +1,6 @@
 //! A report in plain sentences.
 
-use super::findings::{Beats, attainable, surest};
+use super::findings::{BEST_STATIC, Beats, FIRST_TOUCH, Placement, attainable, surest};
 use super::rows::{NEGLIGIBLE, Report, ReportRow, Slowdown};
 use crate::base::digits::{percent, significant, to_digits};
 use crate::memory::{Metric, Policy, Record, Scheme};
@@ -247,7 +247,8 @@ impl Report {
                 means(record)
             ),
         };
-        let ideal = match self.enough_for(ReportRow::bound) {
+        let keeps = |row: &&ReportRow| row.bound().is_some_and(|x| x <= self.max_slowdown);
+        let ideal = match self.rows.iter().find(keeps) {
             Some(row) => Some(format!(
                 "The bound is within the limit with {} in DRAM.",
                 share(row)
@@ -255,12 +256,6 @@ impl Report {
             None => (largest[0].bound()).map(|_| "Even the bound is over the limit there.".into()),
         };
         paragraph([Some(answer), unclear, ideal])
-    }
-
-    /// The first row at which a yardstick keeps the limit.
-    fn enough_for(&self, slowdown: fn(&ReportRow) -> Option<f64>) -> Option<&ReportRow> {
-        let keeps = |row: &&ReportRow| slowdown(row).is_some_and(|x| x <= self.max_slowdown);
-        self.rows.iter().find(keeps)
     }
 
     /// The least of some sizes, none of which is sure to keep the limit, that might.
@@ -282,12 +277,13 @@ impl Report {
             let least = self.rows_of(at).find(|row| self.keeps(&row.best));
             (!is_fixed).then_some((scheme.name(), least))
         };
-        let of_placement = |(name, slowdown): (_, fn(&ReportRow) -> Option<f64>)| {
-            slowdown(&self.rows[0]).map(|_| (name, self.enough_for(slowdown)))
+        let of_placement = |(name, placement): (_, Placement)| {
+            let keeps = |row: &&ReportRow| placement(row).is_some_and(|own| self.keeps(own));
+            placement(&self.rows[0]).map(|_| (name, self.rows.iter().find(keeps)))
         };
         let placements = [
-            ("first touch", ReportRow::first_touch as fn(&ReportRow) -> _),
-            ("the best static placement", ReportRow::best_static),
+            ("first touch", FIRST_TOUCH),
+            ("the best static placement", BEST_STATIC),
         ];
         let rivals = (self.schemes.iter().enumerate().filter_map(of_policy))
             .chain(placements.into_iter().filter_map(of_placement))
@@ -311,13 +307,12 @@ impl Report {
         }
         let against =
             |placement, beats| self.sizes_where(|size| Beats::of(size, placement) == beats);
-        let unclear = against(ReportRow::first_touch, Beats::Unclear);
+        let unclear = against(FIRST_TOUCH, Beats::Unclear);
         let gain = |row: &ReportRow| {
-            let pays = Beats::of(std::slice::from_ref(row), ReportRow::first_touch) == Beats::Yes;
+            let pays = Beats::of(std::slice::from_ref(row), FIRST_TOUCH) == Beats::Yes;
             pays.then_some(saving(row.first_touch()?, row.slowdown().value))
         };
-        let pays =
-            against(ReportRow::first_touch, Beats::Yes).zip(greatest(self.rows.iter(), gain));
+        let pays = against(FIRST_TOUCH, Beats::Yes).zip(greatest(self.rows.iter(), gain));
         let Some((sizes, (row, most))) = pays else {
             let answer = match unclear {
                 Some(sizes) => format!(
@@ -336,9 +331,7 @@ impl Report {
         );
         let unclear = unclear.map(|sizes| format!("It is not clear {sizes}."));
         let best = "the best static placement";
-        let over_static = match [Beats::Yes, Beats::Unclear]
-            .map(|b| against(ReportRow::best_static, b))
-        {
+        let over_static = match [Beats::Yes, Beats::Unclear].map(|b| against(BEST_STATIC, b)) {
             [Some(sizes), _] => Some(format!("Migration beats {best} too, {sizes}.")),
             [None, Some(_)] => Some(format!("Whether migration beats {best} is not clear.")),
             [None, None] => (row.best_static()).map(|_| format!("Migration does not beat {best}.")),

@@ -94,10 +94,11 @@ impl<'a> Bound<'a> {
     /// It needs a miniature that covers all of the trace's time. `exposure` is the share of each
     /// latency that counts.
     pub fn new(profile: &'a Profile, devices: &Devices, exposure: f64) -> Option<Self> {
-        let miniature = (profile.miniature.as_ref()).filter(|m| !m.has_gaps() && m.pages() > 0)?;
+        let modelled = profile.modelled();
+        let miniature = (modelled.miniature.as_ref()).filter(|m| !m.has_gaps() && m.pages() > 0)?;
         let savings_ns = devices.savings_ns().map(|ns| exposure * ns);
         let pages = gains_by_window(miniature, savings_ns);
-        let totals = profile.totals.as_ref();
+        let totals = modelled.totals.as_ref();
         Some(Self {
             profile,
             savings_ns,
@@ -111,15 +112,16 @@ impl<'a> Bound<'a> {
 
     /// Whether it gives the bound itself, and not an estimate from a sample.
     pub fn is_exact(&self) -> bool {
-        self.miniature.is_whole()
+        self.miniature.is_whole() && self.profile.sampled.is_none()
     }
 
     /// Whether it is an estimate from too few pages to be trusted at this size.
     pub fn is_rough(&self, dram_pages: u64) -> bool {
         let smaller = dram_pages.min(self.profile.pages().saturating_sub(dram_pages));
-        let frames = smaller as f64 * self.miniature.share();
+        let share = self.profile.sample_share() * self.miniature.share();
+        let frames = smaller as f64 * share;
         let is_small = frames < FEWEST_FRAMES || self.miniature.pages() < FEWEST_PAGES;
-        smaller > 0 && self.miniature.share() < 1.0 && is_small
+        smaller > 0 && share < 1.0 && is_small
     }
 
     /// For each of some rising sizes of DRAM, the least time that any placement adds to that of a
@@ -137,17 +139,19 @@ impl<'a> Bound<'a> {
     }
 
     fn added_at(&self, dram_pages: u64) -> f64 {
-        let frames = dram_pages as f64 * self.miniature.share();
+        let profiled = dram_pages as f64 * self.profile.sample_share();
+        let frames = profiled * self.miniature.share();
         let (lost, lost_in_place) = (self.least_loss(frames), beyond(&self.sampled, frames));
         // The best static placement is known on the trace and on the sample, which errs alike for both.
         let scale = match &self.whole {
             Some(whole) if lost_in_place > 0.0 && !self.is_exact() => {
-                beyond(whole, dram_pages as f64) / lost_in_place
+                beyond(whole, profiled) / lost_in_place
             }
             _ => 1.0 / self.miniature.share(),
         };
         let where_nvm_is_faster = self.savings_ns.map(|ns| ns.min(0.0));
-        priced(self.profile.reuses(), where_nvm_is_faster) + scale * lost
+        priced(self.profile.reuses(), where_nvm_is_faster)
+            + scale * lost / self.profile.sample_share()
     }
 
     /// A bound on the time that so few frames add. It raises the rent of each window in which the

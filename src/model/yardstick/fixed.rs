@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::base::option::Opt;
 use crate::memory::{Counts, Devices, Mechanism, Memory, Model, Policy, ReadWrite, Record};
+use crate::model::sampled::scaling::through_sample;
 use crate::profile::Profile;
 use crate::{Error, Result};
 
@@ -77,7 +78,9 @@ pub fn exact_counts(
 /// For a record that was given other devices, to whose latencies `best-static` answers.
 pub fn place_anew(profile: &Profile, record: &mut Record) -> Result<()> {
     if record.memory.policy == Policy::BestStatic {
-        let counts = exact_counts(profile, record.model, &record.memory, &record.devices)?;
+        let counts = through_sample(profile, &record.memory, |profile, memory| {
+            exact_counts(profile, record.model, memory, &record.devices)
+        })?;
         record.counts = counts.unwrap_or(record.counts);
     }
     let baseline = record.baseline.as_mut().map(Arc::make_mut);
