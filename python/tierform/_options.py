@@ -136,6 +136,7 @@ class Record(Request, total=False):
     timed: bool
     no_children: bool
     valgrind_option: Texts
+    sample: One
     miniature: One
     force: bool
 
