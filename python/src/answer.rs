@@ -61,10 +61,12 @@ fn summary(report: &Report) -> String {
         .map(|cells| cells.into_iter().map(shown).collect());
     let summary = json!({
         "premises": report.premises(),
+        "scope": report.scope(),
         "caption": report.caption(),
         "head": head,
         "columns": columns.collect::<Vec<Vec<_>>>(),
         "verdict": report.verdict(),
+        "findings": report.findings(),
     });
     summary.to_string()
 }

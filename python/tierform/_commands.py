@@ -150,6 +150,26 @@ class Workload(Answer):
         """The fields of `profile --json`, such as `accesses`, `writes` and `pages`."""
         return dict(json.loads(self._part("summary")))
 
+    def miss_ratio_curve(self, sizes: _options.Many = None) -> Table:
+        """The exact `miss_ratio` of one LRU memory at each size in `dram_pages`.
+
+        `sizes` are as in a sweep. By default there are four to each doubling, up to the footprint.
+        """
+        if sizes is None:
+            pages = self.summary["pages"]
+            # A sweep doubts a memory of under ten pages, unless the trace is small.
+            least = 1 if pages < 1000 else 10
+            steps = (round(least * 2 ** (k / 4)) for k in range(4 * pages.bit_length() + 1))
+            sizes = sorted({min(size, pages) for size in steps})
+        field = "miss_ratio"
+        return self.sweep(
+            dram=sizes,
+            nvm=0,
+            define=f"{field}=misses/accesses",
+            metric=field,
+            columns=["dram_pages", field],
+        )
+
     def save(self, path: _options.Path, *, force: bool = False) -> None:
         """Writes the profile. It replaces a file of another kind only with `force`."""
         call("profile", {"output": path, "force": force}, [self], is_quiet=True)
