@@ -44,10 +44,11 @@ request! {
         /// The worst relative error to allow [default: 1%]
         #[option(value = "SHARE")]
         tolerance: Option<f64>,
-        /// The most coefficients to use; a law of n classes has 2n + 1 [default: 8]
+        /// The most coefficients that a fit may use [default: 8]
         #[option(value = "N")]
         max_terms: Option<u64>,
-        /// law or general [default: the law for a threshold or a chance]
+        /// derived: the model's own equations, with nothing fitted. law or general: a short fit
+        /// [default: the law for a threshold or a chance]
         shape: Option<Shape>,
         /// `devices` leaves the latencies as symbols, but for those of --set
         #[option(value = "WHAT")]
@@ -150,7 +151,8 @@ impl ClosedFormRequest {
     fn mode(&self, study: &Study) -> Result<Mode> {
         let [exact, metric, over] = ["exact", "metric", "over"].map(Opt);
         if self.exact {
-            let unused = "metric over tolerance max_terms define devices access_rate hit bank seed";
+            let unused =
+                "metric over tolerance max_terms define devices access_rate run_time hit bank seed";
             study.ignore(unused, format_args!("with {exact}"));
             if self.memory.model != [Model::Markov] {
                 study.ignore("model", format_args!("with {exact}, which is markov's"));
@@ -159,6 +161,9 @@ impl ClosedFormRequest {
             return Ok(Mode::Exact { term_limit });
         }
         study.ignore("term_limit", format_args!("without {exact}"));
+        if self.shape == Some(Shape::Derived) {
+            study.ignore("max_terms", format_args!("with {} derived", Opt("shape")));
+        }
         if self.over.is_empty() || self.metric.is_empty() {
             return Err(Error::request(format!(
                 "give both {metric} and {over}, as in {metric} nvm_total_writes {over} threshold=0..32"
@@ -198,7 +203,7 @@ impl ClosedFormRequest {
         space.check()?;
         let mut fit = self.fit(&variables, &space)?;
         for &field in &fit.fields {
-            space.check_field(field, setup.access_rate.is_some())?;
+            space.check_field(field, true)?;
         }
         if let Some(note) = fit.fields[0].direction_note().filter(|_| self.optimum) {
             study.warn(note);
@@ -217,6 +222,7 @@ impl ClosedFormRequest {
         } else {
             inputs.read(!self.per_trace, &space, self.check)?
         };
+        space.check_timing(&fit.fields, &workloads, &setup)?;
         let lacks_miniature = |own: &Workload| own.profile().miniature_share().is_none();
         let is_built_in = space
             .policies
@@ -231,7 +237,14 @@ impl ClosedFormRequest {
             warn_of_doubts(study, workload, &form.records(workload.name()), &setup);
         }
         // These two targets show the remark that says so.
-        if !form.meets_tolerance() && !matches!(style.target, Target::Text | Target::Sympy) {
+        let is_shown = matches!(style.target, Target::Text | Target::Sympy);
+        // A derived formula aims for no tolerance, so only one that was given can be missed.
+        let warns = if fit.is_derived() {
+            self.tolerance.is_some()
+        } else {
+            !is_shown
+        };
+        if warns && !form.meets_tolerance() {
             study.warn("the tolerance cannot be met; the formula states its error");
         }
         Ok(form)
@@ -241,7 +254,10 @@ impl ClosedFormRequest {
     fn space(&self) -> Result<(Vec<Over>, Space)> {
         let (memory, option) = (&self.memory, Opt("over"));
         let mut space = Space::default();
-        space.models = vec![Model::Calibrated];
+        space.models = vec![match self.shape {
+            Some(Shape::Derived) => Model::Refined,
+            _ => Model::Calibrated,
+        }];
         let mut space = memory.outline(space)?;
         let schemes = [space.schemes(), Scheme::built_in().collect()].concat();
         let parse = |text: &String| Over::parse(text, &schemes).map_err(|e| e.about(option));

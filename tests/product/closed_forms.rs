@@ -1,5 +1,6 @@
 //! `closed-form`: the threshold law, the general fit, and what their exports compute.
 
+mod derived;
 mod law;
 
 use std::fmt::Write;

@@ -1,4 +1,7 @@
 //! Choosing the formula: the shortest that will do.
+//!
+//! The candidates, and which of them improve on those before, do not depend on the tolerance. That
+//! only says where to stop. So a lower tolerance never gives a worse formula.
 
 use rayon::prelude::*;
 
@@ -11,13 +14,22 @@ use super::optimum::FORMULA_COEFFICIENTS;
 use super::recipe::Recipe;
 use super::samples::Samples;
 use super::targets::Targets;
+use crate::memory::Model;
 
 /// A fit within this share of the model's margin has nothing more to learn from it.
 const SHARE_OF_MARGIN: f64 = 0.25;
-/// Where the tolerance is out of reach, a longer formula has to cut the error by this factor.
+/// A wider table, or advice to allow more terms, has to cut an error by this factor.
 const LONGER_GAIN: f64 = 1.1;
 /// How far past the limit on coefficients a formula is tried, to know if raising that would help.
 const BEYOND: usize = 2;
+/// A worst error above this does not tell a good formula from a bad one, for the constant 0 is only
+/// 100% off a curve that falls a hundredfold. The mean error then decides.
+const UNINFORMATIVE: f64 = 0.5;
+/// General fits aim for this error, and then for half of it at a time, which passes through 1%.
+const FIRST_AIM: f64 = 0.32;
+/// They end once the best so far is this many times the aim, or the aim is a float's rounding.
+const HOPELESS: f64 = 8.0;
+const LAST_AIM: f64 = 1e-12;
 
 pub struct Choice {
     pub curves: Curves,
@@ -25,6 +37,19 @@ pub struct Choice {
     pub is_close: bool,
     /// A higher limit on coefficients that lowers the stated error, and that error.
     pub longer: Option<(usize, f64)>,
+}
+
+#[derive(Clone)]
+struct Candidate {
+    curves: Curves,
+    is_close: bool,
+    /// Against the model that it follows: the worst of any case, and each case's summed.
+    worst: f64,
+    sum_of_worst: f64,
+    sum_of_mean: f64,
+    /// The error that no later candidate may exceed.
+    promised: f64,
+    stated: f64,
 }
 
 struct Judge<'a> {
@@ -43,8 +68,8 @@ pub fn choose(fit: &Fit, cases: &[Case], recipe: &Recipe, is_law: bool) -> Choic
     let beyond = (most + BEYOND).min(MOST_COEFFICIENTS);
     let targets: Vec<_> = cases.iter().map(|c| Targets::new(c, recipe)).collect();
     if !is_law {
-        let general = |most| Some(Curves::General(targets[0].general(most)));
-        return judge.shortest([most, beyond], general);
+        let general = |most| judge.general(&targets[0], most);
+        return with_advice(general(most), [beyond], |_, most| general(most));
     }
     let mut shapes = targets[0].shapes();
     shapes.retain(|runs| targets.iter().all(|other| other.shapes().contains(runs)));
@@ -53,79 +78,108 @@ pub fn choose(fit: &Fit, cases: &[Case], recipe: &Recipe, is_law: bool) -> Choic
 
     let problems: Vec<_> = targets.par_iter().map(Targets::problem).collect();
     let mut search = Search::new(&problems, &shapes, &cases[0].subject.setup.cancel);
-    let enough = cases
-        .iter()
-        .map(|case| judge.enough(case))
-        .fold(1.0, f64::min);
-    let laws = |coefficients| search.laws(coefficients, enough).map(Curves::Laws);
-    judge.shortest(1..=if wants_formula { most } else { beyond }, laws)
+    let noise = cases.iter().map(|case| judge.margin(case));
+    let noise = SHARE_OF_MARGIN * noise.fold(1.0, f64::min);
+    let constant = judge.measure(Curves::Laws(search.laws(1, noise).unwrap_or_default()));
+    let mut extended = |best: Candidate, coefficients| {
+        let laws = (!best.is_close).then(|| search.laws(coefficients, noise));
+        match laws.flatten() {
+            Some(laws) => judge.better(best, Curves::Laws(laws)),
+            None => best,
+        }
+    };
+    let chosen = (2..=most).fold(constant, &mut extended);
+    let limits = (most + 1..=beyond).filter(|_| !wants_formula);
+    with_advice(chosen, limits, extended)
+}
+
+/// The choice, with the first of some higher limits on coefficients that would help.
+fn with_advice(
+    chosen: Candidate,
+    limits: impl IntoIterator<Item = usize>,
+    mut with_limit: impl FnMut(Candidate, usize) -> Candidate,
+) -> Choice {
+    let (mut best, mut longer) = (chosen.clone(), None);
+    for limit in limits {
+        if best.is_close || longer.is_some() {
+            break;
+        }
+        best = with_limit(best, limit);
+        longer = (LONGER_GAIN * best.stated < chosen.stated).then_some((limit, best.stated));
+    }
+    Choice {
+        curves: chosen.curves,
+        is_close: chosen.is_close,
+        longer,
+    }
 }
 
 impl Judge<'_> {
-    /// Tries ever longer formulas until one is close.
-    fn shortest(
-        &self,
-        lengths: impl IntoIterator<Item = usize>,
-        mut of_length: impl FnMut(usize) -> Option<Curves>,
-    ) -> Choice {
-        let mut least = f64::INFINITY;
-        let mut choice = Choice {
-            curves: Curves::Laws(Vec::new()),
-            is_close: false,
-            longer: None,
-        };
-        for (tries, length) in lengths.into_iter().enumerate() {
-            if choice.is_close {
-                break;
-            }
-            let Some(curves) = of_length(length) else {
-                continue;
-            };
-            let (distance, is_close) = self.distance(&curves);
-            if tries > 0 && !is_close && LONGER_GAIN * distance >= least {
-                continue;
-            }
-            least = distance;
-            if length <= self.fit.max_terms {
-                (choice.curves, choice.is_close) = (curves, is_close);
-                continue;
-            }
-            let [short, long] = [&choice.curves, &curves].map(|curves| self.stated(curves));
-            choice.longer = (LONGER_GAIN * long < short).then_some((length, long));
-            if choice.longer.is_some() || is_close {
-                break;
+    /// The general fit with at most this many coefficients in a piece.
+    fn general(&self, targets: &Targets, most: usize) -> Candidate {
+        let fitted = |aim| Curves::General(targets.general(most, aim));
+        let (mut aim, mut best) = (FIRST_AIM, self.measure(fitted(FIRST_AIM)));
+        while !best.is_close && aim > LAST_AIM.max(best.worst.min(FIRST_AIM) / HOPELESS) {
+            aim /= 2.0;
+            // An aim that is met already would give the same fit.
+            if aim < best.worst {
+                best = self.better(best, fitted(aim));
             }
         }
-        choice
+        best
+    }
+
+    /// The longer formula if it improves on the shorter, and else the shorter.
+    fn better(&self, short: Candidate, curves: Curves) -> Candidate {
+        let long = self.measure(curves);
+        let improves = if short.worst > UNINFORMATIVE {
+            long.worst <= UNINFORMATIVE || LONGER_GAIN * long.sum_of_mean < short.sum_of_mean
+        } else if long.promised > short.promised {
+            false
+        } else if self.fit.sizes.is_some() {
+            // Over sizes the worst error is often at a cliff, and the same for any classes.
+            LONGER_GAIN * long.sum_of_mean < short.sum_of_mean
+                || LONGER_GAIN * long.sum_of_worst < short.sum_of_worst
+        } else {
+            long.sum_of_worst < short.sum_of_worst
+        };
+        if improves { long } else { short }
+    }
+
+    fn measure(&self, curves: Curves) -> Candidate {
+        let errors = self.errors(&curves, |case| &case.followed);
+        let of_fit = Errors::greatest(errors.iter().copied());
+        let stated = match self.cases.iter().any(|case| case.better.is_some()) {
+            true => Errors::greatest(self.errors(&curves, |case| case.truth())).stated,
+            false => of_fit.stated,
+        };
+        let is_close = |(case, errors): (&Case, &Errors)| errors.worst <= self.enough(case);
+        Candidate {
+            curves,
+            is_close: self.cases.iter().zip(&errors).all(is_close),
+            worst: of_fit.worst,
+            sum_of_worst: errors.iter().map(|errors| errors.worst).sum(),
+            sum_of_mean: errors.iter().map(|errors| errors.mean).sum(),
+            // Whoever asks for a rougher model wants its curve, even where that is far from true.
+            promised: match self.fit.model {
+                Model::Markov | Model::Refined => of_fit.stated,
+                Model::Calibrated | Model::Simulated => stated,
+            },
+            stated,
+        }
+    }
+
+    /// The widest margin of a case's model, in any field.
+    fn margin(&self, case: &Case) -> f64 {
+        let devices = &case.subject.setup.devices;
+        let margin = |field| ErrorMeter::new(&case.followed, field, devices).margin();
+        self.fit.given().into_iter().map(margin).fold(0.0, f64::max)
     }
 
     /// The error against a case's model that meets the tolerance, or that is pointless to lower.
     fn enough(&self, case: &Case) -> f64 {
-        let devices = &case.subject.setup.devices;
-        let margin = |field| ErrorMeter::new(&case.followed, field, devices).margin();
-        let margin = self.fit.given().into_iter().map(margin).fold(0.0, f64::max);
-        let tolerance = self.fit.tolerance;
+        let (tolerance, margin) = (self.fit.tolerance.min(UNINFORMATIVE), self.margin(case));
         (tolerance * (1.0 - margin) - margin).max((SHARE_OF_MARGIN * margin).min(tolerance))
-    }
-
-    /// How far a formula is from its model, and whether that is close enough in every case.
-    fn distance(&self, curves: &Curves) -> (f64, bool) {
-        let errors = self.errors(curves, |case| &case.followed);
-        let (mut distance, mut is_close) = (0.0, true);
-        for (case, Errors { worst, mean, .. }) in self.cases.iter().zip(errors) {
-            let enough = self.enough(case);
-            is_close &= worst <= enough;
-            // Over sizes the worst error is often at a cliff, and the same for any classes.
-            distance += match self.fit.sizes {
-                Some(_) => mean,
-                None => worst.max(enough),
-            };
-        }
-        (distance, is_close)
-    }
-
-    fn stated(&self, curves: &Curves) -> f64 {
-        Errors::greatest(self.errors(curves, |case| case.truth())).stated
     }
 
     /// For each case.

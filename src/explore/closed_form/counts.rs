@@ -1,6 +1,6 @@
 //! A record's counts, and how its fields depend on them.
 
-use crate::memory::{Counts, Devices, Field, Metric, Operand, Record};
+use crate::memory::{Counts, Devices, Field, Metric, Operand, ReadWrite, Record};
 
 /// A count's metric, the subscript of its symbol, and its place in a record.
 #[derive(Clone, Copy)]
@@ -34,8 +34,22 @@ pub fn all() -> impl Iterator<Item = Count> + Clone {
     SERVED.into_iter().chain(MOVED)
 }
 
-pub fn is_served(metric: Metric) -> bool {
-    SERVED.iter().any(|count| count.metric == metric)
+/// The reads and the writes that either memory served.
+pub fn hits(record: &Record) -> ReadWrite<f64> {
+    record.counts.dram + record.counts.nvm
+}
+
+/// The pages that a workload has when its counting starts, after any warm-up, and when it ends.
+pub fn pages_seen(record: &Record) -> [f64; 2] {
+    let warm = record.footprint.saturating_sub(record.cold_misses);
+    [warm as f64, record.footprint as f64]
+}
+
+/// The pages that entered DRAM and found a free frame.
+pub fn frames_filled(record: &Record) -> f64 {
+    let [before, after] =
+        pages_seen(record).map(|pages| pages.min(record.memory.dram_pages as f64));
+    after - before
 }
 
 pub fn add(record: &mut Record, metric: Metric, amount: f64) {
@@ -44,13 +58,16 @@ pub fn add(record: &mut Record, metric: Metric, amount: f64) {
     }
 }
 
-/// Whether a field depends on a count, for some devices and counts of this record's workload.
-pub fn matters_to(field: Field, metric: Metric, record: &Record) -> bool {
+/// Whether a field depends on any of some counts, for some devices and counts of this record's
+/// workload.
+pub fn matter_to(field: Field, counts: &[(Metric, f64)], record: &Record) -> bool {
     let mut record = record.clone();
     record.devices = Devices::default();
     all().for_each(|count| add(&mut record, count.metric, 1.0));
-    let mut moved = record.clone();
-    add(&mut moved, metric, record.accesses as f64);
-    let differs = |operand: &Operand| operand.of(&moved) != operand.of(&record);
-    field.arithmetic().variables().any(differs)
+    counts.iter().any(|&(metric, _)| {
+        let mut moved = record.clone();
+        add(&mut moved, metric, record.accesses as f64);
+        let differs = |operand: &Operand| operand.of(&moved) != operand.of(&record);
+        field.arithmetic().variables().any(differs)
+    })
 }

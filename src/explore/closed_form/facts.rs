@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::fitted::{Accuracy, Fitted};
 use super::latencies;
 use super::law::Runs;
-use super::optimum::Optimum;
+use super::optimum::{self, Optimum};
 use crate::export::Cell;
 use crate::memory::Metric;
 
@@ -56,10 +56,17 @@ fn of_case(fitted: &Fitted, at: usize) -> Map<String, Value> {
     };
     let optimum = |best: &Optimum| {
         let Optimum {
-            value, shortfall, ..
+            value,
+            shortfall,
+            overruled,
+            ..
         } = best;
         let mut found =
             json!({"setting": number(best.setting), "value": value, "shortfall": shortfall});
+        found["direction"] = json!(optimum::direction(fitted.fit.given()[0]));
+        if let Some([setting, shortfall]) = overruled {
+            found["overruled"] = json!({"setting": number(*setting), "shortfall": shortfall});
+        }
         if let Some(pages) = best.dram {
             found["dram_pages"] = json!(Cell::Number(pages));
         }

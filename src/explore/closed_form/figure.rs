@@ -132,7 +132,7 @@ fn best_setting(fitted: &Fitted, curves: &[Drawn]) -> Chart {
     let series = if let [lone @ (_, curve, _)] = curves {
         let nearly_best = |devices: &Devices, pick: fn(f64, f64) -> f64| {
             let meter = ErrorMeter::new(fitted.cases[0].truth(), field, devices);
-            let best = optimum::best_value(curve, &meter);
+            let (_, best) = optimum::best_point(curve, &meter);
             let is_near = |value: f64| (value - best).abs() <= NEARLY_BEST * best.abs();
             let near = curve
                 .points

@@ -15,6 +15,9 @@ named_enum! {
         Law = "law",
         /// A ratio of polynomials in the variable, its square root, its logarithm or its reciprocal.
         General = "general",
+        /// A model's own equations with the workload's weights, and no fit: those of `refined`, or
+        /// the paper's for `markov`.
+        Derived = "derived",
     }
 }
 
@@ -95,9 +98,9 @@ impl Fit {
         } else if self.finds_optimum && (self.over.is_size() || self.shape == Some(Shape::General))
         {
             return Err(optimum_needs_law());
-        } else if self.finds_optimum && self.max_terms < 3 {
+        } else if self.finds_optimum && self.max_terms < 3 && !self.is_derived() {
             format!(
-                "{optimum} needs a class of runs, so give {} 3 or more",
+                "{optimum} needs a term that varies, so give {} 3 or more",
                 Opt("max_terms")
             )
         } else {
@@ -138,6 +141,10 @@ impl Fit {
     /// Whether this many rows of constants are printed apart from the formula.
     pub(super) fn is_table(&self, rows: usize) -> bool {
         rows > 1 || self.is_tabulated
+    }
+
+    pub(crate) fn is_derived(&self) -> bool {
+        self.shape == Some(Shape::Derived)
     }
 
     pub(super) fn has_symbols(&self) -> bool {

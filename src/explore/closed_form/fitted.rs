@@ -4,11 +4,10 @@ use rayon::prelude::*;
 
 use super::case::{Case, Curves};
 use super::choice::Choice;
-use super::equations::{self, Writer};
+use super::equations::{self, Writer, WrittenClass};
 use super::errors::{ErrorMeter, Errors};
 use super::fit::{Fit, Shape};
 use super::latencies;
-use super::law::Class;
 use super::optimum::{self, Optimum};
 use super::recipe::Recipe;
 use super::samples::SampledCurve;
@@ -46,7 +45,7 @@ impl<'a> Fitted<'a> {
     pub fn measure(
         fit: &'a Fit,
         cases: &'a [Case<'a>],
-        recipe: &Recipe,
+        recipe: &'a Recipe,
         choice: &'a Choice,
         devices: &'a Devices,
     ) -> Result<Self> {
@@ -68,7 +67,7 @@ impl<'a> Fitted<'a> {
         fitted.accuracies = (0..cases.len()).into_par_iter().map(of_case).collect();
         let optima = (0..cases.len()).map(|at| fitted.find_optima(at));
         fitted.optima = optima.collect::<Result<_>>()?;
-        equations::write_best_numbers(&mut fitted.writer, &fitted.optima);
+        equations::write_best(&mut fitted.writer, &fitted.optima);
         if fit.is_table(cases.len()) {
             let percent = |at| to_digits(100.0 * fitted.errors_of(at).stated, 3);
             let percents: Vec<f64> = (0..cases.len()).map(percent).collect();
@@ -83,11 +82,12 @@ impl<'a> Fitted<'a> {
         match self.choice.curves {
             Curves::Laws(_) => Shape::Law,
             Curves::General(_) => Shape::General,
+            Curves::Paper(_) => Shape::Derived,
         }
     }
 
     /// The first case's classes that are in use, if it is a law.
-    pub fn classes(&self) -> Option<&[Class]> {
+    pub fn classes(&self) -> Option<&[WrittenClass]> {
         (self.shape() == Shape::Law).then_some(&self.writer.classes)
     }
 
@@ -147,7 +147,8 @@ impl<'a> Fitted<'a> {
             (is_positive && errors.stated < 1.0).then_some(errors.stated)
         };
         let extremes = latencies::extremes(field, self.devices, |key| self.fit.is_symbol(key));
-        let extremes: Option<Vec<f64>> = extremes.iter().map(at_extreme).collect();
+        let extremes = extremes.iter().filter(|_| latencies::are_bounds(field));
+        let extremes: Option<Vec<f64>> = extremes.map(at_extreme).collect();
         let (errors, meter) = measured(case.truth(), self.devices);
         Accuracy {
             field,
@@ -162,21 +163,30 @@ impl<'a> Fitted<'a> {
         let (case, field) = (&self.cases[at], self.fit.given()[0]);
         let (truth, model) = (case.truth(), case.truth().first().model);
         let meter = ErrorMeter::new(truth, field, self.devices);
+        // Within its margin, the model cannot tell that the law's setting is worse.
+        let mut allowed = self.fit.tolerance.max(meter.margin());
+        if self.writer.best_amplitudes.is_some() {
+            allowed = allowed.max(optimum::FORMULA_SHORTFALL);
+        }
         let optimum = |curve: &SampledCurve| {
             let setting = self.best_setting(at, curve, self.devices);
             let value = meter.value(&case.subject.record(model, curve.place(setting), false)?);
-            let best = match truth.curves.iter().find(|c| c.dram() == curve.dram()) {
-                Some(same) => optimum::best_value(same, &meter),
+            let (best_setting, best) = match truth.curves.iter().find(|c| c.dram() == curve.dram())
+            {
+                Some(same) => optimum::best_point(same, &meter),
                 None => {
                     let same = SampledCurve::along_variable(&case.subject, model, curve.dram())?;
-                    optimum::best_value(&same, &meter)
+                    optimum::best_point(&same, &meter)
                 }
             };
+            let shortfall = (optimum::sign(field) * (value - best) / meter.scale(best)).max(0.0);
+            let is_overruled = shortfall > allowed;
             Ok(Optimum {
                 dram: curve.dram(),
-                setting,
-                value,
-                shortfall: (optimum::sign(field) * (value - best) / meter.scale(best)).max(0.0),
+                setting: if is_overruled { best_setting } else { setting },
+                value: if is_overruled { best } else { value },
+                shortfall: if is_overruled { 0.0 } else { shortfall },
+                overruled: is_overruled.then_some([setting, shortfall]),
             })
         };
         let curves = self.curves_at_rows(at).filter(|_| self.fit.finds_optimum);

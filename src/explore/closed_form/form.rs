@@ -7,7 +7,7 @@ use super::{facts, figure, remarks};
 use crate::export::{Expression, Figure, System};
 use crate::memory::{Field, Record};
 
-/// A fitted formula, with its range and its measured error.
+/// A fitted or derived formula, with its range and its measured error.
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
     system: System,
@@ -26,6 +26,8 @@ pub struct ClosedForm {
 impl ClosedForm {
     /// The formula's value, with the coefficients as they print and the devices that it was
     /// measured on. Of several fields or rows, it is the first's. A second variable is at its least.
+    ///
+    /// Outside the range that was asked for, the value may be far off.
     pub fn value(&self, x: f64) -> f64 {
         self.value_with(&[(self.arguments[0].0, x)])
     }
@@ -40,7 +42,7 @@ impl ClosedForm {
         (self.system).value(self.field.name(), 0, &[arguments, &self.arguments].concat())
     }
 
-    /// Whether it is the law or the general fit.
+    /// Whether it is the law, the general fit or a derived formula.
     pub fn shape(&self) -> Shape {
         self.shape
     }
@@ -63,8 +65,8 @@ impl ClosedForm {
         self.meets_tolerance
     }
 
-    /// The variable's best value by the formula, if that was asked for. Of several rows, it is the
-    /// first's.
+    /// The variable's best value, if that was asked for: the formula's, unless the model contradicts
+    /// it. Of several rows, it is the first's.
     pub fn optimum(&self) -> Option<f64> {
         self.optimum
     }
@@ -91,6 +93,7 @@ impl ClosedForm {
         let mut system = fitted.writer.system.clone();
         system.name = remarks::label(fitted);
         system.remarks = remarks::of(fitted);
+        system.validity = Some(remarks::validity(fitted));
         system.facts = facts::of(fitted).into();
         if let Some(table) = &mut system.constants {
             table.scope = remarks::caption(fitted);

@@ -9,12 +9,13 @@ pub fn keys() -> impl Iterator<Item = &'static str> {
 
 /// Devices in which one open latency, or none, dwarfs the others. A field that is linear in them is
 /// at any latencies a mean of its values on these, and so is the time above a slowdown's divisor.
-/// There are none for any other field.
+/// For `run_slowdown` they show each count alone, but [bound](are_bounds) nothing. There are none for
+/// any other field.
 pub fn extremes(field: Field, devices: &Devices, is_open: impl Fn(&str) -> bool) -> Vec<Devices> {
     let open: Vec<&str> = keys()
         .filter(|key| is_open(key) && devices.get(key).is_some())
         .collect();
-    if open.is_empty() || (degree(field) != Some(1) && field != Metric::Slowdown.into()) {
+    if open.is_empty() || (degree(field) != Some(1) && !is_slowdown(field)) {
         return Vec::new();
     }
     let with_slow = |slow: Option<&&str>| {
@@ -31,11 +32,17 @@ pub fn extremes(field: Field, devices: &Devices, is_open: impl Fn(&str) -> bool)
     open.iter().map(Some).chain([None]).map(with_slow).collect()
 }
 
+/// Whether a field's errors at its [`extremes`] bound those at any latencies. `run_slowdown` takes
+/// one latency from another, so its terms can cancel.
+pub fn are_bounds(field: Field) -> bool {
+    field != Metric::RunSlowdown.into()
+}
+
 /// A field's degree as a polynomial in the latencies. It is `None` if the field is no such
 /// polynomial, or depends on the devices in another way.
 pub fn degree(field: Field) -> Option<u32> {
     field.arithmetic().fold(|node| match node {
-        Node::Variable(Operand::Field(field)) if *field == Metric::Slowdown.into() => None,
+        Node::Variable(Operand::Field(field)) if is_slowdown(*field) => None,
         Node::Variable(operand) if is_time(operand) => Some(1),
         Node::Variable(Operand::Device(_)) => None,
         Node::Variable(Operand::Field(field)) => (!is_lifetime(*field)).then_some(0),
@@ -61,13 +68,20 @@ pub fn is_lifetime(field: Field) -> bool {
         .contains(&field)
 }
 
+fn is_slowdown(field: Field) -> bool {
+    matches!(field.metric(), Some(Metric::Slowdown | Metric::RunSlowdown))
+}
+
 /// Whether it is a latency, or a metric that is made of them.
 fn is_time(operand: &Operand) -> bool {
     match operand {
         Operand::Device(key) => keys().any(|other| other == *key),
-        Operand::Field(field) => [Metric::AmatNs, Metric::MemoryNs, Metric::Slowdown]
-            .map(Field::from)
-            .contains(field),
+        Operand::Field(field) => {
+            is_slowdown(*field)
+                || [Metric::AmatNs, Metric::MemoryNs]
+                    .map(Field::from)
+                    .contains(field)
+        }
         Operand::PageSize | Operand::AccessRate => false,
     }
 }

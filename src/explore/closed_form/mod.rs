@@ -33,6 +33,7 @@
 mod case;
 mod choice;
 mod counts;
+mod derived;
 mod domain;
 mod equations;
 mod errors;
@@ -47,6 +48,7 @@ mod latencies;
 mod law;
 mod optimum;
 mod over;
+mod paper;
 mod recipe;
 mod remarks;
 mod run;

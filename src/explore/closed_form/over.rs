@@ -115,6 +115,11 @@ impl Over {
         self.parameter.map_or(self.variable.into(), Field::from)
     }
 
+    /// The ends of a range of sizes, unless they were given in pages.
+    pub(super) fn as_asked(&self) -> Option<[Size; 2]> {
+        self.sizes
+    }
+
     /// Whether a built-in policy has this variable.
     pub fn suits(&self, policy: PolicyKind) -> bool {
         (policy.scheme()).map_or(self.is_size(), |scheme| self.parameter_of(scheme).is_ok())

@@ -1,76 +1,172 @@
-//! Which quantities are fitted, and how the fields that were asked for move with them.
+//! Which quantities a formula gives directly, and how the other fields move with them.
+//!
+//! A read that is no first touch is served by DRAM, is served by NVM, or misses. So of those three
+//! counts only two are free, and DRAM's follows. The same holds for writes. Likewise, a page that
+//! enters a full DRAM demotes another. Only the free counts are fitted, so no error of the fit can
+//! make or lose an access or a page.
 
 use super::case::Case;
 use super::fit::Fit;
 use super::{counts, latencies};
 use crate::memory::{Field, Metric, Record};
 
+/// A share of the accesses that a model's arithmetic may get wrong.
+const ROUNDING: f64 = 1e-11;
+/// A field's slope is measured over a step of this share of the accesses.
+const STEP: f64 = 1e-7;
+/// A change in a field of less than this share is what is left of two terms that cancel.
+const CANCELLED: f64 = 1e-14;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Quantity {
+    Field(Field),
+    /// The reads, or the writes, that miss and are not first touches. No record has them apart.
+    RepeatMisses {
+        is_write: bool,
+    },
+}
+
+/// The counts that vary in a memory that holds the footprint, and that the others follow from.
+pub const FREE_IN_FOOTPRINT: [Metric; 3] =
+    [Metric::NvmReads, Metric::NvmWrites, Metric::Promotions];
+
+impl From<Metric> for Quantity {
+    fn from(metric: Metric) -> Self {
+        Self::Field(metric.into())
+    }
+}
+
+impl Quantity {
+    pub fn value(self, case: &Case, record: &Record) -> f64 {
+        match self {
+            Self::Field(field) => record.value(field).unwrap_or(0.0),
+            Self::RepeatMisses { is_write } => {
+                case.possible_hits[is_write] - counts::hits(record)[is_write]
+            }
+        }
+    }
+
+    /// The field that shows its error.
+    pub fn field(self) -> Field {
+        match self {
+            Self::Field(field) => field,
+            Self::RepeatMisses { .. } => Metric::Misses.into(),
+        }
+    }
+
+    fn varies(self, case: &Case) -> bool {
+        let values = case.followed.records().map(|r| self.value(case, r));
+        are_apart(values, case)
+    }
+}
+
+#[derive(Default)]
 pub struct Recipe {
-    /// The one field itself, NVM's writes for a lifetime, or else the counts that vary.
-    pub quantities: Vec<Field>,
-    /// In a system, the count that is what the others leave of the accesses.
-    pub remainder: Option<Metric>,
+    /// The one field itself, NVM's writes for a lifetime, or else the free counts that vary.
+    pub quantities: Vec<Quantity>,
+    /// Whether the demotions follow from the other counts. Under `markov` they do not.
+    pub conserves_pages: bool,
 }
 
 impl Recipe {
     pub fn new(fit: &Fit, is_law: bool, cases: &[Case]) -> Self {
-        let varies = |&count: &Metric| {
-            let differs = |case: &Case| {
-                let first = case.record().get(count).unwrap_or(0.0);
-                let mut others = case
-                    .followed
-                    .records()
-                    .filter_map(|record| record.get(count));
-                others.any(|other| (other - first).abs() > 1e-9 * first.max(1.0))
-            };
-            cases.iter().any(differs)
+        let alone = |quantity| Self {
+            quantities: vec![Quantity::Field(quantity)],
+            conserves_pages: false,
         };
-        let mut varying: Vec<Metric> = counts::all().map(|c| c.metric).filter(varies).collect();
-        let records = || cases.iter().flat_map(|case| case.followed.records());
-        let values = |field: Field| records().filter_map(move |r| r.value(field));
-        let alone = |quantity: Field| Self {
-            quantities: vec![quantity],
-            remainder: None,
-        };
-        let mut remainder = None;
+        let mut recipe = Self::of_free_counts(cases);
         if let [field] = fit.given()[..] {
             let has_symbols = fit.has_symbols() && latencies::degree(field) != Some(0);
+            let records = cases.iter().flat_map(|case| case.followed.records());
+            let mut values = records.filter_map(|record| record.value(field));
             if latencies::is_lifetime(field) {
                 return alone(Metric::NvmTotalWrites.into());
-            } else if !has_symbols && (!is_law || values(field).all(|value| value >= 0.0)) {
+            } else if !has_symbols && (!is_law || values.all(|value| value >= 0.0)) {
                 return alone(field);
             }
-            varying.retain(|&count| counts::matters_to(field, count, cases[0].record()));
-        } else {
-            // The largest count can best bear the others' errors.
-            let total = |count: Metric| values(count.into()).sum::<f64>();
-            let served = varying.iter().copied().filter(|&c| counts::is_served(c));
-            remainder = served.max_by(|&a, &b| total(a).total_cmp(&total(b)));
-            varying.retain(|&count| Some(count) != remainder);
+            let mut needed = recipe.quantities.clone();
+            needed.retain(|&one| counts::matter_to(field, &recipe.effects(one), cases[0].record()));
+            recipe.quantities = needed;
         }
+        recipe
+    }
+
+    /// The counts of the derived formula.
+    pub fn in_footprint() -> Self {
         Self {
-            quantities: varying.into_iter().map(Field::from).collect(),
-            remainder,
+            quantities: FREE_IN_FOOTPRINT.map(Quantity::from).into(),
+            conserves_pages: true,
         }
     }
 
-    /// How much a field rises with a quantity, at a record.
-    pub fn slope(&self, field: Field, quantity: Field, record: &Record) -> f64 {
-        if self.quantities.contains(&field) {
-            return f64::from(field == quantity);
+    fn of_free_counts(cases: &[Case]) -> Self {
+        let conserves_pages = cases.iter().all(|case| {
+            let unexplained = case.followed.records().map(|record| {
+                let counts = record.counts;
+                let entered = counts.promotions + counts.misses - counts.nvm_fills;
+                entered - counts.demotions - counts::frames_filled(record)
+            });
+            !are_apart(unexplained, case)
+        });
+        let mut quantities = vec![
+            Metric::NvmReads.into(),
+            Metric::NvmWrites.into(),
+            Quantity::RepeatMisses { is_write: false },
+            Quantity::RepeatMisses { is_write: true },
+            Metric::Promotions.into(),
+            Metric::NvmFills.into(),
+        ];
+        quantities.extend((!conserves_pages).then_some(Quantity::from(Metric::Demotions)));
+        quantities.retain(|quantity| cases.iter().any(|case| quantity.varies(case)));
+        Self {
+            quantities,
+            conserves_pages,
         }
-        let count = match quantity.metric() {
-            Some(Metric::NvmTotalWrites) | None => Metric::NvmWrites,
-            Some(count) => count,
+    }
+
+    /// The counts that change when a quantity rises by 1, and by how much.
+    pub fn effects(&self, quantity: Quantity) -> Vec<(Metric, f64)> {
+        use Metric::{
+            Demotions, DramReads, DramWrites, Misses, NvmFills, NvmReads, NvmTotalWrites,
+            NvmWrites, Promotions,
         };
-        let (step, mut moved) = (1e-7 * record.accesses as f64, record.clone());
-        counts::add(&mut moved, count, step);
-        if let Some(remainder) = self.remainder.filter(|_| counts::is_served(count)) {
-            counts::add(&mut moved, remainder, -step);
+        let (mut effects, demotions) = match quantity {
+            Quantity::RepeatMisses { is_write } => {
+                let in_dram = if is_write { DramWrites } else { DramReads };
+                (vec![(Misses, 1.0), (in_dram, -1.0)], 1.0)
+            }
+            Quantity::Field(field) => match field.metric() {
+                Some(NvmReads) => (vec![(NvmReads, 1.0), (DramReads, -1.0)], 0.0),
+                Some(NvmWrites) => (vec![(NvmWrites, 1.0), (DramWrites, -1.0)], 0.0),
+                Some(Promotions) => (vec![(Promotions, 1.0)], 1.0),
+                Some(NvmFills) => (vec![(NvmFills, 1.0)], -1.0),
+                Some(Demotions) => (vec![(Demotions, 1.0)], 0.0),
+                Some(NvmTotalWrites) => (vec![(NvmWrites, 1.0)], 0.0),
+                _ => (Vec::new(), 0.0),
+            },
+        };
+        effects
+            .extend((self.conserves_pages && demotions != 0.0).then_some((Demotions, demotions)));
+        effects
+    }
+
+    /// How much a field rises with a quantity, at a record.
+    pub fn slope(&self, field: Field, quantity: Quantity, record: &Record) -> f64 {
+        if self.quantities.contains(&Quantity::Field(field)) {
+            return f64::from(Quantity::Field(field) == quantity);
+        }
+        let (step, mut moved) = (STEP * record.accesses as f64, record.clone());
+        for (count, sign) in self.effects(quantity) {
+            counts::add(&mut moved, count, sign * step);
         }
         let [from, to] = [record, &moved].map(|record| record.value(field).unwrap_or(f64::NAN));
-        // What is left of two terms that cancel is rounding.
-        let is_real = (to - from).is_finite() && (to - from).abs() > 1e-14 * from.abs();
+        let is_real = (to - from).is_finite() && (to - from).abs() > CANCELLED * from.abs();
         if is_real { (to - from) / step } else { 0.0 }
     }
+}
+
+/// Whether some counts of a case differ by more than rounding.
+fn are_apart(mut values: impl Iterator<Item = f64>, case: &Case) -> bool {
+    let first = values.next().unwrap_or(0.0);
+    values.any(|other| (other - first).abs() > ROUNDING * case.record().accesses as f64)
 }

@@ -1,20 +1,25 @@
 //! What a reader of a closed form must know, in sentences.
 
 use super::case::{Case, Curves};
+use super::fit::Shape;
 use super::fitted::{Accuracy, Fitted};
 use super::labels::Labels;
 use super::latencies;
-use super::optimum::FORMULA_COEFFICIENTS;
+use super::optimum::{self, FORMULA_COEFFICIENTS};
+use super::over::Over;
 use crate::base::digits::{percent, significant};
 use crate::base::option::Opt;
+use crate::export::system::{Validity, Variable};
 use crate::memory::{Field, Metric, Model, Size};
 
 pub fn of(fitted: &Fitted) -> Vec<String> {
-    let mut remarks = fitted.writer.meanings.clone();
-    remarks.extend(interpolation(fitted));
+    let mut remarks = Vec::from_iter(interpolation(fitted));
     remarks.extend(fitted.cases.iter().map(subject));
-    let (range, coefficients) = (ranges(fitted), fitted.writer.coefficients);
-    remarks.push(format!("Range: {range}. Coefficients: {coefficients}."));
+    let coefficients = match fitted.shape() {
+        Shape::Derived => String::new(),
+        Shape::Law | Shape::General => format!(" Coefficients: {}.", fitted.writer.coefficients),
+    };
+    remarks.push(format!("Range: {}.{coefficients}", ranges_in_units(fitted)));
     remarks.push(shape(fitted));
     remarks.extend(errors(fitted));
     remarks.extend(by_field(fitted));
@@ -28,6 +33,9 @@ pub fn of(fitted: &Fitted) -> Vec<String> {
 /// A name for LaTeX's labels. It differs between any two requests, and not between two runs of one.
 pub fn label(fitted: &Fitted) -> String {
     let fit = fitted.fit;
+    // A key that only `run_slowdown` reads leaves the other fields' labels as papers cite them.
+    let mut devices = fitted.writer.device_values();
+    devices.retain(|&(key, value)| (key, value) != ("overlap", 1.0));
     let subjects: String = fitted.cases.iter().map(subject).collect();
     let request = format!(
         "{subjects}{}{}{:?}",
@@ -36,7 +44,7 @@ pub fn label(fitted: &Fitted) -> String {
         (
             (fit.model, fit.shape, fit.tolerance, fit.max_terms),
             (fit.keeps_devices, fit.finds_optimum, fit.is_tabulated),
-            (&fit.bindings, fitted.writer.device_values())
+            (&fit.bindings, devices)
         )
     );
     let name = match fit.given()[..] {
@@ -69,6 +77,7 @@ pub fn source(model: Model) -> String {
 
 fn interpolation(fitted: &Fitted) -> Option<String> {
     let variable = fitted.fit.sizes?.field();
+    (fitted.shape() == Shape::Law).then_some(())?;
     Some(format!(
         "Each constant is linear in log({variable}) between two rows, and fixed beyond the last."
     ))
@@ -77,6 +86,63 @@ fn interpolation(fitted: &Fitted) -> Option<String> {
 fn ranges(fitted: &Fitted) -> String {
     let sizes = fitted.fit.sizes.map(|sizes| format!(", and {sizes}"));
     format!("{}{}", fitted.fit.over, sizes.unwrap_or_default())
+}
+
+/// With sizes in pages, which is what the formula takes, and then as they were asked for.
+fn ranges_in_units(fitted: &Fitted) -> String {
+    let (fit, labels) = (fitted.fit, Labels::of(fitted.cases));
+    let of_variable = |(at, over): (usize, Over)| {
+        let mut ranges = Vec::from_iter(fitted.cases.iter().map(|case| {
+            let [low, high] = case.subject.domains()[at].range;
+            format!("from {low} to {high}")
+        }));
+        if ranges.iter().all(|range| *range == ranges[0]) {
+            ranges.truncate(1);
+        } else {
+            for (case, range) in ranges.iter_mut().enumerate() {
+                *range += &format!(" for {}", labels.caption(case));
+            }
+        }
+        let asked = over
+            .as_asked()
+            .map(|[low, high]| format!(" ({low} to {high})"));
+        format!(
+            "{} {}{}",
+            over.field(),
+            ranges.join("; "),
+            asked.unwrap_or_default()
+        )
+    };
+    let variables = [fit.over].into_iter().chain(fit.sizes).enumerate();
+    Vec::from_iter(variables.map(of_variable)).join(", and ")
+}
+
+/// The ranges that all cases share and the stated error, for a language that shows them apart.
+pub fn validity(fitted: &Fitted) -> Validity {
+    let first = fitted.cases[0].subject.domains();
+    let variable = |(at, field): (usize, Field)| {
+        let is_shared = |case: &Case| case.subject.domains()[at].range == first[at].range;
+        Variable {
+            id: field.name().to_owned(),
+            is_whole: first[at].kind.is_whole(),
+            range: (fitted.cases.iter().all(is_shared)).then_some(first[at].range),
+        }
+    };
+    let (error, reference) = (
+        percent(fitted.errors().stated, 3),
+        source(fitted.reference()),
+    );
+    let fields = if fitted.fit.given().len() > 1 {
+        " in the fields asked for"
+    } else {
+        ""
+    };
+    Validity {
+        variables: (fitted.fit.variables().into_iter().enumerate())
+            .map(variable)
+            .collect(),
+        claim: format!("the worst error{fields} is {error} against {reference}"),
+    }
 }
 
 fn subject(case: &Case) -> String {
@@ -102,24 +168,29 @@ fn subject(case: &Case) -> String {
 }
 
 fn shape(fitted: &Fitted) -> String {
-    let model = source(fitted.fit.model);
-    if let Curves::General(quantities) = &fitted.choice.curves {
-        return match quantities.iter().map(|all| all.curves().len()).max() {
-            Some(count @ 2..) => format!("A general fit in {count} pieces to {model}."),
-            _ => format!("A general fit to {model}."),
-        };
-    }
-    let classes = match fitted.writer.classes.len() {
-        1 => "1 class".to_owned(),
-        count => format!("{count} classes"),
+    let (model, variable) = (source(fitted.fit.model), fitted.fit.over.field());
+    let what = match &fitted.choice.curves {
+        Curves::Paper(held) => {
+            return format!(
+                "The paper's closed form, with nothing fitted. The chances of a hit and of a \
+                 demotion are those of {model} at {variable} {}.",
+                held[0].setting
+            );
+        }
+        Curves::General(quantities) => {
+            match quantities.iter().map(|all| all.curves().len()).max() {
+                Some(count @ 2..) => format!("A general fit in {count} pieces to {model}"),
+                _ => format!("A general fit to {model}"),
+            }
+        }
+        Curves::Laws(_) if fitted.cases[0].subject.domain.kind.has_law() => {
+            format!("The threshold law, fitted to {model}")
+        }
+        Curves::Laws(_) => {
+            format!("The threshold law, borrowed for this variable and fitted to {model}")
+        }
     };
-    let is_borrowed = !fitted.cases[0].subject.domain.kind.has_law();
-    let origin = if is_borrowed {
-        ", borrowed for this variable"
-    } else {
-        ""
-    };
-    format!("The threshold law with {classes}{origin}, fitted to {model}.")
+    format!("{what}. Its constants are not unique, so no term has a meaning of its own.")
 }
 
 fn errors(fitted: &Fitted) -> Vec<String> {
@@ -142,18 +213,24 @@ fn errors(fitted: &Fitted) -> Vec<String> {
     )];
     if reference != model || errors.margin > 0.0 {
         let (of_fit, model) = (percent(fitted.error_of_fit(), 3), source(model));
-        remarks.push(format!("The fit itself is within {of_fit} of {model}."));
+        let what = if fitted.fit.is_derived() {
+            "formula"
+        } else {
+            "fit"
+        };
+        remarks.push(format!("The {what} itself is within {of_fit} of {model}."));
     }
     if fitted.fit.sizes.is_some() {
         let (mean, reference) = (percent(errors.mean, 3), source(reference));
-        remarks.push(format!(
-            "Mean error against {reference}, at the rows and between them: {mean}."
-        ));
+        remarks.push(format!("Mean error against {reference}: {mean}."));
     }
     if matches!(reference, Model::Markov | Model::Refined) {
+        let remedy = match (model, fitted.shape()) {
+            (Model::Markov, Shape::Derived) => format!("; {} measures it on a trace", Opt("check")),
+            _ => " and takes a miniature to measure; profile the trace again".to_owned(),
+        };
         remarks.push(format!(
-            "That leaves out the {model} model's own error, which can be far larger and takes a \
-             miniature to measure; profile the trace again."
+            "That leaves out the {model} model's own error, which can be far larger{remedy}."
         ));
     }
     remarks
@@ -217,21 +294,29 @@ fn best(fitted: &Fitted) -> Vec<String> {
         );
         remarks.extend(optima.iter().map(|best| {
             let size = best.dram.map(|pages| format!(" at {pages} pages"));
+            let (model, value) = (source(model), significant(best.value, 4));
+            let verdict = match best.overruled {
+                None => format!(", within {} of its best point", percent(best.shortfall, 3)),
+                Some([setting, shortfall]) => format!(
+                    ". That is the model's own best point, for it finds the formula's, {setting}, \
+                     {} worse",
+                    percent(shortfall, 3)
+                ),
+            };
             format!(
-                "Best {variable}{case}{}: {}. There {} gives {field} {}, within {} of its best point.",
+                "Best {variable}{case}{}: {}, for the {} {field}. There {model} gives {value}{verdict}.",
                 size.unwrap_or_default(),
                 best.setting,
-                source(model),
-                significant(best.value, 4),
-                percent(best.shortfall, 3)
+                optimum::direction(field),
             )
         }));
     }
     let writer = &fitted.writer;
-    if writer.is_linear && !writer.has_best_formula && latencies::matter_to(field) {
+    let is_long = fitted.fit.max_terms > FORMULA_COEFFICIENTS && writer.best_amplitudes.is_none();
+    if writer.is_linear && is_long && latencies::matter_to(field) {
         remarks.push(format!(
-            "That holds at these latencies. {} {FORMULA_COEFFICIENTS} gives two geometric classes, and \
-             the best as a formula in them.",
+            "That holds at these latencies. {} {FORMULA_COEFFICIENTS} gives a shorter law, whose best is \
+             a formula in them.",
             Opt("max_terms")
         ));
     }
@@ -246,7 +331,7 @@ fn shortfall(fitted: &Fitted) -> Option<String> {
     let is_mostly_the_model = errors.stated > 2.0 * fitted.error_of_fit();
     let is_models_fault =
         (is_close && (errors.margin > 0.0 || reference != fit.model)) || is_mostly_the_model;
-    let cause = if fitted.meets_tolerance() {
+    let cause = if fitted.meets_tolerance() || fit.is_derived() {
         return None;
     } else if let Some((longer, error)) = fitted.choice.longer {
         format!(

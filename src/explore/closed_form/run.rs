@@ -1,7 +1,8 @@
 //! The steps from a request to its answer.
 
-use super::case::Case;
-use super::choice;
+use super::case::{Case, Curves};
+use super::choice::{self, Choice};
+use super::derived;
 use super::fit::{Fit, Shape, optimum_needs_law};
 use super::fitted::Fitted;
 use super::form::ClosedForm;
@@ -79,13 +80,26 @@ impl Fit {
 
     fn answer(&self, subjects: Vec<Subject>) -> Result<ClosedForm> {
         let is_law = self.is_law(&subjects)?;
+        let derived = self.is_derived().then(|| derived::curves(self, &subjects));
+        let derived = derived.transpose()?;
         let devices = self.bound(&subjects[0].setup.devices)?;
         let cases: Vec<Case> = subjects
             .into_iter()
             .map(Case::take)
             .collect::<Result<_>>()?;
-        let recipe = Recipe::new(self, is_law, &cases);
-        let choice = choice::choose(self, &cases, &recipe, is_law);
+        let recipe = match derived {
+            Some(Curves::Paper(_)) => Recipe::default(),
+            Some(_) => Recipe::in_footprint(),
+            None => Recipe::new(self, is_law, &cases),
+        };
+        let choice = match derived {
+            Some(curves) => Choice {
+                curves,
+                is_close: true,
+                longer: None,
+            },
+            None => choice::choose(self, &cases, &recipe, is_law),
+        };
         cases[0].subject.setup.cancel.check()?;
         let fitted = Fitted::measure(self, &cases, &recipe, &choice, &devices)?;
         Ok(ClosedForm::of(&fitted))

@@ -35,13 +35,14 @@ struct Effort {
 
 impl Effort {
     fn of(model: Model, Domain { kind, accesses, .. }: Domain, is_alone: bool) -> Self {
-        // A simulated curve over sizes is ragged, so a short trace is tried at each.
-        let affordable = ((SIMULATED_ACCESSES / accesses) as usize).clamp(257, 2049);
+        // A simulated curve is ragged, so a short trace is tried at each value.
+        let in_a_second = (SIMULATED_ACCESSES / accesses) as usize;
+        let affordable = in_a_second.clamp(257, 2049);
         let (every_value, step, rounds) = match (model, kind) {
             (_, VariableKind::Threshold | VariableKind::Chance) if !is_alone => (49, 0.25, 0),
             _ if !is_alone => (affordable / SIZES_AT.len(), 0.08, 5),
             (Model::Markov | Model::Refined, _) => (2049, 0.03, 16),
-            (_, VariableKind::Threshold) => (129, 0.12, 3),
+            (_, VariableKind::Threshold) => (in_a_second.clamp(129, 2049), 0.12, 3),
             (_, VariableKind::Chance) => (0, 0.12, 2),
             (_, VariableKind::Whole | VariableKind::Real) => (affordable, 0.06, 20),
         };

@@ -2,7 +2,9 @@
 
 use super::domain::Domain;
 use super::fit::Fit;
-use crate::memory::{Field, Memory, Metric, Model, Policy, Record, Size, Tiers};
+use crate::memory::{
+    Field, Mechanism, Memory, Metric, Model, Policy, ReadWrite, Record, Size, Tiers,
+};
 use crate::model::{Setup, Workload};
 use crate::{Error, Result};
 
@@ -81,6 +83,33 @@ impl<'a> Subject<'a> {
         policy.scheme().to_string() + &settings.collect::<String>()
     }
 
+    /// Each variable's.
+    pub fn domains(&self) -> Vec<Domain> {
+        [self.domain].into_iter().chain(self.dram_domain).collect()
+    }
+
+    /// The range of DRAM's pages, if they are a variable.
+    pub fn dram_range(&self) -> Option<[f64; 2]> {
+        let is_first = self.fit.over.field() == Metric::DramPages.into();
+        let domain = self.dram_domain.or(is_first.then_some(self.domain));
+        domain.map(|domain| domain.range)
+    }
+
+    /// For each kind of access, its threshold and its chance of promotion, each `None` if it is the
+    /// variable. There are none under `clock-dwf`.
+    pub fn promotion(&self) -> Option<ReadWrite<[Option<f64>; 2]>> {
+        let [low, high] = self
+            .domain
+            .range
+            .map(|x| match self.policy_at(x).ok()?.mechanism() {
+                Mechanism::Rules(rules) => Some([rules.threshold, rules.chance]),
+                Mechanism::ClockDwf { .. } => None,
+            });
+        let (low, high) = (low?, high?);
+        let fixed = |at: usize, kind: bool| Some(low[at][kind]).filter(|&x| x == high[at][kind]);
+        Some(ReadWrite::from_fn(|kind| [fixed(0, kind), fixed(1, kind)]))
+    }
+
     /// The least values of the variables.
     pub fn start(&self) -> Arguments {
         Arguments {
@@ -95,17 +124,20 @@ impl<'a> Subject<'a> {
         names.zip([place.x].into_iter().chain(place.dram))
     }
 
-    fn memory(&self, place: Arguments) -> Result<Memory> {
+    fn policy_at(&self, x: f64) -> Result<Policy> {
+        let names = self.policy.scheme().parameters().iter().map(|p| p.name());
+        let mut varied = names.filter(|name| self.varies(name));
+        varied.try_fold(self.policy, |policy, name| policy.with(name, x))
+    }
+
+    pub fn memory(&self, place: Arguments) -> Result<Memory> {
         let size = |metric: Metric, own: Size| {
             let given = self.arguments(place).find(|given| given.0 == metric.name());
             given.map_or(own, |(_, pages)| Size::from(pages as u64))
         };
         let dram = size(Metric::DramPages, self.sizes.dram);
         let nvm = size(Metric::NvmPages, self.sizes.nvm);
-        let names = self.policy.scheme().parameters().iter().map(|p| p.name());
-        let mut varied = names.filter(|name| self.varies(name));
-        let policy = varied.try_fold(self.policy, |policy, name| policy.with(name, place.x))?;
-        self.workload.memory(dram, nvm, policy)
+        self.workload.memory(dram, nvm, self.policy_at(place.x)?)
     }
 
     /// A model's record at a place. Each field of the formula has a finite value in it.
@@ -150,6 +182,8 @@ impl<'a> Subject<'a> {
         let can_calibrate = || (self.record(Model::Calibrated, self.start(), false)).is_ok();
         match self.fit.model {
             _ if self.fit.is_checked => Model::Simulated,
+            // The paper measures its closed form against its model.
+            Model::Markov if self.fit.is_derived() => Model::Markov,
             Model::Markov | Model::Refined if can_calibrate() => Model::Calibrated,
             model => model,
         }

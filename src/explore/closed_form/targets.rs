@@ -5,12 +5,12 @@ use super::domain::VariableKind;
 use super::errors::ErrorMeter;
 use super::general::{Pieces, Sample};
 use super::law::{AlongK, ByQuantity, Problem, Runs, Slice};
-use super::recipe::Recipe;
+use super::recipe::{Quantity, Recipe};
 use super::samples::{SampledCurve, Samples, outline};
 use super::subject::Subject;
 use super::{latencies, optimum};
 use crate::base::digits::to_digits;
-use crate::memory::{Field, Record};
+use crate::memory::Record;
 
 /// How many points of a curve a law is fitted to, at most. It is judged on all of them.
 const FITTED_POINTS: usize = 140;
@@ -36,6 +36,7 @@ struct Target<'a> {
 }
 
 pub struct Targets<'a> {
+    case: &'a Case<'a>,
     subject: &'a Subject<'a>,
     samples: &'a Samples,
     recipe: &'a Recipe,
@@ -61,9 +62,11 @@ impl<'a> Targets<'a> {
                 ..target(field, given, SLACK_AT_BEST)
             }));
         }
-        let others = (recipe.quantities.iter()).filter(|&field| !fit.given().contains(field));
-        all.extend(others.map(|&quantity| target(quantity, given, QUANTITY_SLACK)));
+        let others = recipe.quantities.iter().map(|quantity| quantity.field());
+        let others = others.filter(|field| !fit.given().contains(field));
+        all.extend(others.map(|field| target(field, given, QUANTITY_SLACK)));
         Self {
+            case,
             subject,
             samples,
             recipe,
@@ -109,7 +112,7 @@ impl<'a> Targets<'a> {
     }
 
     /// Fits each quantity alone, as closely as its share of each target needs.
-    pub fn general(&self, max_terms: usize) -> Vec<Pieces> {
+    pub fn general(&self, max_terms: usize, tolerance: f64) -> Vec<Pieces> {
         let (curve, domain) = (&self.samples.curves[0], self.subject.domain);
         let xs: Vec<f64> = curve.points.iter().map(|point| point.0).collect();
         let Slice { values, slopes, .. } = self.slice(curve, &xs);
@@ -117,7 +120,7 @@ impl<'a> Targets<'a> {
             true => AIM_AT_EVERY_VALUE,
             false => AIM_WITH_GAPS,
         };
-        let tolerance = share * self.subject.fit.tolerance;
+        let tolerance = share * tolerance;
         let pieces = |(quantity, values): (usize, &AlongK)| {
             let sample = |at: usize| {
                 let strictness = |slopes: &ByQuantity| {
@@ -163,7 +166,7 @@ impl<'a> Targets<'a> {
         let quantities = &self.recipe.quantities;
         let slopes = |target: &Target| {
             let Target { meter, slack, .. } = target;
-            let best = (target.is_for_optimum).then(|| optimum::best_value(curve, meter));
+            let best = (target.is_for_optimum).then(|| optimum::best_point(curve, meter).1);
             let slope = |quantity, record: &Record| {
                 let value = meter.value(record);
                 let off_best = best.map_or(0.0, |best| (value - best).abs() / meter.scale(best));
@@ -173,8 +176,8 @@ impl<'a> Targets<'a> {
             let all = |&quantity| records.iter().map(|r| slope(quantity, r)).collect();
             quantities.iter().map(all).collect()
         };
-        let values = |&quantity: &Field| {
-            let value = |record: &&Record| record.value(quantity).unwrap_or(0.0);
+        let values = |quantity: &Quantity| {
+            let value = |record: &&Record| quantity.value(self.case, record);
             records.iter().map(value).collect()
         };
         Slice {

@@ -53,7 +53,8 @@ const DIALECT: Dialect = Dialect {
 /// The keywords, and then the names that our code needs.
 const RESERVED: &str = "False None True and as assert async await break class continue def del \
     elif else except finally for from global if import in is lambda nonlocal not or pass raise \
-    return try while with yield CONSTANTS abs enumerate float int len math max min range row";
+    return try while with yield CONSTANTS abs any dict enumerate float functools hasattr \
+    int isinstance len math max min range row";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| is_among(RESERVED, name) || is_temporary(name),
@@ -75,6 +76,19 @@ const HELPERS: [&str; 11] = [
     LEAVES,
     CROSSES,
 ];
+
+/// NumPy is imported only for an argument that needs it. A row of constants is no array.
+const ELEMENTWISE: &str = r#"def _elementwise(function):
+    """Lets a function of numbers take NumPy arrays too."""
+    @functools.wraps(function)
+    def either(*arguments, **named):
+        given = [*arguments, *named.values()]
+        if any(hasattr(x, "__len__") and not isinstance(x, dict) for x in given):
+            import numpy
+            return numpy.vectorize(function, otypes=[float])(*arguments, **named)
+        return function(*arguments, **named)
+    return either
+"#;
 
 const POW: &str = "def _pow(x, y):
     try:
@@ -181,7 +195,12 @@ fn table(system: &System, constants: &Constants) -> String {
 pub(super) fn system(system: &System) -> String {
     let functions = functions(system, &DIALECT);
     let tables = system.constants.iter().map(|all| table(system, all));
-    let mut parts: Vec<String> = tables.chain(functions.iter().map(definition)).collect();
+    let is_law = system.validity.is_some();
+    let decorator = if is_law { "@_elementwise\n" } else { "" };
+    let definitions =
+        (functions.iter()).map(|function| decorator.to_owned() + &definition(function));
+    let mut parts = Vec::from_iter(is_law.then(|| ELEMENTWISE.to_owned()));
+    parts.extend(tables.chain(definitions));
     let code = parts.concat();
     let is_called = |helper: &&str| {
         let call = helper
@@ -191,8 +210,16 @@ pub(super) fn system(system: &System) -> String {
         call.is_some_and(|call| code.contains(call))
     };
     parts.extend(HELPERS.into_iter().filter(is_called).map(str::to_owned));
-    let imports = parts.iter().any(|part| part.contains("math."));
-    let imports = if imports { "import math\n" } else { "" };
+    let import = |module: &str| {
+        let is_used = parts
+            .iter()
+            .any(|part| part.contains(&format!("{module}.")));
+        is_used.then(|| format!("import {module}\n"))
+    };
+    let imports: String = ["functools", "math"]
+        .into_iter()
+        .filter_map(import)
+        .collect();
     // The blank line keeps the remarks off the first two, where one could declare an encoding.
     let remarks = comments(&system.remarks, "#", "");
     let head = format!("{}\n{remarks}{imports}", docstring(&system.title));

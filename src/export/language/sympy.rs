@@ -51,12 +51,42 @@ fn is_free(name: &str) -> bool {
         || ENDINGS.split(' ').any(|ending| name.ends_with(ending))
 }
 
+/// A cube or higher power of a whole-number variable, written so that it is computed in floats.
+///
+/// `lambdify` hands its arguments to NumPy as they are, and in 64-bit integers 65,536⁴ is 0. SymPy
+/// pulls any factor out of a power, and a float in the exponent would leave the formula no longer
+/// rational. So x² is written as (x − 1/2)·(x + 1/2) + 1/4, which `expand` undoes.
+fn without_overflow(system: &System, node: &Math) -> Option<Math> {
+    let Math::Power(base, exponent) = node else {
+        return None;
+    };
+    let is_whole = |part: &Math| {
+        let mut variables = system.validity.iter().flat_map(|own| &own.variables);
+        variables.any(|variable| variable.is_whole && *part == Math::name(&variable.id))
+    };
+    let varies = match &**base {
+        Math::Sum(terms) => terms.iter().any(is_whole),
+        lone => is_whole(lone),
+    };
+    let power = exponent.value(&|_| f64::NAN);
+    (varies && power >= 3.0 && power.fract() == 0.0).then_some(())?;
+    let (x, half, power) = (|| (**base).clone(), || Math::from(1) / 2, power as i32);
+    let square = (x() - half()) * (x() + half()) + half() * half();
+    Some(x().pow(power % 2) * square.pow(power / 2))
+}
+
 /// Each result with its steps written out. Several results make a dictionary by name, and rows of
 /// constants a dictionary by row.
 pub fn system(system: &System) -> String {
     let dictionary = |entries: Vec<String>| format!("{{{}}}", entries.join(", "));
     let results = |constant: &dyn Fn(&str) -> Option<Math>| {
-        let right = |math| SYNTAX.math(system, &system.inlined(math).replaced(constant));
+        let right = |math| {
+            let whole = system.inlined(math).replaced(constant);
+            SYNTAX.math(
+                system,
+                &whole.rewritten(&|node| without_overflow(system, node)),
+            )
+        };
         match system.results().collect::<Vec<_>>()[..] {
             [lone] => right(&lone.right),
             ref all => dictionary(

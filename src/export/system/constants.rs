@@ -50,6 +50,17 @@ impl ConstantRow {
 }
 
 impl Constants {
+    pub(super) fn keep_columns(&mut self, is_kept: impl Fn(&str) -> bool) {
+        for at in (0..self.columns.len()).rev() {
+            if !is_kept(self.columns[at].id()) {
+                self.columns.remove(at);
+                for row in &mut self.rows {
+                    row.columns.remove(at);
+                }
+            }
+        }
+    }
+
     /// Each row under a key, no two alike.
     pub(in crate::export) fn keyed_rows(&self) -> impl Iterator<Item = (String, &ConstantRow)> {
         let mut taken = BTreeSet::new();

@@ -242,10 +242,20 @@ impl Math {
 
     /// The same with some names replaced, and tidied again.
     pub fn replaced(&self, replacement: &dyn Fn(&str) -> Option<Self>) -> Self {
-        let new = |part: &Self| part.replaced(replacement);
+        self.rewritten(&|node| match node {
+            Self::Name(name) => replacement(name),
+            _ => None,
+        })
+    }
+
+    /// The same with some nodes replaced, outermost first.
+    pub fn rewritten(&self, replacement: &dyn Fn(&Self) -> Option<Self>) -> Self {
+        if let Some(replaced) = replacement(self) {
+            return replaced;
+        }
+        let new = |part: &Self| part.rewritten(replacement);
         match self {
-            Self::Exact(_) | Self::Float(_) => self.clone(),
-            Self::Name(name) => replacement(name).unwrap_or_else(|| self.clone()),
+            Self::Exact(_) | Self::Float(_) | Self::Name(_) => self.clone(),
             Self::Negative(part) => -new(part),
             Self::Sum(terms) => Self::sum(terms.iter().map(new)),
             Self::Product(factors) => factors.iter().map(new).fold(1.into(), Mul::mul),

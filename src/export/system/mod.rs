@@ -29,10 +29,27 @@ pub(crate) struct System {
     /// Each after those that it uses.
     pub equations: Vec<Equation>,
     pub constants: Option<Constants>,
+    /// Where a workload's law holds, and how well. The chain's series has none.
+    pub validity: Option<Validity>,
     /// What a reader must know, in sentences and as data.
     pub remarks: Vec<String>,
     #[serde(with = "as_text")]
     pub facts: Value,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Validity {
+    pub variables: Vec<Variable>,
+    /// The error over their ranges, as a clause.
+    pub claim: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Variable {
+    pub id: String,
+    pub is_whole: bool,
+    /// `None` if it differs between the rows of constants.
+    pub range: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -103,6 +120,21 @@ impl System {
 
     pub fn equation(&self, id: &str) -> Option<&Equation> {
         self.equations.iter().find(|found| found.left.id == id)
+    }
+
+    /// Drops the steps and the constants that neither a result nor one of these names needs.
+    pub fn keep_needed(&mut self, ids: &[&str]) {
+        let is_wanted = |found: &&Equation| found.is_result || ids.contains(&found.left.id());
+        let mut needed = BTreeSet::new();
+        for wanted in self.equations.iter().filter(is_wanted) {
+            let used = self.uses(wanted, |_| true).into_iter();
+            needed.extend(used.chain([wanted.left.id()]).map(str::to_owned));
+        }
+        self.equations
+            .retain(|found| needed.contains(found.left.id()));
+        if let Some(table) = &mut self.constants {
+            table.keep_columns(|id| needed.contains(id));
+        }
     }
 
     pub(super) fn results(&self) -> impl Iterator<Item = &Equation> {

@@ -3,12 +3,12 @@
 use serde_json::Value;
 
 use super::{RUNS, computed, facts, runs, with_runs, worst};
-use crate::support::{Scratch, number};
+use crate::support::{Scratch, assert_close, number};
 
 const WRITES: &str = "--metric nvm_total_writes";
 
 #[test]
-fn no_constant_is_negative_and_each_term_is_explained() {
+fn no_constant_is_negative_and_no_term_is_given_a_meaning() {
     let scratch = with_runs();
     for metric in ["nvm_total_writes", "nvm_reads", "dram_share"] {
         let fit = format!("{RUNS} --metric {metric} --over threshold=0..32");
@@ -18,11 +18,9 @@ fn no_constant_is_negative_and_each_term_is_explained() {
         let terms: Vec<&String> = row.keys().filter(is_term).collect();
         assert!(terms.iter().all(|&name| row[name].as_f64() > Some(0.0)));
         assert_eq!(table["shape"], "law");
-        let explained = scratch
-            .text(&format!("closed-form {fit}"))
-            .matches("The term with")
-            .count();
-        assert_eq!(explained, terms.len(), "{metric}");
+        let text = scratch.text(&format!("closed-form {fit}"));
+        assert!(!terms.is_empty() && !text.contains("stands for"), "{text}");
+        assert_eq!(text.matches("constants are not unique").count(), 1);
     }
 }
 
@@ -60,13 +58,142 @@ fn the_law_is_the_shortest_that_will_do_and_its_advice_is_true() {
 }
 
 #[test]
+fn a_lower_tolerance_never_gives_a_worse_formula() {
+    let scratch = with_runs();
+    for over in ["--dram 10% --over threshold=0..16", "--over dram=4..24"] {
+        let given = "runs --nvm 60% --page-size 512 --model simulated --max-terms 5";
+        let errors = [8.0, 2.0, 0.7, 0.6, 0.1].map(|percent| {
+            let fit = format!("{given} {WRITES} {over} --tolerance {percent}%");
+            number(&facts(&scratch, &fit), "worst_error")
+        });
+        assert!(errors.is_sorted_by(|a, b| a >= b), "{over}: {errors:?}");
+        assert!(errors[0] > errors[4], "{over}: {errors:?}");
+    }
+}
+
+#[test]
+fn no_fit_makes_or_loses_a_read_a_write_or_a_page() {
+    let scratch = with_runs();
+    for (memory, pages) in [
+        ("--dram 20 --nvm rest", ""),
+        ("--dram 20 --nvm 100", ""),
+        ("--nvm rest --over dram=10..40 --warmup 100", ", 33"),
+    ] {
+        let given = format!("runs {memory} --model simulated --over threshold=0..4 --max-terms 3");
+        let fit = format!("{given} --metric memory_ns,amat_ns --keep devices");
+        let sums = [
+            "dram_reads(K) + nvm_reads(K) + dram_writes(K) + nvm_writes(K) + misses(K)",
+            "promotions(K) + misses(K) - demotions(K)",
+            "dram_reads(K) + nvm_reads(K)",
+        ];
+        let at = |k: u32| sums.map(|sum| sum.replace('K', &format!("{k}{pages}")));
+        let values = computed(&scratch, &fit, [0, 1, 4].into_iter().flat_map(at));
+        let memory = memory.replace("--over dram=10..40", "--dram 33");
+        let record = &scratch.records(&format!("eval runs {memory} --model simulated"))[0];
+        let of = |field| number(record, field);
+        let read_hits = of("dram_reads") + of("nvm_reads");
+        for sums in values.chunks(3) {
+            assert_close(sums[0], of("accesses"));
+            assert_close(sums[1], of("promotions") + of("misses") - of("demotions"));
+            if memory.contains("rest") {
+                assert_close(sums[2], read_hits);
+            }
+        }
+    }
+    // One field's counts are conserved too, though they are only steps toward it.
+    let given = "runs --dram 20 --nvm rest --model simulated";
+    let record = &scratch.records(&format!("eval {given}"))[0];
+    let reads = number(record, "dram_reads") + number(record, "nvm_reads");
+    let fit = "--metric memory_ns --keep devices --over threshold=0..4";
+    let text = scratch.text(&format!("closed-form {given} {fit}"));
+    assert!(
+        text.contains(&format!("dram_reads = {reads} - nvm_reads\n")),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_fall_to_nothing_is_fitted_and_the_model_has_the_last_word_on_the_optimum() {
+    let scratch = Scratch::new();
+    let line = |i: u32| format!("{:#x}\n", 4096 * (1 + i % 50));
+    scratch.write("loop", (0..50 * 100).map(line).collect::<String>());
+    let given = "loop --dram 10% --nvm rest --model simulated";
+    let fit = format!("{given} {WRITES} --over threshold=0..1e5 --optimum --max-terms 3");
+    let law = facts(&scratch, &fit);
+    assert!(number(&law, "classes") > 0.0 && number(&law["optimum"], "setting") >= 99.0);
+
+    // A constant is as good at one end as at the other.
+    let fit = format!("{given} {WRITES} --over threshold=0..120 --optimum --tolerance 50%");
+    let saw = "saw=abs(promotions-500)+1";
+    let fit = fit.replace(
+        WRITES,
+        &format!("--define {saw} --metric saw --max-terms 3"),
+    );
+    let best = &facts(&scratch, &fit)["optimum"];
+    let records = scratch.records(&format!("sweep {given} --define {saw} --threshold 0..120"));
+    let least = records
+        .iter()
+        .map(|r| number(r, "saw"))
+        .fold(f64::MAX, f64::min);
+    assert_eq!(
+        number(&records[number(best, "setting") as usize], "saw"),
+        least
+    );
+    assert!(number(&best["overruled"], "shortfall") > 0.5, "{best}");
+}
+
+#[test]
+fn an_optimum_says_which_way_is_best() {
+    let scratch = with_runs();
+    for (definition, phrase) in [
+        ("2*promotions", "the least x"),
+        ("1/promotions", "the greatest x"),
+    ] {
+        let fit = format!("{RUNS} --define x={definition} --metric x --over threshold=0..4");
+        let text = scratch.text(&format!("closed-form {fit} --optimum --max-terms 3"));
+        assert!(text.contains(phrase), "{text}");
+    }
+}
+
+#[test]
+fn a_range_is_given_in_the_arguments_unit_and_latex_shows_it_with_the_error() {
+    let scratch = with_runs();
+    let over = "--over threshold=0..2 --over dram=5%..10% --max-terms 3";
+    let fit = format!("closed-form runs --nvm rest --model simulated {WRITES} {over} --to");
+    let python = scratch.text(&format!("{fit} python"));
+    assert!(
+        python.contains("dram_pages from 10 to 20 (5% to 10%)"),
+        "{python}"
+    );
+    let latex = scratch.text(&format!("{fit} latex"));
+    let shown = "\nFor $0 \\le K \\le 2$ and $10 \\le D \\le 20$, the worst error is ";
+    assert!(latex.contains(shown), "{latex}");
+}
+
+#[test]
+fn run_slowdown_keeps_the_latencies_and_the_overlap() {
+    let scratch = with_runs();
+    let given = format!("{RUNS} --run-time 0.002s --devices cxl --set disk_ns=900");
+    let fit = format!("{given} --metric run_slowdown --over threshold=0..8 --keep devices");
+    // The exposure is limited by the run's time in the first, and by the overlap in the second.
+    for (read, overlap) in [(200, 1), (60, 4)] {
+        let keys = format!("dram_read_ns={read},overlap={overlap}");
+        let records = scratch.records(&format!("sweep {given},{keys} --threshold 0..8"));
+        let others = "114, 271, 271, 1000, 26";
+        let calls = (0..=8).map(|k| format!("run_slowdown({k}, {read}, {others}, {overlap})"));
+        let error = worst(&computed(&scratch, &fit, calls), &records, "run_slowdown");
+        assert!(error < 0.02, "{keys}: {error}");
+    }
+}
+
+#[test]
 fn runs_of_one_length_get_a_step() {
     let scratch = Scratch::new();
     let line = |i: u32| format!("{:#x} W\n", 4096 * (1 + i / 6 % 30));
     scratch.write("records", (0..1800).map(line).collect::<String>());
     let fit = "closed-form records --dram 4 --nvm 40 --metric promotions --over threshold=0..16";
     let text = scratch.text(fit);
-    assert!(text.contains("runs of exactly 6 hits"), "{text}");
+    assert!(text.contains("if threshold < 6 else"), "{text}");
 }
 
 #[test]

@@ -5,27 +5,27 @@
 //! Otherwise the best is an end of the range.
 
 use super::names;
-use super::terms::WrittenClass;
-use super::writer::{Writer, folded};
+use super::writer::{Writer, WrittenClass, folded};
 use crate::base::digits::to_digits;
 use crate::explore::closed_form::domain::VariableKind;
 use crate::explore::closed_form::latencies::is_lifetime;
 use crate::explore::closed_form::law::Runs;
 use crate::explore::closed_form::optimum::{Optimum, sign};
 use crate::export::{Equation, Math, Name, System};
-use crate::memory::Field;
 
-/// Writes it, if the law has at most two geometric classes and the field is linear in its counts.
-pub fn write_formula(writer: &mut Writer, quantities: &[Field], classes: &[WrittenClass]) {
+/// Finds A and B, if the law has at most two geometric classes and the field is linear in its counts.
+pub fn find_amplitudes(writer: &mut Writer) {
+    let quantities = &writer.recipe.quantities;
+    let ids = Vec::from_iter(quantities.iter().map(|&one| names::quantity(one)));
     // A lifetime is longest where NVM's writes are fewest.
     let field = writer.fit.given()[0];
     let field = if is_lifetime(field) {
-        quantities[0]
+        quantities[0].field()
     } else {
         field
     };
     let change = |amplitudes: &[Math]| {
-        let changes = quantities.iter().map(|field| field.name()).zip(amplitudes);
+        let changes = ids.iter().map(Name::id).zip(amplitudes);
         let changes = Changes {
             system: &writer.system,
             variable: writer.fit.over.field().name(),
@@ -36,18 +36,22 @@ pub fn write_formula(writer: &mut Writer, quantities: &[Field], classes: &[Writt
     let is_linear = change(&vec![1.into(); quantities.len()]).is_some();
     let geometric =
         |class: &WrittenClass| change(&class.amplitudes).filter(|_| class.runs == Runs::Geometric);
-    let amplitudes: Option<Vec<Math>> = classes.iter().map(geometric).collect();
+    let amplitudes: Option<Vec<Math>> = writer.classes.iter().map(geometric).collect();
     writer.is_linear = is_linear;
-    if let Some(amplitudes) = amplitudes.filter(|all| is_linear && all.len() <= 2) {
-        let right = formula(writer, classes, amplitudes);
-        writer.push(Equation::result(best_name(writer), right));
-        writer.has_best_formula = true;
-    }
+    writer.best_amplitudes = amplitudes.filter(|all| is_linear && all.len() <= 2);
 }
 
-/// Writes the settings that a search found, unless there is a formula.
-pub fn write_numbers(writer: &mut Writer, optima: &[Vec<Optimum>]) {
-    if !writer.fit.finds_optimum || writer.has_best_formula {
+/// Writes the formula if there is one that the model bears out, and else the settings as numbers.
+pub fn write(writer: &mut Writer, optima: &[Vec<Optimum>]) {
+    if !writer.fit.finds_optimum {
+        return;
+    }
+    if optima.iter().flatten().any(|best| best.overruled.is_some()) {
+        writer.best_amplitudes = None;
+    }
+    if let Some(amplitudes) = writer.best_amplitudes.clone() {
+        let right = formula(writer, &writer.classes.clone(), amplitudes);
+        writer.push(Equation::result(best_name(writer), right));
         return;
     }
     let name = writer.name("root", "the best setting at the latencies given");
@@ -81,7 +85,7 @@ fn formula(writer: &mut Writer, classes: &[WrittenClass], amplitudes: Vec<Math>)
         VariableKind::Threshold | VariableKind::Whole | VariableKind::Real => (low, high),
     };
     let named = |((id, class), amplitude): ((&str, usize), Math)| {
-        let meaning = format!("the cost of promoting every run of class {class}");
+        let meaning = format!("the weight of term {class} in the cost");
         writer.push(Equation::step(writer.name(id, meaning), amplitude))
     };
     let ids = [("A", 1), ("B", 2)].into_iter();

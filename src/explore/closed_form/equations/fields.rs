@@ -4,6 +4,7 @@ use super::names;
 use super::writer::{Writer, folded};
 use crate::base::digits::to_digits;
 use crate::explore::closed_form::case::Case;
+use crate::explore::closed_form::recipe::Quantity;
 use crate::explore::closed_form::{counts, latencies};
 use crate::export::{Equation, Math};
 use crate::memory::{Field, Metric, Node, Operand, Role, SECONDS_PER_YEAR};
@@ -18,24 +19,92 @@ pub fn equation(writer: &Writer, field: Field, right: Math) -> Equation {
     equation
 }
 
-/// The counts of a system that do not vary, and the one that keeps their sum exact.
-pub fn write_other_counts(writer: &mut Writer, remainder: Option<Metric>) {
-    let others = |all: &[counts::Count]| {
-        let metrics = all.iter().map(|count| count.metric);
-        Vec::from_iter(metrics.filter(|&metric| Some(metric) != remainder))
-    };
-    for metric in others(&Vec::from_iter(counts::all())) {
-        let occurs = (writer.cases.iter()).any(|case| case.record().get(metric) != Some(0.0));
+pub fn of_quantity(writer: &Writer, quantity: Quantity, right: Math) -> Equation {
+    match quantity {
+        Quantity::Field(field) => equation(writer, field, right),
+        Quantity::RepeatMisses { .. } => Equation::step(names::quantity(quantity), right),
+    }
+}
+
+/// The counts of a system that follow from the free ones, or that do not vary.
+pub fn write_other_counts(writer: &mut Writer) {
+    for metric in counts::all().map(|count| count.metric) {
+        let mut records = writer.cases.iter().flat_map(|case| case.followed.records());
+        let occurs = records.any(|record| record.get(metric) != Some(0.0));
         if occurs && writer.system.equation(metric.name()).is_none() {
-            write_constant(writer, metric.into());
+            match conserved(writer, metric) {
+                Some(right) => writer.push_function(equation(writer, metric.into(), right)),
+                None => write_constant(writer, metric.into()),
+            };
         }
     }
-    if let Some(remainder) = remainder {
-        let served = others(&counts::SERVED).into_iter();
-        let served = Math::sum(served.map(|metric| write(writer, metric.into())));
-        let right = write(writer, Metric::Accesses.into()) - served;
-        writer.push_function(equation(writer, remainder.into(), right));
+}
+
+/// A count as a constant and the free counts that change it, if any do.
+fn conserved(writer: &mut Writer, count: Metric) -> Option<Math> {
+    let recipe = writer.recipe;
+    let effect = |&quantity: &Quantity| {
+        let (_, sign) = (recipe.effects(quantity).into_iter()).find(|own| own.0 == count)?;
+        Some((quantity, sign))
+    };
+    let parts = Vec::from_iter(recipe.quantities.iter().filter_map(effect));
+    let limits = match count {
+        Metric::Demotions if recipe.conserves_pages => limits_on_filling(writer),
+        _ => Vec::new(),
+    };
+    if parts.is_empty() && limits.is_empty() {
+        return None;
     }
+    let constant = |case: &Case| {
+        let record = case.record();
+        let counted = (parts.iter()).map(|(part, sign)| sign * part.value(case, record));
+        let dram = record.memory.dram_pages as f64;
+        let held =
+            (limits.iter()).map(|&(at, sign)| sign * dram.min(counts::pages_seen(record)[at]));
+        let constant = record.get(count).unwrap_or(0.0) - counted.chain(held).sum::<f64>();
+        // Without a model's rounding. Only `markov` leaves a fraction.
+        (constant * 1e3).round() / 1e3
+    };
+    let name = writer.name(&format!("{count}_0"), format!("the constant in {count}"));
+    let mut right = writer.given(name, constant);
+    for &(part, sign) in &parts {
+        right = right + Math::name(names::quantity(part).id()) * sign;
+    }
+    for &(at, sign) in &limits {
+        right = right + frames_held(writer, at) * sign;
+    }
+    Some(right)
+}
+
+/// A page that finds a free frame demotes none, so the demotions are fewer by min(D, pages at the
+/// end) − min(D, pages at the start). These are the places in [`counts::pages_seen`] of the parts
+/// that vary with D, and their signs.
+fn limits_on_filling(writer: &Writer) -> Vec<(usize, f64)> {
+    let is_ever_short = |&(at, _): &(usize, f64)| {
+        writer.cases.iter().any(|case| {
+            let range = case.subject.dram_range();
+            range.is_some_and(|[low, _]| low < counts::pages_seen(case.record())[at])
+        })
+    };
+    [(0, 1.0), (1, -1.0)]
+        .into_iter()
+        .filter(is_ever_short)
+        .collect()
+}
+
+fn frames_held(writer: &mut Writer, at: usize) -> Math {
+    let pages = |case: &Case| counts::pages_seen(case.record())[at];
+    let dram = Math::name(Metric::DramPages.name());
+    let is_full =
+        |case: &Case| (case.subject.dram_range()).is_some_and(|[_, high]| high <= pages(case));
+    if writer.cases.iter().all(is_full) {
+        return dram;
+    }
+    let name = match at {
+        0 => writer.name("warm_pages", "the pages of the warm-up"),
+        _ => writer.name("pages", "the pages of the trace"),
+    };
+    dram.min(writer.given(name, pages))
 }
 
 /// What stands for a field in an equation. Any equations that it needs are written first.
@@ -99,10 +168,7 @@ fn of_metric(writer: &mut Writer, metric: Metric) -> Option<Math> {
             let again = folded(of(writer, Misses) - of(writer, ColdMisses));
             let time =
                 of(writer, MemoryNs) * of(writer, Accesses) + writer.device("disk_ns")? * again;
-            let reads = writer.name("reads", "the reads that are not first touches");
-            let reads = writer.given(reads, |case| case.record().reuses.read as f64);
-            let writes = writer.name("writes", "the writes that are not first touches");
-            let writes = writer.given(writes, |case| case.record().reuses.write as f64);
+            let [reads, writes] = [false, true].map(|is_write| reuses(writer, is_write));
             let in_dram =
                 writer.device("dram_read_ns")? * reads + writer.device("dram_write_ns")? * writes;
             let in_dram = folded(in_dram);
@@ -122,12 +188,54 @@ fn of_metric(writer: &mut Writer, metric: Metric) -> Option<Math> {
             folded(budget) / of(writer, NvmTotalWrites)
         }
         LifetimeYears => {
-            let rate = Math::from(writer.cases[0].record().access_rate?);
+            let rate = access_rate(writer)?;
             of(writer, LifetimeAccesses) / folded(rate * SECONDS_PER_YEAR)
         }
-        // A count that varies has its equation already, and the rest do not vary.
+        RunSlowdown => {
+            let run_ns = writer.name("run_ns", "the program's native time (ns)");
+            let run_ns = run_ns.latex("T_0");
+            let run_ns = writer.given(run_ns, |case| {
+                to_digits(case.record().run_ns().unwrap_or(f64::NAN), 13)
+            });
+            let exposed = exposure(writer, &run_ns)?;
+            let [read, write] = ["read", "write"].map(|kind| {
+                let [nvm, dram] =
+                    ["nvm", "dram"].map(|at| writer.device(&format!("{at}_{kind}_ns")));
+                Some(folded(nvm? - dram?))
+            });
+            let waiting = read? * of(writer, NvmReads) + write? * of(writer, NvmWrites);
+            let again = folded(of(writer, Misses) - of(writer, ColdMisses));
+            let lost =
+                exposed * waiting + time_of_moves(writer)? + writer.device("disk_ns")? * again;
+            Math::from(1) + lost / run_ns
+        }
+        // A free count has its equation already.
+        DramReads | DramWrites | Misses | Demotions => return conserved(writer, metric),
         _ => return None,
     })
+}
+
+/// The share of each latency that the program waits for.
+fn exposure(writer: &mut Writer, run_ns: &Math) -> Option<Math> {
+    let reading = writer.device("dram_read_ns")? * reuses(writer, false);
+    // This is min(1/overlap, T₀/reading), which a latency of 0 must not divide by.
+    let longest = folded(writer.device("overlap")? * run_ns.clone()).max(folded(reading));
+    let right = folded(run_ns.clone() / longest);
+    let name = writer.name("exposure", "the share of each latency that is exposed");
+    Some(writer.push(Equation::step(name.latex("e"), right)))
+}
+
+/// Timed profiles each have their own.
+fn access_rate(writer: &mut Writer) -> Option<Math> {
+    let rates = writer.cases.iter().map(|case| case.record().access_rate);
+    let name = writer.name("access_rate", "the accesses in a second");
+    Some(writer.measured(name, rates.collect::<Option<_>>()?))
+}
+
+fn reuses(writer: &mut Writer, is_write: bool) -> Math {
+    let kind = if is_write { "writes" } else { "reads" };
+    let name = writer.name(kind, format!("the {kind} that are not first touches"));
+    writer.given(name, |case| case.record().reuses[is_write] as f64)
 }
 
 fn time_of_hits(writer: &mut Writer) -> Option<Math> {
@@ -179,7 +287,7 @@ fn of_definition(writer: &mut Writer, field: Field) -> Math {
             Node::Variable(Operand::Field(field)) => write(writer, *field),
             Node::Variable(Operand::Device(key)) => writer.device(key)?,
             Node::Variable(Operand::PageSize) => folded(writer.lines() * 64),
-            Node::Variable(Operand::AccessRate) => writer.cases[0].record().access_rate?.into(),
+            Node::Variable(Operand::AccessRate) => access_rate(writer)?,
             Node::Unary(operation, x) => Math::unary(operation, x),
             Node::Binary(operation, x, y) => Math::binary(operation, x, y),
         })

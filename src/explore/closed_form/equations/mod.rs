@@ -4,45 +4,49 @@
 mod best;
 mod fields;
 mod names;
+mod paper;
 mod terms;
 mod writer;
 
-pub use best::write_numbers as write_best_numbers;
-pub use writer::Writer;
+pub use best::write as write_best;
+pub use writer::{Writer, WrittenClass};
 
 use super::case::{Case, Curves};
 use super::fit::Fit;
 use super::general::{Curve, Pieces};
 use super::recipe::Recipe;
 use crate::export::Math;
-use crate::memory::Devices;
+use crate::memory::{Devices, Field};
 
 pub fn write<'a>(
     fit: &'a Fit,
     cases: &'a [Case<'a>],
-    recipe: &Recipe,
+    recipe: &'a Recipe,
     curves: &Curves,
     devices: &'a Devices,
 ) -> Writer<'a> {
-    let mut writer = Writer::new(fit, cases, curves, devices);
-    let (rights, classes) = match curves {
-        Curves::Laws(laws) => terms::write(&mut writer, laws, &recipe.quantities),
-        Curves::General(all) => {
-            let rights = all.iter().map(|pieces| in_pieces(&mut writer, pieces));
-            (rights.collect(), Vec::new())
+    let mut writer = Writer::new(fit, cases, recipe, curves, devices);
+    let rights = match curves {
+        Curves::Laws(laws) => terms::write(&mut writer, laws),
+        Curves::General(all) => all.iter().map(|one| in_pieces(&mut writer, one)).collect(),
+        Curves::Paper(held) => {
+            paper::write(&mut writer, held);
+            Vec::new()
         }
     };
     for (&quantity, right) in recipe.quantities.iter().zip(rights) {
-        writer.push_function(fields::equation(&writer, quantity, right).approximate());
+        writer.push_function(fields::of_quantity(&writer, quantity, right).approximate());
     }
     if fit.given().len() > 1 {
-        fields::write_other_counts(&mut writer, recipe.remainder);
+        fields::write_other_counts(&mut writer);
     }
     for field in fit.given() {
         fields::write(&mut writer, field);
     }
-    if fit.finds_optimum {
-        best::write_formula(&mut writer, &recipe.quantities, &classes);
+    let given = Vec::from_iter(fit.given().into_iter().map(Field::name));
+    writer.system.keep_needed(&given);
+    if fit.finds_optimum && matches!(curves, Curves::Laws(_)) {
+        best::find_amplitudes(&mut writer);
     }
     writer
 }

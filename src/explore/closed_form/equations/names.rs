@@ -1,10 +1,11 @@
 //! What fields and devices are called in a formula.
 
 use crate::explore::closed_form::counts;
+use crate::explore::closed_form::recipe::Quantity;
 use crate::export::Name;
 use crate::memory::{Field, Metric, Policy};
 
-const METRICS: [(Metric, &str); 10] = [
+const METRICS: [(Metric, &str); 11] = [
     (Metric::DramPages, "D"),
     (Metric::NvmPages, "N"),
     (Metric::Accesses, "n"),
@@ -12,7 +13,8 @@ const METRICS: [(Metric, &str); 10] = [
     (Metric::DramShare, r"P_{\mathrm{DRAM}}"),
     (Metric::AmatNs, r"\mathrm{AMAT}"),
     (Metric::MemoryNs, r"T_{\mathrm{mem}}"),
-    (Metric::Slowdown, "S"),
+    (Metric::Slowdown, r"S_{\mathrm{mem}}"),
+    (Metric::RunSlowdown, r"S_{\mathrm{run}}"),
     (Metric::NvmTotalWrites, r"W_{\mathrm{NVM}}"),
     (Metric::LifetimeAccesses, r"\mathrm{lifetime}"),
 ];
@@ -28,7 +30,8 @@ const LATENCIES: [(&str, &str, &str); 6] = [
 ];
 
 /// The other keys of a devices file, with their symbols and meanings.
-const OTHERS: [(&str, &str, &str); 3] = [
+const OTHERS: [(&str, &str, &str); 4] = [
+    ("overlap", r"\omega", "the accesses that are served at once"),
     (
         "move_gb_per_s",
         r"v_{\mathrm{move}}",
@@ -94,8 +97,24 @@ pub fn variable(variable: Field, policy: Policy) -> Name {
     field(variable).latex(variable_latex(variable, policy))
 }
 
+pub fn quantity(quantity: Quantity) -> Name {
+    let kind = match quantity {
+        Quantity::Field(own) => return field(own),
+        Quantity::RepeatMisses { is_write: false } => "read",
+        Quantity::RepeatMisses { is_write: true } => "write",
+    };
+    let name = Name::new(format!("repeat_{kind}_misses")).latex(subscripted("n", tag(quantity)));
+    name.meaning(format!("the {kind}s that miss and are not first touches"))
+}
+
 /// The letters that tell a count's constants from another's.
-pub fn tag(field: Field) -> &'static str {
-    let count = counts::all().find(|count| field == count.metric.into());
-    count.map_or("", |count| count.tag)
+pub fn tag(quantity: Quantity) -> &'static str {
+    match quantity {
+        Quantity::Field(field) => {
+            let count = counts::all().find(|count| field == count.metric.into());
+            count.map_or("", |count| count.tag)
+        }
+        Quantity::RepeatMisses { is_write: false } => "missR",
+        Quantity::RepeatMisses { is_write: true } => "missW",
+    }
 }

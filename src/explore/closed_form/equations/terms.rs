@@ -1,29 +1,18 @@
-//! The law's terms as mathematics, and what each stands for.
+//! The law's terms as mathematics.
 
 use super::names;
-use super::writer::Writer;
+use super::writer::{Writer, WrittenClass};
 use crate::base::digits::to_digits;
 use crate::explore::closed_form::domain::VariableKind;
 use crate::explore::closed_form::law::{Law, Runs};
+use crate::explore::closed_form::recipe::Quantity;
 use crate::export::{Equation, Math, Name};
-use crate::memory::Field;
 
-/// A class in use, with numbers or with the names of a table's columns.
-pub struct WrittenClass {
-    pub runs: Runs,
-    pub length: Math,
-    /// Its length in each case.
-    pub lengths: Vec<f64>,
-    /// For each quantity, what promoting every run adds to it.
-    pub amplitudes: Vec<Math>,
-}
+const FITTED: &str = "a fitted constant";
 
 /// Gives each quantity's right side. If there are several, the chances that they share get names.
-pub fn write(
-    writer: &mut Writer,
-    laws: &[Law],
-    quantities: &[Field],
-) -> (Vec<Math>, Vec<WrittenClass>) {
+pub fn write(writer: &mut Writer, laws: &[Law]) -> Vec<Math> {
+    let quantities = &writer.recipe.quantities;
     let units = (0..quantities.len()).map(|at| unit(writer, laws, at));
     let mut terms = Terms {
         units: units.collect(),
@@ -32,17 +21,19 @@ pub fn write(
         laws,
         quantities,
     };
-    terms.add(0, "c_0", 1.into(), "what no setting changes");
-    let all = 0..laws[0].classes.len();
-    let classes = all.filter_map(|class| terms.add_class(class)).collect();
+    terms.add(0, "c_0", 1.into());
+    for class in 0..laws[0].classes.len() {
+        let written = terms.add_class(class);
+        terms.writer.classes.extend(written);
+    }
     let sums = terms.sums.into_iter().zip(terms.units);
-    (sums.map(|(sum, unit)| sum * unit).collect(), classes)
+    sums.map(|(sum, unit)| sum * unit).collect()
 }
 
 struct Terms<'a, 'w> {
     writer: &'a mut Writer<'w>,
     laws: &'a [Law],
-    quantities: &'a [Field],
+    quantities: &'a [Quantity],
     /// For each quantity, a power of ten and its terms so far in that unit.
     units: Vec<f64>,
     sums: Vec<Math>,
@@ -58,13 +49,11 @@ impl Terms<'_, '_> {
         let (class, places) = (self.laws[0].classes[at], [2 * at + 1, 2 * at + 2]);
         let is_used = |quantity| places.iter().any(|&term| self.is_used(quantity, term));
         (0..self.quantities.len()).any(is_used).then_some(())?;
-        self.writer.classes.push(class);
-        let number = self.writer.classes.len();
+        let number = self.writer.classes.len() + 1;
         let lengths: Vec<f64> = self.laws.iter().map(|law| law.classes[at].length).collect();
         let length = if class.runs.has_length() {
             self.writer.coefficients += 1;
-            let meaning = format!("the NVM hits in a run of class {number}");
-            let name = self.writer.name(&format!("L_{number}"), meaning);
+            let name = self.writer.name(&format!("L_{number}"), FITTED);
             self.writer.constant(name, |case| vec![lengths[case]])
         } else if class.runs == Runs::Streamed {
             self.writer.lines()
@@ -73,20 +62,13 @@ impl Terms<'_, '_> {
         };
         let [mut promoted, mut staying] = chances(self.writer, class.runs, &length);
         if self.quantities.len() > 1 && class.runs != Runs::Long {
-            let meaning = format!("the chance that a run of class {number} is promoted");
+            let meaning = "a term that falls from 1 to 0 as promotion gets harder";
             let name = self.writer.name(&format!("p_{number}"), meaning);
             promoted = self.writer.push(Equation::step(name, promoted));
             staying = Math::from(1) - promoted.clone();
         }
-        let runs = description(class.runs, &self.writer.system.text(&length));
-        let [c, d] = ["c", "d"].map(|letter| format!("{letter}_{number}"));
-        let caused = self.add(places[0], &c, promoted, &format!("the promotion of {runs}"));
-        let prevented = self.add(
-            places[1],
-            &d,
-            staying,
-            &format!("the stay in NVM of {runs}"),
-        );
+        let caused = self.add(places[0], &format!("c_{number}"), promoted);
+        let prevented = self.add(places[1], &format!("d_{number}"), staying);
         let amplitudes = caused.into_iter().zip(prevented);
         Some(WrittenClass {
             runs: class.runs,
@@ -97,8 +79,8 @@ impl Terms<'_, '_> {
     }
 
     /// Adds a term to each quantity that has it, and gives every quantity's constant.
-    fn add(&mut self, term: usize, id: &str, factor: Math, meaning: &str) -> Vec<Math> {
-        let (mut constants, mut written) = (Vec::new(), None);
+    fn add(&mut self, term: usize, id: &str, factor: Math) -> Vec<Math> {
+        let mut constants = Vec::new();
         for (at, unit) in self.units.clone().into_iter().enumerate() {
             if !self.is_used(at, term) {
                 constants.push(0.into());
@@ -108,37 +90,25 @@ impl Terms<'_, '_> {
                 let column = self.laws[case].column(at, term).into_iter();
                 column.map(|c| to_digits(c / unit, 15)).collect()
             };
-            let name = self.constant_name(self.quantities[at], id, meaning);
+            let name = self.constant_name(self.quantities[at], id);
             let constant = self.writer.constant(name, in_unit);
             self.writer.coefficients += self.laws[0].rows.len();
             self.sums[at] = self.sums[at].clone() + constant.clone() * factor.clone();
-            constants.push(constant.clone() * unit);
-            written = Some(constant);
-        }
-        if let Some(constant) =
-            written.filter(|_| self.writer.cases[0].subject.domain.kind.has_law())
-        {
-            let system = &self.writer.system;
-            let which = match (self.quantities.len(), term) {
-                (1, _) => format!("The term with {}", system.text(&constant)),
-                (_, 0) => "A constant term".to_owned(),
-                _ => format!("A term in {}", system.text(&factor)),
-            };
-            (self.writer.meanings).push(format!("{which} stands for {meaning}."));
+            constants.push(constant * unit);
         }
         constants
     }
 
-    fn constant_name(&self, quantity: Field, id: &str, meaning: &str) -> Name {
+    fn constant_name(&self, quantity: Quantity, id: &str) -> Name {
         if self.quantities.len() == 1 {
-            return self.writer.name(id, meaning);
+            return self.writer.name(id, FITTED);
         }
-        // The remarks explain these by class. One by one they would fill a page.
+        // These get no meaning, for one by one they would fill a page.
         let (letter, number) = (&id[..1], &id[2..]);
+        let (count, tag) = (names::quantity(quantity), names::tag(quantity));
         let name = self
             .writer
-            .name(&format!("{quantity}_{letter}{number}"), "");
-        let tag = names::tag(quantity);
+            .name(&format!("{}_{letter}{number}", count.id()), "");
         name.latex(format!(r"{letter}_{{{number}}}^{{\mathrm{{{tag}}}}}"))
     }
 }
@@ -178,19 +148,6 @@ fn chances(writer: &Writer, runs: Runs, length: &Math) -> [Math; 2] {
         [promoted, staying]
     } else {
         with_rest(promoted)
-    }
-}
-
-fn description(runs: Runs, length: &str) -> String {
-    match runs {
-        Runs::Geometric => format!("geometric runs of {length} hits on average"),
-        Runs::Steep => {
-            format!("runs of {length} hits on average, which fewer promotions make rarer")
-        }
-        Runs::Peaked => format!("runs of about {length} hits"),
-        Runs::Fixed => format!("runs of exactly {length} hits"),
-        Runs::Streamed => format!("pages that are streamed through, {length} lines in a pass"),
-        Runs::Long => "runs far longer than the range".to_owned(),
     }
 }
 

@@ -5,28 +5,47 @@ use crate::base::digits::to_digits;
 use crate::explore::closed_form::case::{Case, Curves};
 use crate::explore::closed_form::fit::Fit;
 use crate::explore::closed_form::labels::Labels;
-use crate::explore::closed_form::law::Class;
+use crate::explore::closed_form::law::Runs;
+use crate::explore::closed_form::recipe::Recipe;
 use crate::explore::closed_form::subject::Arguments;
 use crate::export::{ConstantRow, Constants, Equation, Math, Name, System};
 use crate::memory::{Devices, Field};
 
+/// A class in use, with numbers or with the names of a table's columns.
+#[derive(Clone)]
+pub struct WrittenClass {
+    pub runs: Runs,
+    pub length: Math,
+    /// Its length in each case.
+    pub lengths: Vec<f64>,
+    /// For each quantity, what promoting every run adds to it.
+    pub amplitudes: Vec<Math>,
+}
+
 pub struct Writer<'a> {
     pub fit: &'a Fit,
     pub cases: &'a [Case<'a>],
+    pub recipe: &'a Recipe,
     pub devices: &'a Devices,
     pub system: System,
     /// The fitted numbers of one case.
     pub coefficients: usize,
-    /// The first case's classes that have a term, and what each term stands for.
-    pub classes: Vec<Class>,
-    pub meanings: Vec<String>,
-    /// Whether the best setting of a short law would be a formula, and whether this one's is.
+    /// The classes that have a term.
+    pub classes: Vec<WrittenClass>,
+    /// Whether the best setting of a short law would be a formula.
     pub is_linear: bool,
-    pub has_best_formula: bool,
+    /// If this law's can be, what promoting every run of each class adds to its cost.
+    pub best_amplitudes: Option<Vec<Math>>,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(fit: &'a Fit, cases: &'a [Case<'a>], curves: &Curves, devices: &'a Devices) -> Self {
+    pub fn new(
+        fit: &'a Fit,
+        cases: &'a [Case<'a>],
+        recipe: &'a Recipe,
+        curves: &Curves,
+        devices: &'a Devices,
+    ) -> Self {
         let (policy, variables) = (cases[0].subject.policy, fit.variables());
         let variable = |&field: &Field| names::variable(field, policy);
         let title: Vec<&str> = fit.given().into_iter().map(Field::name).collect();
@@ -40,13 +59,13 @@ impl<'a> Writer<'a> {
         Self {
             fit,
             cases,
+            recipe,
             devices,
             system,
             coefficients: 0,
             classes: Vec::new(),
-            meanings: Vec::new(),
             is_linear: false,
-            has_best_formula: false,
+            best_amplitudes: None,
         }
     }
 
@@ -114,7 +133,11 @@ impl<'a> Writer<'a> {
 
     /// A number that is not fitted: a column only if the cases differ in it.
     pub fn given(&mut self, name: Name, of_case: impl Fn(&Case) -> f64) -> Math {
-        let values: Vec<f64> = self.cases.iter().map(of_case).collect();
+        self.measured(name, self.cases.iter().map(of_case).collect())
+    }
+
+    /// The same, from its value in each case.
+    pub fn measured(&mut self, name: Name, values: Vec<f64>) -> Math {
         if values.iter().all(|&value| value == values[0]) {
             return values[0].into();
         }
@@ -123,6 +146,22 @@ impl<'a> Writer<'a> {
 
     pub fn variable(&self) -> Math {
         Math::name(self.fit.over.field().name())
+    }
+
+    /// The threshold and the chance of promotion for one kind of access: each the variable, or a
+    /// number.
+    pub fn promotion(&mut self, is_write: bool) -> [Math; 2] {
+        let kind = if is_write { "write" } else { "read" };
+        [(0, "threshold"), (1, "chance")].map(|(at, what)| {
+            let fixed = |case: &Case| case.subject.promotion()?[is_write][at];
+            match self.cases.iter().map(fixed).collect() {
+                Some(values) => {
+                    let meaning = format!("the {what} of promotion for a {kind}");
+                    self.measured(self.name(&format!("fixed_{kind}_{what}"), meaning), values)
+                }
+                None => self.variable(),
+            }
+        })
     }
 
     /// A key of the devices file, as a symbol or as its value, if the devices have it.

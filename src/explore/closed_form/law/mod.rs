@@ -7,4 +7,4 @@ mod terms;
 
 pub use problem::{AlongK, ByQuantity, Problem, Slice};
 pub use search::Search;
-pub use terms::{Class, Law, Runs};
+pub use terms::{Law, Runs};

@@ -20,6 +20,8 @@ const EMPIRICAL_GAIN: f64 = 1.05;
 /// A table loses columns, and rows, while its loss grows by less than these factors.
 const COLUMN_GAIN: f64 = 1.2;
 const ROW_GAIN: f64 = 1.05;
+/// An exact model has no noise, but no reader wants the digits that would follow it this closely.
+const LEAST_NOISE: f64 = 1e-6;
 /// Short constants may add this share to a law's loss, which its stated error hardly shows.
 const ROUNDING_COST: f64 = 0.02;
 
@@ -58,19 +60,20 @@ impl<'a> Search<'a> {
     }
 
     /// The closest laws with this many coefficients, if the shapes can make that many. An error
-    /// below `enough` is not worth a row, nor a small part of it a digit.
-    pub fn laws(&mut self, coefficients: usize, enough: f64) -> Option<Laws> {
+    /// below `noise` is not worth a row, nor a small part of it a digit.
+    pub fn laws(&mut self, coefficients: usize, noise: f64) -> Option<Laws> {
         while self.found.len() < coefficients {
             self.extend();
         }
         let laws = self.found[coefficients - 1].first()?;
+        let noise = noise.max(LEAST_NOISE);
         let finished = |(at, law): (usize, &Law)| {
             let problem = &self.problems[at];
             let mut classes = with_few_terms(&self.thinned[at], law.clone()).classes;
             classes.sort_by(|a, b| (a.runs.cmp(&b.runs)).then(a.length.total_cmp(&b.length)));
             let (_, law) = problem.refined(problem.blank(classes), ROUNDS[1], true);
-            let (_, law) = problem.refined(with_few_rows(problem, law, enough), ROUNDS[1], false);
-            rounded(problem, law, ROUNDING_COST * enough)
+            let (_, law) = problem.refined(with_few_rows(problem, law, noise), ROUNDS[1], false);
+            rounded(problem, law, ROUNDING_COST * noise)
         };
         Some(laws.par_iter().enumerate().map(finished).collect())
     }
@@ -138,7 +141,7 @@ fn with_few_terms(problem: &Problem, mut law: Law) -> Law {
 }
 
 /// Leaves out the rows that their neighbours replace best, one at a time.
-fn with_few_rows(problem: &Problem, mut law: Law, enough: f64) -> Law {
+fn with_few_rows(problem: &Problem, mut law: Law, noise: f64) -> Law {
     let mut allowed = 0.0;
     loop {
         if law.rows.len() >= MOST_ROWS || allowed == 0.0 {
@@ -154,7 +157,7 @@ fn with_few_rows(problem: &Problem, mut law: Law, enough: f64) -> Law {
             Some((loss, shorter))
                 if law.rows.len() > MOST_ROWS
                     || loss <= allowed
-                    || problem.worst_error(&shorter) <= enough / 2.0 =>
+                    || problem.worst_error(&shorter) <= noise / 2.0 =>
             {
                 law = shorter;
             }

@@ -7,7 +7,7 @@ use super::tree::Setter;
 use super::width::{QUAD, width};
 use crate::base::escape;
 use crate::export::style::Style;
-use crate::export::system::{Constants, Equation, System};
+use crate::export::system::{Constants, Equation, System, Validity, Variable};
 use crate::export::tokens::Magnitude;
 
 /// An equation's number with the gap before it, in points.
@@ -43,12 +43,28 @@ pub fn system(system: &System, style: &Style) -> String {
     if length(&layout) > 12 {
         body = format!("\\begingroup\\allowdisplaybreaks\n{body}\\endgroup\n");
     }
+    body.extend(system.validity.iter().map(|own| validity(system, own)));
     body.extend((system.constants.iter()).map(|constants| table(system, constants, style)));
 
     let lefts = system.equations.iter().map(|found| &found.left);
     let names = system.used_symbols().into_iter().chain(system.columns());
     let explained = names.chain(lefts).filter(|name| !name.meaning.is_empty());
     document(&body, explained, &system.remarks, style)
+}
+
+/// A sentence to follow the equations.
+fn validity(system: &System, validity: &Validity) -> String {
+    let range = |variable: &Variable| {
+        let [low, high] = variable.range?.map(cell);
+        let symbol = system.spelling(&variable.id).latex;
+        Some(format!("${low} \\le {symbol} \\le {high}$"))
+    };
+    let ranges = validity.variables.iter().map(|variable| {
+        let symbol = system.spelling(&variable.id).latex;
+        range(variable).unwrap_or_else(|| format!("each row's range of ${symbol}$"))
+    });
+    let (ranges, claim) = (Vec::from_iter(ranges), escape::latex(&validity.claim));
+    format!("For {}, {claim}.\n", ranges.join(" and "))
 }
 
 fn stem(system: &System, style: &Style) -> String {
