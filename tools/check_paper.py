@@ -1,4 +1,4 @@
-"""Builds examples/paper, and checks what a publisher would: the page, the boxes and the fonts.
+"""Builds examples/paper, and checks what a publisher would: the length, the boxes and the fonts.
 
 It also sets every kind of figure, as PDF and as PGFPlots, in a column of the same paper.
 """
@@ -41,7 +41,7 @@ def check_example(checks: Checks, folder: Path) -> None:
     run(ROOT / "examples/paper/build.sh", folder)
     pdf = folder / "paper.pdf"
     pages = re.findall(r"^Pages: +(\d+)$", run("pdfinfo", pdf), re.MULTILINE)
-    checks.expect(pages == ["1"], f"the paper has one page, not {pages}")
+    checks.expect(pages in (["1"], ["2"]), f"the paper has at most two pages, not {pages}")
     text = run("pdftotext", pdf, "-")
     for caption in ["Fig. 1.", "Fig. 2.", "TABLE I\n", "TABLE II\n"]:
         checks.expect(caption in text, f"the paper has {caption.strip()}")

@@ -1,4 +1,4 @@
-"""Measures the threshold law against simulation, for docs/closed-forms.md.
+"""Measures the derived formula and the threshold law against simulation, for docs/closed-forms.md.
 
 Usage: python tools/law_study.py [--cache FOLDER] [--only PART,...] [--nvm SIZE,...] TRACE...
 
@@ -102,7 +102,7 @@ class Law:
         exec(source, module)
         self.value: Callable[..., float] = module[metric]
         self.stated = float(re.findall(r"Worst error .*: ([\d.e-]+)%", source)[0]) / 100
-        self.terms = source.count("# The term with")
+        self.coefficients = sum(map(int, re.findall(r"Coefficients: (\d+)", source)))
         self.rows = len(module.get("CONSTANTS", {}).get("dram_pages", []))
 
 
@@ -119,17 +119,22 @@ def summary(shares: Iterable[float]) -> str:
 def report(what: str, laws: list[Law], worsts: list[float]) -> None:
     held = sum(worst <= law.stated for law, worst in zip(laws, worsts, strict=True))
     print(f"{what}: worst error {summary(worsts)}, stated {summary(law.stated for law in laws)}")
-    terms = statistics.median(law.terms for law in laws)
-    print(f"  held in {held} of {len(laws)}; terms {terms}", flush=True)
+    coefficients = statistics.median(law.coefficients for law in laws)
+    print(f"  held in {held} of {len(laws)}; coefficients {coefficients}", flush=True)
 
 
-def study_writes(cases: list[Case], over: str = "threshold=0..32") -> None:
-    laws = [Law(case, "nvm_total_writes", f"--dram 10% --over {over}") for case in cases]
+def study_writes(cases: list[Case], over: str = "threshold=0..32", shape: str = "law") -> None:
+    options = f"--dram 10% --over {over} --shape {shape}"
+    laws = [Law(case, "nvm_total_writes", options) for case in cases]
     worsts = [
         max(errors((law.value(x), r["nvm_total_writes"]) for x, r in case.truth(over).items()))
         for law, case in zip(laws, cases, strict=True)
     ]
-    report(f"NVM writes over {over}", laws, worsts)
+    report(f"NVM writes over {over}, {shape}", laws, worsts)
+
+
+def study_derived(cases: list[Case]) -> None:
+    study_writes([case for case in cases if case.nvm == "rest"], shape="derived")
 
 
 def study_time(cases: list[Case], over: str = "threshold=0..32") -> None:
@@ -192,6 +197,7 @@ def study_sizes(cases: list[Case]) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[list[Case]], None]] = {
+        "derived": study_derived,
         "writes": study_writes,
         "sizes": study_sizes,
         "time": study_time,

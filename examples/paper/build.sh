@@ -1,5 +1,5 @@
 #!/bin/sh
-# From the sample trace to a one-page, two-column paper. Nothing that tierform writes is edited.
+# From the sample trace to a short two-column paper. Nothing that tierform writes is edited.
 #
 #     examples/paper/build.sh [FOLDER]        writes FOLDER/paper.pdf; the default is target/paper
 #
@@ -19,10 +19,15 @@ cd "$folder"
 # The whole chain as one series.
 "$tierform" formula --family ordered --form series --to latex > series.tex
 
-# NVM's writes as one law in the threshold and DRAM's size, and drawn over the model's points.
-"$tierform" closed-form python.profile --nvm rest --metric nvm_total_writes \
-  --over threshold=0..32 --over dram=2%..20% --max-terms 5 --to latex --label eq:writes \
-  --plot law.tex --no-title --plot-size 250x205pt > constants.tex
+# NVM's writes as the derived formula in the threshold and DRAM's size, with the runs that it
+# measured, and drawn over the calibrated model's points.
+"$tierform" closed-form python.profile --shape derived --nvm rest --metric nvm_total_writes \
+  --over threshold=0..32 --over dram=2%..20% --to latex --label eq:writes \
+  --plot derived-plot.tex --no-title --plot-size 250x205pt > derived.tex
+
+# The short form: a law that is fitted at one size.
+"$tierform" closed-form python.profile --dram 10% --nvm rest --metric nvm_total_writes \
+  --over threshold=0..32 --tolerance 5% --to latex --label eq:law > law.tex
 
 # Three policies in a table.
 "$tierform" sweep python.profile --model calibrated --dram 10% --nvm 20% \

@@ -1,6 +1,7 @@
 """The library's `sympy` export as a SymPy object, or as a value in NumPy.
 
 The text is parsed and never run: names become symbols, and only the functions here are called.
+The derived formula's sums are no expressions, so those come from the library's `python` export.
 """
 
 import ast
@@ -9,6 +10,9 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
 from typing import Any
+
+# The derived formula's sums. Each takes the settings for reads and for writes, and DRAM's pages.
+SUMS = ("derived_nvm_reads", "derived_nvm_writes", "derived_promotions")
 
 # What builds each function, and also `Symbol`, `Add`, and `number` from a Fraction or infinity.
 Algebra = Mapping[str, Callable[..., Any]]
@@ -62,14 +66,42 @@ def build(node: ast.expr | None, algebra: Algebra) -> Any:
     raise NotImplementedError(f"an export holds {node and ast.unparse(node)}")
 
 
-def to_sympy(tree: ast.expr) -> Any:
+def sums(tree: ast.expr, code: Callable[[], str]) -> Algebra:
+    """The sums that an expression calls, as functions of arrays. `code` gives its Python."""
+    called = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}.intersection(SUMS)
+    if not called:
+        return {}
+    import numpy
+
+    scope: dict[str, Any] = {}
+    exec(code(), scope)
+    return {name: numpy.vectorize(scope[f"_{name}"], otypes=[float]) for name in called}
+
+
+def first_outside(values: Any, low: float, high: float) -> float | None:
+    import numpy
+
+    flat = numpy.asarray(values, float).ravel()
+    return next(iter(flat[(flat < low) | (flat > high)].tolist()), None)
+
+
+def to_sympy(tree: ast.expr, sums: Algebra | None = None) -> Any:
     import sympy
+    from sympy.utilities.lambdify import implemented_function
+
+    def with_values(function: Callable[..., Any]) -> Callable[..., Any]:
+        # SymPy wants a number for numbers, and not an array with no dimensions.
+        return lambda *arguments: function(*arguments)[()]
 
     algebra = {name: getattr(sympy, name) for name in SYMPY_FUNCTIONS.split()}
+    for name, function in (sums or {}).items():
+        algebra[name] = implemented_function(name, with_values(function))
     return build(tree, algebra | {"number": lambda number: sympy.sympify(number, strict=True)})
 
 
-def evaluate(tree: ast.expr, values: Mapping[str, Any], *, is_exact: bool) -> Any:
+def evaluate(
+    tree: ast.expr, values: Mapping[str, Any], *, is_exact: bool, sums: Algebra | None = None
+) -> Any:
     """Floats in the shape that the values broadcast to, or a dictionary of those.
 
     `is_exact` works in fractions, for a polynomial whose terms cancel.
@@ -99,6 +131,7 @@ def evaluate(tree: ast.expr, values: Mapping[str, Any], *, is_exact: bool) -> An
         "Min": numpy.minimum,
         "Max": numpy.maximum,
         **{name: getattr(numpy, name) for name in ("exp", "floor", "log", "sqrt")},
+        **(sums or {}),
     }
     # Every case of a piecewise formula is computed, also where it does not hold.
     with numpy.errstate(all="ignore"):

@@ -190,6 +190,9 @@ impl ClosedFormRequest {
 
     fn fitted(&self, study: &Study, style: &Style) -> Result<ClosedForm> {
         let (variables, mut space) = self.space()?;
+        if self.shape == Some(Shape::Derived) && self.memory.model.is_empty() {
+            space.models = vec![Model::Refined];
+        }
         // The fit binds the keys itself, for that changes no constant of a formula that keeps them.
         let mut unbound = self.setup.clone();
         unbound.set.clear();
@@ -254,10 +257,7 @@ impl ClosedFormRequest {
     fn space(&self) -> Result<(Vec<Over>, Space)> {
         let (memory, option) = (&self.memory, Opt("over"));
         let mut space = Space::default();
-        space.models = vec![match self.shape {
-            Some(Shape::Derived) => Model::Refined,
-            _ => Model::Calibrated,
-        }];
+        space.models = vec![Model::Calibrated];
         let mut space = memory.outline(space)?;
         let schemes = [space.schemes(), Scheme::built_in().collect()].concat();
         let parse = |text: &String| Over::parse(text, &schemes).map_err(|e| e.about(option));

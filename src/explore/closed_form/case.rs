@@ -7,6 +7,7 @@ use super::paper::Held;
 use super::samples::Samples;
 use super::subject::Subject;
 use crate::Result;
+use crate::export::system::Sums;
 use crate::memory::{ReadWrite, Record};
 
 pub struct Case<'a> {
@@ -56,4 +57,6 @@ pub enum Curves {
     General(Vec<Pieces>),
     /// The paper's closed form, with what it holds fixed in each case.
     Paper(Vec<Held>),
+    /// The derived formula of the only case.
+    Derived(Box<Sums>),
 }

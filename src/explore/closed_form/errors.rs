@@ -28,6 +28,8 @@ const ROUNDING: f64 = 1e-12;
 pub struct Errors {
     /// The worst against the samples, rounded up.
     pub worst: f64,
+    /// The same with no allowance for the values between them.
+    pub at_points: f64,
     /// The mean against them.
     pub mean: f64,
     /// The widest half-width of their intervals.
@@ -40,6 +42,7 @@ impl Errors {
     pub fn greatest(all: impl IntoIterator<Item = Self>) -> Self {
         all.into_iter().fold(Self::default(), |most, next| Self {
             worst: most.worst.max(next.worst),
+            at_points: most.at_points.max(next.at_points),
             mean: most.mean.max(next.mean),
             margin: most.margin.max(next.margin),
             stated: most.stated.max(next.stated),
@@ -98,10 +101,11 @@ impl<'a> ErrorMeter<'a> {
     }
 
     pub fn errors(&self, formula: &dyn Fn(Arguments) -> f64) -> Errors {
-        let (mut worst, mut total) = (0.0f64, 0.0);
+        let (mut worst, mut at_points, mut total) = (0.0f64, 0.0f64, 0.0);
         for curve in self.samples.all() {
-            let (most, mean) = self.along(curve, &|x| formula(curve.place(x)));
-            (worst, total) = (worst.max(most), total + mean);
+            let along = self.along(curve, &|x| formula(curve.place(x)));
+            (worst, at_points) = (worst.max(along.worst), at_points.max(along.at_points));
+            total += along.mean;
         }
         if !self.samples.across.is_empty() && !self.samples.is_complete() {
             worst *= OFF_CURVE_ALLOWANCE;
@@ -111,6 +115,7 @@ impl<'a> ErrorMeter<'a> {
         let margin = self.margin();
         Errors {
             worst: padded(worst),
+            at_points: padded(at_points),
             mean: total / self.samples.all().count() as f64,
             margin,
             // The truth may be as low as 1 − margin times the model's value.
@@ -118,8 +123,8 @@ impl<'a> ErrorMeter<'a> {
         }
     }
 
-    /// The worst error, with an allowance for the values between the points, and the mean one.
-    fn along(&self, curve: &SampledCurve, formula: &dyn Fn(f64) -> f64) -> (f64, f64) {
+    /// The errors along one curve, unrounded and with no margin.
+    fn along(&self, curve: &SampledCurve, formula: &dyn Fn(f64) -> f64) -> Errors {
         let domain = curve.domain;
         let xs: Vec<f64> = curve.points.iter().map(|point| point.0).collect();
         let values: Vec<f64> = curve.points.iter().map(|p| self.value(&p.1)).collect();
@@ -127,7 +132,13 @@ impl<'a> ErrorMeter<'a> {
         let signed = |at: usize| (fitted[at] - values[at]) / self.scale(values[at]);
         let mean = (0..xs.len()).map(|at| signed(at).abs()).sum::<f64>() / xs.len() as f64;
         if !mean.is_finite() {
-            return (f64::INFINITY, f64::INFINITY);
+            let [worst, at_points, mean] = [f64::INFINITY; 3];
+            return Errors {
+                worst,
+                at_points,
+                mean,
+                ..Errors::default()
+            };
         }
         let is_open = |gap: usize| domain.has_values_between([xs[gap], xs[gap + 1]]);
         // A point beside a known step says nothing of how rough the unknown gaps are.
@@ -158,6 +169,11 @@ impl<'a> ErrorMeter<'a> {
             let inner = domain.inside([xs[left], xs[right]]).into_iter();
             at_ends + allowance * inner.map(own_bend).fold(nearby, f64::max)
         };
-        ((0..xs.len() - 1).map(in_gap).fold(0.0, f64::max), mean)
+        Errors {
+            worst: (0..xs.len() - 1).map(in_gap).fold(0.0, f64::max),
+            at_points: (0..xs.len()).map(|at| signed(at).abs()).fold(0.0, f64::max),
+            mean,
+            ..Errors::default()
+        }
     }
 }

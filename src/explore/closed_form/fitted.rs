@@ -82,7 +82,7 @@ impl<'a> Fitted<'a> {
         match self.choice.curves {
             Curves::Laws(_) => Shape::Law,
             Curves::General(_) => Shape::General,
-            Curves::Paper(_) => Shape::Derived,
+            Curves::Paper(_) | Curves::Derived(_) => Shape::Derived,
         }
     }
 
@@ -150,10 +150,16 @@ impl<'a> Fitted<'a> {
         let extremes = extremes.iter().filter(|_| latencies::are_bounds(field));
         let extremes: Option<Vec<f64>> = extremes.map(at_extreme).collect();
         let (errors, meter) = measured(case.truth(), self.devices);
+        let (of_fit, _) = measured(&case.followed, self.devices);
         Accuracy {
             field,
             errors,
-            of_fit: measured(&case.followed, self.devices).0.worst,
+            // Between its points, a derived formula bends as its model does.
+            of_fit: if matches!(self.choice.curves, Curves::Derived(_)) {
+                of_fit.at_points
+            } else {
+                of_fit.worst
+            },
             floor: meter.floor,
             at_any_latencies: extremes.and_then(|all| all.into_iter().reduce(f64::max)),
         }

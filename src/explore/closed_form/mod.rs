@@ -9,6 +9,9 @@
 //!    measured on those, so that they are the errors of what is printed.
 //! 5. `fitted` measures the chosen one against the truth, and finds its `optimum`.
 //!
+//! A `derived` formula skips the fitting of steps 2 to 4. Its equations take the `weights` of
+//! `refined`, or what the `paper` holds fixed.
+//!
 //! `remarks`, `facts` and `figure` then make the [`ClosedForm`], which is plain data.
 //!
 //! ```
@@ -55,6 +58,7 @@ mod run;
 mod samples;
 mod subject;
 mod targets;
+mod weights;
 
 pub use fit::{Fit, Shape};
 pub use form::ClosedForm;

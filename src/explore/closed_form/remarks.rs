@@ -177,6 +177,13 @@ fn shape(fitted: &Fitted) -> String {
                 held[0].setting
             );
         }
+        Curves::Derived(sums) => {
+            return format!(
+                "The equations of {model}, with nothing fitted. Measured phases: {}. Depths: {}.",
+                sums.phases(),
+                sums.weights.layers.len() - 1
+            );
+        }
         Curves::General(quantities) => {
             match quantities.iter().map(|all| all.curves().len()).max() {
                 Some(count @ 2..) => format!("A general fit in {count} pieces to {model}"),
@@ -203,7 +210,7 @@ fn errors(fitted: &Fitted) -> Vec<String> {
         format!("from {points} points, with an allowance for the values between")
     };
     let against = if errors.margin > 0.0 {
-        "with the calibrated model's 95% margin".to_owned()
+        "against the calibrated model, with its 95% margin".to_owned()
     } else {
         format!("against {}", source(reference))
     };

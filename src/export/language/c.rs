@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::body::Body;
+use super::derived;
 use super::functions::{Dialect, Function, ROW, entries, functions};
 use super::program::{self, is_temporary};
 use super::syntax::Syntax;
@@ -62,6 +63,7 @@ pub const VOCABULARY: Vocabulary = Vocabulary {
                 .strip_suffix(['f', 'l'])
                 .is_some_and(|stem| is_among(MATH, stem))
             || is_macro
+            || (name.starts_with("derived_") && !name.ends_with('_'))
             || is_temporary(name)
     },
     ..Vocabulary::OPEN
@@ -260,6 +262,7 @@ pub(super) fn system(system: &System) -> String {
         parts.push(CROSSES.to_owned());
     }
     parts.extend(system.constants.iter().map(|all| table(system, all)));
+    parts.extend(system.sums.iter().flat_map(|sums| derived::c(system, sums)));
     let functions = functions(system, &DIALECT);
     parts.extend(functions.iter().map(definition));
     parts.join("\n")

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::body::Body;
-use super::{sympy, text};
+use super::{derived, sympy, text};
 use crate::chain::State;
 use crate::export::polynomial::Polynomial;
 use crate::export::style::Style;
@@ -93,6 +93,7 @@ pub(super) fn system(system: &System) -> String {
         let mut bases = Vec::new();
         if symbols.len() <= 1
             && system.constants.is_none()
+            && system.sums.is_none()
             && let Some((above, below)) = as_ratio(&whole, &mut bases)
         {
             let bases: Vec<String> = bases.iter().map(spelled).collect();
@@ -118,6 +119,7 @@ pub(super) fn system(system: &System) -> String {
         });
         fields.push(("constants", list(rows)));
     }
+    fields.extend((system.sums.iter()).map(|sums| ("weights", derived::json(sums).to_string())));
     object(&fields)
 }
 

@@ -2,6 +2,7 @@
 
 mod body;
 mod c;
+mod derived;
 mod functions;
 mod infix;
 mod json;

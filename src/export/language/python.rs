@@ -1,6 +1,7 @@
 //! A Python function.
 
 use super::body::Body;
+use super::derived;
 use super::functions::{Dialect, Function, ROW, entries, functions};
 use super::program::{self, is_temporary};
 use super::syntax::Syntax;
@@ -17,6 +18,7 @@ const SYNTAX: Syntax = Syntax {
         "floor" | "interpolate" | "leaves" | "crosses" => {
             format!("_{function}({})", arguments.join(", "))
         }
+        _ if function.starts_with("derived_") => format!("_{function}({})", arguments.join(", ")),
         _ => format!("math.{function}({})", arguments.join(", ")),
     },
     infinity: "math.inf",
@@ -53,8 +55,8 @@ const DIALECT: Dialect = Dialect {
 /// The keywords, and then the names that our code needs.
 const RESERVED: &str = "False None True and as assert async await break class continue def del \
     elif else except finally for from global if import in is lambda nonlocal not or pass raise \
-    return try while with yield CONSTANTS abs any dict enumerate float functools hasattr \
-    int isinstance len math max min range row";
+    return try while with yield CONSTANTS abs any bisect dict enumerate float functools hasattr \
+    int isinstance len list map math max min range row zip";
 
 pub const VOCABULARY: Vocabulary = Vocabulary {
     is_reserved: |name| is_among(RESERVED, name) || is_temporary(name),
@@ -210,13 +212,19 @@ pub(super) fn system(system: &System) -> String {
         call.is_some_and(|call| code.contains(call))
     };
     parts.extend(HELPERS.into_iter().filter(is_called).map(str::to_owned));
+    parts.extend(
+        system
+            .sums
+            .iter()
+            .flat_map(|sums| derived::python(system, sums)),
+    );
     let import = |module: &str| {
         let is_used = parts
             .iter()
             .any(|part| part.contains(&format!("{module}.")));
         is_used.then(|| format!("import {module}\n"))
     };
-    let imports: String = ["functools", "math"]
+    let imports: String = ["bisect", "functools", "math"]
         .into_iter()
         .filter_map(import)
         .collect();

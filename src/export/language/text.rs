@@ -1,6 +1,7 @@
 //! Plain text.
 
 use super::body::Body;
+use super::derived;
 use super::syntax::Syntax;
 use crate::base::escape::one_line;
 use crate::export::polynomial::Polynomial;
@@ -44,6 +45,7 @@ fn table(system: &System, constants: &Constants) -> String {
 }
 
 pub(super) fn system(system: &System) -> String {
+    let system = &derived::spelled_out(system, &|_| String::new());
     let line = |Equation { left, right, .. }: &Equation| {
         let (is_cases, right) = (matches!(right, Math::Cases(..)), system.text(right));
         // Many cases are easier to read one under another.
@@ -57,7 +59,12 @@ pub(super) fn system(system: &System) -> String {
     let equations = system.equations.iter().map(line);
     let tables = system.constants.iter().map(|all| table(system, all));
     let remarks = system.remarks.iter().map(|remark| one_line(remark) + "\n");
-    equations.chain(tables).chain(remarks).collect()
+    let legend = system.sums.iter().map(derived::text_legend);
+    equations
+        .chain(tables)
+        .chain(legend)
+        .chain(remarks)
+        .collect()
 }
 
 pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {

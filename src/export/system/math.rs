@@ -10,6 +10,7 @@ use num_traits::{One, Signed, Zero};
 use serde::{Deserialize, Serialize};
 
 use super::as_text;
+use super::sums::Summed;
 use crate::memory::{Binary, Unary};
 use crate::poly::{ratio, to_float};
 
@@ -47,6 +48,8 @@ pub(crate) enum Function {
     /// The same for any list of stages: of r, u, the stages in DRAM, those in all, and then each
     /// stage's room, its chances of moving on and its chances of leaving at once.
     Crosses,
+    /// One of the derived formula's sums. It is the whole right side of its equation.
+    Summed(Summed),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +83,7 @@ impl Function {
             Self::Coefficient => "coefficient",
             Self::Leaves => "leaves",
             Self::Crosses => "crosses",
+            Self::Summed(sum) => sum.name(),
         }
     }
 }
@@ -169,6 +173,20 @@ impl Math {
         }
     }
 
+    /// A sum of the derived formula, of the settings for reads and for writes and of DRAM's pages.
+    pub fn summed(sum: Summed, arguments: [Self; 3]) -> Self {
+        Self::Call(Function::Summed(sum), arguments.into())
+    }
+
+    pub fn as_summed(&self) -> Option<(Summed, &[Self; 3])> {
+        match self {
+            Self::Call(Function::Summed(sum), arguments) => {
+                Some((*sum, arguments[..].try_into().ok()?))
+            }
+            _ => None,
+        }
+    }
+
     /// Code evaluates only the case that holds, so a condition can guard a root or a division.
     pub fn cases(cases: Vec<(Condition, Self)>, otherwise: Self) -> Self {
         if cases.is_empty() {
@@ -212,6 +230,7 @@ impl Math {
                 (Function::Max, x) => x.max(value(&arguments[1])),
                 (Function::Binomial | Function::Coefficient, _) => f64::NAN,
                 (Function::Leaves | Function::Crosses, _) => f64::NAN,
+                (Function::Summed(_), _) => f64::NAN,
             },
             Self::Cases(cases, otherwise) => {
                 let case = cases.iter().find(|case| case.0.0.iter().all(holds));

@@ -4,6 +4,7 @@ mod as_text;
 mod constants;
 mod math;
 mod name;
+mod sums;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,10 @@ pub(crate) use constants::{ConstantRow, Constants};
 pub(crate) use math::Math;
 pub(super) use math::{Condition, Function, Relation};
 pub(crate) use name::Name;
+pub(crate) use sums::{Census, Knot, Rule, Summed, Sums};
 
+use super::style::Target;
+use crate::base::option::Opt;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -29,6 +33,8 @@ pub(crate) struct System {
     /// Each after those that it uses.
     pub equations: Vec<Equation>,
     pub constants: Option<Constants>,
+    /// What the derived formula's sums run over.
+    pub sums: Option<Sums>,
     /// Where a workload's law holds, and how well. The chain's series has none.
     pub validity: Option<Validity>,
     /// What a reader must know, in sentences and as data.
@@ -113,7 +119,14 @@ impl System {
             known.extend(ids.zip(table.rows[row].values_at(x)));
         }
         for Equation { left, right, .. } in &self.equations {
-            known.push((left.id(), right.value(&|id| lookup(&known, id))));
+            let value = |math: &Math| math.value(&|id| lookup(&known, id));
+            let value = match (right.as_summed(), &self.sums) {
+                (Some((sum, arguments)), Some(sums)) => {
+                    sums.value(sum, arguments.each_ref().map(value))
+                }
+                _ => value(right),
+            };
+            known.push((left.id(), value));
         }
         lookup(&known, id)
     }
@@ -196,6 +209,22 @@ impl System {
     /// An expression in the symbols and the constants alone.
     pub(super) fn inlined(&self, math: &Math) -> Math {
         math.replaced(&|id| Some(self.inlined(&self.equation(id)?.right)))
+    }
+
+    /// What a reader of this language must know of the derived formula's sums, which only code and
+    /// JSON have the weights of. It fails if the language can do nothing with them.
+    pub(super) fn note_on_sums(&self, target: Target) -> Result<Option<String>> {
+        let others = format!("{} python, c and json have its weights", Opt("to"));
+        match (&self.sums, target) {
+            (Some(_), Target::Mathematica) => Err(Error::unsupported(format!(
+                "the derived formula has no export to mathematica; {others}"
+            ))),
+            (Some(_), Target::Sympy) => Ok(Some(format!(
+                "the derived formula needs a root in each phase, so its sums are functions that \
+                 SymPy knows only by name; {others}"
+            ))),
+            _ => Ok(None),
+        }
     }
 
     /// Fails on what no language could print.

@@ -173,12 +173,12 @@ fn a_range_is_given_in_the_arguments_unit_and_latex_shows_it_with_the_error() {
 #[test]
 fn run_slowdown_keeps_the_latencies_and_the_overlap() {
     let scratch = with_runs();
-    let given = format!("{RUNS} --run-time 0.002s --devices cxl --set disk_ns=900");
+    let given = "runs --dram 10% --nvm rest --model simulated --run-time 0.002s --devices cxl";
     let fit = format!("{given} --metric run_slowdown --over threshold=0..8 --keep devices");
     // The exposure is limited by the run's time in the first, and by the overlap in the second.
     for (read, overlap) in [(200, 1), (60, 4)] {
         let keys = format!("dram_read_ns={read},overlap={overlap}");
-        let records = scratch.records(&format!("sweep {given},{keys} --threshold 0..8"));
+        let records = scratch.records(&format!("sweep {given} --set {keys} --threshold 0..8"));
         let others = "114, 271, 271, 1000, 26";
         let calls = (0..=8).map(|k| format!("run_slowdown({k}, {read}, {others}, {overlap})"));
         let error = worst(&computed(&scratch, &fit, calls), &records, "run_slowdown");

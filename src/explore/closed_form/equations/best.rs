@@ -54,15 +54,19 @@ pub fn write(writer: &mut Writer, optima: &[Vec<Optimum>]) {
         writer.push(Equation::result(best_name(writer), right));
         return;
     }
+    // Between two sizes the best may jump, so there the field stays the result.
+    if writer.fit.sizes.is_some() {
+        (writer.system.equations.last_mut().into_iter()).for_each(|field| field.is_result = true);
+        if writer.system.constants.is_none() {
+            return;
+        }
+    }
     let name = writer.name("root", "the best setting at the latencies given");
     let name = name.latex(format!(r"\hat{{{}}}", symbol(writer)));
     let settings = |case: usize| optima[case].iter().map(|best| best.setting).collect();
     let right = writer.constant(name, settings);
-    // Between two sizes the best may jump, so there the field stays the result.
     if writer.fit.sizes.is_none() {
         writer.push(Equation::result(best_name(writer), right));
-    } else if let Some(field) = writer.system.equations.last_mut() {
-        field.is_result = true;
     }
 }
 

@@ -9,13 +9,14 @@ use crate::explore::closed_form::{counts, latencies};
 use crate::export::{Equation, Math};
 use crate::memory::{Field, Metric, Node, Operand, Role, SECONDS_PER_YEAR};
 
-/// A field's equation. It is a result if the field was asked for, unless its optimum was, and so is
-/// each count of a system.
+/// A field's equation. It is a result if the field was asked for, unless a fit's optimum was, and
+/// so is each count of a system.
 pub fn equation(writer: &Writer, field: Field, right: Math) -> Equation {
     let given = writer.fit.given();
     let is_count = given.len() > 1 && field.role() == Role::Count;
+    let is_replaced = writer.fit.finds_optimum && !writer.fit.is_derived();
     let mut equation = Equation::step(names::field(field), right);
-    equation.is_result = is_count || (given.contains(&field) && !writer.fit.finds_optimum);
+    equation.is_result = is_count || (given.contains(&field) && !is_replaced);
     equation
 }
 

@@ -16,7 +16,8 @@ use super::fit::Fit;
 use super::general::{Curve, Pieces};
 use super::recipe::Recipe;
 use crate::export::Math;
-use crate::memory::{Devices, Field};
+use crate::export::system::{Rule, Summed, Sums};
+use crate::memory::{Devices, Field, Metric};
 
 pub fn write<'a>(
     fit: &'a Fit,
@@ -29,13 +30,19 @@ pub fn write<'a>(
     let rights = match curves {
         Curves::Laws(laws) => terms::write(&mut writer, laws),
         Curves::General(all) => all.iter().map(|one| in_pieces(&mut writer, one)).collect(),
+        Curves::Derived(sums) => summed(&mut writer, sums),
         Curves::Paper(held) => {
             paper::write(&mut writer, held);
             Vec::new()
         }
     };
     for (&quantity, right) in recipe.quantities.iter().zip(rights) {
-        writer.push_function(fields::of_quantity(&writer, quantity, right).approximate());
+        let equation = fields::of_quantity(&writer, quantity, right);
+        writer.push_function(if fit.is_derived() {
+            equation
+        } else {
+            equation.approximate()
+        });
     }
     if fit.given().len() > 1 {
         fields::write_other_counts(&mut writer);
@@ -45,10 +52,30 @@ pub fn write<'a>(
     }
     let given = Vec::from_iter(fit.given().into_iter().map(Field::name));
     writer.system.keep_needed(&given);
+    if !(writer.system.equations.iter()).any(|found| found.right.as_summed().is_some()) {
+        writer.system.sums = None;
+    }
     if fit.finds_optimum && matches!(curves, Curves::Laws(_)) {
         best::find_amplitudes(&mut writer);
     }
     writer
+}
+
+/// The right sides of NVM's reads, its writes and the promotions.
+fn summed(writer: &mut Writer, sums: &Sums) -> Vec<Math> {
+    let [read, write] = [false, true].map(|is_write| {
+        let [threshold, chance] = writer.promotion(is_write);
+        if sums.rule == Rule::Chances {
+            chance
+        } else {
+            threshold
+        }
+    });
+    let arguments = [read, write, fields::write(writer, Metric::DramPages.into())];
+    writer.system.sums = Some(sums.clone());
+    Summed::ALL
+        .map(|sum| Math::summed(sum, arguments.clone()))
+        .into()
 }
 
 fn in_pieces(writer: &mut Writer, pieces: &Pieces) -> Math {

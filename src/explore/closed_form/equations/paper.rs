@@ -8,6 +8,9 @@ use crate::explore::closed_form::paper::Held;
 use crate::export::{Equation, Math};
 use crate::memory::{Metric, ReadWrite};
 
+/// With this many digits, the lines through the table's rows meet them to one part in a million.
+const TABLE_DIGITS: usize = 7;
+
 /// Writes DRAM's share, the hit ratio and every count.
 pub fn write(writer: &mut Writer, held: &[Held]) {
     let one = || Math::from(1);
@@ -101,8 +104,10 @@ fn by_threshold(k: Math) -> Math {
     let [(first, _), .., (last, least)] = MIG_BY_THRESHOLD;
     let mut cases = vec![(k.clone().below(first), Math::from(1))];
     for (&(from, high), &(to, low)) in MIG_BY_THRESHOLD.iter().zip(&MIG_BY_THRESHOLD[1..]) {
-        let share = (k.clone() / from).ln() / Math::from(to / from).ln();
-        let value = Math::from(high) - share * to_digits(high - low, 12);
+        let slope = (high - low) / libm::log(to / from);
+        let at_one = high + slope * libm::log(from);
+        let [slope, at_one] = [slope, at_one].map(|x| to_digits(x, TABLE_DIGITS));
+        let value = Math::from(at_one) - k.clone().ln() * slope;
         cases.push((k.clone().below(to), value));
     }
     Math::cases(cases, Math::from(to_digits(last * least, 12)) / k)

@@ -200,7 +200,7 @@ fn empty_table(fit: &Fit, cases: &[Case], curves: &Curves) -> Option<Constants> 
         },
         columns: Vec::new(),
     };
-    (is_table || fit.sizes.is_some()).then(|| Constants {
+    (is_table || (fit.sizes.is_some() && !fit.is_derived())).then(|| Constants {
         headings: if is_table {
             labels.headings()
         } else {

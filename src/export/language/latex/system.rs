@@ -6,6 +6,7 @@ use super::number::number;
 use super::tree::Setter;
 use super::width::{QUAD, width};
 use crate::base::escape;
+use crate::export::language::derived;
 use crate::export::style::Style;
 use crate::export::system::{Constants, Equation, System, Validity, Variable};
 use crate::export::tokens::Magnitude;
@@ -18,6 +19,7 @@ const FOOTNOTE_SIZE: f64 = 0.86;
 
 pub fn system(system: &System, style: &Style) -> String {
     let room = style.width - NUMBER;
+    let system = &derived::spelled_out(system, &|math| Setter { system, room }.inline(math));
     let widest_left = system
         .equations
         .iter()
@@ -43,8 +45,12 @@ pub fn system(system: &System, style: &Style) -> String {
     if length(&layout) > 12 {
         body = format!("\\begingroup\\allowdisplaybreaks\n{body}\\endgroup\n");
     }
+    body.extend(system.sums.iter().map(derived::latex_legend));
     body.extend(system.validity.iter().map(|own| validity(system, own)));
     body.extend((system.constants.iter()).map(|constants| table(system, constants, style)));
+    if let Some([caption, tabular]) = system.sums.as_ref().map(derived::latex_table) {
+        body += &float(system, style, &caption, &tabular);
+    }
 
     let lefts = system.equations.iter().map(|found| &found.left);
     let names = system.used_symbols().into_iter().chain(system.columns());
@@ -196,13 +202,17 @@ fn table(system: &System, constants: &Constants, style: &Style) -> String {
         let symbol = system.spelling(id).latex;
         scope += &format!(". Between two rows, each constant is linear in $\\ln {symbol}$");
     }
+    let caption = format!("The constants of {cited}{scope}");
+    float(system, style, &caption, &tabulars.join("\\par\\medskip\n"))
+}
+
+fn float(system: &System, style: &Style, caption: &str, tabulars: &str) -> String {
     format!(
-        "\\begin{{table}}[htb]\n\\caption{{The constants of {cited}{scope}.}}\\label{{tab:{}}}\n\
+        "\\begin{{table}}[htb]\n\\caption{{{caption}.}}\\label{{tab:{}}}\n\
          \\smallskip\
          \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\
-         \\renewcommand{{\\arraystretch}}{{1.2}}\n{}\\end{{table}}\n",
+         \\renewcommand{{\\arraystretch}}{{1.2}}\n{tabulars}\\end{{table}}\n",
         stem(system, style).trim_start_matches("eq:"),
         GAP / 2.0,
-        tabulars.join("\\par\\medskip\n")
     )
 }

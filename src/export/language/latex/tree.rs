@@ -3,7 +3,7 @@
 use super::lines::{Atom, Join, joined, lines, total_width};
 use super::number::number;
 use super::width::{CASES, QUAD, width};
-use crate::export::system::{Condition, Function, Math, Relation, System};
+use crate::export::system::{Condition, Function, Math, Name, Relation, System};
 use crate::export::tokens::Magnitude;
 
 pub struct Setter<'a> {
@@ -49,7 +49,7 @@ const ROUND: [&str; 2] = ["(", ")"];
 
 impl Setter<'_> {
     /// On one line, however wide.
-    fn inline(&self, math: &Math) -> String {
+    pub fn inline(&self, math: &Math) -> String {
         let room = f64::INFINITY;
         joined(&Setter { room, ..*self }.atoms(math))
     }
@@ -151,6 +151,7 @@ impl Setter<'_> {
             Function::Max => named("\\max"),
             Function::Leaves => named("\\mathrm{leaves}"),
             Function::Crosses => named("\\mathrm{crosses}"),
+            Function::Summed(sum) => named(&Name::new(sum.name()).latex),
             Function::Binomial => atom(format!("\\binom{{{}}}{{{}}}", part(0), part(1))),
             Function::Coefficient => atom(format!(
                 "[{}^{{{}}} {}^{{{}}}] \\, {}",

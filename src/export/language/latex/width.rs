@@ -74,6 +74,8 @@ impl Measurer<'_> {
     /// A letter, a command with its arguments, or a group.
     fn item(&mut self) -> f64 {
         match self.letters.next().unwrap_or(' ') {
+            // Braces take the space from around a sign.
+            '{' if self.skips("+}") => 7.8,
             '{' => self.group(),
             '^' => 0.6 + SCRIPT * self.item(),
             '_' => {
@@ -93,6 +95,9 @@ impl Measurer<'_> {
         match letters.collect::<String>().as_str() {
             "" if self.letters.next() == Some(',') => 1.7,
             "" => 5.0,
+            // Its limit stands under it, with a thin space beside them.
+            "sum" if self.skips("_") => (SCRIPT * self.item()).max(14.5) + 1.7,
+            "varphi" | "theta" => 6.0,
             "frac" => self.item().max(self.item()) + 3.3,
             "binom" => self.item().max(self.item()) + 15.0,
             "mathrm" | "text" | "textup" => {
