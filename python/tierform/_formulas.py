@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from . import _expression, _native
 from ._answers import Answer
-from ._call import Encoded, call
+from ._call import Encoded, call, warn
 
 if TYPE_CHECKING:
     from . import _options
@@ -57,14 +57,21 @@ class Formula(Answer):
     def _tree(self) -> ast.expr:
         return _expression.parse(self.to("sympy"))
 
+    @cached_property
+    def _sums(self) -> _expression.Algebra:
+        return _expression.sums(self._tree, lambda: self.to("python"))
+
     def to_sympy(self) -> Any:
-        """One SymPy expression with exact rationals, or a dictionary for several results."""
-        return _expression.to_sympy(self._tree)
+        """One SymPy expression with exact rationals, or a dictionary for several results.
+
+        A derived formula's sums are functions, which `evalf` and `lambdify` can compute.
+        """
+        return _expression.to_sympy(self._tree, self._sums)
 
     def _latex_lines(self) -> list[str]:
-        """What MathJax and KaTeX can show: no comments, labels or tables."""
+        """What MathJax and KaTeX can show: no comments or labels, and no table of constants."""
         text = re.sub(r"(?m)^%.*\n", "", self.to("latex", width=NOTEBOOK_POINTS, standalone=False))
-        if len(text) > MOST_LATEX or r"\begin{tabular}" in text:
+        if len(text) > MOST_LATEX or r"\caption{The constants" in text:
             return []
         text = re.sub(r"\\label\{[^}]*\}|\\notag", "", text)
         displays = re.findall(r"(?s)\\begin\{(align\*?|equation\*?)\}(.*?)\\end\{\1\}", text)
@@ -88,7 +95,7 @@ class Law(Formula):
 
     @property
     def worst_error(self) -> float:
-        """The worst relative error of the fit over its range, and 0 for an exact polynomial."""
+        """The worst relative error over its range, and 0 for an exact polynomial."""
         return float(self.facts.get("worst_error", 0))
 
     @property
@@ -97,14 +104,39 @@ class Law(Formula):
         return tuple(self.facts["symbols"])
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Any:
-        """Its values, or a dictionary of them for several results. Give each of `symbols`."""
+        """Its values, or a dictionary of them for several results. Give each of `symbols`.
+
+        It warns of a value outside the range that its error is stated for.
+        """
         given = [*self.symbols[: len(arguments)], *named]
         if len(arguments) > len(self.symbols) or sorted(given) != sorted(self.symbols):
             raise ValueError(f"give one value for each of: {', '.join(self.symbols)}")
         values = dict(zip(given, [*arguments, *named.values()], strict=True))
-        return _expression.evaluate(self._tree, values, is_exact="worst_error" not in self.facts)
+        is_exact = "worst_error" not in self.facts
+        results = _expression.evaluate(self._tree, values, is_exact=is_exact, sums=self._sums)
+        for name, (low, high) in self._ranges.items():
+            if (stray := _expression.first_outside(values[name], low, high)) is not None:
+                warn(
+                    f"{name}={stray:.10g} is outside the law's range, {low:.10g} to {high:.10g}, "
+                    "so its value may be far off or missing; ask for a wider `over`"
+                )
+        return results
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        """For each variable, the values that every row of constants holds for."""
+        rows, ranges = self.facts.get("rows", [self.facts]), {}
+        variables = self.symbols[: len(self.facts.get("variables", ()))]
+        for name, key in zip(variables, ["range", "dram_range"], strict=False):
+            lows, highs = zip(*(map(float, row[key]) for row in rows), strict=True)
+            ranges[name] = max(lows), min(highs)
+        return ranges
 
     def _latex_lines(self) -> list[str]:
         lines = super()._latex_lines()
-        error = rf"& \quad \text{{with a worst error of }} {100 * self.worst_error:.3g}\%"
-        return [*lines, error] if lines and self.worst_error else lines
+        if not (lines and self.worst_error):
+            return lines
+        spans = (f"{name} from {low:g} to {high:g}" for name, (low, high) in self._ranges.items())
+        where = " and ".join(spans).replace("_", " ")
+        error = rf"\text{{for {where}, with a worst error of }} {100 * self.worst_error:.3g}\%"
+        return [*lines, rf"& \quad {error}"]

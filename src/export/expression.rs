@@ -177,6 +177,7 @@ fn render_system(mut system: System, style: &Style) -> Result<Rendered> {
         *remark = style.spelling.apply(remark);
     }
     let mut notes = language::spell(system.names_mut(), style)?;
+    notes.extend(system.note_on_sums(style.target)?);
     let text = language::system(&system, style);
     if !style.target.has_comments() {
         notes.extend(system.remarks.iter().map(|text| escape::one_line(text)));
