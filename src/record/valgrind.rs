@@ -24,8 +24,8 @@ use crate::{Error, Result};
 const COMMON: &str = "--command-line-only=yes --vgdb=no --fair-sched=try --vex-guest-chase=no \
     --max-threads=5000";
 
-/// The tool reads no debug information, so a crash's callers cannot be told.
-const TOOL: &str = "--quiet --trace-children=yes --num-callers=1";
+/// The tool reads no debug information, so a crash has no callers to show, and 2 is the least.
+const TOOL: &str = "--quiet --trace-children=yes --num-callers=2";
 
 /// Without the last option, the optimiser drops the loads whose values are not used.
 const LACKEY: &str = "--tool=lackey --basic-counts=no --trace-mem=yes \

@@ -58,8 +58,9 @@ static IRExpr *next_entry(Block *block, Int offset) {
     return add(block->out, block->start, mkIRExpr_HWord(block->entries * sizeof(Entry) + offset));
 }
 
+/* An Entry's reach and action, as a little-endian word. */
 static IRExpr *encode(Action action, Int size) {
-    return mkIRExpr_HWord((Long)action * (1 << REACH_BITS) + size - 1);
+    return mkIRExpr_HWord((Long)action * (1 << 16) + size - 1);
 }
 
 /* `guard` is NULL for an access that always happens. */
@@ -69,7 +70,7 @@ static void add_entry(Block *block, Action action, IRExpr *address, Int size, IR
     IRExpr *code = encode(action, size);
     if (guard) code = bind(out, IRExpr_ITE(guard, code, encode(SKIPPED, 1)));
     addStmtToIRSB(out, IRStmt_Store(Iend_LE, next_entry(block, offsetof(Entry, address)), address));
-    addStmtToIRSB(out, IRStmt_Store(Iend_LE, next_entry(block, offsetof(Entry, action_and_reach)), code));
+    addStmtToIRSB(out, IRStmt_Store(Iend_LE, next_entry(block, offsetof(Entry, reach)), code));
     block->entries++;
 }
 

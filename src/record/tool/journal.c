@@ -9,12 +9,13 @@ typedef enum { LOAD = CLEAN, STORE = 0, STREAM = -1, FLUSH = -2, FLUSH_AND_KEEP 
 
 typedef struct {
     Addr address;
-    /* One word, so that one store writes both. */
-    Long action_and_reach;
+    /* One store writes both of these. The reach is the size less one. */
+    UShort reach;
+    Short action;
 } Entry;
 
-/* The reach is the size less one. The largest access, by xsave, has under 4096 bytes. */
-enum { REACH_BITS = 12 };
+/* More than the largest access, which is xsave's. */
+enum { MOST_BYTES = 4096 };
 
 /* A block starts by draining a journal that is this full, which keeps it in the first-level cache.
    The spare room is more than a block can fill, for Valgrind limits its code to 64 KB. */
@@ -22,13 +23,10 @@ enum { FULL = 512, SPARE = 8192 };
 
 static Entry journal[FULL + SPARE], *journal_end = journal;
 
-static inline Action action_of(const Entry *entry) { return entry->action_and_reach >> REACH_BITS; }
-static inline Addr reach_of(const Entry *entry) { return entry->action_and_reach & ((1 << REACH_BITS) - 1); }
-
 /* It stays out of line, so that the loop below keeps its values in registers. */
 static __attribute__((noinline)) void act(const Entry *entry) {
-    Action action = action_of(entry);
-    Addr address = entry->address, size = reach_of(entry) + 1;
+    Action action = entry->action;
+    Addr address = entry->address, size = entry->reach + 1;
     if (LIKELY(action >= STORE)) touch(address, size, action == STORE);
     else if (action == STREAM) stream(address, size);
     else if (action == FENCE) fence();
@@ -41,13 +39,13 @@ static void drain(void) {
     journal_end = journal;
     /* The quick test finds the set of an access's first byte, and looks there for the line of its
        last. So one that spans lines fails it, unless the sets are few enough to wrap round. */
-    if (sets & mask || sets * LINE <= 1 << REACH_BITS)
+    if (sets & mask || sets * LINE <= MOST_BYTES)
         while (entry < end) act(entry++);
 #pragma GCC unroll 4
     for (; entry < end; entry++) {
-        Addr last_line = (entry->address + reach_of(entry)) / LINE * LINE;
+        Addr last_line = (entry->address + entry->reach) / LINE * LINE;
         Long difference = recent[entry->address / LINE & mask] ^ last_line;
-        if (UNLIKELY(difference > action_of(entry))) act(entry);
+        if (UNLIKELY(difference > entry->action)) act(entry);
     }
 }
 

@@ -47,14 +47,25 @@ static void in_child(ThreadId thread) {
     flush();
 }
 
-static void child_ended(ULong child, Int status) {
-    Int signal = status & 0x7f;
-    if (signal == 0x7f) return; /* It has only stopped, or gone on. */
+/* `signal` is 0 if it exited. */
+static void child_ended(ULong child, Int signal) {
     SEND(REAPED, child, signal == 0);
     if (signal == VKI_SIGSEGV || signal == VKI_SIGBUS || signal == VKI_SIGILL || signal == VKI_SIGFPE ||
         signal == VKI_SIGABRT)
         send_text(WARNING, "a child process of %s crashed with signal %d; the profile is of its run "
                   "until then", VG_(args_the_exename), signal);
+}
+
+/* wait4's status has the signal in its low bits, which are all set if the child has not ended. */
+static void after_wait4(ULong child, const Int *status) {
+    Int signal = status ? *status & 0x7f : VKI_SIGKILL;
+    if (child > 0 && signal != 0x7f) child_ended(child, signal);
+}
+
+static void after_waitid(const vki_siginfo_t *news) {
+    enum { EXITED = 1, KILLED, DUMPED };
+    if (news && news->si_code >= EXITED && news->si_code <= DUMPED)
+        child_ended(news->_sifields._sigchld._pid, news->si_code == EXITED ? 0 : news->_sifields._sigchld._status);
 }
 
 static Bool is_32_bit(const HChar *path) {
@@ -82,7 +93,8 @@ static void before_exec(const HChar *path) {
     VG_(clo_trace_children) = pipe_fd >= 0;
     /* A search along PATH tries many that do not exist. */
     if (pipe_fd < 0 || (path && VG_(check_executable)(NULL, path, True))) return;
-    write_all_back();
+    /* Valgrind is slow to start again, and a parent must not go on copying pages meanwhile. */
+    released(0, VG_PGROUNDDN(~(Addr)0));
     const HChar *why = path ? obstacle(path) : NULL;
     if (!why) return;
     VG_(clo_trace_children) = False;

@@ -99,8 +99,10 @@ static void after_syscall(ThreadId thread, UInt number, UWord *arguments, UInt c
         if (gives_up_pages(arguments[2])) released(arguments[0], arguments[1]);
         break;
     case __NR_wait4:
-        if (sr_Res(result) > 0)
-            child_ended(sr_Res(result), arguments[1] ? *(const Int *)arguments[1] : VKI_SIGKILL);
+        after_wait4(sr_Res(result), (const Int *)arguments[1]);
+        break;
+    case __NR_waitid:
+        after_waitid((const vki_siginfo_t *)arguments[2]);
         break;
     case __NR_setrlimit:
         if (arguments[0] == VKI_RLIMIT_STACK) pass_on_stack_limit();
