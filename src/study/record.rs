@@ -17,7 +17,7 @@ use crate::model::Workload;
 use crate::output::{self, Output};
 use crate::profile::Profile;
 use crate::record::{self, Job, News, Outcome, UNTIL_SIGNAL, with_trace_file};
-use crate::trace::{Access, CacheSpec, Format, Input, TraceOptions, TraceReader};
+use crate::trace::{Access, CacheSpec, Format, Input, SampleRate, TraceOptions, TraceReader};
 use crate::{Error, Result};
 
 request! {
@@ -53,6 +53,9 @@ request! {
         /// An option for Valgrind itself. It may be repeated
         #[option(value = "OPTION")]
         valgrind_option: Vec<OsString>,
+        /// Profile only this share of the pages, such as 1/16. A trace still has every access
+        #[option(value = "RATE")]
+        sample: Option<SampleRate>,
         /// The most records in the miniature, the sample that calibrated runs
         #[option(value = "RECORDS")]
         miniature: Option<u64>,
@@ -96,6 +99,7 @@ pub fn record(request: &RecordRequest, observer: &dyn Observer) -> Result<Answer
                 cache: request.cache,
                 page_size: request.page_size,
                 limit: request.limit,
+                sample: request.sample,
                 miniature: request.miniature,
                 ..TraceOptions::default()
             },

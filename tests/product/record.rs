@@ -236,6 +236,17 @@ fn a_timed_program_runs_twice_on_the_same_input() {
 }
 
 #[test]
+fn a_sample_leaves_the_trace_whole() {
+    let scratch = with_valgrind();
+    let script = "for page in $(seq 100 999); do echo \" L ${page}000,8\"; done >&9";
+    record(&scratch, "-o p --trace t --sample 1/4", script)
+        .assert()
+        .success();
+    assert_eq!(scratch.json("profile p")["sample_share"], 0.25);
+    assert_eq!(scratch.json("profile t")["pages"], 903);
+}
+
+#[test]
 fn what_would_spoil_a_run_is_found_before_it() {
     let scratch = with_valgrind();
     for (options, code, phrase) in [
