@@ -238,8 +238,8 @@ def check_warmup_signal() -> None:
     assert process.stdout and process.stderr
     command = process.stderr.readline().partition("run: ")[2]
     process.stdout.readline()
-    time.sleep(1)  # The accesses that are still in the pipe at the signal would be counted.
     run("sh", "-c", command)
+    time.sleep(1)  # Taking a signal is not instant.
     process.communicate("\n")
     counts = summary("out.profile")
     holds = counts["pages"] // 1024 == 2 and abs(counts["first_touches"] - 1024) < 20

@@ -1,37 +1,9 @@
 //! Accesses into the profiler, with the warm-up and the limit.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-
-use signal_hook::SigId;
-use signal_hook::consts::SIGUSR1;
-
 use super::job::{Job, News, UNTIL_SIGNAL};
 use crate::Result;
 use crate::profile::{Profile, Profiler};
 use crate::trace::{Access, TraceOptions};
-
-/// Notes SIGUSR1 for as long as it lives.
-pub struct WarmupSignal(SigId, Arc<AtomicBool>);
-
-impl WarmupSignal {
-    pub fn listen() -> Result<Self> {
-        let has_come = Arc::new(AtomicBool::new(false));
-        let id = signal_hook::flag::register(SIGUSR1, has_come.clone())?;
-        Ok(Self(id, has_come))
-    }
-
-    /// Whether it has come since this was last asked.
-    pub fn take(&self) -> bool {
-        self.1.swap(false, SeqCst)
-    }
-}
-
-impl Drop for WarmupSignal {
-    fn drop(&mut self) {
-        signal_hook::low_level::unregister(self.0);
-    }
-}
 
 pub struct Counter {
     profiler: Profiler,

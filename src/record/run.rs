@@ -5,7 +5,10 @@ use std::process::{Child, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
 
-use super::counter::{Counter, WarmupSignal};
+use signal_hook::consts::SIGUSR1;
+use signal_hook::iterator::{Handle, Signals};
+
+use super::counter::Counter;
 use super::events::EventReader;
 use super::family::{Doubts, Family};
 use super::job::{Job, News, Outcome, UNTIL_SIGNAL};
@@ -29,8 +32,8 @@ pub fn record(job: &Job, hear: &mut dyn FnMut(News)) -> Result<Outcome> {
         ..job.options.clone()
     };
     let mut counter = Counter::new(job, &options)?;
-    let signal = (job.warmup == UNTIL_SIGNAL)
-        .then(WarmupSignal::listen)
+    let mut signals = (job.warmup == UNTIL_SIGNAL)
+        .then(|| Signals::new([SIGUSR1]))
         .transpose()?;
     let valgrind = Valgrind::prepare(job)?;
     if let Err(why) = &valgrind.tool {
@@ -47,9 +50,9 @@ pub fn record(job: &Job, hear: &mut dyn FnMut(News)) -> Result<Outcome> {
         ));
         return Err(Error::Cancelled);
     }
-    if let Some(signal) = &signal {
+    if let Some(signals) = &mut signals {
         // One that was meant for the native run does not count.
-        signal.take();
+        signals.pending().for_each(drop);
         let id = std::process::id();
         hear(News::Note(&format!(
             "to end the warm-up, run: kill -USR1 {id}"
@@ -72,7 +75,7 @@ pub fn record(job: &Job, hear: &mut dyn FnMut(News)) -> Result<Outcome> {
                 said.push(note.clone());
             }
         }
-        if signal.as_ref().is_some_and(WarmupSignal::take) {
+        if pipe.is_past_mark() {
             counter.hear_signal(hear);
         }
         counter.take(accesses, hear)?;
@@ -80,7 +83,9 @@ pub fn record(job: &Job, hear: &mut dyn FnMut(News)) -> Result<Outcome> {
         Ok(job.is_timed || !counter.is_at_limit())
     };
     let mut family = Family::new(options.page_size.unwrap_or_default(), job.records_children);
-    let (of_lackey, status) = supervise(child, pipe, job.cancel, |pipe| match valgrind.tool {
+    let (of_lackey, status) = supervise(child, &pipe, job.cancel, signals, |pipe| match valgrind
+        .tool
+    {
         Ok(_) => read_tool(pipe, &mut family, &mut take).map(|()| None),
         Err(_) => lackey::read(pipe, cache, |accesses| take(accesses, &[])).map(Some),
     })?;
@@ -111,26 +116,34 @@ fn run_natively(job: &Job, hear: &mut dyn FnMut(News)) -> io::Result<(Input, Opt
     Ok((input, Some(native)))
 }
 
-/// Lets `read` read the pipe while the process runs. The process is stopped on `cancel`, or if
-/// `read` returns before the pipe's end.
+/// Lets `read` read the pipe while the process runs, and marks the pipe at the first of `signals`.
+/// The process is stopped on `cancel`, or if `read` returns before the pipe's end.
 fn supervise<T>(
     child: Child,
-    mut pipe: Pipe,
+    pipe: &Pipe,
     cancel: &Cancel,
+    signals: Option<Signals>,
     read: impl FnOnce(Pipe) -> T,
 ) -> io::Result<(T, ExitStatus)> {
-    let (has_read_enough, has_ended) = (AtomicBool::new(false), pipe.has_ended.clone());
+    let (has_read_enough, listener) = (
+        AtomicBool::new(false),
+        signals.as_ref().map(Signals::handle),
+    );
     thread::scope(|scope| {
         let watcher = thread::Builder::new().spawn_scoped(scope, || {
             let must_stop = || has_read_enough.load(SeqCst) || cancel.check().is_err();
             let status = process::wait(child, must_stop);
-            has_ended.store(true, SeqCst);
+            pipe.end();
+            listener.iter().for_each(Handle::close);
             status
         })?;
+        if let Some(mut signals) = signals {
+            scope.spawn(move || signals.forever().take(1).for_each(|_| pipe.mark()));
+        }
         let value = read(pipe.clone());
         has_read_enough.store(true, SeqCst);
         // Valgrind takes no signal while it waits to write.
-        let _ = io::copy(&mut pipe, &mut io::sink());
+        let _ = io::copy(&mut pipe.clone(), &mut io::sink());
         Ok((value, watcher.join().unwrap_or_default()))
     })
 }

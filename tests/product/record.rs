@@ -185,7 +185,7 @@ fn a_run_that_is_cut_short_in_its_warmup_is_saved_whole() {
 #[test]
 fn a_signal_ends_the_warmup() {
     let scratch = with_valgrind();
-    let script = "yes ' L 00005ffc,8' | head -n 1000000 >&9; kill -USR1 $PPID; \
+    let script = "yes ' L 00005ffc,8' | head -n 1000000 >&9; kill -USR1 $PPID; sleep 1; \
         yes ' S 00005ffc,8' | head -n 1000 >&9";
     let said = errors(
         &record(&scratch, "-o p --warmup signal", script)
@@ -195,7 +195,7 @@ fn a_signal_ends_the_warmup() {
     assert!(said.contains("kill -USR1 "), "{said}");
     let summary = scratch.json("profile p");
     let [warmup, counted] = ["warmup", "accesses"].map(|key| summary[key].as_u64().unwrap());
-    // What was on its way at the signal is counted.
+    // What Lackey's reader holds at the signal is counted.
     assert!(warmup > 1000 && counted >= 3000, "{summary}");
     assert_eq!(warmup + counted, 5 + 2_000_001 + 3999);
 }
