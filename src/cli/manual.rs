@@ -6,6 +6,9 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 use tierform::Result;
 
+/// What fits in 80 columns, after the indent that `man` adds.
+const PAGE_COLUMNS: usize = 72;
+
 pub fn grammars() -> [Command; 2] {
     let shell = Arg::new("SHELL").help("The shell").required(true);
     [
@@ -59,7 +62,11 @@ fn section(command: &Command, out: &mut dyn Write) -> Result<()> {
     }
     let title = command.get_bin_name().unwrap_or_default().to_uppercase();
     writeln!(out, ".SH {title}\n.nf")?;
-    let help = command.clone().term_width(72).render_help().to_string();
+    let help = command
+        .clone()
+        .term_width(PAGE_COLUMNS)
+        .render_help()
+        .to_string();
     for line in help.lines() {
         let line = line.replace('\\', "\\e").replace('-', "\\-");
         writeln!(out, "\\&{}", line.replace('\'', "\\(aq"))?;

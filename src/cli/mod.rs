@@ -20,6 +20,13 @@ const ABOUT: &str =
     "Hit ratio, access time, NVM writes and lifetime of hybrid DRAM-NVM memories, from formulas";
 const EXAMPLE: &str = "Example:\n  tierform eval app.trace";
 
+/// A place in the help, past any command's own options.
+const AFTER_OWN_OPTIONS: usize = 900;
+/// Longer lines are hard to read, however wide the terminal is.
+const HELP_COLUMNS: usize = 100;
+/// Results are written this much at a time, which is what a pipe holds on Linux.
+const OUTPUT_BYTES: usize = 1 << 16;
+
 /// The whole grammar. The short help leaves out all but the common options.
 fn grammar(is_short: bool) -> clap::Command {
     let threads = Arg::new(THREADS).long(THREADS).value_name("N").global(true);
@@ -28,17 +35,20 @@ fn grammar(is_short: bool) -> clap::Command {
     let help = help.help("Print the common options; --help prints all");
     clap::Command::new("tierform")
         .disable_help_flag(true)
-        .arg(help.action(ArgAction::HelpShort).display_order(901))
+        .arg(
+            help.action(ArgAction::HelpShort)
+                .display_order(AFTER_OWN_OPTIONS + 1),
+        )
         .version(env!("CARGO_PKG_VERSION"))
         .about(ABOUT)
         .after_help(EXAMPLE)
-        .max_term_width(100)
+        .max_term_width(HELP_COLUMNS)
         .subcommand_required(true)
         .arg_required_else_help(true)
         .arg(
             threads
                 .value_parser(clap::value_parser!(OsString))
-                .display_order(900)
+                .display_order(AFTER_OWN_OPTIONS)
                 .hide(is_short),
         )
         .subcommands(commands::ALL.iter().map(|own| own.grammar(is_short)))
@@ -70,7 +80,7 @@ pub fn main(arguments: Vec<OsString>) -> u8 {
     let mut call = Call {
         options: Value::Null,
         terminal: &terminal,
-        out: BufWriter::with_capacity(1 << 16, &terminal),
+        out: BufWriter::with_capacity(OUTPUT_BYTES, &terminal),
     };
     let outcome = dispatch(commands::ALL, &matches, &mut call);
     match outcome.and(call.out.flush().map_err(Error::from)) {

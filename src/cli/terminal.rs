@@ -10,6 +10,9 @@ use tierform::output::{self, Output};
 use tierform::study::{Diagnostic, Level, Observer, Progress};
 use tierform::{Error, Result, Spelling};
 
+/// Quick enough to look like motion.
+const SPINNER_STEP: Duration = Duration::from_millis(120);
+
 /// The observer of every command. Writing to it prints results.
 #[derive(Default)]
 pub struct Terminal(Mutex<State>);
@@ -133,7 +136,7 @@ fn bar(progress: Progress) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     let bar = bar.with_style(style).with_message(progress.task.to_owned());
     if progress.total.is_none() && !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(120));
+        bar.enable_steady_tick(SPINNER_STEP);
     }
     bar.with_finish(ProgressFinish::AndClear)
 }

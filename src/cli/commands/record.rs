@@ -26,6 +26,10 @@ its child processes are recorded too. Ctrl-C ends it, and still saves the profil
     action: Action::of::<RecordRequest>(run),
 };
 
+/// The count is drawn only when it has grown by this many, which a program that waits at a prompt
+/// does not make. So the prompt is not wiped out.
+const ACCESSES_PER_DRAW: u64 = 1 << 19;
+
 fn run(call: &mut Call) -> Result<()> {
     let request: RecordRequest = call.request()?;
     if request.output.is_none() && request.trace.is_none() {
@@ -55,6 +59,7 @@ fn run(call: &mut Call) -> Result<()> {
     Ok(())
 }
 
+/// The exit code, or 128 plus the signal that ended the program.
 fn as_in_a_shell(status: ExitStatus) -> u8 {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
@@ -70,7 +75,8 @@ fn cancel_on_signals(cancel: &Cancel) -> Arc<AtomicI32> {
     {
         use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-        // Under nohup, a hang-up must stay ignored, for the program too.
+        // Under nohup, a hang-up must stay ignored, for the program too. The mask of ignored
+        // signals has bit 0 for signal 1.
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
         let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
         let ignored = mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok());
@@ -100,10 +106,9 @@ impl Observer for Watcher<'_> {
         self.terminal.diagnostic(diagnostic);
     }
 
-    /// The count is drawn only as it grows by a lot, so as not to wipe out a program's prompt.
     fn progress(&self, progress: Option<Progress<'_>>) {
         match progress {
-            Some(Progress { done, .. }) if done >= self.bar.position() + (1 << 19) => {
+            Some(Progress { done, .. }) if done >= self.bar.position() + ACCESSES_PER_DRAW => {
                 self.bar.set_position(done)
             }
             Some(_) => {}
