@@ -33,6 +33,7 @@ fn the_derived_formulas_code_gives_refineds_numbers() {
             "200,333,inf",
             "16",
         ),
+        ("runs --sample 1/4", "threshold", "0..3", "0,3", "42"),
         ("warm", "threshold", "1..2", "1,2", "150..190"),
         (
             "runs --policy probabilistic",

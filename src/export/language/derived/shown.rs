@@ -76,8 +76,9 @@ impl Spelling {
     }
 }
 
+/// No name of a user's has a hyphen, so its id is free.
 fn named(id: &str, [text, latex]: [impl Into<String>; 2]) -> Name {
-    let mut name = Name::new(id).latex(latex);
+    let mut name = Name::new(format!("derived-{id}")).latex(latex);
     name.text = text.into();
     name
 }
