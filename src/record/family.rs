@@ -133,7 +133,11 @@ impl Family {
         if let Some((first, status)) = self.first.zip(status) {
             self.reap(first, status.code().is_some());
             let running = self.processes.iter().filter(|(id, _)| is_running(**id));
-            if let Some(program) = running.map(|(_, process)| &process.program).min() {
+            // A daemon's parent may be gone before the daemon has spoken.
+            let running = running
+                .map(|(_, process)| process)
+                .chain(self.unborn.values());
+            if let Some(program) = running.map(|process| &process.program).min() {
                 self.doubts.warn(format!(
                     "a process of {program} outlived the program, and the rest of its run was not \
                      recorded; if it does the work, keep it in the foreground or wait for it"
@@ -147,5 +151,45 @@ impl Family {
             ));
         }
         self.doubts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The warnings for process 1, which forks process 2, and then these events.
+    fn warnings(events: Vec<(u32, Event)>) -> String {
+        let mut family = Family::new(PageSize::default(), true);
+        let start = [(1, Event::Started("app".into())), (1, Event::Forking(7))];
+        for (id, event) in start.into_iter().chain(events) {
+            family.take(id, event);
+        }
+        let doubts = family.finish(Some(ExitStatus::default()), |id| id == 2);
+        doubts.warnings.join("\n")
+    }
+
+    #[test]
+    fn a_process_that_is_not_seen_to_its_end_gets_a_warning() {
+        let (born, ended) = (|| (2, Event::Born(7)), |id| (id, Event::Ended));
+        let reaped = |has_exited| {
+            (
+                1,
+                Event::Reaped {
+                    child: 2,
+                    has_exited,
+                },
+            )
+        };
+        assert_eq!(warnings(vec![born(), ended(2), reaped(true), ended(1)]), "");
+        assert_eq!(
+            warnings(vec![born(), reaped(false), ended(1)]),
+            "",
+            "it was killed"
+        );
+        assert!(warnings(vec![born(), reaped(true), ended(1)]).contains("app breaks off"));
+        assert!(warnings(vec![born(), ended(2)]).contains("app breaks off"));
+        assert!(warnings(vec![born(), ended(1)]).contains("outlived"));
+        assert!(warnings(vec![ended(1)]).contains("outlived"));
     }
 }
