@@ -3,10 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 
-build() { cargo run --quiet --release -- bank build "$@"; }
-
-# The binary embeds the bank, so the new one is put in place only when it is complete.
-build --family uniform --max-r 16 -o new.bank
-build --extend new.bank --family ordered --max-r 12
-build --extend new.bank --family single,ordered,uniform --unique symbol --max-r 8
-mv new.bank built-in.bank
+# This r keeps the bank under 3 MB, a small part of the binary.
+cargo run --quiet --release -- bank build --max-r 78 -o built-in.bank

@@ -20,7 +20,7 @@ import sympy
 from sympy.parsing.mathematica import parse_mathematica
 from sympy.polys.ring_series import rs_mul, rs_series_inversion
 
-from common import SAMPLE, Checks, records, run, tierform
+from common import ROOT, SAMPLE, Checks, records, run, tierform
 
 POINT = {
     "unique": Fraction(2, 3),
@@ -34,6 +34,13 @@ POINT = {
     "to_nvm": Fraction(3, 5),
 }
 EVERY_VALUE = ",".join(f"{name}={x}" for name, x in POINT.items())
+POINT |= {"k": Fraction(9), "p": Fraction(1, 3), "q": Fraction(1, 2)}
+POINT |= {
+    "e2": Fraction(1, 5),
+    "e3": Fraction(1, 7),
+    "near": Fraction(1, 2),
+    "far": Fraction(9, 10),
+}
 POINT |= {"threshold": Fraction(5), "r": Fraction(6), "u": Fraction(4)}
 POINT |= {"dram_pages": Fraction(300), "move_ns": Fraction(700), "move_gb_per_s": Fraction(9)}
 POINT |= {"disk_ns": Fraction(10**6)}
@@ -47,6 +54,11 @@ STATES = [
     "--family uniform --state 4,3,dram,0",
     "--family uniform --state 5,2,nvm,0 --set hit=7/10",
 ]
+# A way out of long stages in both memories, and a rest that is not the first stage.
+WAYS_OUT = """
+dram = [{room = 2, unique = "p", repeat_out = "q/3"}, {room = "rest", unique = "q", repeat = 0.25}]
+nvm = [{room = 1, unique = "1 - p"}, {room = "rest", repeat = "p*q", unique_out = "p^2"}]
+"""
 checks = Checks()
 
 
@@ -144,19 +156,26 @@ def solve_with_storm(model_text: str, scratch: Path) -> sympy.Expr:
     return sympy.sympify(str(solved))
 
 
+def with_constants(model: str, point: Point) -> str:
+    """A PRISM model with a value for each constant that it leaves open."""
+    return re.sub(r"(int start_|double )(\w+);", lambda m: f"{m[0][:-1]} = {point[m[2]]};", model)
+
+
 def check_storm(command: str, scratch: Path) -> None:
     solved = solve_with_storm(tierform(f"{command} --to prism"), scratch)
     ours = sympy.sympify(tierform(f"{command} --to sympy"))
     checks.expect(sympy.expand(solved - ours) == 0, f"Storm on {command}")
 
 
-def check_latex(what: str, body: str, scratch: Path, packages: str = "amsmath") -> None:
+def check_latex(
+    what: str, body: str, scratch: Path, packages: str = "amsmath", *, must_fit: bool = True
+) -> None:
     if "\\documentclass" not in body:
         head = f"\\documentclass[twocolumn]{{article}}\\usepackage{{{packages}}}"
         body = f"{head}\n\\begin{{document}}\nText.\n{body}\\end{{document}}\n"
     (scratch / "page.tex").write_text(body)
     log = run("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "page.tex", cwd=scratch)
-    checks.expect("Overfull" not in log or "booktabs" in packages, f"an overfull box in {what}")
+    checks.expect("Overfull" not in log or not must_fit, f"an overfull box in {what}")
 
 
 def policy_files(scratch: Path) -> list[str]:
@@ -228,10 +247,8 @@ def check_series(scratch: Path) -> None:
         inside = next(f.args[0] for f in call if f.name == "SeriesCoefficient")
         same = coefficient(substituted(inside, POINT | rooms), 5, 4) == exact
         checks.expect(same, f"the Mathematica series for {state}")
-        model = tierform(general, "prism")
-        for name, start in (rooms | {"r": Fraction(5), "u": Fraction(4)}).items():
-            model = model.replace(f"int start_{name};", f"int start_{name} = {start};")
-        model = re.sub(r"double (\w+);", lambda m: f"double {m[1]} = {POINT[m[1]]};", model)
+        start = POINT | rooms | {"r": Fraction(5), "u": Fraction(4)}
+        model = with_constants(tierform(general, "prism"), start)
         checks.expect(solve_with_storm(model, scratch) == exact, f"Storm on {general} prism")
         check_latex(general, tierform(general, "latex", "--standalone"), scratch)
 
@@ -240,6 +257,60 @@ def check_series(scratch: Path) -> None:
     checks.expect(is_close(in_floats, Fraction(tierform(far))), far)
     overflowing = run_c(tierform("formula --family single --state 1100,1100 --to c"), scratch)
     checks.expect(is_close(overflowing, 1), "C for coefficients that no double holds")
+
+
+def chain_files(scratch: Path) -> list[str]:
+    """The examples, a file with many ways out, and a policy with a mix of victims."""
+    (scratch / "out.toml").write_text(WAYS_OUT)
+    (scratch / "mix.toml").write_text("[victim]\ndram = 'random'\n")
+    files = [*sorted((ROOT / "examples/chains").glob("*.toml")), scratch / "out.toml"]
+    return [f"--chain {file}" for file in files] + [f"--policy {scratch}/mix.toml"]
+
+
+def check_chains(scratch: Path) -> None:
+    """Storm solves each chain, and every other export must agree with it."""
+    point = POINT | {"dram_room": Fraction(4), "nvm_room": Fraction(3)}
+    point |= {"r": Fraction(9), "u": Fraction(7)}
+    for chain in chain_files(scratch):
+        short = f"formula {chain} --state 5,4,dram,2 --dram 4 --nvm 3"
+        check_storm(short, scratch)
+        check_storm(f"{short} --demoted --unique symbol", scratch)
+        check_values(short, scratch, ["factored", "horner", "recurrence"])
+        for demoted in ["", "--demoted"]:
+            general = f"formula {chain} {demoted} --form series --to"
+            state = f"formula {chain} {demoted} --state 9,7,dram,0 --dram 4 --nvm 3"
+            exact = substituted(tierform(f"{state} --to sympy"), point)
+            series = substituted(tierform(general, "sympy"), point)
+            checks.expect(exact > 0 and coefficient(series, 9, 7) == exact, f"SymPy on {general}")
+            found = [run_python(tierform(general, "python"), point)]
+            found += [run_c(tierform(general, "c"), scratch, point)]
+            found += [run_python(tierform(f"{state} --form series --to python"))]
+            checks.expect(all(is_close(got, exact) for got in found), f"{general}: {found}")
+            model = with_constants(tierform(general, "prism"), point)
+            checks.expect(solve_with_storm(model, scratch) == exact, f"Storm on {general} prism")
+        check_latex(chain, tierform(f"formula {chain} --form series --to latex"), scratch)
+        for width in [120, 229]:
+            table = tierform(f"formula {chain} --transitions --to latex --width {width}")
+            body = f"\n\\noindent\\begin{{minipage}}{{{width}pt}}\n{table}\\end{{minipage}}\n"
+            check_latex(f"the table of {chain}", body, scratch, "amsmath,booktabs")
+
+
+def check_definitions(scratch: Path) -> None:
+    """Each definition is 1/10 at k = 9, which is the value of `mig`."""
+    state = "formula --state 4,3,dram,0 --dram 2 --nvm 1"
+    expected = value(tierform(f"{state} --to sympy"))
+    for definition in ["1/(1+k)", "min(1,0.3/sqrt(k))"]:
+        command = f"{state} --set mig={definition}"
+        found = [value(tierform(f"{command} --to sympy"))]
+        found += [value(json.loads(tierform(f"{command} --to json"))["expression"])]
+        found += [value(from_mathematica(tierform(f"{command} --to mathematica")))]
+        for form in ["horner", "recurrence", "series"]:
+            found += [run_python(tierform(f"{command} --form {form} --to python"))]
+            found += [run_c(tierform(f"{command} --form {form} --to c"), scratch)]
+        checks.expect(all(is_close(got, expected) for got in found), f"{command}: {found}")
+        check_latex(command, tierform(f"{command} --to latex --standalone --label eq:k"), scratch)
+    solved = solve_with_storm(tierform(f"{state} --set mig=1/(1+k) --to prism"), scratch)
+    checks.expect(is_close(value(solved), expected), "Storm on a definition")
 
 
 def check_names(scratch: Path) -> None:
@@ -350,9 +421,8 @@ def check_workloads(scratch: Path) -> None:
     tables = [
         tierform(f"{sweep} --latex --plot {scratch}/sweep.svg", name),
         tierform(f"validate --policy two-lru --latex --plot {scratch}/validate.svg", name),
-        tierform("formula --transitions --to latex"),
     ]
-    check_latex("tables", "\n".join(tables), scratch, "amsmath,booktabs")
+    check_latex("tables", "\n".join(tables), scratch, "amsmath,booktabs", must_fit=False)
     for plot in ["sweep", "validate"]:
         text = "".join(ElementTree.parse(scratch / f"{plot}.svg").getroot().itertext())
         checks.expect(name.stem in text, f"the file's name in the {plot} plot")
@@ -362,6 +432,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         check_formulas(Path(folder))
         check_series(Path(folder))
+        check_chains(Path(folder))
+        check_definitions(Path(folder))
         check_names(Path(folder))
         check_workloads(Path(folder))
     checks.finish("exports")

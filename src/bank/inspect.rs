@@ -1,15 +1,12 @@
 //! What a bank holds, and whether it is right.
 
-use foldhash::HashSet;
-use num_rational::BigRational;
+use num_bigint::BigInt;
+use rayon::prelude::*;
 
-use super::codec::LayerIndex;
-use super::lookup::Lookup;
-use super::{Bank, Section};
-use crate::base::container::BANK;
+use super::layer::size_of_layer;
+use super::{Bank, Section, expanded};
 use crate::base::random::Random;
-use crate::chain::{Chances, Family, Recursion, Symbol, Unique, Weights};
-use crate::poly::{Point, VARIABLES, ratio};
+use crate::chain::terms_of_piece;
 use crate::{Cancel, Result};
 
 /// The size of a bank.
@@ -34,13 +31,13 @@ pub struct Census {
     pub states: u64,
     /// States with a Demoted formula.
     pub demoted_states: u64,
-    /// Different polynomials among both.
+    /// The different polynomials that are stored for both.
     pub distinct_formulas: u64,
     /// The terms of the Markov formulas, expanded.
     pub terms: u64,
     /// The terms of the Demoted formulas, expanded.
     pub demoted_terms: u64,
-    /// The terms left to store once equal polynomials, whole formulas or parts, are shared.
+    /// The terms that are stored, with each piece kept once however many formulas use it.
     pub stored_terms: u64,
     /// Compressed bytes.
     pub bytes: u64,
@@ -62,7 +59,7 @@ impl Census {
     }
 
     /// Adds all but the bytes.
-    fn add(&mut self, other: Self) {
+    pub(super) fn add(&mut self, other: Self) {
         self.states += other.states;
         self.demoted_states += other.demoted_states;
         self.distinct_formulas += other.distinct_formulas;
@@ -76,30 +73,60 @@ impl Bank {
     /// Counts the bank's states, formulas and terms. It checks every checksum on the way.
     pub fn info(&self) -> Result<BankInfo> {
         self.check_checksums()?;
-        let census = |lookup: Lookup<'_>| Ok((lookup.section, census(&lookup)?));
-        let sections = self.lookups().map(census).collect::<Result<Vec<_>>>()?;
-        let mut total = Census {
-            bytes: self.file.length,
-            ..Census::default()
-        };
-        sections.iter().for_each(|(_, census)| total.add(*census));
+        let mut total = Census::default();
+        let mut sections = Vec::new();
+        for lookup in self.lookups() {
+            let census = lookup.census()?;
+            total.add(census);
+            sections.push((lookup.section, census));
+        }
+        if !self.layers.is_empty() {
+            // Every section has all the pieces, and the total has them once.
+            total = self.census_of_pieces();
+            let shared = total;
+            for section in self.sections() {
+                let ([states, demoted_states], [terms, demoted_terms]) =
+                    (section.states(), section.terms());
+                let mut own = Census {
+                    states,
+                    demoted_states,
+                    terms,
+                    demoted_terms,
+                    bytes: shared.bytes,
+                    ..Census::default()
+                };
+                total.add(own);
+                own.add(shared);
+                sections.push((section, own));
+            }
+        }
+        total.bytes = self.file.length;
         Ok(BankInfo {
-            format_version: BANK.version,
+            format_version: self.file.version,
             bytes: self.file.length,
             sections,
             total,
         })
     }
 
-    /// Reads the whole file, and fails if any byte of it is damaged.
-    pub fn check_checksums(&self) -> Result<()> {
-        let layers = self.sections.iter().flat_map(|(_, layers)| layers);
-        let mut extents = layers.flat_map(LayerIndex::extents);
-        extents.try_for_each(|extent| self.file.block(extent).map(drop))
+    fn census_of_pieces(&self) -> Census {
+        let mut census = Census::default();
+        for (n, extent) in (1..).zip(&self.layers) {
+            let (pieces, terms) = size_of_layer(n);
+            census.distinct_formulas += pieces;
+            census.stored_terms += terms;
+            census.bytes += extent.length;
+        }
+        census
     }
 
-    /// Checks every checksum, and then every formula against the recursion in exact arithmetic,
-    /// at two rational points drawn from `seed`.
+    /// Reads the whole file, and fails if any byte of it is damaged.
+    pub fn check_checksums(&self) -> Result<()> {
+        (self.extents()).try_for_each(|extent| self.file.block(extent).map(drop))
+    }
+
+    /// Checks every checksum, and then every stored number against the recursion, in exact
+    /// arithmetic. The formulas of version 1 are compared at two rational points drawn from `seed`.
     pub fn verify(&self, seed: u64) -> Result<()> {
         self.verify_while(seed, &Cancel::default())
     }
@@ -108,95 +135,52 @@ impl Bank {
     pub(crate) fn verify_while(&self, seed: u64, cancel: &Cancel) -> Result<()> {
         self.check_checksums()?;
         let mut random = Random::new(seed);
-        for (section, layers) in &self.sections {
-            let mut trials = [(); 2].map(|()| Trial::new(*section, &mut random));
-            for r in 1..=section.max_r {
-                cancel.check()?;
-                // A sum with random weights checks a whole layer for the price of one formula.
-                let states = section
-                    .states(r)
-                    .map(|state| (state, 1 + random.below(1 << 16)));
-                let states = [states.collect::<Vec<_>>()];
-                let [stored] = Lookup::new(&self.file, *section, layers).sums(&states)?;
-                for trial in &mut trials {
-                    let expected = trial.next_layer(r, states[0].iter().map(|state| state.1));
-                    if stored.substitute(&trial.point).as_constant() != Some(&expected) {
-                        let wrong = format!("in {section}, a formula with r = {r} is wrong");
-                        return Err(self.file.damaged(wrong));
-                    }
-                }
+        for section in self
+            .sections
+            .iter()
+            .filter(|(_, layers)| !layers.is_empty())
+        {
+            expanded::verify(&self.file, section, &mut random, cancel)?;
+        }
+        let mut shorter = Vec::new();
+        for n in 1..=self.layers.len() {
+            cancel.check()?;
+            let pieces = self.layer(n, |_| true)?;
+            let is_right = |(at, orders): (usize, &Vec<BigInt>)| {
+                let (k, i) = (at / (n + 1) + 1, at % (n + 1));
+                let terms = terms_of_piece(k, i, n - i);
+                terms
+                    .zip(orders)
+                    .all(|(s, own)| *own == by_recursion(&shorter, [k, i, n - i, s]))
+            };
+            if !pieces.par_iter().enumerate().all(is_right) {
+                return Err(self.file.damaged(format!("a piece with r = {n} is wrong")));
             }
+            shorter = pieces;
         }
         Ok(())
     }
 }
 
-fn census(lookup: &Lookup<'_>) -> Result<Census> {
-    let (section, mut census) = (lookup.section, Census::default());
-    let mut distinct = HashSet::default();
-    for (r, layer) in (1..).zip(lookup.layers) {
-        for (state, parts) in section.states(r).zip(lookup.layer(r)?) {
-            if state.room.nvm > 0 {
-                census.states += 1;
-            } else {
-                census.demoted_states += 1;
-            }
-            let scale = section.scale(state);
-            let exact = parts
-                .into_iter()
-                .map(|p| (p.outer, p.piece, ratio(p.factor, scale.clone()).into_raw()));
-            distinct.insert(exact.collect::<Vec<_>>());
-        }
-        census.bytes += layer.extents().map(|extent| extent.length).sum::<u64>();
-        census.add(Census {
-            terms: layer.terms[0],
-            demoted_terms: layer.terms[1],
-            stored_terms: layer.stored_terms,
-            ..Census::default()
-        });
+/// The orders of term s of the piece (k, i, j), from the pieces that are one access shorter. The
+/// first access is unique or a repeat, and it moves the target or does not. The generator counts
+/// the orders by binomials instead.
+fn by_recursion(shorter: &[Vec<BigInt>], [k, i, j, s]: [usize; 4]) -> BigInt {
+    if i + j == 1 {
+        return 1.into();
     }
-    // `uniform` has a state in DRAM at r = 1 too, whose formula is 0 and takes no space.
-    if section.family == Family::Uniform {
-        census.states += 1;
-        distinct.insert(Vec::new());
-    }
-    census.distinct_formulas = distinct.len() as u64;
-    Ok(census)
-}
-
-/// The recursion in rationals at one random point.
-struct Trial {
-    point: Point,
-    unique: Option<BigRational>,
-    recursion: Recursion<BigRational>,
-}
-
-impl Trial {
-    fn new(section: Section, random: &mut Random) -> Self {
-        const PRIME: u64 = 8191;
-        let values = [(); VARIABLES].map(|()| ratio(1 + random.below(PRIME - 1), PRIME));
-        let value = |symbol: Symbol| values[symbol.index()].clone();
-        Self {
-            unique: (section.unique == Unique::Symbol).then(|| value(Symbol::Unique)),
-            recursion: Recursion::new(
-                Chances::new(section.family, value),
-                &section.rooms(section.max_r),
-            ),
-            point: values.map(Some),
-        }
-    }
-
-    /// The weighted sum of layer r.
-    fn next_layer(&mut self, r: u32, weights: impl Iterator<Item = u64>) -> BigRational {
-        let unique = &self.unique;
-        self.recursion.step(1..=r, |r, u| {
-            Weights::Chance(unique.clone().unwrap_or(ratio(u, r)))
-        });
-        self.recursion
-            .values()
-            .iter()
-            .zip(weights)
-            .map(|(value, w)| value * ratio(w, 1))
-            .sum()
-    }
+    let then = |(is_unique, moves): (bool, bool)| {
+        let (k, s) = (
+            k - usize::from(moves),
+            s.checked_sub(usize::from(is_unique && moves))?,
+        );
+        let (i, j) = match is_unique {
+            true => (i.checked_sub(1)?, j),
+            false => (i, j.checked_sub(1)?),
+        };
+        let piece = shorter.get(k.checked_sub(1)? * (i + j + 1) + i)?;
+        piece.get(s.checked_sub(*terms_of_piece(k, i, j).start())?)
+    };
+    let firsts = [(true, true), (true, false), (false, true), (false, false)];
+    firsts.into_iter().filter_map(then).sum()
 }

@@ -1,5 +1,5 @@
-//! The formula bank: a generator that expands every state up to some r, and a store that keeps
-//! equal polynomials once, in compressed and checksummed blocks.
+//! The formula bank: a store of the pieces that formulas are made of, up to some r, in compressed
+//! and checksummed blocks. One bank serves every family and chain file, at every memory size.
 //!
 //! ```
 //! use tierform::bank;
@@ -12,12 +12,13 @@
 //! # Ok::<(), tierform::Error>(())
 //! ```
 
-mod codec;
+mod expanded;
 mod generator;
 mod inspect;
-mod lookup;
-mod pieces;
+mod integers;
+mod layer;
 mod section;
+mod serve;
 #[cfg(test)]
 mod tests;
 
@@ -26,23 +27,30 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use num_bigint::BigInt;
+use rayon::prelude::*;
+
 pub use generator::Build;
 pub use inspect::{BankInfo, Census};
 pub use section::Section;
+pub use serve::formula;
 
-use crate::base::container::{BANK, Reader, Storage};
-use crate::chain::{Family, Formula, Query, State, Unique, expand};
-use crate::poly::{IntPoly, MAX_EXPONENT, Poly};
+use crate::base::container::{BANK, Extent, Reader, Storage};
+use crate::chain::{Family, Pieces, Unique};
 use crate::{Error, Result};
-use codec::{LayerIndex, SectionIndex};
-use lookup::Lookup;
+use expanded::Lookup;
+use expanded::codec::{LayerIndex, SectionIndex};
+use layer::{Index, Layer, MOST_R};
 
 static BUILT_IN: &[u8] = include_bytes!("../../formulas/built-in.bank");
 
 /// An open bank. Opening reads the index alone, and a lookup reads only the blocks that it needs.
 pub struct Bank {
     file: Reader,
+    /// Each with its expanded formulas, which only version 1 has.
     sections: Vec<(Section, Vec<LayerIndex>)>,
+    /// The pieces, which only version 2 has.
+    layers: Vec<Extent>,
     has_served: AtomicBool,
 }
 
@@ -60,34 +68,44 @@ impl Bank {
     }
 
     fn over(name: String, storage: Storage) -> Result<Self> {
-        let (file, index): (_, Vec<SectionIndex>) = Reader::open(&BANK, name, storage)?;
-        // Blocks that were listed many times over would make a small file cost as a large one.
-        let layers = index.iter().flat_map(|section| &section.layers);
-        let lengths = layers.flat_map(LayerIndex::extents).map(|e| e.length);
-        if lengths.fold(0, u64::saturating_add) > file.length {
-            return Err(file.damaged("its index lists more bytes than it has"));
-        }
-        let section = |index: SectionIndex| {
-            let family = Family::ALL.get(usize::from(index.family))?;
-            let unique = Unique::ALL.get(usize::from(index.unique))?;
-            let max_r = index
-                .layers
-                .len()
-                .try_into()
-                .ok()
-                .filter(|r| (1..=MAX_EXPONENT).contains(r))?;
-            let section = Section::new(*family, *unique, max_r);
-            // No machine could have built more, and listing a forged section's states would hang.
-            (section.estimate(0) < 1e13).then_some((section, index.layers))
+        let (file, index) = Reader::locate(&BANK, name, storage)?;
+        let (sections, layers): (Option<_>, _) = if file.version == 1 {
+            let sections: Vec<SectionIndex> = file.decode(index)?;
+            (
+                sections.into_iter().map(expanded::section).collect(),
+                Vec::new(),
+            )
+        } else {
+            let Index { sections, layers } = file.decode(index)?;
+            let section = |label| {
+                let section = Section::labelled(label, layers.len())?;
+                (1..=MOST_R)
+                    .contains(&section.max_r)
+                    .then_some((section, Vec::new()))
+            };
+            let is_labelled = !sections.is_empty() || layers.is_empty();
+            let sections: Option<Vec<_>> = sections.into_iter().map(section).collect();
+            (sections.filter(|_| is_labelled), layers)
         };
-        match index.into_iter().map(section).collect() {
-            Some(sections) => Ok(Self {
-                file,
-                sections,
-                has_served: AtomicBool::new(false),
-            }),
-            None => Err(file.damaged("its index names a section that cannot exist")),
+        let bank = Self {
+            sections: sections
+                .ok_or_else(|| file.damaged("its index names a section that cannot exist"))?,
+            file,
+            layers,
+            has_served: AtomicBool::new(false),
+        };
+        // Blocks that were listed many times over would make a small file cost as a large one.
+        let lengths = bank.extents().map(|extent| extent.length);
+        if lengths.fold(0, u64::saturating_add) > bank.file.length {
+            return Err(bank.file.damaged("its index lists more bytes than it has"));
         }
+        Ok(bank)
+    }
+
+    /// Where each block lies.
+    fn extents(&self) -> impl Iterator<Item = Extent> {
+        let expanded = self.sections.iter().flat_map(|(_, layers)| layers);
+        (expanded.flat_map(LayerIndex::extents)).chain(self.layers.iter().copied())
     }
 
     /// The name that messages use.
@@ -95,55 +113,45 @@ impl Bank {
         self.file.name()
     }
 
-    /// What the bank holds.
+    /// The formulas that the bank was built for. Its pieces serve all others too.
     pub fn sections(&self) -> Vec<Section> {
         self.sections.iter().map(|(section, _)| *section).collect()
     }
 
     /// The largest r of these formulas, or 0 if the bank has none.
     pub fn max_r(&self, family: Family, unique: Unique) -> u32 {
-        self.lookup(family, unique)
-            .map_or(0, |lookup| lookup.section.max_r)
+        let sections = self.sections.iter().map(|(section, _)| section);
+        let mut alike = sections.filter(|section| section.is_like(family, unique));
+        alike.next().map_or(self.reach(), |section| section.max_r)
+    }
+
+    /// The largest r that its pieces serve.
+    pub(crate) fn reach(&self) -> u32 {
+        self.layers.len() as u32
     }
 
     fn lookups(&self) -> impl Iterator<Item = Lookup<'_>> {
-        self.sections
+        let expanded = self
+            .sections
             .iter()
-            .map(|(section, layers)| Lookup::new(&self.file, *section, layers))
+            .filter(|(_, layers)| !layers.is_empty());
+        expanded.map(|(section, layers)| Lookup::new(&self.file, *section, layers))
     }
 
-    fn lookup(&self, family: Family, unique: Unique) -> Option<Lookup<'_>> {
-        self.lookups()
-            .find(|lookup| lookup.section.is_like(family, unique))
+    /// The pieces with i + j = n of each wanted room.
+    fn layer(&self, n: usize, is_wanted: impl Fn(usize) -> bool) -> Result<Vec<Vec<BigInt>>> {
+        let layer: Layer = self.file.decode(self.layers[n - 1])?;
+        let lacking = || format!("its layer for r = {n} does not hold the pieces of that length");
+        (layer.pieces(n, is_wanted)).ok_or_else(|| self.file.damaged(lacking()))
     }
 
-    /// For each list, Σ weight·formula. Every state must be within [`Self::max_r`].
-    pub(crate) fn sums<const N: usize>(
-        &self,
-        family: Family,
-        unique: Unique,
-        lists: &[Vec<(State, u64)>; N],
-    ) -> Result<[Poly; N]> {
-        match self.lookup(family, unique) {
-            Some(mut lookup) => lookup.sums(lists),
-            None => Ok([(); N].map(|()| Poly::default())),
-        }
-    }
-
-    /// The same for `uniform` with `unique` = u/r, where `evict_dram` and `evict_nvm` now stand for
-    /// the whole chances of advancing. A piece is the rest of those chances, so none is read.
-    pub(crate) fn sums_in_chances<const N: usize>(
-        &self,
-        lists: &[Vec<(State, u64)>; N],
-    ) -> Result<[Poly; N]> {
-        let Some(lookup) = self.lookup(Family::Uniform, Unique::Exact) else {
-            return Ok([(); N].map(|()| Poly::default()));
-        };
-        let (merged, common) = lookup.merged(lists)?;
-        Ok(merged.map(|parts| {
-            let terms = parts.into_iter().map(|part| (part.outer, part.factor));
-            Poly::quotient(IntPoly::from_terms(terms), common.clone())
-        }))
+    /// The pieces of one room, for states up to an r within [`Self::reach`].
+    pub(crate) fn pieces(&self, room: u64, max_r: u32) -> Result<Pieces<BigInt>> {
+        let room = room as usize;
+        let layers = (room..max_r as usize + 1).into_par_iter();
+        let layers: Vec<_> = layers.map(|n| self.layer(n, |k| k == room)).collect();
+        let layers = layers.into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(Pieces::new(room, layers.into_iter().flatten().collect()))
     }
 
     /// Records that a result rests on its formulas.
@@ -156,28 +164,11 @@ impl Bank {
         let sections: Vec<String> = self.sections().iter().map(Section::to_string).collect();
         (!self.has_served.load(Relaxed)).then(|| {
             format!(
-                "{} served nothing: it holds {}. A bank serves only where it reaches further than \
-                 the built-in one: `uniform` under random victims, and `ordered` where a memory \
-                 has no more pages than its r",
+                "{} served nothing: it holds {}. A bank serves `formula` where no stage has a way \
+                 out, and `markov` where a memory has a random victim or no more pages than its r",
                 self.name(),
                 sections.join("; ")
             )
         })
     }
-}
-
-/// A state's formula: from `bank` or the built-in bank if either has it, and else expanded now.
-pub fn formula(query: &Query, bank: Option<&Bank>) -> Result<Formula> {
-    let (state, built_in) = (query.state, Bank::built_in()?);
-    let holds = |bank: &&Bank| state.r <= bank.max_r(state.family, query.unique);
-    let poly = match bank.into_iter().chain([&built_in]).find(holds) {
-        Some(bank) => {
-            bank.mark_served();
-            let [stored] = bank.sums(state.family, query.unique, &[vec![(state, 1)]])?;
-            query.specialised(stored)
-        }
-        None => expand(query)?,
-    };
-    let query = Some(query.clone());
-    Ok(Formula { poly, query })
 }

@@ -1,10 +1,11 @@
-//! Which states a bank holds, and in what order.
+//! The formulas of one family, and how many they are.
 
 use std::fmt;
 
-use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 
-use crate::chain::{Family, Room, State, Symbol, Unique, terms_per_state};
+use super::layer::Label;
+use crate::chain::{Family, Unique};
 use crate::poly::binomial;
 
 /// All the Markov and Demoted formulas of one family up to some r, for every memory size.
@@ -38,59 +39,63 @@ impl Section {
         (self.family, self.unique) == (family, unique)
     }
 
-    /// The rooms of layer r, by rising total. Larger rooms give 0.
-    pub(super) fn rooms(&self, r: u32) -> Vec<Room> {
-        let splits = |total| (0..=total).map(move |dram| Room::new(dram, total - dram));
-        let (largest_total, largest) = match self.family {
-            Family::Single => (1, Room::new(0, 1)),
-            Family::Uniform => (2, Room::new(1, 1)),
-            Family::Ordered => (r, Room::new(r.into(), r.into())),
-        };
-        let all = (1..=u64::from(r.min(largest_total))).flat_map(splits);
-        all.filter(|room| room.dram <= largest.dram && room.nvm <= largest.nvm)
-            .collect()
-    }
-
-    /// The states of layer r, u after u.
-    pub(super) fn states(&self, r: u32) -> impl Iterator<Item = State> + use<> {
-        let (family, rooms) = (self.family, self.rooms(r));
-        (1..=r).flat_map(move |u| {
-            rooms
-                .clone()
-                .into_iter()
-                .map(move |room| State { family, r, u, room })
-        })
-    }
-
-    /// What a formula is multiplied by to make its coefficients whole.
-    pub(super) fn scale(&self, state: State) -> BigInt {
-        match self.unique {
-            Unique::Exact => binomial(state.r, state.u),
-            Unique::Symbol => 1.into(),
+    pub(super) fn label(&self) -> Label {
+        Label {
+            family: self.family as u8,
+            unique: self.unique as u8,
         }
     }
 
-    pub(super) fn uses(&self, symbol: Symbol) -> bool {
-        self.family.symbols().contains(&symbol)
-            || (symbol, self.unique) == (Symbol::Unique, Unique::Symbol)
+    pub(super) fn labelled(label: Label, max_r: usize) -> Option<Self> {
+        let family = *Family::ALL.get(usize::from(label.family))?;
+        let unique = *Unique::ALL.get(usize::from(label.unique))?;
+        Some(Self::new(family, unique, max_r.try_into().ok()?))
     }
 
-    /// About how many terms the layers after `done` have.
-    pub(super) fn estimate(&self, done: u32) -> f64 {
-        let layer = |r: f64| {
-            let rooms = match self.family {
-                Family::Single => 1.0,
-                Family::Uniform => 3.0,
-                Family::Ordered => r * (r + 3.0) / 2.0,
-            };
-            r * rooms * terms_per_state(self.family, self.unique, r)
+    /// Σ d_n·C(r, n): the polynomial in r whose differences at 0 are d_1, d_2 and so on.
+    fn polynomial(&self, differences: &[u64]) -> u64 {
+        let terms = (1..).zip(differences);
+        let sum: num_bigint::BigInt = terms.map(|(n, d)| binomial(self.max_r, n) * d).sum();
+        sum.to_u64().unwrap_or(u64::MAX)
+    }
+
+    /// The states with a Markov formula, and those with a Demoted one. Layer r has r values of u,
+    /// and in `ordered` each has r·(r + 1)/2 and r pairs of rooms.
+    pub(super) fn states(&self) -> [u64; 2] {
+        let differences: [&[u64]; 2] = match self.family {
+            Family::Single => [&[1, 1], &[]],
+            Family::Ordered => [&[1, 5, 7, 3], &[1, 3, 2]],
+            Family::Uniform => [&[2, 2], &[1, 1]],
         };
-        // In strides, so that an absurd r is refused as quickly as a large one.
-        let stride = self.max_r as usize / 1000 + 1;
-        let layers = (done..self.max_r)
-            .step_by(stride)
-            .map(|r| layer(f64::from(r) + 1.0));
-        layers.sum::<f64>() * stride as f64
+        differences.map(|own| self.polynomial(own))
+    }
+
+    /// The terms that those formulas have when they are expanded.
+    ///
+    /// The exponents that occur are the whole points of a polytope that grows with r, so their
+    /// number is a polynomial in r. A test counts the terms of real expansions against it. Only in
+    /// `ordered` with `unique` free do some terms cancel by chance, and that figure is an estimate.
+    pub(super) fn terms(&self) -> [u64; 2] {
+        let differences: [&[u64]; 2] = match (self.family, self.unique) {
+            (Family::Single, Unique::Exact) => [&[1, 2, 1], &[]],
+            (Family::Single, Unique::Symbol) => [&[1, 4, 5, 2], &[]],
+            (Family::Uniform, Unique::Exact) => [&[2, 18, 52, 68, 42, 10], &[3, 15, 24, 16, 4]],
+            (Family::Uniform, Unique::Symbol) => {
+                [&[2, 30, 140, 300, 330, 182, 40], &[3, 27, 78, 100, 60, 14]]
+            }
+            (Family::Ordered, _) => [
+                &[2, 22, 107, 289, 443, 379, 168, 30],
+                &[3, 22, 58, 71, 41, 9],
+            ],
+        };
+        let terms = differences.map(|own| self.polynomial(own));
+        match (self.family, self.unique) {
+            // Each term comes with about r/2 + 2 powers of `unique`.
+            (Family::Ordered, Unique::Symbol) => {
+                terms.map(|own| own.saturating_mul(u64::from(self.max_r) + 4) / 2)
+            }
+            _ => terms,
+        }
     }
 }
 

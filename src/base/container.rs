@@ -42,8 +42,8 @@ pub(crate) const PROFILE: Kind = Kind {
 
 pub(crate) const BANK: Kind = Kind {
     magic: *b"\x89TFBANK\n",
-    version: 1,
-    // A bank to r = 64 reaches 37.
+    version: 2,
+    // A bank of version 1 to r = 64 reaches 37.
     most_growth: 512,
     noun: "formula bank",
     remedy: "make it again with `tierform bank build`",
@@ -188,18 +188,7 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    /// Returns the reader and the file's index.
-    pub fn open<I: DeserializeOwned>(
-        kind: &'static Kind,
-        name: String,
-        storage: Storage,
-    ) -> Result<(Self, I)> {
-        let (reader, index) = Self::locate(kind, name, storage)?;
-        let index = reader.decode(index)?;
-        Ok((reader, index))
-    }
-
-    /// Returns the reader and where the index lies, for one whose type depends on the version.
+    /// Returns the reader and where the index lies. Its type depends on the version.
     pub fn locate(kind: &'static Kind, name: String, storage: Storage) -> Result<(Self, Extent)> {
         let length = match &storage {
             Storage::Memory(bytes) => Ok(bytes.len() as u64),
@@ -303,14 +292,18 @@ mod tests {
     }
 
     fn open(bytes: Vec<u8>) -> Result<Vec<u64>> {
-        Reader::open(&BANK, "file".into(), Storage::Memory(bytes.into())).map(|(_, index)| index)
+        let (reader, index) = Reader::locate(&BANK, "file".into(), Storage::Memory(bytes.into()))?;
+        reader.decode(index)
     }
 
     #[test]
     fn a_newer_version_is_named_as_such() {
-        let newer = Kind { version: 2, ..BANK };
+        let newer = Kind {
+            version: 99,
+            ..BANK
+        };
         let message = open(framed(&newer, &vec![1u64])).unwrap_err().to_string();
-        assert!(message.contains("version 2, newer") && message.contains("upgrade"));
+        assert!(message.contains("version 99, newer") && message.contains("upgrade"));
     }
 
     #[test]

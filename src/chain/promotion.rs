@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::policy::unsupported;
+use super::paper::unsupported;
 use crate::memory::{Mechanism, Policy, ReadWrite};
 use crate::poly::{Ring, as_written, to_float};
 use crate::{Error, Result};

@@ -6,42 +6,47 @@
 
 use std::ops::RangeInclusive;
 
-use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::table::Advance;
-use super::{Chances, Room};
-use crate::poly::{IntPoly, Monomial, Ring, binomial};
+use super::{Course, Tier};
+use crate::poly::Ring;
 
 /// How a state (r, u) weighs its unique and its repeat step.
 pub(crate) enum Weights<T> {
     /// The chance of the unique step.
     Chance(T),
     /// The values are C(r, u)·Markov. Since C(r, u)·u/r = C(r − 1, u − 1), the steps then simply
-    /// add, and a miss after each is worth these: C(r − 1, u − 1) and C(r − 1, u).
-    Scaled([T; 2]),
+    /// add. To keep to whole numbers, the chances may be 1 + `excess` times too large.
+    Scaled {
+        /// What a miss is worth after a unique access, and after a repeat.
+        misses: [T; 2],
+        excess: Option<T>,
+    },
 }
 
-impl Weights<IntPoly> {
-    pub fn scaled(r: u32, u: u32) -> Self {
-        Self::Scaled([u - 1, u].map(|k| IntPoly::term(Monomial::ONE, binomial(r - 1, k))))
-    }
+/// A position of the course. Positions are numbered from the last, which is 0, so moving on leads
+/// to the number before.
+#[derive(Clone, Copy)]
+struct Position {
+    stage: usize,
+    /// Where its way out leads: to the head of NVM, or with `None` to a miss.
+    exit: Option<usize>,
 }
 
 pub(crate) struct Recursion<T> {
-    chances: Chances<T>,
-    /// By rising total, each with the index of the room after an advance.
-    rooms: Vec<(Room, Option<usize>)>,
+    course: Course<T>,
+    positions: Vec<Position>,
     layer: Layer<T>,
     zero: T,
     one: T,
 }
 
-/// The states of one r, u after u. Rooms larger than r are left out, for they are 0.
+/// The states of one r, u after u.
 struct Layer<T> {
     r: u32,
     first_u: u32,
-    rooms: usize,
+    /// How many positions each u has. Those too far from the end are left out, for they are 0.
+    positions: usize,
     values: Vec<T>,
 }
 
@@ -50,25 +55,29 @@ impl<T> Layer<T> {
     fn row(&self, u: u32) -> &[T] {
         let start = u
             .checked_sub(self.first_u)
-            .map(|row| row as usize * self.rooms);
+            .map(|row| row as usize * self.positions);
         start
-            .and_then(|at| self.values.get(at..at + self.rooms))
+            .and_then(|at| self.values.get(at..at + self.positions))
             .unwrap_or_default()
     }
 }
 
 impl<T: Ring> Recursion<T> {
-    /// Starts at r = 0. `rooms` must rise in total, and hold the room after each one's advance.
-    pub fn new(chances: Chances<T>, rooms: &[Room]) -> Self {
-        let index: HashMap<Room, usize> = rooms.iter().copied().zip(0..).collect();
-        let next = |room: Room| room.advanced().map(|next| index[&next]);
+    /// Starts at r = 0, with every position of the course.
+    pub fn new(course: Course<T>) -> Self {
+        let nvm_head = (course.room().nvm as usize).checked_sub(1);
+        let stages = course.0.iter().enumerate().rev();
+        let positions = stages.flat_map(|(at, stage)| {
+            let exit = nvm_head.filter(|_| stage.tier == Tier::Dram);
+            std::iter::repeat_n(Position { stage: at, exit }, stage.room as usize)
+        });
         Self {
-            chances,
-            rooms: rooms.iter().map(|&room| (room, next(room))).collect(),
+            positions: positions.collect(),
+            course,
             layer: Layer {
                 r: 0,
                 first_u: 1,
-                rooms: 0,
+                positions: 0,
                 values: Vec::new(),
             },
             zero: T::from_int(0),
@@ -76,36 +85,10 @@ impl<T: Ring> Recursion<T> {
         }
     }
 
-    /// The same for one room and those after it, which [`Self::value`] then finds at total − 1.
-    pub fn along(chances: Chances<T>, room: Room) -> Self {
-        let mut rooms: Vec<Room> = room.path().collect();
-        rooms.reverse();
-        Self::new(chances, &rooms)
-    }
-
-    /// Carries on from a whole layer that was computed before.
-    pub fn resume(&mut self, r: u32, values: Vec<T>) {
-        self.layer = Layer {
-            r,
-            first_u: 1,
-            rooms: self.rooms_within(r),
-            values,
-        };
-    }
-
-    fn rooms_within(&self, r: u32) -> usize {
-        self.rooms
-            .partition_point(|(room, _)| room.total() <= r.into())
-    }
-
-    /// The current layer, u after u.
-    pub fn values(&self) -> &[T] {
-        &self.layer.values
-    }
-
-    /// The value at the current r, for the room with this index.
-    pub fn value(&self, u: u32, room: usize) -> &T {
-        self.layer.row(u).get(room).unwrap_or(&self.zero)
+    /// The value at the current r, for a target that has so many positions left to cross.
+    pub fn value(&self, u: u32, left: u64) -> &T {
+        let row = self.layer.row(u);
+        row.get(left as usize - 1).unwrap_or(&self.zero)
     }
 
     /// Moves to the next r, for these u. Each needs u and u − 1 in the current layer, unless the
@@ -117,51 +100,64 @@ impl<T: Ring> Recursion<T> {
     ) {
         let r = self.layer.r + 1;
         let (first_u, last_u) = (1.max(*us.start()), r.min(*us.end()));
-        let rooms = &self.rooms[..self.rooms_within(r)];
+        let positions = match self.course.has_way_out() {
+            true => self.positions.len(),
+            false => self.positions.len().min(r as usize),
+        };
         let row = |u: u32| {
             let (weights, before) = (weights(r, u), [u - 1, u].map(|u| self.layer.row(u)));
             let this = &*self;
-            (0..rooms.len()).map(move |room| this.state(room, before, &weights))
+            (0..positions).map(move |position| this.state(position, before, &weights))
         };
         let us = first_u..last_u + 1;
-        let mut values = Vec::with_capacity(us.len() * rooms.len());
+        let mut values = Vec::with_capacity(us.len() * positions);
         if T::COSTLY {
             values.par_extend(us.into_par_iter().flat_map_iter(row));
         } else {
             us.for_each(|u| values.extend(row(u)));
         }
-        let rooms = rooms.len();
         self.layer = Layer {
             r,
             first_u,
-            rooms,
+            positions,
             values,
         };
     }
 
-    /// `before` holds the rows that a unique and a repeat access lead to.
+    /// `before` holds the rows that a unique and a repeat access lead to, which `kind` indexes.
     #[inline(always)]
     fn state(&self, index: usize, before: [&[T]; 2], weights: &Weights<T>) -> T {
-        let (room, next) = self.rooms[index];
-        let stayed = |step: usize| before[step].get(index).unwrap_or(&self.zero);
-        let advanced = |step: usize| match (next, weights) {
-            (Some(next), _) => before[step].get(next).unwrap_or(&self.zero),
+        let Position { stage, exit } = self.positions[index];
+        let (stage, next) = (&self.course.0[stage], index.checked_sub(1));
+        let at = |kind: usize, position: Option<usize>| match (position, weights) {
+            (Some(position), _) => before[kind].get(position).unwrap_or(&self.zero),
             // A miss counts even if its access was the last unique one.
             (None, Weights::Chance(_)) => &self.one,
-            (None, Weights::Scaled(misses)) => &misses[step],
+            (None, Weights::Scaled { misses, .. }) => &misses[kind],
         };
         let mix = |unique: &T, repeat: &T| match weights {
             Weights::Chance(chance) => repeat.toward(unique, chance),
-            Weights::Scaled(_) => unique.plus(repeat),
+            Weights::Scaled { .. } => unique.plus(repeat),
         };
-        let Advance { unique, repeat } = self.chances.of(room.tier());
-        if T::COSTLY && unique == repeat {
+        let (stayed, on) = ([0, 1].map(|kind| at(kind, Some(index))), stage.on.each());
+        let mut value = if T::COSTLY && on[0] == on[1] {
             // Mixing first halves the multiplications.
-            return mix(stayed(0), stayed(1)).toward(&mix(advanced(0), advanced(1)), unique);
+            mix(stayed[0], stayed[1]).toward(&mix(at(0, next), at(1, next)), on[0])
+        } else {
+            let moved = |kind: usize| stayed[kind].toward(at(kind, next), on[kind]);
+            mix(&moved(0), &moved(1))
+        };
+        if let Some(out) = &stage.out {
+            let gain = |kind: usize| out.each()[kind].times(&at(kind, exit).minus(stayed[kind]));
+            value = value.plus(&mix(&gain(0), &gain(1)));
         }
-        mix(
-            &stayed(0).toward(advanced(0), unique),
-            &stayed(1).toward(advanced(1), repeat),
-        )
+        if let Weights::Scaled {
+            excess: Some(excess),
+            ..
+        } = weights
+        {
+            value = value.plus(&excess.times(&mix(stayed[0], stayed[1])));
+        }
+        value
     }
 }

@@ -1,22 +1,23 @@
 //! One state's exact value, as a coefficient of the chain's generating function.
 //!
 //! With x for a unique access, y for a repeat, and a and b their chances of advancing the target,
+//! a course whose stages have rooms k and no way out gives
 //!
 //! ```text
-//! C(r, u)·Markov = [x^u y^(r−u)]  A_dram^D · A_nvm^(N−1) · x·(a_nvm + b_nvm·y/(1 − y))
-//!                                 / ((1 − P_dram)^D · (1 − P_nvm)^N · (1 − x − y))
+//! C(r, u)·Markov = [x^u y^(r−u)]  Π (A / (1 − P))^k · x·(a + b·y/(1 − y)) / (A·(1 − x − y))
 //! ```
 //!
-//! where A = a·x + b·y advances and P = x + y − A does not. `docs/model.md` derives it. The work is
-//! about u·(r − u) steps in whole numbers, whatever the rooms D and N are.
+//! where A = a·x + b·y advances and P = x + y − A does not. After the product, a, b and A are the
+//! last stage's. `docs/model.md` derives it. The work is about u·(r − u) steps in whole numbers,
+//! whatever the rooms are.
+
+use std::collections::VecDeque;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_rational::BigRational;
 use rayon::prelude::*;
 
-use super::table::Advance;
-use super::{Chances, State};
+use super::course::{cleared, common_denominator, whole};
+use super::{Course, Stage, State};
 use crate::poly::{Coefficients, IntPoly, Poly, Ring, binomial};
 use crate::{Cancel, Result};
 
@@ -85,81 +86,127 @@ impl<T: Whole> Layer<T> {
     }
 }
 
+/// A stage's A, as a factor for [`Layer::sum`].
+fn advances<T: Clone>(stage: &Stage<T>) -> [T; 2] {
+    [stage.on.repeat.clone(), stage.on.unique.clone()]
+}
+
+/// A polynomial in x and y: its parts of each degree, as factors for [`Layer::sum`].
+type ByDegree<T> = Vec<Vec<T>>;
+
+/// own − P·other, for two polynomials of one degree.
+fn less_product<T: Ring>(own: &ByDegree<T>, stays: &[T; 2], other: &ByDegree<T>) -> ByDegree<T> {
+    let mut result = own.clone();
+    result.push(vec![T::from_int(0); own.len() + 1]);
+    for (higher, part) in result[1..].iter_mut().zip(other) {
+        for (at, coefficient) in part.iter().enumerate() {
+            for (target, stays) in higher[at..].iter_mut().zip(stays) {
+                *target = target.minus(&stays.times(coefficient));
+            }
+        }
+    }
+    result
+}
+
+/// own − times·other.
+fn less_multiple<T: Ring>(own: &[T], times: u64, other: &[T]) -> Vec<T> {
+    let (pairs, times) = (own.iter().zip(other), T::from_int(times as i32));
+    pairs.map(|(a, b)| a.minus(&times.times(b))).collect()
+}
+
+/// The layers of w = Π (1 − P)^−k, one after another.
+///
+/// Let Q = Π (1 − P) and M = Q·Σ k·P/(1 − P), which are polynomials of a degree as high as there are
+/// stages. The logarithmic derivative of w then gives each layer from as many before it:
+/// n·w_n = Σ_d (M_d − (n − d)·Q_d)·w_(n−d).
+struct Waits<T> {
+    q: ByDegree<T>,
+    m: ByDegree<T>,
+    /// The latest first.
+    layers: VecDeque<Layer<T>>,
+}
+
+impl<T: Whole> Waits<T> {
+    fn new(course: &Course<T>, scale: &T) -> Self {
+        let [mut q, mut m] = [1, 0].map(|constant| vec![vec![T::from_int(constant)]]);
+        for stage in &course.0 {
+            let stays = advances(stage).map(|chance| scale.minus(&chance));
+            let parts = m.iter().zip(&q);
+            let lowered = parts
+                .map(|(m, q)| less_multiple(m, stage.room, q))
+                .collect();
+            (m, q) = (
+                less_product(&m, &stays, &lowered),
+                less_product(&q, &stays, &q),
+            );
+        }
+        let layers = VecDeque::from([Layer::constant(1)]);
+        Self { q, m, layers }
+    }
+
+    fn next(&mut self, state: State, n: u32) -> &Layer<T> {
+        let factor = |d: usize| less_multiple(&self.m[d], u64::from(n) - d as u64, &self.q[d]);
+        let factors: Vec<Vec<T>> = (1..=self.layers.len()).map(factor).collect();
+        let parts: Vec<_> = factors
+            .iter()
+            .map(Vec::as_slice)
+            .zip(&self.layers)
+            .collect();
+        let next = Layer::sum(state, n, &parts, n);
+        self.layers.push_front(next);
+        self.layers.truncate(self.q.len() - 1);
+        &self.layers[0]
+    }
+}
+
 /// The coefficient for chances that are `scale` times too large, which is scale^r times too large.
 fn coefficient<T: Whole>(
     state: State,
-    chances: &Chances<T>,
+    course: &Course<T>,
     scale: &T,
     cancel: &Cancel,
 ) -> Result<T> {
-    // Demoted ends in DRAM as Markov does in NVM. No room exceeds r.
-    let ((early, early_room), (last, last_room)) = match state.room.nvm {
-        0 => ((&chances.dram, 0), (&chances.dram, state.room.dram as u32)),
-        nvm => (
-            (&chances.dram, state.room.dram as u32),
-            (&chances.nvm, nvm as u32),
-        ),
-    };
-    let advances = |chances: &Advance<T>| [chances.repeat.clone(), chances.unique.clone()];
-    let [p, q] = [early, last].map(|chances| advances(chances).map(|chance| scale.minus(&chance)));
-    let cross = p[0].times(&q[1]).plus(&p[1].times(&q[0]));
-    let both = [p[0].times(&q[0]), cross, p[1].times(&q[1])];
-    let whole = |number: u32| T::from_int(number as i32);
-    let (zero, one, either) = (whole(0), [whole(1)], [scale.clone(), scale.clone()]);
+    let (zero, one) = (T::from_int(0), [T::from_int(1)]);
+    let (either, repeat) = ([scale.clone(), scale.clone()], [scale.clone()]);
+    // The accesses that do not advance the target. No room exceeds r.
+    let idle = state.r - course.room().total() as u32;
 
-    // `waits` is (1 − P)^−D·(1 − Q)^−N. Its logarithmic derivative gives each layer from two before:
-    // n·w_n = ((n − 1 + D)·P + (n − 1 + N)·Q)·w_(n−1) − (n − 2 + D + N)·P·Q·w_(n−2).
-    let (mut waits, mut earlier_waits) = (Layer::constant(1), Layer::constant(0));
-    // That over 1 − x − y, and then that times y/(1 − y).
+    // The waits over 1 − x − y, and then that times y/(1 − y).
+    let mut waits = Waits::new(course, scale);
     let (mut ends_unique, mut ends_repeat) = (Layer::constant(1), Layer::constant(0));
-    let room = early_room + last_room;
-    for n in 1..=state.r - room {
+    for n in 1..=idle {
         cancel.check()?;
-        let [d, m] = [early_room, last_room].map(|room| whole(n - 1 + room));
-        let near = [0, 1].map(|k| d.times(&p[k]).plus(&m.times(&q[k])));
-        let far = (both.each_ref()).map(|c| zero.minus(&whole(n + room - 2).times(c)));
-        let next = Layer::sum(state, n, &[(&near, &waits), (&far, &earlier_waits)], n);
-        earlier_waits = std::mem::replace(&mut waits, next);
-        let repeat = &either[..1];
-        ends_repeat = Layer::sum(
-            state,
-            n,
-            &[(repeat, &ends_unique), (repeat, &ends_repeat)],
-            1,
-        );
-        ends_unique = Layer::sum(state, n, &[(&one, &waits), (&either, &ends_unique)], 1);
+        let after_repeat = [(&repeat[..], &ends_unique), (&repeat, &ends_repeat)];
+        ends_repeat = Layer::sum(state, n, &after_repeat, 1);
+        let waits = waits.next(state, n);
+        ends_unique = Layer::sum(state, n, &[(&one, waits), (&either, &ends_unique)], 1);
     }
 
-    let [by_repeat, by_unique] = advances(last).map(|chance| [zero.clone(), chance]);
+    let stages = course.0.iter().rev();
+    let mut all =
+        stages.flat_map(|stage| std::iter::repeat_n(advances(stage), stage.room as usize));
+    let Some(last) = all.next() else {
+        return Ok(zero);
+    };
+    let [by_repeat, by_unique] = last.map(|chance| [zero.clone(), chance]);
     let ends = [(&by_unique[..], &ends_unique), (&by_repeat, &ends_repeat)];
-    let mut layer = Layer::sum(state, state.r - room + 1, &ends, 1);
-    for advance in 1..room {
+    let mut layer = Layer::sum(state, idle + 1, &ends, 1);
+    for (factor, degree) in all.zip(idle + 2..) {
         cancel.check()?;
-        let factor = advances(if advance <= early_room { early } else { last });
-        layer = Layer::sum(state, state.r - room + 1 + advance, &[(&factor, &layer)], 1);
+        layer = Layer::sum(state, degree, &[(&factor, &layer)], 1);
     }
     Ok(layer.get(state.u).unwrap_or(&zero).clone())
 }
 
-/// The least whole number that clears the denominators of all the chances.
-pub(super) fn common_denominator(chances: &Chances<Poly>) -> BigInt {
-    let denominators = chances.each().map(|chance| chance.factor().denom());
-    denominators.into_iter().fold(1.into(), |lcm, d| lcm.lcm(d))
-}
-
-/// The value of a state that is not 0, with `unique` = u/r.
-pub(super) fn value(state: State, chances: &Chances<Poly>, cancel: &Cancel) -> Result<Poly> {
-    let scale = common_denominator(chances);
-    let cleared = chances.map(|chance| {
-        let factor: BigRational = chance.factor() * &scale;
-        chance.primitive().scaled(factor.numer())
-    });
-    let whole = |number: BigInt| IntPoly::from_int(1).scaled(&number);
-    let numerator = if chances.each().iter().all(|c| c.as_constant().is_some()) {
+/// The value of a state that is not 0, with `unique` = u/r. The course must have no way out.
+pub(super) fn value(state: State, course: &Course<Poly>, cancel: &Cancel) -> Result<Poly> {
+    let scale = common_denominator(course.chances());
+    let cleared = course.map(|chance| cleared(chance, &scale));
+    let numerator = if course.chances().all(|c| c.as_constant().is_some()) {
         let numbers = cleared.map(|chance| chance.terms().map(|term| term.1).sum());
-        whole(coefficient::<BigInt>(state, &numbers, &scale, cancel)?)
+        whole(&coefficient::<BigInt>(state, &numbers, &scale, cancel)?)
     } else {
-        coefficient(state, &cleared, &whole(scale.clone()), cancel)?
+        coefficient(state, &cleared, &whole(&scale), cancel)?
     };
     Ok(Poly::quotient(
         numerator,

@@ -6,6 +6,7 @@ use super::Symbol;
 use crate::base::names::named_enum;
 use crate::base::number;
 use crate::base::option::Opt;
+use crate::memory::Tiers;
 use crate::{Error, Result};
 
 named_enum! {
@@ -31,16 +32,6 @@ named_enum! {
 }
 
 impl Family {
-    /// The symbols of its formulas, `unique` aside.
-    pub(crate) fn symbols(self) -> &'static [Symbol] {
-        use Symbol::{Before, EvictDram, EvictNvm, Eviction, Hit, InNvm, Mig};
-        match self {
-            Self::Single => &[Eviction],
-            Self::Ordered => &[Hit, InNvm, Mig, Before],
-            Self::Uniform => &[EvictDram, EvictNvm, Hit, InNvm, Mig],
-        }
-    }
-
     pub(crate) fn check_demotes(self) -> Result<()> {
         match self {
             Self::Single => Err(Error::request(
@@ -61,6 +52,10 @@ impl Family {
         symbols.sort_by_key(|symbol| symbol.index());
         symbols
     }
+
+    pub(crate) fn variable_names(self) -> Vec<String> {
+        self.variables().iter().map(Symbol::to_string).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +69,21 @@ impl Tier {
         match self {
             Self::Dram => "DRAM",
             Self::Nvm => "NVM",
+        }
+    }
+
+    /// Its name in an option, a file or an identifier.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Dram => "dram",
+            Self::Nvm => "nvm",
+        }
+    }
+
+    pub fn of<T>(self, both: Tiers<T>) -> T {
+        match self {
+            Self::Dram => both.dram,
+            Self::Nvm => both.nvm,
         }
     }
 }
@@ -104,23 +114,23 @@ impl Room {
         }
     }
 
+    pub fn of_mut(&mut self, tier: Tier) -> &mut u64 {
+        match tier {
+            Tier::Dram => &mut self.dram,
+            Tier::Nvm => &mut self.nvm,
+        }
+    }
+
     pub fn tier(self) -> Tier {
         if self.dram > 0 { Tier::Dram } else { Tier::Nvm }
     }
 
-    /// The room after an advance, or `None` once the page has left. DRAM's victim goes to the head
-    /// of NVM (transition 9, Equation 19), and NVM's victim leaves (transition 17, Equation 20).
-    pub fn advanced(self) -> Option<Self> {
-        let next = match self.tier() {
-            Tier::Dram => Self::new(self.dram - 1, self.nvm),
-            Tier::Nvm => Self::new(0, self.nvm - 1),
-        };
-        (next.total() > 0).then_some(next)
-    }
-
-    /// This room and each that follows it.
-    pub fn path(self) -> impl Iterator<Item = Self> {
-        std::iter::successors(Some(self), |room| room.advanced())
+    /// The room after moving on by some positions of the page's memory, or `None` once it has left
+    /// both. DRAM's victim goes to the head of NVM (transition 9, Equation 19), and NVM's victim
+    /// leaves (transition 17, Equation 20).
+    pub fn advanced(mut self, positions: u64) -> Option<Self> {
+        *self.of_mut(self.tier()) -= positions;
+        (self.total() > 0).then_some(self)
     }
 }
 
@@ -142,14 +152,27 @@ impl State {
     ///
     /// `ordered` needs the sizes in pages of the memories that the page has still to cross.
     pub fn parse(family: Family, text: &str, dram: Option<u64>, nvm: Option<u64>) -> Result<Self> {
+        let chain = format!("the `{family}` family");
+        Self::among(Tiers::both(family), &chain, text, Tiers { dram, nvm })
+    }
+
+    /// The same with a family for each memory. A mix is named as `ordered` is, by its rooms.
+    pub(crate) fn among(
+        families: Tiers<Family>,
+        chain: &str,
+        text: &str,
+        sizes: Tiers<Option<u64>>,
+    ) -> Result<Self> {
+        let family = match families.dram == families.nvm {
+            true => families.dram,
+            false => Family::Ordered,
+        };
         let malformed = || {
             let form = match family {
                 Family::Single => "R,U, as in 2,2",
                 _ => "R,U,dram|nvm,POSITION, as in 6,4,dram,0",
             };
-            Error::malformed(format!(
-                "`{text}` is not a state of `{family}`; write {form}"
-            ))
+            Error::malformed(format!("`{text}` is not a state of {chain}; write {form}"))
         };
         let lower = text.to_lowercase();
         let parts: Vec<&str> = lower.split(',').map(str::trim).collect();
@@ -171,23 +194,21 @@ impl State {
                  accesses; the state starts R,U"
             )));
         }
-        let left = |flag: Opt, size: Option<u64>, position: u64| match size {
-            Some(0) => Err(Error::request(format!("{flag} is 0; give at least 1 page"))),
-            Some(size) if position >= size => Err(Error::request(format!(
-                "position {position} is outside {flag} {size}; positions count from 0"
-            ))),
-            _ if family != Family::Ordered => Ok(1),
-            Some(size) => Ok(size - position),
-            None => Err(Error::request(format!(
-                "an `ordered` state needs {flag}, in pages"
-            ))),
+        let left = |tier: Tier, position: u64| {
+            let flag = Opt(tier.key());
+            Err(Error::Request(match tier.of(sizes) {
+                Some(0) => format!("{flag} is 0; give at least 1 page"),
+                Some(size) if position >= size => {
+                    format!("position {position} is outside {flag} {size}; positions count from 0")
+                }
+                _ if tier.of(families) != Family::Ordered => return Ok(1),
+                Some(size) => return Ok(size - position),
+                None => format!("a state of {chain} needs {flag}, in pages"),
+            }))
         };
         let room = match tier {
-            Tier::Dram => Room::new(
-                left(Opt("dram"), dram, position)?,
-                left(Opt("nvm"), nvm, 0)?,
-            ),
-            Tier::Nvm => Room::new(0, left(Opt("nvm"), nvm, position)?),
+            Tier::Dram => Room::new(left(Tier::Dram, position)?, left(Tier::Nvm, 0)?),
+            Tier::Nvm => Room::new(0, left(Tier::Nvm, position)?),
         };
         Ok(Self { family, r, u, room })
     }
@@ -203,11 +224,6 @@ impl State {
                 "only a page in DRAM can be demoted; use R,U,dram,P",
             )),
         }
-    }
-
-    /// Whether the chain has stopped (transition 10), or cannot use up the room in time.
-    pub(crate) fn is_zero(self) -> bool {
-        self.u == 0 || self.u > self.r || self.room.total() > self.r.into()
     }
 
     pub(crate) fn chain_name(self) -> &'static str {

@@ -29,7 +29,7 @@ named_enum! {
         Mig = "mig",
         /// A hit lies ahead of a target in NVM.
         Before = "before",
-        /// A fault lands in NVM. Only some policies have it, and no stored formula does.
+        /// A fault lands in NVM. Only some policies have it.
         ToNvm = "to_nvm",
     }
 }
@@ -50,7 +50,7 @@ impl Symbol {
         }
     }
 
-    /// Its variable in a polynomial, which is part of the bank format. A monomial has room for
+    /// Its variable in a polynomial, which is part of version 1 of the bank format. A monomial has room for
     /// eight, so two symbols that never meet share one.
     pub(crate) fn index(self) -> usize {
         match self {

@@ -1,4 +1,4 @@
-//! The paper's transitions 1 to 17, and the chances of advancing that they sum to.
+//! The paper's transitions 1 to 17.
 //!
 //! The paper sends impossible cases to "0" yet asks that chances sum to 1. Here each is folded
 //! into its possible twin in the same memory, which keeps P(hitDRAM given hit) as given.
@@ -129,67 +129,6 @@ impl Transition {
             (Family::Uniform, Inserts, Dram) => value(Symbol::EvictDram),
             (Family::Uniform, Inserts, Nvm) => value(Symbol::EvictNvm),
             _ => T::from_int(0),
-        }
-    }
-}
-
-/// The chances that an access advances the target.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Advance<T> {
-    pub unique: T,
-    pub repeat: T,
-}
-
-/// The table summed by destination.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Chances<T> {
-    pub dram: Advance<T>,
-    pub nvm: Advance<T>,
-}
-
-impl<T: Ring> Chances<T> {
-    /// The paper's chain, which is what a bank stores.
-    pub fn new(family: Family, value: impl Fn(Symbol) -> T) -> Self {
-        Self::with_fills(family, |symbol| match symbol {
-            ToNvm => T::from_int(0),
-            _ => value(symbol),
-        })
-    }
-
-    /// The chain in which a share `to_nvm` of the faults land in NVM.
-    pub fn with_fills(family: Family, value: impl Fn(Symbol) -> T) -> Self {
-        let sum = |target, is_unique| {
-            let rows = TRANSITIONS
-                .iter()
-                .filter(|t| (t.target, t.is_unique) == (target, is_unique));
-            rows.fold(T::from_int(0), |sum, row| {
-                sum.plus(&row.chance(&value).times(&row.advance(family, &value)))
-            })
-        };
-        let [dram, nvm] = [Dram, Nvm].map(|target| Advance {
-            unique: sum(target, UNIQUE),
-            repeat: sum(target, REPEAT),
-        });
-        Self { dram, nvm }
-    }
-
-    pub fn each(&self) -> [&T; 4] {
-        let Self { dram, nvm } = self;
-        [&dram.unique, &dram.repeat, &nvm.unique, &nvm.repeat]
-    }
-
-    pub fn map<U>(&self, change: impl Fn(&T) -> U) -> Chances<U> {
-        let [dram, nvm] = [&self.dram, &self.nvm].map(|advance| Advance {
-            unique: change(&advance.unique),
-            repeat: change(&advance.repeat),
-        });
-        Chances { dram, nvm }
-    }
-
-    pub fn of(&self, tier: Tier) -> &Advance<T> {
-        match tier {
-            Dram => &self.dram,
-            Nvm => &self.nvm,
         }
     }
 }

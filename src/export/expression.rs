@@ -9,7 +9,7 @@ use super::style::{Form, Style, Target};
 use super::system::System;
 use crate::base::escape;
 use crate::base::option::Opt;
-use crate::chain::{Chain, Formula, Query, Unique};
+use crate::chain::{Chain, Formula, Query, Stages, Unique};
 use crate::poly::Poly;
 use crate::{Error, Result};
 
@@ -54,18 +54,26 @@ impl From<System> for Expression {
 impl Expression {
     /// Markov for every state of a chain, as one generating function.
     pub fn series(chain: &Chain) -> Self {
-        Self(Content::Series(Series::general(chain, false)))
+        Self::series_of(chain.stages())
     }
 
     /// The same for Demoted. It fails for `single`, which has no DRAM.
     pub fn demoted_series(chain: &Chain) -> Result<Self> {
         chain.family.check_demotes()?;
-        Ok(Self(Content::Series(Series::general(chain, true))))
+        Ok(Self::series_of(chain.stages().demoted()))
     }
 
     /// The transition table summed by destination: the chances that an access advances the target.
     pub fn chances(chain: &Chain) -> Self {
-        series::chances(chain).into()
+        Self::chances_of(&chain.stages())
+    }
+
+    pub(crate) fn series_of(stages: Stages) -> Self {
+        Self(Content::Series(Series::general(stages)))
+    }
+
+    pub(crate) fn chances_of(stages: &Stages) -> Self {
+        series::chances(stages).into()
     }
 
     /// A state's chain without its expansion, for a style that does not
@@ -158,7 +166,7 @@ fn render_series(series: &Series, style: &Style) -> Result<Rendered> {
     if style.target != Target::Prism {
         return render_system(series.system(style), style);
     }
-    let mut names = super::polynomial::names(series.chain.family.variables());
+    let mut names = super::polynomial::names(&series.stages);
     let notes = language::spell(names.iter_mut().collect(), style)?;
     let text = language::prism::model(series, Unique::Exact, &names)?;
     Ok(Rendered { text, notes })

@@ -7,7 +7,7 @@ use num_traits::Signed;
 use super::polynomial::Polynomial;
 use super::style::{Form, Style};
 use super::tokens::{Magnitude, Token, opens_sum, push_sign, sign, signed_term_at};
-use crate::chain::{Chances, Family, Symbol};
+use crate::chain::{Family, PaperChain, Symbol, Tier};
 use crate::poly::{IntPoly, Monomial, Poly, Ring, VARIABLES};
 
 /// Every method appends its polynomial as one or more summands.
@@ -20,7 +20,8 @@ impl Polynomial {
     /// The variables that occur, with the one to collect by first.
     pub(super) fn nesting(&self, style: &Style) -> Vec<usize> {
         let mut order = self.used();
-        order.sort_by_key(|&variable| variable != style.by.unwrap_or(Symbol::Hit).index());
+        let first = style.by.unwrap_or(Symbol::Hit).name();
+        order.sort_by_key(|&variable| self.variables[variable].id != first);
         order
     }
 
@@ -56,7 +57,10 @@ pub(super) fn summands(
 
 /// What a formula is likely to be a multiple of: a symbol's complement, or a chance of advancing.
 fn likely_factors() -> Vec<IntPoly> {
-    let Chances { dram, nvm } = Chances::new(Family::Ordered, |s| IntPoly::variable(s.index()));
+    let (ordered, free) = (PaperChain::new(Family::Ordered, false), |s: Symbol| {
+        IntPoly::variable(s.index())
+    });
+    let [dram, nvm] = [Tier::Dram, Tier::Nvm].map(|tier| ordered.advance(tier, free));
     let complements = (0..VARIABLES).map(|v| IntPoly::from_int(1).minus(&IntPoly::variable(v)));
     complements
         .chain([dram.unique, dram.repeat, nvm.unique])

@@ -28,7 +28,7 @@ mod tokens;
 mod transitions;
 
 pub use crate::base::digits::significant;
-pub use expression::*;
+pub use expression::{Expression, Rendered};
 pub use plot::*;
 pub(crate) use records::plus_minus;
 pub use records::{Labels, Layout, RecordTable};
@@ -36,7 +36,8 @@ pub use style::{Form, Style, Target};
 pub(crate) use system::{ConstantRow, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
-pub use transitions::*;
+pub use transitions::transitions_of;
+pub(crate) use transitions::write_transitions;
 
 #[doc(hidden)]
 pub use crate::compat::{side_by_side, transitions};

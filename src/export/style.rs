@@ -57,6 +57,9 @@ named_enum! {
     }
 }
 
+/// The widths of a line, in points. A narrower one cannot hold a left side and a term.
+const WIDTHS: std::ops::RangeInclusive<f64> = 100.0..=1e6;
+
 /// How to print a formula.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -76,8 +79,9 @@ pub struct Style {
     pub standalone: bool,
     /// For LaTeX, the width of a line in points at a 10-point size.
     pub width: f64,
-    /// For LaTeX, the label of a system's last equation. The other equations add `:` and their
-    /// names to it, and a table has `tab:` in place of any `eq:`. If `None`, one is made up.
+    /// For LaTeX, the label of the last equation. A system's other equations add `:` and their
+    /// names to it, and a table has `tab:` in place of any `eq:`. If `None`, a system gets one
+    /// that is made up, and a polynomial has no number.
     pub label: Option<String>,
     /// How remarks write an option.
     #[doc(hidden)]
@@ -120,8 +124,8 @@ impl Style {
                 Opt("label")
             ),
             _ if self.terms == Some(0) => format!("{terms} is 0; keep at least 1"),
-            _ if !(100.0..=1e6).contains(&self.width) => {
-                format!("{width} must be at least 100 points")
+            _ if !WIDTHS.contains(&self.width) => {
+                format!("{width} must be at least {} points", WIDTHS.start())
             }
             _ if self.terms.is_some() && !self.needs_expansion() => format!(
                 "{terms} cuts an expansion, and a recurrence, a series or a prism model has none"

@@ -126,29 +126,6 @@ impl IntPoly {
         self.monomials.iter().copied().zip(coefficients)
     }
 
-    /// The polynomial as Σ outer·inner, where `outer` is a monomial in the variables before
-    /// `variable` and `inner` a polynomial in the rest.
-    pub fn split(&self, variable: usize) -> impl Iterator<Item = (Monomial, Self)> {
-        let outer = move |monomial: &Monomial| monomial.split(variable).0;
-        let mut end = 0;
-        self.monomials
-            .chunk_by(move |a, b| outer(a) == outer(b))
-            .map(move |run| {
-                end += run.len();
-                let coefficients = match &self.coefficients {
-                    Coefficients::Small(all) => {
-                        Coefficients::Small(all[end - run.len()..end].into())
-                    }
-                    Coefficients::Big(all) => Coefficients::Big(all[end - run.len()..end].into()),
-                };
-                let inner = run
-                    .iter()
-                    .map(|monomial| monomial.split(variable).1)
-                    .collect();
-                (outer(&run[0]), Self::from_sorted(inner, coefficients))
-            })
-    }
-
     /// self + factor·shift·other. A bound decides beforehand whether machine words suffice.
     pub fn plus_multiple(&self, factor: &BigInt, shift: Monomial, other: &Self) -> Self {
         use Coefficients::{Big, Small};

@@ -3,7 +3,6 @@
 //! [`IntPoly`] does the arithmetic, on packed exponents and machine integers where they suffice.
 //! [`Poly`] is a rational factor times one of those, so it needs no gcd per term.
 
-mod bernstein;
 mod content;
 mod fit;
 mod integer;
@@ -14,7 +13,6 @@ mod roots;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bernstein::Bernstein;
 pub(crate) use fit::{Ratio, fit};
 pub(crate) use integer::{Coefficients, IntPoly};
 pub(crate) use monomial::{MAX_EXPONENT, Monomial, VARIABLES};

@@ -52,11 +52,4 @@ impl Monomial {
         };
         self.powers().map(least).fold(Self::ONE, Self::times)
     }
-
-    /// The part in the variables before `variable`, and the rest.
-    #[inline(always)]
-    pub fn split(self, variable: usize) -> (Self, Self) {
-        let rest = self.0 & u128::MAX >> (BITS * variable);
-        (Self(self.0 - rest), Self(rest))
-    }
 }

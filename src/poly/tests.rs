@@ -129,15 +129,6 @@ fn roots_closer_than_a_float_can_tell_are_separated() {
 }
 
 #[test]
-fn the_bernstein_form_survives_cancellation() {
-    let poly = with_roots(&vec![ratio(1, 1); 80]);
-    let curve = Bernstein::new(&poly, [0, 1]);
-    for x in [0.0, 0.01, 0.5, 0.99, 1.0f64] {
-        assert!((curve.value([x, 0.0]) - 3.0 * libm::pow(1.0 - x, 80.0)).abs() < 1e-14);
-    }
-}
-
-#[test]
 fn a_fit_recovers_a_ratio_and_nears_the_minimax_error() {
     let sample = |f: fn(f64) -> f64| {
         (0..=100)

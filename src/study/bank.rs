@@ -19,13 +19,13 @@ use crate::{Error, Result};
 request! {
     /// What [`bank_build`] takes.
     pub struct BankBuildRequest {
-        /// Any of single, ordered and uniform [default: uniform, or those of the bank to extend]
-        #[option(common)]
+        /// The families whose formulas `bank info` is to count. Any bank serves them all [default:
+        /// ordered,uniform, or those of the bank to extend]
         family: Vec<Family>,
         /// The largest r
         #[option(value = "R", required, common)]
         max_r: Option<u64>,
-        /// exact for u/r, or symbol to leave it free [default: exact, or as in the bank to extend]
+        /// The same for exact (u/r) or symbol [default: exact, or as in the bank to extend]
         unique: Option<Unique>,
         /// Where to write the bank, or - for standard output [default: over the bank to extend]
         #[option(value = "FILE", letter = 'o', common)]
@@ -59,13 +59,12 @@ request! {
         /// The bank [default: the built-in one]
         #[option(positional)]
         file: Option<PathBuf>,
-        /// The seed of the points [default: 0]
-        #[option(common)]
+        /// The seed of the points at which a bank of format 1 is checked [default: 0]
         seed: Option<u64>,
     }
 }
 
-/// Expands every state up to some r, and stores the formulas. It gives what the bank now holds.
+/// Stores the pieces of every formula up to some r. It gives what the bank now holds.
 pub fn bank_build(
     request: &BankBuildRequest,
     observer: &dyn Observer,
@@ -91,7 +90,8 @@ pub fn bank_build(
         study.guard(&[], &[Output::bank(path)], request.force)?;
         let sections = build.outcome();
         warn_of_losses(study, path, &sections);
-        let mut task = study.task("r", request.max_r);
+        let max_r = sections.first().map(|section| section.max_r.into());
+        let mut task = study.task("r", max_r);
         build.save_while(path, |_, r| {
             task.reach(r.into());
             study.cancel.check()
@@ -99,7 +99,11 @@ pub fn bank_build(
         drop(task);
         study.say(
             Level::Wrote,
-            format_args!("{}: {}", path.display(), listed(&sections)),
+            format_args!(
+                "{}: the pieces of every formula to r = {}",
+                path.display(),
+                max_r.unwrap_or(0)
+            ),
         );
         Ok(sections)
     })
@@ -110,7 +114,7 @@ impl BankBuildRequest {
         let mut held = base.map(Bank::sections).unwrap_or_default();
         held.retain(|held| self.unique.is_none_or(|unique| unique == held.unique));
         let families = match (&self.family[..], &held[..]) {
-            ([], []) => vec![Family::Uniform],
+            ([], []) => vec![Family::Ordered, Family::Uniform],
             ([], _) => held.iter().map(|section| section.family).collect(),
             (given, _) => given.to_vec(),
         };
@@ -133,7 +137,7 @@ fn warn_of_losses(study: &Study, path: &Path, sections: &[Section]) {
     let is_replaced = path.is_file() && !Output::bank(path).is_standard_output();
     let earlier = is_replaced.then(|| Bank::open(path).ok()).flatten();
     let mut lost = earlier.as_ref().map(Bank::sections).unwrap_or_default();
-    lost.retain(|held| !sections.iter().any(|new| new.covers(held)));
+    lost.retain(|held| sections.iter().all(|new| new.max_r < held.max_r));
     if !lost.is_empty() {
         study.warn(format_args!(
             "{} reaches further than the bank that replaces it: it holds {}. {} keeps what a bank holds",
@@ -148,7 +152,7 @@ fn open(file: Option<&PathBuf>) -> Result<Bank> {
     file.map_or_else(Bank::built_in, Bank::open)
 }
 
-/// Checks every checksum, and recomputes the formulas at random rational points. It gives the
+/// Checks every checksum, and compares what is stored with the recursion, exactly. It gives the
 /// verdict as a sentence, and a bank that fails is an error.
 pub fn bank_verify(request: &BankVerifyRequest, observer: &dyn Observer) -> Result<Answer<String>> {
     run(request, observer, |study| {
@@ -195,7 +199,7 @@ fn figures(census: &Census) -> [(&'static str, Cell); 9] {
         ("stored_terms", census.stored_terms.into()),
         ("saved_by_deduplication", Cell::Share(census.saved_share())),
         ("bytes", census.bytes.into()),
-        ("bytes_per_term", Cell::Fixed(census.bytes_per_term(), 3)),
+        ("bytes_per_term", Cell::Number(census.bytes_per_term())),
     ]
 }
 
@@ -242,16 +246,13 @@ impl BankSummary {
         }
         columns.push("all");
         for (at, (name, whole)) in figures(total).into_iter().enumerate() {
-            let own = sections
-                .iter()
-                .map(|(_, census)| figures(census)[at].1.clone());
-            rows.push(
-                [name.into()]
-                    .into_iter()
-                    .chain(own)
-                    .chain([whole])
-                    .collect(),
-            );
+            let own = (sections.iter()).map(|(_, census)| figures(census)[at].1.clone());
+            let cells = own.chain([whole]).map(|cell| match cell {
+                // With the usual two decimals, nearly every bank would seem to save all.
+                Cell::Share(share) => Cell::Text(format!("{:.4}%", (1e6 * share).floor() / 1e4)),
+                cell => cell,
+            });
+            rows.push([name.into()].into_iter().chain(cells).collect());
         }
         Table::new(out, TableFormat::Text, columns).write_all(rows)
     }

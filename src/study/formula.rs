@@ -11,10 +11,14 @@ use super::value::read_from_text;
 use crate::bank::{self, Bank};
 use crate::base::digits::significant;
 use crate::base::option::Opt;
-use crate::chain::{self, Chain, Family, State, Symbol, Unique};
+use crate::chain::{
+    self, ChainFile, Family, Origin, PaperChain, Query, Room, Settings, Stages, State, Symbol,
+    Tier, Unique, Written,
+};
 use crate::explore::range::List;
-use crate::export::{Expression, Form, Style, TableFormat, Target, transitions_of};
-use crate::memory::Scheme;
+use crate::export::{Expression, Form, Style, TableFormat, Target, write_transitions};
+use crate::memory::{Arithmetic, Scheme, Tiers};
+use crate::poly::as_written;
 use crate::{Error, Result};
 
 read_from_text!(Family, Unique);
@@ -29,11 +33,14 @@ request! {
         /// A policy, in place of a family. Its faults to NVM bring the symbol to_nvm
         #[option(value = "NAME|FILE")]
         policy: Option<Choice<Scheme>>,
+        /// A chain file, which lists each memory's stages, in place of a family
+        #[option(value = "FILE", common, excludes = "family policy")]
+        chain: Option<PathBuf>,
         /// R,U for single, and else R,U,dram|nvm,POSITION: R accesses to come, U of them unique.
         /// Without it, --form series is for every state
         #[option(common)]
         state: Option<String>,
-        /// DRAM's size in pages, which gives an ordered state its room
+        /// DRAM's size in pages, which gives a state its room
         #[option(value = "PAGES", common)]
         dram: Option<u64>,
         /// NVM's size in pages
@@ -41,7 +48,7 @@ request! {
         nvm: Option<u64>,
         /// exact (default) for u/r, or symbol to leave it free
         unique: Option<Unique>,
-        /// Give symbols values, which are read exactly: hit=7/10,mig=0.1
+        /// Give symbols values, which are read exactly, or define them: hit=7/10,mig=1/(1+k)
         #[option(value = "SYMBOL=VALUE", common)]
         set: Vec<String>,
         /// Print the chance of a demotion, rather than of a miss
@@ -98,19 +105,27 @@ enum Mode<'a> {
 /// Gives one state's formula, every state's as a series, or the chain's transitions.
 pub fn formula(request: &FormulaRequest, observer: &dyn Observer) -> Result<Answer<ChainFormula>> {
     run(request, observer, |study| {
-        let (style, chain) = (request.export.style(study)?, request.chain(study)?);
+        let style = request.export.style(study)?;
+        let file = request.chain.as_deref().map(ChainFile::load).transpose()?;
+        let stages = request.stages(study, file.as_ref())?;
         match request.mode(study, &style)? {
-            Mode::State(state) => request.of_state(study, &chain, state, style),
-            Mode::Series if request.demoted => {
-                ChainFormula::of(study, Expression::demoted_series(&chain)?, &style)
+            Mode::State(state) => {
+                let query = request.query(stages, file.as_ref(), state)?;
+                request.of_state(study, query, style)
             }
-            Mode::Series => ChainFormula::of(study, Expression::series(&chain), &style),
-            Mode::Transitions => transitions(study, &chain, &style),
+            Mode::Series if request.demoted => {
+                if let Origin::Paper(paper) = stages.origin {
+                    paper.families.dram.check_demotes()?;
+                }
+                ChainFormula::of(study, Expression::series_of(stages.demoted()), &style)
+            }
+            Mode::Series => ChainFormula::of(study, Expression::series_of(stages), &style),
+            Mode::Transitions => transitions(study, stages, &style),
         }
     })
 }
 
-fn transitions(study: &Study, chain: &Chain, style: &Style) -> Result<ChainFormula> {
+fn transitions(study: &Study, stages: Stages, style: &Style) -> Result<ChainFormula> {
     let (own, standalone) = (Opt("transitions"), Opt("standalone"));
     let format = match style.target {
         Target::Text => TableFormat::Text,
@@ -121,15 +136,27 @@ fn transitions(study: &Study, chain: &Chain, style: &Style) -> Result<ChainFormu
             )));
         }
         Target::Latex => TableFormat::Latex,
-        Target::Prism => return ChainFormula::of(study, Expression::series(chain), style),
-        _ => return ChainFormula::of(study, Expression::chances(chain), style),
+        Target::Prism => return ChainFormula::of(study, Expression::series_of(stages), style),
+        _ => return ChainFormula::of(study, Expression::chances_of(&stages), style),
+    };
+    // Outside LaTeX, the label has had its warning.
+    let label = if format == TableFormat::Latex {
+        "label"
+    } else {
+        ""
     };
     study.ignore(
-        "form by terms rename",
+        &format!("form by terms rename {label}"),
         format_args!("on the table of {own}"),
     );
+    let is_defined = |name: &&String| stages.settings.definition(name).is_some();
+    for name in stages.symbols.iter().filter(is_defined) {
+        study.note(format_args!(
+            "the table keeps {name}, and has no place for its definition"
+        ));
+    }
     let mut table = Vec::new();
-    transitions_of(&mut table, chain, format)?;
+    write_transitions(&mut table, &stages, format, style.width)?;
     let text = String::from_utf8_lossy(&table).into_owned();
     Ok(ChainFormula {
         expression: None,
@@ -163,42 +190,67 @@ impl FormulaRequest {
         Ok(Mode::Series)
     }
 
-    fn chain(&self, study: &Study) -> Result<Chain> {
-        let [family, policy, set] = ["family", "policy", "set"].map(Opt);
-        let scheme = self.policy.as_ref().map(Choice::scheme).transpose()?;
-        let likely = match (&self.state, self.dram.or(self.nvm)) {
-            (Some(state), _) if state.split(',').count() == 2 => Family::Single,
-            (Some(_), None) => Family::Uniform,
-            _ => Family::Ordered,
+    /// The paper's chain for the policy, the family or the look of the state.
+    fn paper_chain(&self, scheme: Option<Scheme>) -> Result<PaperChain> {
+        let Some(scheme) = scheme else {
+            let likely = match (&self.state, self.dram.or(self.nvm)) {
+                (Some(state), _) if state.split(',').count() == 2 => Family::Single,
+                (Some(_), None) => Family::Uniform,
+                _ => Family::Ordered,
+            };
+            return Ok(PaperChain::new(self.family.unwrap_or(likely), false));
         };
-        let mut chain = scheme.map_or(Ok(Chain::new(self.family.unwrap_or(likely))), Chain::of)?;
-        chain.values = self.set.join(",").parse()?;
-        match scheme {
-            Some(scheme) if self.family.is_some_and(|given| given != chain.family) => {
-                let own = chain.family;
-                return Err(Error::request(format!(
-                    "{scheme} is of the `{own}` family; leave out {family}"
-                )));
-            }
-            _ if self.parameters.0.is_empty() => {}
-            Some(scheme) => study.note(self.set_mig(study, scheme, &mut chain)?),
-            None => {
-                return Err(Error::request(format!(
-                    "parameters belong to a {policy}; to set a symbol, use {set}"
-                )));
-            }
+        let paper = PaperChain::of(scheme)?;
+        if self.family.is_some() && self.family != paper.family() {
+            let problem = format!(
+                "{scheme} has the chain of {paper}; leave out {}",
+                Opt("family")
+            );
+            return Err(Error::Request(problem));
         }
-        if chain.values.has(Symbol::ToNvm) && !chain.has_fills {
+        Ok(paper)
+    }
+
+    /// The chain that is asked for, with its symbols set.
+    fn stages(&self, study: &Study, file: Option<&ChainFile>) -> Result<Stages> {
+        let [policy, set] = ["policy", "set"].map(Opt);
+        let scheme = self.policy.as_ref().map(Choice::scheme).transpose()?;
+        let mut own = file.map(ChainFile::symbols).unwrap_or_default();
+        let parameters = scheme.iter().flat_map(|scheme| scheme.mig_formula());
+        own.extend(
+            parameters.flat_map(|mig| Vec::from_iter(mig.variables().map(|name| name.to_string()))),
+        );
+        let mut settings = Settings::parse(&self.set.join(","), &own)?;
+        for stranger in settings.strangers(&own) {
+            // One list of values may be meant for several files.
+            file.ok_or_else(|| Error::malformed(&stranger))?;
+            study.warn(format_args!("a value in {set} has no effect: {stranger}"));
+        }
+        if let Some(scheme) = scheme {
+            self.set_mig(study, scheme, &mut settings)?;
+        } else if !self.parameters.0.is_empty() {
+            return Err(Error::request(format!(
+                "parameters belong to a {policy}; to set a symbol, use {set}"
+            )));
+        }
+        let settings = settings.resolved()?;
+        let stages = match file {
+            Some(file) => file.stages(settings, self.unique.unwrap_or(Unique::Exact))?,
+            None => self.paper_chain(scheme)?.stages(settings),
+        };
+        stages.settings.check_chances()?;
+        let to_nvm = Symbol::ToNvm.name();
+        if stages.settings.has(to_nvm) && !stages.symbols.iter().any(|own| own == to_nvm) {
             study.note(format_args!(
                 "to_nvm has no effect without a {policy} file that sends faults to NVM"
             ));
         }
-        Ok(chain)
+        Ok(stages)
     }
 
-    /// Gives `mig` the policy's P_mig if no workload is needed for it, and says what it did.
-    fn set_mig(&self, study: &Study, scheme: Scheme, chain: &mut Chain) -> Result<String> {
-        let mut settings = Vec::new();
+    /// Gives `mig` what the policy makes of it with no workload, and says what it did.
+    fn set_mig(&self, study: &Study, scheme: Scheme, settings: &mut Settings) -> Result<()> {
+        let mut given = Vec::new();
         for (name, text) in &self.parameters.0 {
             let list = List::of_parameter(scheme.parameter(name)?, text)?;
             if list.len() != 1 {
@@ -206,16 +258,48 @@ impl FormulaRequest {
                     "a formula takes one value for {name}"
                 )));
             }
-            settings.push((name.as_str(), list.values()[0]));
+            given.push((name.as_str(), list.values()[0]));
         }
-        let policy = scheme.policy(&settings)?;
-        Ok(
-            match [0.0, 0.3, 1.0].map(|writes| chain::mig_of(&policy, writes)) {
-                _ if chain.values.has(Symbol::Mig) => {
-                    format!("{} gives mig, so the parameters have no effect", Opt("set"))
-                }
+        let policy = (!given.is_empty())
+            .then(|| scheme.policy(&given))
+            .transpose()?;
+        let mig = Symbol::Mig.name();
+        if settings.has(mig) {
+            let set = Opt("set");
+            policy.inspect(|_| {
+                study.note(format_args!(
+                    "{set} gives mig, so the parameters have no effect"
+                ))
+            });
+            return Ok(());
+        }
+        // Without parameters the file's expression keeps them as symbols. With any, all have values.
+        let value = |name: &str| policy.and_then(|policy| policy.get(name));
+        let stated = (scheme.mig_formula()).filter(|stated| {
+            !stated
+                .variables()
+                .any(|name| value(name).is_some_and(f64::is_infinite))
+        });
+        if let Some(stated) = stated {
+            let leaf = |name: &&str| match value(name) {
+                Some(value) => Written::Number(as_written(value)),
+                None => Written::symbol(name),
+            };
+            // A parameter may itself be called mig.
+            let definition = Written::of(&Arithmetic::map(&stated, leaf));
+            if definition.symbols().any(|name| name == mig) {
+                return Ok(());
+            }
+            study.note(match (definition.exact(), policy) {
+                (Some(value), Some(policy)) => format!("mig = {value} under {policy}"),
+                _ => format!("mig is the `markov.mig` of {scheme}"),
+            });
+            settings.suggest(mig, definition);
+        } else if let Some(policy) = policy {
+            // A P_mig that is the same at both ends and at a share between needs no workload.
+            study.note(match [0.0, 0.3, 1.0].map(|writes| chain::mig_of(&policy, writes)) {
                 [Ok(reads), Ok(mixed), Ok(writes)] if reads == mixed && mixed == writes => {
-                    chain.values = chain.values.clone().with(Symbol::Mig, mixed)?;
+                    settings.suggest(mig, Written::Number(as_written(mixed)));
                     format!("mig = {mixed} under {policy}")
                 }
                 [Ok(reads), Ok(_), Ok(writes)] => format!(
@@ -226,24 +310,31 @@ impl FormulaRequest {
                 [Err(error), ..] | [_, Err(error), _] | [.., Err(error)] => {
                     format!("mig stays a symbol: {}", error.spelled(study.spelling()))
                 }
-            },
-        )
+            });
+        }
+        Ok(())
     }
 
-    fn of_state(
-        &self,
-        study: &Study,
-        chain: &Chain,
-        state: &str,
-        mut style: Style,
-    ) -> Result<ChainFormula> {
-        // Demoted stops short of NVM, whose size then does not matter.
-        let nvm = self.nvm.or(self.demoted.then_some(1));
-        let mut state = State::parse(chain.family, state, self.dram, nvm)?;
+    fn query(&self, stages: Stages, file: Option<&ChainFile>, state: &str) -> Result<Query> {
+        let size = |tier, given| file.map_or(Ok(given), |file| file.size(tier, given));
+        let sizes = Tiers {
+            dram: size(Tier::Dram, self.dram)?,
+            // Demoted stops short of NVM, whose size then does not matter.
+            nvm: size(Tier::Nvm, self.nvm)?.or(self.demoted.then_some(1)),
+        };
+        let families = match stages.origin {
+            Origin::Paper(paper) => paper.families,
+            Origin::File(_) => Tiers::both(Family::Ordered),
+        };
+        let mut state = State::among(families, &stages.title(), state, sizes)?;
         if self.demoted {
             state = state.demoted()?;
         }
-        let mut query = chain.query(state);
+        let sizes = Room::new(sizes.dram.unwrap_or(1), sizes.nvm.unwrap_or(1));
+        Ok(Query::along(stages.ahead(sizes, state.room), state))
+    }
+
+    fn of_state(&self, study: &Study, mut query: Query, mut style: Style) -> Result<ChainFormula> {
         query.unique = self.unique.unwrap_or(Unique::Exact);
         query.term_limit = self.term_limit.unwrap_or(query.term_limit);
         query.cancel = study.cancel.clone();

@@ -1,5 +1,7 @@
 //! `formula` and `bank`. `tools/check_exports.py` runs the exports through outside programs.
 
+mod chains;
+
 use tierform::memory::{Memory, Model, PageSize, Policy, Scheme};
 use tierform::model::{Setup, Workload};
 use tierform::profile::Profiler;
@@ -81,14 +83,17 @@ fn latex_uses_the_papers_notation_and_takes_new_names() {
 #[test]
 fn a_state_beyond_the_bank_is_expanded_on_demand() {
     let scratch = Scratch::new();
-    scratch.text("bank build --family ordered --max-r 13 -o bank");
-    let formula = "formula --family ordered --state 13,7,dram,1 --dram 4 --nvm 3";
-    for options in [
-        "",
-        "--demoted",
-        "--set hit=2/3",
-        "--set hit=0.7,mig=0.1,in_nvm=1/4,before=4/5",
-    ] {
+    // Written for `uniform`, and one r past the built-in bank.
+    let built_in = scratch.json("bank info")["sections"][0]["max_r"]
+        .as_u64()
+        .unwrap();
+    let r = built_in + 1;
+    scratch.write("bank", include_bytes!("../../formulas/built-in.bank"));
+    scratch.text(&format!(
+        "bank build --family uniform --max-r {r} --extend bank"
+    ));
+    let formula = format!("formula --family ordered --state {r},3,dram,1 --dram 3 --nvm 2");
+    for options in ["--demoted --set hit=2/3,mig=1/2", &format!("--set {POINT}")] {
         let expanded = scratch.text(&format!("{formula} {options}"));
         assert_eq!(
             scratch.text(&format!("{formula} {options} --bank bank --term-limit 1")),
@@ -96,6 +101,70 @@ fn a_state_beyond_the_bank_is_expanded_on_demand() {
         );
     }
     scratch.fails(&format!("{formula} --term-limit 1"), 2, &["too large"]);
+}
+
+#[test]
+fn a_bank_of_either_version_opens_whole_and_gives_the_same_formulas() {
+    let scratch = Scratch::new();
+    scratch.write("1", include_bytes!("../fixtures/v1.bank"));
+    scratch.write("2", include_bytes!("../fixtures/v2.bank"));
+    let formula = "formula --state 4,3,dram,0 --dram 2 --nvm 1";
+    for version in [1, 2] {
+        assert!(
+            scratch
+                .text(&format!("bank verify {version}"))
+                .contains("ok")
+        );
+        let info = scratch.json(&format!("bank info {version}"));
+        assert_eq!(info["format_version"], version);
+        let banked = scratch.outputs(&format!("{formula} --bank {version}"), 0);
+        assert_eq!(banked, [scratch.text(formula), String::new()]);
+    }
+}
+
+#[test]
+fn a_bank_to_r_32_is_small_and_says_what_it_saves() {
+    let scratch = Scratch::new();
+    scratch.text("bank build --max-r 32 -o bank");
+    let info = scratch.json("bank info bank");
+    assert!(number(&info, "bytes") < 1e5);
+    assert!((0.9999..1.0).contains(&number(&info, "saved_by_deduplication")));
+    assert!(scratch.text("bank info bank").contains("99.9977%"));
+}
+
+#[test]
+fn a_label_numbers_the_last_line_of_a_polynomial() {
+    let scratch = Scratch::new();
+    for call in [
+        "formula --state 3,2,dram,0 --dram 1 --nvm 1",
+        "formula --state 3,2,dram,0 --dram 1 --nvm 1 --form recurrence",
+        "closed-form example --dram 2 --nvm 2 --exact",
+    ] {
+        let latex = scratch.text(&format!("{call} --to latex --label eq:mine"));
+        assert!(latex.contains("\\label{eq:mine}\n\\end{align}"), "{latex}");
+        assert_eq!(
+            latex.matches("\\notag").count(),
+            latex.matches("\\\\\n").count()
+        );
+    }
+    let [_, said] = scratch.outputs("formula --transitions --to latex --label eq:mine", 0);
+    assert!(said.contains("--label has no effect"), "{said}");
+}
+
+#[test]
+fn the_transition_table_takes_the_width_of_a_line() {
+    for width in [120.0, 229.0, 400.0] {
+        let latex =
+            Scratch::new().text(&format!("formula --transitions --to latex --width {width}"));
+        let columns = latex
+            .split("p{")
+            .skip(1)
+            .filter_map(|rest| rest.split_once("pt}"));
+        let taken: f64 = columns
+            .filter_map(|column| column.0.parse::<f64>().ok())
+            .sum();
+        assert!((width - 30.0..width).contains(&taken), "{latex}");
+    }
 }
 
 #[test]
@@ -231,7 +300,10 @@ fn markov_counts_fills_and_names_the_key_that_it_cannot_take() {
 
     for (file, phrases) in [
         ("[victim]\nnvm = 'fifo'", ["victim.nvm", "calibrated"]),
-        ("[victim]\ndram = 'random'", ["victim.dram", "calibrated"]),
+        (
+            "[victim]\ndram = 'fifo'",
+            ["victim.dram", "return its page to the head"],
+        ),
         (
             "[promote]\nhalve_every = 9",
             ["promote.halve_every", "markov.mig"],
@@ -408,9 +480,13 @@ fn a_bank_that_serves_nothing_is_noted() {
     let eval = "eval example --dram 1 --nvm 2 --model markov";
     for (call, is_idle) in [
         (format!("{eval} --policy random --mig 0.5"), false),
-        (eval.into(), true),
+        (
+            eval.replace("--nvm 2", "--nvm 20")
+                .replace("--dram 1", "--dram 20"),
+            true,
+        ),
         ("formula --state 3,2,dram,0".into(), false),
-        ("formula --state 3,2".into(), true),
+        ("formula --state 18,2".into(), true),
     ] {
         let [_, said] = scratch.outputs(&format!("{call} --bank bank"), 0);
         assert_eq!(said.contains("bank served nothing"), is_idle, "{call}");

@@ -3,16 +3,17 @@
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
-use proptest::sample::Index;
+use proptest::sample::Index as Place;
 use serde::Serialize;
 use serde::ser::SerializeTuple;
 
-use super::super::codec::{Directory, Part, PieceBlock};
+use super::super::expanded::codec::{Directory, PieceBlock};
 use super::*;
 use crate::base::container::{Block, Extent, Writer};
 use crate::base::random::seeded;
 
-static HONEST: LazyLock<Bank> = LazyLock::new(|| open(bytes(&every_kind(3))).unwrap());
+static HONEST: LazyLock<[Bank; 2]> =
+    LazyLock::new(|| [VERSION_1.to_vec(), bytes(&every_kind(3))].map(|own| open(own).unwrap()));
 
 /// Bytes that go into a block as they are.
 struct Raw(Vec<u8>);
@@ -29,81 +30,98 @@ fn plain(value: &impl Serialize) -> Vec<u8> {
     bincode::serde::encode_to_vec(value, bincode::config::standard()).unwrap()
 }
 
-/// One section of the honest bank. `forge` may append blocks and change the layers, and
-/// `forge_index` may change the bytes of the index.
+/// The honest bank of a version, cut to one section of three layers. `forge` may change the bytes
+/// of each block, in the order of the file. The index is the last.
 fn forged(
+    version: usize,
     section: usize,
-    forge: impl FnOnce(&mut [LayerIndex], &mut dyn FnMut(Vec<u8>) -> Extent),
-    forge_index: impl FnOnce(&mut Vec<u8>),
+    mut forge: impl FnMut(usize, &mut Vec<u8>),
 ) -> Result<Bank> {
-    let ((section, layers), mut bytes) = (&HONEST.sections[section], Vec::new());
+    let (honest, mut bytes) = (&HONEST[version - 1], Vec::new());
     let mut writer = Writer::new(&BANK, &mut bytes)?;
-    let mut layers = generator::copy_layers(&HONEST.file, layers, &mut writer)?;
-    forge(&mut layers, &mut |block| {
-        writer.append(&Block::of(&Raw(block)).unwrap()).unwrap()
-    });
-    let mut index = plain(&vec![SectionIndex {
-        family: section.family as u8,
-        unique: section.unique as u8,
-        layers,
-    }]);
-    forge_index(&mut index);
-    writer.finish(&Raw(index))?;
+    let (section, layers) = &honest.sections[section];
+    let mut count = 0..;
+    let mut forged = |mut block: Vec<u8>| {
+        forge(count.next().unwrap(), &mut block);
+        Raw(block)
+    };
+    let mut copy = |block: Vec<u8>| writer.append(&Block::of(&forged(block)).unwrap()).unwrap();
+    let index = if version == 1 {
+        let mut layers = layers[..3].to_vec();
+        for layer in &mut layers {
+            for (extent, _) in &mut layer.blocks {
+                *extent = copy(plain(&honest.file.decode::<PieceBlock>(*extent)?));
+            }
+            layer.directory = copy(plain(&honest.file.decode::<Directory>(layer.directory)?));
+        }
+        let label = section.label();
+        plain(&vec![SectionIndex { label, layers }])
+    } else {
+        let layer = |&extent: &Extent| copy(plain(&honest.file.decode::<Layer>(extent).unwrap()));
+        plain(&Index {
+            sections: vec![section.label()],
+            layers: honest.layers.iter().map(layer).collect(),
+        })
+    };
+    writer.finish(&forged(index))?;
+    // The header holds the version, and its own checksum.
+    if version == 1 {
+        bytes[..16].copy_from_slice(&VERSION_1[..16]);
+    }
     open(bytes)
-}
-
-/// The honest bank's last section, with a change to one part of a formula at r = 3.
-fn with_part(change: impl FnOnce(&mut Part)) -> Bank {
-    let mut formulas = HONEST.lookups().last().unwrap().layer(3).unwrap();
-    change(&mut formulas[4][0]);
-    let mut directory = Directory::default();
-    formulas.iter().for_each(|parts| directory.push(parts));
-    let bank = forged(
-        HONEST.sections.len() - 1,
-        |layers, append| layers[2].directory = append(plain(&directory)),
-        |_| {},
-    );
-    bank.unwrap()
 }
 
 #[test]
 fn verify_finds_a_wrong_coefficient() {
-    with_part(|_| {}).verify(1).unwrap();
-    let error = with_part(|part| part.factor += 1).verify(1).unwrap_err();
-    assert!(error.to_string().contains("r = 3 is wrong"), "{error}");
+    for (version, wrong) in [(1, 1), (2, 2)] {
+        forged(version, 0, |_, _| {}).unwrap().verify(1).unwrap();
+        // A block ends with the bytes of its last number.
+        let bank = forged(version, 0, |at, block| {
+            *block.last_mut().unwrap() += u8::from(at == wrong);
+        });
+        let error = bank.unwrap().verify(1).unwrap_err();
+        assert!(error.to_string().contains("is wrong"), "{error}");
+    }
 }
 
 #[test]
-fn a_factor_too_long_for_its_section_is_refused_before_it_multiplies_anything() {
-    let error = with_part(|part| part.factor <<= 8000)
-        .verify(1)
-        .unwrap_err();
-    assert!(error.to_string().contains("contradict"), "{error}");
+fn a_number_too_long_for_its_layer_is_refused_before_it_multiplies_anything() {
+    let long = plain(&(vec![1000i32, 1], vec![1u8; 1001]));
+    let bank = forged(2, 0, |at, block| {
+        if at == 0 {
+            block.clone_from(&long);
+        }
+    });
+    let error = bank.unwrap().pieces(1, 3).err().unwrap();
+    assert!(error.to_string().contains("does not hold"), "{error}");
 }
 
 #[test]
 fn a_block_cannot_be_listed_many_times_over() {
-    let repeat = |layers: &mut [LayerIndex], _: &mut dyn FnMut(_) -> _| {
-        layers[2].blocks = layers[2].blocks.repeat(1000);
-    };
-    let error = forged(0, repeat, |_| {}).err().unwrap();
+    let repeated = plain(&Index {
+        sections: vec![HONEST[1].sections[0].0.label()],
+        layers: HONEST[1].layers.repeat(100),
+    });
+    let bank = forged(2, 0, |at, index| {
+        if at == 3 {
+            index.clone_from(&repeated);
+        }
+    });
+    let error = bank.err().unwrap();
     assert!(error.to_string().contains("more bytes"), "{error}");
 }
 
 #[test]
 fn a_small_block_cannot_swell_to_fill_memory() {
-    // Well formed: the honest pieces, and then a million steps that no piece takes.
-    type Streams = (Vec<u32>, Vec<u128>, Vec<i32>, Vec<u8>);
+    // Well formed: the one piece of the first layer, and then bytes that no number takes.
     let swollen = |extra: usize| {
-        let forge = |layers: &mut [LayerIndex], append: &mut dyn FnMut(_) -> _| {
-            let mut block: Streams = HONEST
-                .file
-                .decode(HONEST.sections[0].1[2].blocks[0].0)
-                .unwrap();
-            block.1.resize(block.1.len() + extra, 0);
-            layers[2].blocks[0].0 = append(plain(&block));
+        let layer = plain(&(vec![1i32, 1], vec![1u8; 2 + extra]));
+        let forge = |at, block: &mut Vec<u8>| {
+            if at == 0 {
+                block.clone_from(&layer);
+            }
         };
-        forged(0, forge, |_| {}).unwrap().verify(1)
+        forged(2, 0, forge).unwrap().verify(1)
     };
     swollen(0).unwrap();
     let error = swollen(1 << 20).unwrap_err();
@@ -111,18 +129,18 @@ fn a_small_block_cannot_swell_to_fill_memory() {
 }
 
 /// Takes out up to two bytes at some place, and puts in others: often a huge integer.
-fn edits() -> impl Strategy<Value = Vec<(Index, usize, Vec<u8>)>> {
+fn edits() -> impl Strategy<Value = Vec<(Place, usize, Vec<u8>)>> {
     let integer = (prop_oneof![Just(u128::MAX), any::<u128>()], 0..16u32);
     let edit = prop_oneof![
         4 => (0u8..8).prop_map(|byte| (1, vec![byte])),
         2 => integer.prop_map(|(n, bytes)| (1, plain(&(n >> (8 * bytes))))),
         1 => (0..3usize, prop::collection::vec(any::<u8>(), 0..3)),
     ];
-    let placed = (any::<Index>(), edit).prop_map(|(at, (cut, put))| (at, cut, put));
+    let placed = (any::<Place>(), edit).prop_map(|(at, (cut, put))| (at, cut, put));
     prop::collection::vec(placed, 1..3)
 }
 
-fn apply(edits: &[(Index, usize, Vec<u8>)], bytes: &mut Vec<u8>) {
+fn apply(edits: &[(Place, usize, Vec<u8>)], bytes: &mut Vec<u8>) {
     for (at, cut, put) in edits {
         let at = at.index(bytes.len());
         bytes.splice(at..bytes.len().min(at + cut), put.iter().copied());
@@ -134,35 +152,22 @@ proptest! {
 
     #[test]
     fn no_forgery_panics_and_verify_passes_only_right_formulas(
+        version in 1..=2usize,
         section in 0..6usize,
-        layer in 0..3usize,
-        target in 0..3,
+        target in 0..7usize,
         edits in edits(),
     ) {
-        let forge = |layers: &mut [LayerIndex], append: &mut dyn FnMut(_) -> _| {
-            let LayerIndex { directory, blocks, .. } = &mut layers[layer];
-            let (file, honest) = (&HONEST.file, &HONEST.sections[section].1[layer]);
-            let pieces = || file.decode::<PieceBlock>(honest.blocks[0].0).unwrap();
-            let formulas = || file.decode::<Directory>(honest.directory).unwrap();
-            let (mut block, extent) = match (target, blocks.first_mut()) {
-                (0, Some((extent, _))) => (plain(&pieces()), extent),
-                (0 | 1, _) => (plain(&formulas()), directory),
-                _ => return,
-            };
-            apply(&edits, &mut block);
-            *extent = append(block);
-        };
-        let forge_index = |index: &mut Vec<u8>| if target == 2 { apply(&edits, index) };
-        let Ok(bank) = forged(section, forge, forge_index) else {
+        let target = if version == 1 { target } else { target % 4 };
+        let forge = |at, block: &mut Vec<u8>| if at == target { apply(&edits, block) };
+        let Ok(bank) = forged(version, section, forge) else {
             return Ok(());
         };
         let _ = bank.info();
         let is_verified = bank.verify(1).is_ok();
         for held in bank.sections() {
-            for state in (1..=held.max_r).flat_map(|r| held.states(r)) {
-                let list = [vec![(state, 1)]];
-                let found = bank.sums(held.family, held.unique, &list).ok();
-                prop_assert!(!is_verified || found == HONEST.sums(held.family, held.unique, &list).ok());
+            for query in queries(held) {
+                let found = stored(&query, &bank).ok();
+                prop_assert!(!is_verified || found == Some(expansion(&query)));
             }
             let further = Build::new([Section::new(held.family, held.unique, 4)]);
             let _ = Build { base: Some(&bank), ..further }.write(&mut Vec::new(), |_, _| Ok(()));

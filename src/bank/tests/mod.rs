@@ -2,10 +2,11 @@
 
 mod forged;
 
-use foldhash::HashSet;
-
 use super::*;
-use crate::chain::{Room, Values};
+use crate::chain::{Query, State, Values, Work};
+use crate::poly::Poly;
+
+const VERSION_1: &[u8] = include_bytes!("../../../tests/fixtures/v1.bank");
 
 fn bytes(build: &Build<'_>) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -26,87 +27,109 @@ fn every_kind(max_r: u32) -> Build<'static> {
     Build::new(Family::ALL.iter().flat_map(both))
 }
 
-fn pieces(mut lookup: Lookup<'_>) -> Vec<std::sync::Arc<crate::poly::IntPoly>> {
-    let count: u32 = lookup
-        .layers
-        .iter()
-        .flat_map(|layer| &layer.blocks)
-        .map(|b| b.1)
-        .sum();
-    let part = |piece| super::codec::Part {
-        factor: 1.into(),
-        outer: <_>::default(),
-        piece,
+/// The formula as a bank gives it, for no expansion is allowed.
+fn stored(query: &Query, bank: &Bank) -> Result<Poly> {
+    let mut query = query.clone();
+    query.term_limit = 0;
+    Ok(formula(&query, Some(bank))?.poly)
+}
+
+fn expansion(query: &Query) -> Poly {
+    let stages = query.stages();
+    let unique = stages.value("unique");
+    let work = Work {
+        state: query.state,
+        course: &stages.course(),
+        unique: (query.unique == Unique::Symbol).then_some(&unique),
     };
-    lookup
-        .pieces_of(&Vec::from_iter((0..count).map(part)))
-        .unwrap()
+    work.expand(&query.cancel).unwrap()
+}
+
+/// A query for each state of a section that is not 0.
+fn queries(section: Section) -> impl Iterator<Item = Query> {
+    let states = (1..=section.max_r).flat_map(move |r| expanded::states(section, r));
+    states.map(move |state| {
+        let mut query = Query::new(state);
+        query.unique = section.unique;
+        query
+    })
 }
 
 #[test]
-fn the_built_in_bank_holds_what_the_generator_produces() {
-    let free = Family::ALL
-        .iter()
-        .map(|&family| Section::new(family, Unique::Symbol, 8));
-    let exact = [(Family::Uniform, 16), (Family::Ordered, 12)];
-    let sections = exact.map(|(family, r)| Section::new(family, Unique::Exact, r));
-    let fresh = open(bytes(&Build::new(sections.into_iter().chain(free)))).unwrap();
+fn the_built_in_bank_is_right_as_far_as_it_goes() {
     let built_in = Bank::built_in().unwrap();
-    assert!(BUILT_IN.len() < 5_000_000);
-    assert_eq!(built_in.sections(), fresh.sections());
-    // Contents rather than bytes, which a new zstd may change.
-    for (kept, made) in built_in.lookups().zip(fresh.lookups()) {
-        assert!((1..=kept.section.max_r).all(|r| kept.layer(r).unwrap() == made.layer(r).unwrap()));
-        let kept = pieces(kept);
-        assert!(kept == pieces(made));
-        assert_eq!(
-            kept.iter().collect::<HashSet<_>>().len(),
-            kept.len(),
-            "a piece is stored twice"
-        );
-    }
-    let census = built_in.info().unwrap().sections;
-    assert_eq!((census[0].1.states, census[0].1.terms), (272, 418_608));
-    assert_eq!((census[1].1.states, census[1].1.terms), (3367, 1_017_029));
+    assert!(BUILT_IN.len() < 3_000_000);
+    assert_eq!(built_in.reach(), 78);
+    built_in.verify(0).unwrap();
 }
 
 #[test]
-fn every_stored_formula_equals_its_expansion() {
-    let bank = open(bytes(&every_kind(5))).unwrap();
-    for section in bank.sections() {
-        for state in (1..=5).flat_map(|r| section.states(r)) {
-            let query = Query {
-                unique: section.unique,
-                ..Query::new(state)
-            };
+fn every_formula_of_either_version_equals_its_expansion() {
+    for bytes in [bytes(&every_kind(5)), VERSION_1.to_vec()] {
+        let bank = open(bytes).unwrap();
+        for query in bank.sections().into_iter().flat_map(queries) {
             assert_eq!(
-                formula(&query, Some(&bank)).unwrap().poly,
-                expand(&query).unwrap(),
-                "{state}"
+                stored(&query, &bank).unwrap(),
+                expansion(&query),
+                "{query:?}"
             );
         }
+        assert_eq!(bank.why_idle(), None);
     }
 }
 
 #[test]
-fn coefficients_beyond_machine_words_survive_the_store() {
-    let bank = open(bytes(&Build::new([Section::new(
-        Family::Single,
-        Unique::Exact,
-        140,
-    )])))
-    .unwrap();
-    let state = State {
-        family: Family::Single,
-        r: 140,
-        u: 139,
-        room: Room::new(0, 1),
-    };
-    let value = formula(&Query::new(state), Some(&bank))
-        .unwrap()
-        .value(&"eviction=0.01".parse::<Values>().unwrap());
-    assert!((value.unwrap() - (1.0 - libm::pow(0.99, 139.0))).abs() < 1e-13);
-    assert_eq!(bank.info().unwrap().total.distinct_formulas, 140);
+fn pieces_serve_values_and_faults_to_nvm() {
+    let bank = open(bytes(&every_kind(4))).unwrap();
+    for mut query in bank.sections().into_iter().flat_map(queries) {
+        query.values = "hit=2/3,unique=1/5,evict_nvm=1/7".parse().unwrap();
+        query.has_fills = true;
+        assert_eq!(
+            stored(&query, &bank).unwrap(),
+            expansion(&query),
+            "{query:?}"
+        );
+    }
+}
+
+#[test]
+fn the_census_counts_the_terms_of_real_expansions() {
+    for section in every_kind(8).sections {
+        if (section.family, section.unique) == (Family::Ordered, Unique::Symbol) {
+            continue;
+        }
+        let mut terms = [0; 2];
+        for query in queries(section) {
+            terms[usize::from(query.state.room.nvm == 0)] += expansion(&query).len() as u64;
+        }
+        assert_eq!(section.terms(), terms, "{section}");
+    }
+    // Far beyond those, as the generator of version 1 counted them.
+    for (family, r, states, terms) in [
+        (Family::Ordered, 16, 9996, 7_866_648),
+        (Family::Uniform, 32, 1056, 20_231_904),
+    ] {
+        let bank = open(bytes(&Build::new([Section::new(family, Unique::Exact, r)]))).unwrap();
+        let census = bank.info().unwrap().total;
+        assert_eq!((census.states, census.terms), (states, terms));
+        let stored = (1..=r as usize).map(|n| {
+            let pieces = bank.layer(n, |_| true).unwrap();
+            let halves = pieces.chunks(n + 1).flat_map(|room| &room[..=n / 2]);
+            halves.map(Vec::len).sum::<usize>() as u64
+        });
+        assert_eq!(census.stored_terms, stored.sum::<u64>());
+    }
+    let estimate = Section::new(Family::Ordered, Unique::Symbol, 11).terms()[0];
+    assert!(estimate.abs_diff(4_219_547) < estimate / 50);
+}
+
+#[test]
+fn coefficients_beyond_machine_words_come_out_whole() {
+    let mut query = Query::new(State::parse(Family::Single, "78,77", None, None).unwrap());
+    query.values = "eviction=0.01".parse::<Values>().unwrap();
+    let value = stored(&query, &Bank::built_in().unwrap()).unwrap();
+    let survives = crate::poly::ratio(99, 100).pow(77);
+    assert_eq!(value, Poly::constant(crate::poly::ratio(1, 1) - survives));
 }
 
 #[test]
@@ -125,8 +148,15 @@ fn extending_a_bank_gives_the_bytes_of_a_fresh_build() {
             Ok(())
         })
         .unwrap();
-    assert_eq!(layers, [5, 6].repeat(6));
+    assert_eq!(layers, [5, 6]);
     assert!(bytes(&extended) == bytes(&every_kind(6)));
+
+    let old = open(VERSION_1.to_vec()).unwrap();
+    let renewed = open(bytes(&Build {
+        base: Some(&old),
+        ..every_kind(2)
+    }));
+    assert_eq!(renewed.unwrap().sections(), old.sections());
 }
 
 #[test]

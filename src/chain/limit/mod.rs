@@ -1,11 +1,11 @@
 //! The large-scale limit: the chain's value for any 1 ≤ u ≤ r, in constant time.
 //!
-//! `ordered` takes a saddlepoint approximation. `uniform` has rooms of 1, for which an exact
-//! series exists.
+//! A saddlepoint approximation serves any course of up to two stages with no way out. Where each
+//! stage is one geometric wait, an exact series is quicker.
 
-pub mod ordered;
+pub mod geometric;
+pub mod saddlepoint;
 mod tail;
-pub mod uniform;
 
 fn square(x: f64) -> f64 {
     x * x

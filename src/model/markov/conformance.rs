@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::plan::RECURSION_BUDGET;
+use super::plan::{RECURSION_BUDGET, Share};
+use super::stored::Stored;
 use super::*;
 use crate::bank::{Build, Section};
 use crate::base::random::Random;
-use crate::chain::limit::{ordered::Sequence, uniform};
-use crate::chain::{Chances, Family, Query, Recursion, Room, State, Values, Weights};
-use crate::memory::{Metric, Model, PageSize, Policy, Scheme};
+use crate::chain::limit::{geometric, saddlepoint::Sequence};
+use crate::chain::{Course, Family, PaperChain, Recursion, Room, Values, Weights};
+use crate::memory::{Metric, Model, PageSize, Policy, Scheme, Tiers};
 use crate::model::{Setup, Workload};
-use crate::poly::Bernstein;
 use crate::profile::{Profile, Profiler};
 use crate::trace::{Input, TraceOptions};
 
@@ -39,69 +39,62 @@ fn symbols(random: &mut Random, [dram, nvm]: [u64; 2]) -> Symbols {
     ]
 }
 
-fn chances(family: Family, symbols: &Symbols) -> Chances<f64> {
-    Chances::with_fills(family, |symbol| symbols[symbol.index()])
+const ORDERED: Tiers<Family> = Tiers::both(Family::Ordered);
+const UNIFORM: Tiers<Family> = Tiers::both(Family::Uniform);
+const MIXES: [Tiers<Family>; 2] = [
+    Tiers {
+        dram: Family::Ordered,
+        nvm: Family::Uniform,
+    },
+    Tiers {
+        dram: Family::Uniform,
+        nvm: Family::Ordered,
+    },
+];
+
+/// The courses for two sizes: from DRAM, from NVM, and for a demotion.
+fn courses(families: Tiers<Family>, [dram, nvm]: [u64; 2], symbols: &Symbols) -> [Course<f64>; 3] {
+    let chain = PaperChain {
+        families,
+        has_fills: true,
+    };
+    let both = chain.room(dram, nvm);
+    [both, Room::new(0, both.nvm), Room::new(both.dram, 0)]
+        .map(|room| chain.course(room, |symbol| symbols[symbol.index()]))
 }
 
 fn share_of_uniques(r: u32, u: u32) -> Weights<f64> {
     Weights::Chance(f64::from(u) / f64::from(r))
 }
 
-fn from_bank(bank: &Bank, state: State, symbols: &Symbols) -> f64 {
-    let mut query = Query::new(state);
-    query.has_fills = true;
-    for symbol in query.symbols().into_iter().filter(|s| *s != Symbol::Hit) {
-        query.values = query.values.with(symbol, symbols[symbol.index()]).unwrap();
-    }
-    let poly = crate::bank::formula(&query, Some(bank)).unwrap().poly;
-    let hit = Symbol::Hit.index();
-    Bernstein::new(&poly, [hit, 0]).value([symbols[hit], 0.0])
+fn from_bank(bank: &Bank, course: &Course<f64>, [r, u]: [u64; 2]) -> f64 {
+    let pairs = [Share { r, u, count: 1.0 }];
+    let stored = Stored::new(&pairs, course.room(), bank, &KnownPieces::default());
+    stored.unwrap().map_or(0.0, |stored| stored.value(course))
 }
 
-fn from_recursion(state: State, symbols: &Symbols) -> f64 {
-    let mut recursion = Recursion::along(chances(state.family, symbols), state.room);
-    (0..state.r).for_each(|_| recursion.step(1..=state.u, share_of_uniques));
-    *recursion.value(state.u, state.room.total() as usize - 1)
+fn from_recursion(course: &Course<f64>, [r, u]: [u64; 2]) -> f64 {
+    let mut recursion = Recursion::new(course.clone());
+    (0..r).for_each(|_| recursion.step(1..=u as u32, share_of_uniques));
+    *recursion.value(u as u32, course.room().total())
 }
 
-fn from_limit(State { family, r, u, room }: State, symbols: &Symbols) -> f64 {
-    match family {
-        Family::Uniform => {
-            uniform::curve(&chances(family, symbols), &[(room, 1.0)])(r.into(), u.into())
-        }
-        _ => Sequence::new(&chances(family, symbols), room, r.into(), u.into()).value(),
-    }
-}
-
-/// A state's family and room for two sizes: from DRAM, from NVM, and for a demotion.
-fn starts(family: Family, [dram, nvm]: [u64; 2]) -> [Room; 3] {
-    let [dram, nvm] = if family == Family::Uniform {
-        [1, 1]
-    } else {
-        [dram, nvm]
-    };
-    [Room::new(dram, nvm), Room::new(0, nvm), Room::new(dram, 0)]
+fn from_limit(course: &Course<f64>, r: f64, u: f64) -> f64 {
+    geometric::curve(course)
+        .map_or_else(|| Sequence::new(course, r, u).value(), |curve| curve(r, u))
 }
 
 #[test]
 fn the_bank_and_the_recursion_agree_to_a_billionth() {
     let (bank, mut random) = (Bank::built_in().unwrap(), Random::new(1));
-    for family in [Family::Ordered, Family::Uniform].repeat(25) {
+    for families in [ORDERED, UNIFORM, MIXES[0], MIXES[1]].repeat(12) {
         let sizes = [(); 2].map(|()| 1 + random.below(5));
-        let (mut symbols, r) = (
-            symbols(&mut random, sizes),
-            bank.max_r(family, Unique::Exact) - random.below(6) as u32,
-        );
+        let (mut symbols, r) = (symbols(&mut random, sizes), 1 + random.below(24));
         symbols[Symbol::ToNvm.index()] = [0.0, 1.0, random.unit()][random.below(3) as usize];
-        for room in starts(family, sizes) {
-            let state = State {
-                family,
-                r,
-                u: 1 + random.below(r.into()) as u32,
-                room,
-            };
-            let gap = from_bank(&bank, state, &symbols) - from_recursion(state, &symbols);
-            assert!(gap.abs() < 1e-9, "{state}: {gap}");
+        for course in courses(families, sizes, &symbols) {
+            let pair = [r, 1 + random.below(r)];
+            let gap = from_bank(&bank, &course, pair) - from_recursion(&course, pair);
+            assert!(gap.abs() < 1e-9, "{pair:?} of {course:?}: {gap}");
         }
     }
 }
@@ -116,61 +109,50 @@ fn uniform_bank(max_r: u32) -> Bank {
 #[test]
 fn a_bank_keeps_its_digits_at_every_corner_even_at_r_32() {
     let bank = uniform_bank(32);
-    let census = bank.info().unwrap().total;
-    assert_eq!((census.states, census.terms), (1056, 20_231_904));
-    assert!(census.bytes_per_term() < 2.0);
-    let state = State {
-        family: Family::Uniform,
-        r: 32,
-        u: 20,
-        room: Room::new(1, 1),
-    };
     let corners =
         (0..32).map(|bits| [5, 0, 1, 5, 2, 3, 4, 5].map(|bit| f64::from(bits >> bit & 1)));
     for symbols in corners.chain([[0.999; 8], [0.5; 8]]) {
-        let gap = from_bank(&bank, state, &symbols) - from_recursion(state, &symbols);
+        let [course, ..] = courses(UNIFORM, [1, 1], &symbols);
+        let gap = from_bank(&bank, &course, [32, 20]) - from_recursion(&course, [32, 20]);
         assert!(gap.abs() < 1e-9, "{symbols:?}: {gap}");
     }
 }
 
 /// The limit's largest gap from the recursion, over the states that it would be given in this
 /// many random memories of up to 100 + 100 pages.
-fn worst_gap_of_the_limit(memories: u32, has_fills: bool) -> f64 {
+fn worst_gap_of_the_limit(memories: u32, chains: &[Tiers<Family>], has_fills: bool) -> f64 {
     let mut random = Random::new(2019);
     let (mut worst, mut states) = ((0.0, String::new()), 0);
-    for case in 0..memories {
-        let family = if case % 5 == 0 {
-            Family::Uniform
-        } else {
-            Family::Ordered
-        };
+    for &families in chains.iter().cycle().take(memories as usize) {
         let sizes = [(); 2].map(|()| libm::pow(100.0, random.unit()) as u64);
         let (mut symbols, total) = (symbols(&mut random, sizes), sizes[0] + sizes[1]);
         if has_fills {
             symbols[Symbol::ToNvm.index()] = (1.5 * random.unit()).min(1.0);
         }
-        let [both, in_nvm, demoted] = starts(family, sizes);
-        for rooms in [&[both, in_nvm][..], &[demoted]] {
-            let mut recursion = Recursion::along(chances(family, &symbols), rooms[0]);
-            let mut next =
-                Reach::within_budget(0).recursion(rooms[0], total - 1, u64::MAX) as u32 + 1;
+        let [both, in_nvm, demoted] = courses(families, sizes, &symbols);
+        for courses in [&[both, in_nvm][..], &[demoted]] {
+            let (mut recursion, room) = (Recursion::new(courses[0].clone()), courses[0].room());
+            let mut next = Reach {
+                bank: 0,
+                budget: RECURSION_BUDGET,
+            }
+            .recursion(room, total - 1, u64::MAX) as u32
+                + 1;
             for r in 1..=(6_000_000 / (total * total)).min(30_000) as u32 {
                 recursion.step(1..=total as u32 - 1, share_of_uniques);
                 if r < next {
                     continue;
                 }
                 next += next / 10 + 1;
-                for (u, &room) in (1..=r.min(total as u32 - 1))
-                    .flat_map(|u| rooms.iter().map(move |room| (u, room)))
+                for (u, course) in (1..=r.min(total as u32 - 1))
+                    .flat_map(|u| courses.iter().map(move |course| (u, course)))
                 {
-                    let state = State { family, r, u, room };
-                    let gap = (from_limit(state, &symbols)
-                        - recursion.value(u, room.total() as usize - 1))
-                    .abs();
-                    assert!(!gap.is_nan(), "{state} at {symbols:?}");
+                    let exact = recursion.value(u, course.room().total());
+                    let gap = (from_limit(course, r.into(), u.into()) - exact).abs();
+                    assert!(!gap.is_nan(), "({r}, {u}) of {course:?}");
                     states += 1;
                     if gap > worst.0 {
-                        worst = (gap, format!("{family} {state} at {symbols:.4?}"));
+                        worst = (gap, format!("({r}, {u}) of {course:.4?}"));
                     }
                 }
             }
@@ -180,20 +162,29 @@ fn worst_gap_of_the_limit(memories: u32, has_fills: bool) -> f64 {
     worst.0
 }
 
+/// Mostly `ordered`, for the series of `uniform` is exact.
+const FAMILIES: [Tiers<Family>; 5] = [UNIFORM, ORDERED, ORDERED, ORDERED, ORDERED];
+
+#[test]
+fn the_limit_is_as_close_under_a_mix_of_victims() {
+    assert!(worst_gap_of_the_limit(12, &MIXES, false) < 0.02);
+}
+
 #[test]
 fn the_limit_is_within_two_hundredths_on_every_state_that_it_is_given() {
-    assert!(worst_gap_of_the_limit(120, false) < 0.02);
+    assert!(worst_gap_of_the_limit(120, &FAMILIES, false) < 0.02);
 }
 
 #[test]
 fn the_limit_is_as_close_with_faults_to_nvm() {
-    assert!(worst_gap_of_the_limit(40, true) < 0.02);
+    assert!(worst_gap_of_the_limit(40, &FAMILIES, true) < 0.02);
 }
 
 #[test]
 #[ignore = "takes minutes; it gives the figure in docs/model.md"]
 fn the_limit_is_within_two_hundredths_in_thousands_of_memories() {
-    assert!(worst_gap_of_the_limit(3000, false) < 0.02);
+    assert!(worst_gap_of_the_limit(3000, &FAMILIES, false) < 0.02);
+    assert!(worst_gap_of_the_limit(1000, &MIXES, false) < 0.02);
 }
 
 /// Loops of many lengths over a few pages, so that u is small and r is large.
@@ -238,17 +229,11 @@ fn with_miss_ratio<T>(
         profile,
         &shared.by_u,
         memory,
-        parameters.family,
+        parameters.chain,
         starts,
         reach,
     );
-    let (start, limits) = ((plan.family, plan.starts[0].0), [reach.bank, plan.depth]);
-    let stored = shared
-        .stored
-        .get(profile.pairs(), bank, start, limits)
-        .unwrap();
-    let chain = parameters.chain(&mig);
-    let miss = Sum::new(plan, &stored[..2], &chain);
+    let miss = Sum::new(plan, &parameters.values(&mig), bank, &shared.pieces).unwrap();
     then(&|hit| miss.at(hit) / profile.accesses() as f64, &miss)
 }
 
@@ -268,7 +253,13 @@ fn a_workloads_stored_sum_keeps_its_digits_in_the_smallest_and_the_largest_memor
             with_miss_ratio(
                 &workload,
                 &memory,
-                (&bank, Reach::within_budget(r)),
+                (
+                    &bank,
+                    Reach {
+                        bank: r,
+                        budget: RECURSION_BUDGET,
+                    },
+                ),
                 |miss, _| [0.0, 0.01, 0.5, 0.999, 1.0].map(miss),
             )
         });
@@ -309,6 +300,11 @@ fn a_stored_sum_is_shared_only_between_memories_that_have_the_same_one() {
     }
 }
 
+fn with_victims(dram: &str, nvm: &str) -> Policy {
+    let file = format!("[victim]\ndram = '{dram}'\nnvm = '{nvm}'\n[markov]\nmig = 0.16");
+    Scheme::parse("mix", &file).unwrap().policy(&[]).unwrap()
+}
+
 #[test]
 fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
     let (bank, mut worst) = (Bank::built_in().unwrap(), 0.0f64);
@@ -316,6 +312,8 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
         Policy::Probabilistic { mig: 0.16 },
         Policy::Probabilistic { mig: 1.0 },
         Policy::Random { mig: 0.16 },
+        with_victims("lru", "random"),
+        with_victims("random", "clock"),
     ];
     for workload in [looping_workload(), sample_workload()] {
         for ([dram, nvm], policy) in [[1, 3], [4, 8], [20, 30]]
@@ -325,10 +323,7 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
             let memory = Memory::new(dram, nvm, policy).unwrap();
             // The recursion takes every pair, and then the limit takes all that are not banked.
             let [exact, limit] = [u64::from(u32::MAX), 0].map(|budget| {
-                let reach = Reach {
-                    budget,
-                    ..Reach::within_budget(12)
-                };
+                let reach = Reach { bank: 12, budget };
                 with_miss_ratio(&workload, &memory, (&bank, reach), |miss, sum| {
                     assert_eq!(sum.plan.limit.is_empty(), budget > RECURSION_BUDGET);
                     let certain = sum.plan.certain as f64 / workload.profile().accesses() as f64;
@@ -378,13 +373,14 @@ fn with_faults_to_nvm_the_walk_meets_the_exact_largest_root() {
         profiler.access(page << 12, random.below(3) == 0).unwrap();
     }
     let workload = Workload::from_profile("short reuses", profiler.finish().unwrap());
-    for (faults, victims) in [
-        ("read", "lru"),
-        ("write", "random"),
-        ("write = 'nvm'\nread", "clock"),
+    for (faults, [in_dram, in_nvm]) in [
+        ("read", ["lru"; 2]),
+        ("write", ["random"; 2]),
+        ("write = 'nvm'\nread", ["clock"; 2]),
+        ("read", ["lru", "random"]),
     ] {
         let file = format!(
-            "[fault]\n{faults} = 'nvm'\n[victim]\ndram = '{victims}'\nnvm = '{victims}'\n\
+            "[fault]\n{faults} = 'nvm'\n[victim]\ndram = '{in_dram}'\nnvm = '{in_nvm}'\n\
              [markov]\nmig = 0.3"
         );
         let policy = Scheme::parse("fills", &file).unwrap().policy(&[]).unwrap();
@@ -398,7 +394,13 @@ fn with_faults_to_nvm_the_walk_meets_the_exact_largest_root() {
             let found = record.unwrap().get(Metric::HitRatio).unwrap();
             assert!((found - exact).abs() < 1e-9, "{file}: {found} {exact}");
 
-            let evaluators = (&bank, Reach::within_budget(0));
+            let evaluators = (
+                &bank,
+                Reach {
+                    bank: 0,
+                    budget: RECURSION_BUDGET,
+                },
+            );
             let walked = with_miss_ratio(&workload, &memory, evaluators, |miss, _| {
                 first_root_below(1.0, 1e-13, miss)
             });

@@ -7,7 +7,7 @@ use super::parameters::Parameters;
 use super::plan::{PairsByU, Plan, Reach, Share};
 use super::sum::by_recursion;
 use crate::base::option::Opt;
-use crate::chain::{Chances, Symbol, Weights};
+use crate::chain::{Symbol, Weights};
 use crate::memory::Memory;
 use crate::poly::{Poly, Ring, ratio};
 use crate::profile::{EXACT_R, Profile};
@@ -39,7 +39,7 @@ pub fn miss_formula(
         profile,
         &PairsByU::new(),
         memory,
-        parameters.family,
+        parameters.chain,
         starts,
         reach,
     );
@@ -71,7 +71,7 @@ pub fn miss_formula(
     let sum = by_recursion(
         &plan.bank,
         &plan.starts,
-        Chances::with_fills(plan.family, symbol),
+        |room| plan.chain.course(room, symbol),
         |r, u| Weights::Chance(Poly::constant(ratio(u, r))),
         |pair: &Share| Poly::constant(ratio(pair.count as u64, 1)),
     );

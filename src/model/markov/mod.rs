@@ -10,6 +10,7 @@ mod stored;
 mod sum;
 
 use num_rational::BigRational;
+use num_traits::Zero;
 
 pub(super) use exact::miss_formula;
 
@@ -22,14 +23,26 @@ use crate::poly::{Poly, Ring, ratio, real_roots, to_float};
 use crate::profile::Profile;
 use parameters::{Parameters, landing_share, write_share};
 use plan::{PairsByU, Plan, Reach};
-use stored::StoredSums;
+use stored::KnownPieces;
 use sum::Sum;
+
+/// How closely a hit ratio is solved for, as a share of the miss ratio: nearly as well as floats
+/// allow, unless the limit takes part. That has tiny steps in it, so more digits would be wasted.
+const FLOAT_PRECISION: f64 = 1e-13;
+const LIMIT_PRECISION: f64 = 1e-6;
+/// A gap under this is the rounding of a sum near 1.
+const ROUNDING: f64 = 1e-14;
+/// Each step of a walk down to a root adds this share to the miss ratio, and this much more, so
+/// there are at most 42.
+const WALK: (f64, f64) = (0.1, 0.002);
+/// The bits to which an exact root is isolated, which is more than a float holds.
+const ROOT_BITS: usize = 64;
 
 /// What the estimates for one profile share.
 #[derive(Default)]
 pub(super) struct Shared {
     by_u: PairsByU,
-    stored: StoredSums,
+    pieces: KnownPieces,
 }
 
 /// `hit` is a value to substitute, rather than solve for.
@@ -43,27 +56,28 @@ pub(super) fn estimate(
     let accesses = profile.accesses() as f64;
     let parameters = Parameters::new(profile, memory)?;
     let mig = exact_mig(&memory.policy, &write_share(profile))?;
-    let (family, chain) = (parameters.family, parameters.chain(&mig));
+    let (chain, values) = (parameters.chain, parameters.values(&mig));
     let in_dram = parameters.in_dram(&mig, BigRational::clone);
 
     let built_in = Bank::built_in()?;
-    let max_r = |bank: &Bank| bank.max_r(family, Unique::Exact);
-    let bank = own_bank
-        .filter(|own| max_r(own) > max_r(&built_in))
-        .unwrap_or(&built_in);
-    let reach = Reach::within_budget(max_r(bank));
+    let own_reach = own_bank.map_or(0, |own| match chain.family() {
+        Some(family) => own.max_r(family, Unique::Exact),
+        None => own.reach(),
+    });
+    let reach = Reach::with_bank(own_reach, chain);
+    // A bank of version 1 has no pieces. The built-in ones give the same formulas, as far as it goes.
+    let bank = own_bank.filter(|own| u64::from(own.reach()) >= reach.bank);
+    let bank = bank.unwrap_or(&built_in);
     let [miss, demoted] = [
         parameters.miss_starts(&in_dram),
         parameters.demotion_starts(),
     ]
-    .map(|starts| Plan::new(profile, &shared.by_u, memory, family, starts, reach));
-    if !(miss.bank.is_empty() && demoted.bank.is_empty()) {
-        bank.mark_served();
+    .map(|starts| Plan::new(profile, &shared.by_u, memory, chain, starts, reach));
+    if u64::from(own_reach) >= reach.bank && !(miss.bank.is_empty() && demoted.bank.is_empty()) {
+        own_bank.inspect(|own| own.mark_served());
     }
-    let (start, limits) = ((family, miss.starts[0].0), [reach.bank, miss.depth]);
-    let stored = shared.stored.get(profile.pairs(), bank, start, limits)?;
-    let miss = Sum::new(miss, &stored[..2], &chain);
-    let demoted = Sum::new(demoted, &stored[2..], &chain);
+    let miss = Sum::new(miss, &values, bank, &shared.pieces)?;
+    let demoted = Sum::new(demoted, &values, bank, &shared.pieces)?;
 
     // Steps 5 and 6.
     let exact_root = hit.is_none() && miss.plan.is_all_in_bank();
@@ -71,19 +85,17 @@ pub(super) fn estimate(
         Some(hit) => hit,
         None if exact_root => largest_root(
             &miss
-                .exact_part(&chain)
+                .exact_part(&values, bank)?
                 .scaled(&ratio(1, profile.accesses())),
         ),
         None => {
-            // The limit is an approximation with tiny steps in it, so more digits would be wasted.
-            let precision = if miss.plan.limit.is_empty() {
-                1e-13
-            } else {
-                1e-6
+            let precision = match miss.plan.limit.is_empty() {
+                true => FLOAT_PRECISION,
+                false => LIMIT_PRECISION,
             };
             let highest = 1.0 - miss.plan.certain as f64 / accesses;
             let miss_ratio = |hit| miss.at(hit) / accesses;
-            if chain.value(Symbol::ToNvm) == Poly::default() {
+            if values.get(Symbol::ToNvm).is_none_or(BigRational::is_zero) {
                 largest_hit_ratio(highest, precision, miss_ratio)
             } else {
                 first_root_below(highest, precision, miss_ratio)
@@ -121,8 +133,7 @@ pub(super) fn estimate(
         exact_root,
         mig,
         in_nvm: to_float(&(ratio(1, 1) - &in_dram)),
-        before: (chain.symbols().find(|symbol| *symbol == Symbol::Before))
-            .and_then(|before| chain.values.get(before).map(to_float)),
+        before: values.get(Symbol::Before).map(to_float),
     };
     Ok((counts, coverage))
 }
@@ -144,12 +155,11 @@ fn fills(profile: &Profile, memory: &Memory, misses: f64) -> f64 {
 /// When faults land in NVM, it is hits that push pages out of DRAM. Miss can then rise with `hit`,
 /// so iterating could jump over a root.
 fn first_root_below(highest: f64, precision: f64, miss: impl Fn(f64) -> f64) -> f64 {
-    let tolerance = (precision * (1.0 - highest)).max(1e-14);
+    let tolerance = (precision * (1.0 - highest)).max(ROUNDING);
     let gap = |hit: f64| 1.0 - hit - miss(hit);
     let mut high = (highest, gap(highest));
     while high.1 < -tolerance && high.0 > 0.0 {
-        // Each step adds a tenth to the miss ratio, and a little more, so there are at most 42.
-        let hit = (high.0 - 0.1 * (1.0 - high.0) - 0.002).max(0.0);
+        let hit = (high.0 - WALK.0 * (1.0 - high.0) - WALK.1).max(0.0);
         let low = (hit, gap(hit));
         if low.1 > tolerance {
             return root_between(low, high, tolerance, gap);
@@ -163,7 +173,7 @@ fn first_root_below(highest: f64, precision: f64, miss: impl Fn(f64) -> f64) -> 
 fn largest_root(miss: &Poly) -> f64 {
     let hit = Symbol::Hit.index();
     let gap = Poly::from_int(1).minus(&Poly::variable(hit)).minus(miss);
-    let roots = real_roots(&gap, hit, [&ratio(0, 1), &ratio(1, 1)], 64);
+    let roots = real_roots(&gap, hit, [&ratio(0, 1), &ratio(1, 1)], ROOT_BITS);
     // If the gap is 0 everywhere, 1 is the largest root.
     roots
         .and_then(|roots| Some(roots.last()?.value()))

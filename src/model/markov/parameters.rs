@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::Result;
-use crate::chain::{Chain, Family, Room, Symbol};
+use crate::chain::{PaperChain, Room, Symbol, Values};
 use crate::memory::{Landing, Mechanism, Memory, ReadWrite};
 use crate::poly::{Ring, ratio};
 use crate::profile::Profile;
@@ -34,20 +34,19 @@ pub fn write_share(profile: &Profile) -> BigRational {
 pub type Starts<T> = Vec<(Room, T)>;
 
 pub struct Parameters {
-    pub family: Family,
+    pub chain: PaperChain,
     memory: Memory,
     /// d = P(hitDRAM given hit), if no NVM hit promotes its page and if each does.
     unmigrated: BigRational,
     migrated: BigRational,
-    /// `None` if the policy's chain has no such symbol.
-    to_nvm: Option<BigRational>,
+    to_nvm: BigRational,
     /// The share of NVM hits that lie ahead of a target in NVM, over all its positions.
     ahead: BigRational,
 }
 
 impl Parameters {
     pub fn new(profile: &Profile, memory: &Memory) -> Result<Self> {
-        let chain = Chain::of(memory.policy.scheme())?;
+        let chain = PaperChain::of(memory.policy.scheme())?;
         let (distances, all) = (&profile.distances, profile.accesses());
         let (dram, total) = (memory.dram_pages, memory.total_pages());
         // Equations 1 to 3: how one LRU stack would divide the accesses.
@@ -73,11 +72,11 @@ impl Parameters {
             _ => [unmigrated / share(hits, all), share(dram_hits, hits)],
         };
         Ok(Self {
-            family: chain.family,
+            chain,
             memory: *memory,
             unmigrated,
             migrated,
-            to_nvm: chain.has_fills.then_some(to_nvm),
+            to_nvm,
             ahead: match nvm_hits {
                 0 => ratio(1, 1),
                 _ => ratio(
@@ -107,28 +106,24 @@ impl Parameters {
             Symbol::Before => d().toward(&one, &lift(&self.ahead)),
             Symbol::EvictDram => lift(&ratio(1, self.memory.dram_pages)),
             Symbol::EvictNvm => lift(&ratio(1, self.memory.nvm_pages)),
-            Symbol::ToNvm => self.to_nvm.as_ref().map_or(T::from_int(0), &lift),
+            Symbol::ToNvm => lift(&self.to_nvm),
             Symbol::Hit | Symbol::Unique | Symbol::Eviction => return None,
         })
     }
 
-    /// The chain with every symbol set but `hit`.
-    pub fn chain(&self, mig: &BigRational) -> Chain {
-        let mut chain = Chain::new(self.family);
-        chain.has_fills = self.to_nvm.is_some();
-        for symbol in chain.symbols() {
-            if let Some(value) = self.symbol(symbol, mig, BigRational::clone) {
-                chain.values = chain.values.with_exact(symbol, value);
+    /// The values of the chain's symbols, which are all set but `hit`.
+    pub fn values(&self, mig: &BigRational) -> Values {
+        let symbols = self.chain.symbols().into_iter();
+        symbols.fold(Values::default(), |values, symbol| {
+            match self.symbol(symbol, mig, BigRational::clone) {
+                Some(value) => values.with_exact(symbol, value),
+                None => values,
             }
-        }
-        chain
+        })
     }
 
     fn rooms(&self) -> Room {
-        match self.family {
-            Family::Ordered => Room::new(self.memory.dram_pages, self.memory.nvm_pages),
-            _ => Room::new(1, 1),
-        }
+        (self.chain).room(self.memory.dram_pages, self.memory.nvm_pages)
     }
 
     /// A page starts at the head of DRAM with chance d, and otherwise at the head of NVM.

@@ -3,13 +3,23 @@
 use std::sync::OnceLock;
 
 use super::parameters::Starts;
-use crate::chain::{Family, Room};
+use crate::chain::{Family, PaperChain, Room};
 use crate::memory::Memory;
 use crate::poly::Ring;
 use crate::profile::{Distances, EXACT_R, Pair, PairBins, Profile};
 
 /// The states that one pass of the recursion may compute. Solving takes about ten passes.
 pub const RECURSION_BUDGET: u64 = 150_000;
+
+/// The largest r that the built-in bank is read for. The work of its pieces grows as r⁴, so beyond
+/// this it would show beside the recursion's, which gives the same numbers.
+const BUILT_IN_REACH: u32 = 12;
+/// The same where both victims are random, whose pieces have one or two terms.
+const UNIFORM_REACH: u32 = 16;
+/// The same for a bank that the user gives. Beyond it an exact root would take minutes.
+const OWN_REACH: u32 = 64;
+/// What the recursion spends on starting each u, in states.
+const STATES_PER_START: u64 = 8;
 
 /// A profile's pairs by their bin of u, sorted on first use.
 pub type PairsByU = OnceLock<Vec<Pair>>;
@@ -24,9 +34,14 @@ pub struct Reach {
 }
 
 impl Reach {
-    pub fn within_budget(bank: u32) -> Self {
+    /// `own` is how far the user's bank goes, or 0.
+    pub fn with_bank(own: u32, chain: PaperChain) -> Self {
+        let least = match chain.family() {
+            Some(Family::Uniform) => UNIFORM_REACH,
+            _ => BUILT_IN_REACH,
+        };
         Self {
-            bank: EXACT_R.min(bank.into()),
+            bank: own.clamp(least, OWN_REACH).into(),
             budget: RECURSION_BUDGET,
         }
     }
@@ -35,8 +50,7 @@ impl Reach {
     pub fn recursion(self, room: Room, max_u: u64, max_r: u64) -> u64 {
         let mut states = 0;
         let affordable = (1..=max_r).take_while(|&r| {
-            // Starting on each u costs about as much as eight states.
-            states += r.min(max_u.max(1)) * (r.min(room.total()) + 8);
+            states += r.min(max_u.max(1)) * (r.min(room.total()) + STATES_PER_START);
             states <= self.budget
         });
         affordable.last().unwrap_or(0)
@@ -52,7 +66,7 @@ pub struct Share {
 }
 
 /// Pairs of about the same u, by rising r.
-pub struct Row {
+pub struct Band {
     pub pairs: Vec<Share>,
     /// The least and the greatest u.
     pub span: [u64; 2],
@@ -61,17 +75,15 @@ pub struct Row {
 }
 
 pub struct Plan<T> {
-    pub family: Family,
+    pub chain: PaperChain,
     /// The first has the largest room, and the others' lie on its path.
     pub starts: Starts<T>,
-    /// The pairs that are not certain have u below this.
-    pub depth: u64,
     /// Accesses that count as 1: first touches and, in `ordered`, the pairs with u ≥ T.
     pub certain: u64,
     pub bank: Vec<Share>,
     /// By rising r.
     pub recursion: Vec<Share>,
-    pub limit: Vec<Row>,
+    pub limit: Vec<Band>,
 }
 
 impl<T: Ring> Plan<T> {
@@ -79,12 +91,13 @@ impl<T: Ring> Plan<T> {
         profile: &Profile,
         by_u: &PairsByU,
         memory: &Memory,
-        family: Family,
+        chain: PaperChain,
         starts: Starts<T>,
         reach: Reach,
     ) -> Self {
-        let depth = match family {
-            Family::Ordered => memory.total_pages().min(profile.pages()),
+        // The pairs that are not certain have u below this.
+        let depth = match chain.family() {
+            Some(Family::Ordered) => memory.total_pages().min(profile.pages()),
             _ => profile.pages(),
         };
         let least_room = starts
@@ -96,9 +109,8 @@ impl<T: Ring> Plan<T> {
         let longest = profile.pairs().last().map_or(0, |pair| pair.r);
         let recursion_reach = reach.recursion(starts[0].0, depth - 1, longest);
         let mut plan = Self {
-            family,
+            chain,
             starts,
-            depth,
             certain: profile.accesses() - profile.distances.below(depth),
             bank: Vec::new(),
             recursion: Vec::new(),
@@ -129,7 +141,7 @@ impl<T: Ring> Plan<T> {
                     _ => beyond.push(pair),
                 }
             }
-            plan.limit.extend(Row::new(beyond));
+            plan.limit.extend(Band::new(beyond));
         }
         plan.recursion.sort_by_key(|pair| pair.r);
         plan
@@ -174,7 +186,7 @@ fn cut(row: &[Pair], depth: u64, distances: &Distances) -> impl Iterator<Item = 
     })
 }
 
-impl Row {
+impl Band {
     fn new(pairs: Vec<Share>) -> Option<Self> {
         let us = pairs.iter().map(|pair| pair.u);
         let span = [us.clone().min()?, us.max()?];

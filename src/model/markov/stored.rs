@@ -1,119 +1,94 @@
-//! The bank's part of Equation 7. A workload's stored formulas are weighed and added once, and that
-//! sum serves every policy setting and, under `uniform`, every memory.
+//! The bank's part of Equation 7: the pairs whose formulas are put together from its pieces.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
+use num_traits::ToPrimitive;
 
-use crate::Result;
+use super::plan::Share;
 use crate::bank::Bank;
-use crate::chain::{Chain, Chances, Family, Room, State, Symbol, Unique};
-use crate::poly::{Bernstein, Poly};
-use crate::profile::Pair;
+use crate::chain::{Course, Crossing, Ending, Pieces, Room, Tier, Wanted, assemble};
+use crate::poly::{Poly, binomial};
+use crate::{Cancel, Result};
 
-/// The variables that stand for the chances of advancing in DRAM and in NVM.
-const CHANCES: [Symbol; 2] = [Symbol::EvictDram, Symbol::EvictNvm];
+/// The pieces that one workload has needed so far, in floats, by room and largest r. Every bank has
+/// the same pieces, so it matters not which gave them.
+#[derive(Default)]
+pub struct KnownPieces(Mutex<HashMap<(u64, u32), Arc<Pieces<f64>>>>);
 
-/// Σ count·Markov from one room.
-pub enum Stored {
-    /// `ordered`, in the chain's symbols.
-    InSymbols(Poly),
-    /// `uniform`, in its two chances of advancing. That leaves a few hundred terms.
-    InChances(Poly, Bernstein),
+impl KnownPieces {
+    fn get(&self, bank: &Bank, room: u64, max_r: u32) -> Result<Arc<Pieces<f64>>> {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pieces) = known().get(&(room, max_r)) {
+            return Ok(pieces.clone());
+        }
+        // Not under the lock: a thread that waits for a bank's blocks takes on other evaluations.
+        let pieces = bank.pieces(room, max_r)?;
+        let pieces = Arc::new(pieces.map(|orders| orders.to_f64().unwrap_or_default()));
+        known().insert((room, max_r), pieces.clone());
+        Ok(pieces)
+    }
+}
+
+/// Σ count·Markov over some pairs, from one room.
+pub struct Stored {
+    /// r, u and the count of each pair that is long enough to use up the room.
+    pairs: Vec<(u32, u32, u64)>,
+    ending: Ending<f64>,
+    /// For each stage.
+    pieces: Vec<Arc<Pieces<f64>>>,
 }
 
 impl Stored {
-    /// The sum as a polynomial in `hit`, the one symbol that `chain` leaves free.
-    pub fn exact(&self, chain: &Chain) -> Poly {
-        match self {
-            Self::InSymbols(sum) => chain.specialised(sum.clone()),
-            Self::InChances(sum, _) => {
-                let (Chances { dram, nvm }, [a, b]) = (chain.chances(), CHANCES.map(Symbol::index));
-                // NVM's chance has the shorter coefficients, so it goes where the terms are many.
-                sum.composed(b, &nvm.unique).composed(a, &dram.unique)
-            }
-        }
-    }
-
-    /// The sum in floats, to be evaluated at [`Self::point`].
-    pub fn curve(&self, chain: &Chain) -> Bernstein {
-        match self {
-            Self::InSymbols(_) => {
-                let variables = [Symbol::Hit, Symbol::Unique].map(Symbol::index);
-                Bernstein::new(&self.exact(chain), variables)
-            }
-            Self::InChances(_, curve) => curve.clone(),
-        }
-    }
-
-    pub fn point(&self, hit: f64, chances: &Chances<f64>) -> [f64; 2] {
-        match self {
-            Self::InSymbols(_) => [hit, 0.0],
-            Self::InChances(..) => [chances.dram.unique, chances.nvm.unique],
-        }
-    }
-}
-
-/// All that decides the sums.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Key {
-    family: Family,
-    room: Room,
-    max_r: u64,
-    max_u: u64,
-}
-
-/// The sums for a miss from DRAM, a miss from NVM and a demotion.
-type Sums = Arc<[Stored; 3]>;
-
-/// One workload's sums so far. Every bank has the same formulas, so it matters not which gave them.
-#[derive(Default)]
-pub struct StoredSums(Mutex<HashMap<Key, Sums>>);
-
-impl StoredSums {
-    /// Over the pairs with r ≤ `max_r` and u < `depth`. `room` is that of a page that enters DRAM.
-    pub fn get(
-        &self,
-        pairs: &[Pair],
+    /// `None` if no pair is long enough.
+    pub fn new(
+        pairs: &[Share],
+        room: Room,
         bank: &Bank,
-        (family, room): (Family, Room),
-        [max_r, depth]: [u64; 2],
-    ) -> Result<Sums> {
-        let key = Key {
-            family,
-            // Any room above r gives 0, so all large memories share one entry.
-            room: Room::new(room.dram.min(max_r + 1), room.nvm.min(max_r + 1)),
-            max_r,
-            max_u: max_r.min(depth - 1),
+        known: &KnownPieces,
+    ) -> Result<Option<Self>> {
+        let long = pairs.iter().filter(|pair| pair.r >= room.total());
+        let pairs =
+            Vec::from_iter(long.map(|pair| (pair.r as u32, pair.u as u32, pair.count as u64)));
+        let Some(max_r) = pairs.iter().map(|pair| pair.0).max() else {
+            return Ok(None);
         };
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(sums) = known().get(&key) {
-            return Ok(sums.clone());
-        }
-        // Not under the lock: a thread that waits for a bank's blocks takes on other evaluations.
-        let sums = Arc::new(add_up(pairs, bank, key)?);
-        known().insert(key, sums.clone());
-        Ok(sums)
+        let weighed = pairs.iter().map(|&(r, u, count)| {
+            let orders = binomial(r, u).to_f64().unwrap_or(f64::INFINITY);
+            (r as usize, u as usize, count as f64 / orders)
+        });
+        let rooms = [Tier::Dram, Tier::Nvm].map(|tier| room.of(tier));
+        let crossed = rooms.into_iter().filter(|room| *room > 0);
+        let pieces = crossed.map(|room| known.get(bank, room, max_r));
+        Ok(Some(Self {
+            ending: Ending::of_states(&Vec::from_iter(weighed), &1.0),
+            pieces: pieces.collect::<Result<_>>()?,
+            pairs,
+        }))
     }
-}
 
-fn add_up(pairs: &[Pair], bank: &Bank, key: Key) -> Result<[Stored; 3]> {
-    let Key { family, room, .. } = key;
-    let held = pairs.iter().take_while(|pair| pair.r <= key.max_r);
-    let held = held.filter(|pair| pair.u <= key.max_u);
-    let lists = [room, Room::new(0, room.nvm), Room::new(room.dram, 0)].map(|room| {
-        let weighed = |pair: &Pair| {
-            let (r, u) = (pair.r as u32, pair.u as u32);
-            (State { family, r, u, room }, pair.count)
-        };
-        held.clone().map(weighed).collect()
-    });
-    Ok(if family == Family::Uniform {
-        bank.sums_in_chances(&lists)?.map(|sum| {
-            let curve = Bernstein::new(&sum, CHANCES.map(Symbol::index));
-            Stored::InChances(sum, curve)
-        })
-    } else {
-        (bank.sums(family, Unique::Exact, &lists)?).map(Stored::InSymbols)
-    })
+    /// The sum in floats. No term of a piece is negative, so no digits are lost.
+    pub fn value(&self, course: &Course<f64>) -> f64 {
+        let crossings = course
+            .0
+            .iter()
+            .zip(&self.pieces)
+            .map(|(stage, pieces)| Crossing {
+                pieces,
+                moves: stage.on,
+                stays: stage.on.map(|chance| 1.0 - chance),
+            });
+        let last_room = course.0.last().map_or(1, |stage| stage.room);
+        // It is quick, so nothing cancels it.
+        let sum = self
+            .ending
+            .after(&Vec::from_iter(crossings), &Cancel::default());
+        sum.unwrap_or_default() / last_room as f64
+    }
+
+    pub fn exact(&self, course: &Course<Poly>, bank: &Bank) -> Result<Poly> {
+        let max_r = self.pairs.iter().map(|pair| pair.0).max().unwrap_or(0);
+        let pieces = |room| bank.pieces(room, max_r);
+        assemble(course, Wanted::Sum(&self.pairs), pieces, &Cancel::default())
+    }
 }

@@ -2,110 +2,108 @@
 
 use num_rational::BigRational;
 
-use super::plan::{Plan, Row, Share};
-use super::stored::Stored;
-use crate::chain::limit::ordered::Sequence;
-use crate::chain::{Chain, Chances, Family, Recursion, Room, Symbol, Weights, limit};
-use crate::poly::{Bernstein, Poly, Ring, ratio, to_float};
+use super::plan::{Band, Plan, Share};
+use super::stored::{KnownPieces, Stored};
+use crate::Result;
+use crate::bank::Bank;
+use crate::chain::limit::{geometric, saddlepoint::Sequence};
+use crate::chain::{Course, Recursion, Room, Symbol, Values, Weights};
+use crate::poly::{Poly, Ring, ratio, to_float};
 
 /// Everything that does not depend on `hit` is prepared once.
-pub struct Sum<'a> {
+pub struct Sum {
     pub plan: Plan<BigRational>,
     starts: Vec<(Room, f64)>,
     symbols: Vec<(Symbol, f64)>,
     /// The bank's part from each start.
-    stored: Vec<(&'a Stored, Bernstein)>,
+    stored: Vec<Option<Stored>>,
 }
 
-impl<'a> Sum<'a> {
-    /// `chain` has every symbol set but `hit`.
-    pub fn new(plan: Plan<BigRational>, stored: &'a [Stored], chain: &Chain) -> Self {
-        Self {
-            starts: plan
-                .starts
-                .iter()
+impl Sum {
+    /// `values` has every symbol of the chain but `hit`.
+    pub fn new(
+        plan: Plan<BigRational>,
+        values: &Values,
+        bank: &Bank,
+        known: &KnownPieces,
+    ) -> Result<Self> {
+        let starts = plan.starts.iter();
+        let stored = (starts.clone()).map(|(room, _)| Stored::new(&plan.bank, *room, bank, known));
+        Ok(Self {
+            stored: stored.collect::<Result<_>>()?,
+            starts: starts
                 .map(|(room, chance)| (*room, to_float(chance)))
                 .collect(),
-            symbols: (chain.symbols())
-                .filter_map(|symbol| Some((symbol, to_float(chain.values.get(symbol)?))))
+            symbols: (Symbol::ALL.iter())
+                .filter_map(|&symbol| Some((symbol, to_float(values.get(symbol)?))))
                 .collect(),
-            stored: stored.iter().map(|sum| (sum, sum.curve(chain))).collect(),
             plan,
-        }
-    }
-
-    /// The certain accesses and the bank's part, as a polynomial in `hit`.
-    pub fn exact_part(&self, chain: &Chain) -> Poly {
-        let certain = Poly::constant(ratio(self.plan.certain, 1));
-        let parts = self.stored.iter().zip(&self.plan.starts);
-        parts.fold(certain, |all, ((sum, _), (_, chance))| {
-            all.plus(&sum.exact(chain).scaled(chance))
         })
     }
 
-    pub fn at(&self, hit: f64) -> f64 {
-        let family = self.plan.family;
-        let chances = Chances::with_fills(family, |symbol| {
-            let set = self.symbols.iter().find(|set| set.0 == symbol);
-            if symbol == Symbol::Hit {
-                hit
-            } else {
-                set.map_or(0.0, |set| set.1)
+    /// The certain accesses and the bank's part, as a polynomial in `hit`.
+    pub fn exact_part(&self, values: &Values, bank: &Bank) -> Result<Poly> {
+        let value = |symbol: Symbol| match values.get(symbol) {
+            Some(value) => Poly::constant(value.clone()),
+            None => Poly::variable(symbol.index()),
+        };
+        let mut sum = Poly::constant(ratio(self.plan.certain, 1));
+        for (stored, (room, chance)) in self.stored.iter().zip(&self.plan.starts) {
+            if let Some(stored) = stored {
+                let course = self.plan.chain.course(*room, value);
+                sum = sum.plus(&stored.exact(&course, bank)?.scaled(chance));
             }
-        });
-        let unique = |r, u| Weights::Chance(f64::from(u) / f64::from(r));
-        let weighted = |pair: &Share| pair.count;
-        let mut sum = 0.0;
-        for ((stored, curve), (_, chance)) in self.stored.iter().zip(&self.starts) {
-            sum += chance * curve.value(stored.point(hit, &chances));
         }
-        sum += by_recursion(
-            &self.plan.recursion,
-            &self.starts,
-            chances,
-            unique,
-            weighted,
-        );
-        sum += self.by_limit(&chances);
-        self.plan.certain as f64 + sum.max(0.0)
+        Ok(sum)
     }
 
-    fn by_limit(&self, chances: &Chances<f64>) -> f64 {
-        let rows = self.plan.limit.iter();
-        if self.plan.family == Family::Uniform {
-            let curve = limit::uniform::curve(chances, &self.starts);
-            let value = |pair: &Share| pair.count * curve(pair.r as f64, pair.u as f64);
-            return rows.flat_map(|row| &row.pairs).map(value).sum();
-        }
-        let starts = self.starts.iter().filter(|start| start.1 > 0.0);
-        let of_row = |row| {
-            let value = |&(room, chance): &(_, f64)| chance * ordered_limit(row, chances, room);
-            starts.clone().map(value).sum::<f64>()
+    pub fn at(&self, hit: f64) -> f64 {
+        let value = |symbol| match self.symbols.iter().find(|set| set.0 == symbol) {
+            _ if symbol == Symbol::Hit => hit,
+            set => set.map_or(0.0, |set| set.1),
         };
-        rows.map(of_row).sum()
+        let course = |room| self.plan.chain.course(room, value);
+        let unique = |r, u| Weights::Chance(f64::from(u) / f64::from(r));
+        let count = |pair: &Share| pair.count;
+        let mut sum = by_recursion(&self.plan.recursion, &self.starts, course, unique, count);
+        let starts = self.starts.iter().zip(&self.stored);
+        for (&(room, chance), stored) in starts.filter(|(start, _)| start.1 > 0.0) {
+            let course = course(room);
+            let banked = stored.as_ref().map_or(0.0, |stored| stored.value(&course));
+            sum += chance * (banked + by_limit(&self.plan.limit, &course));
+        }
+        self.plan.certain as f64 + sum.max(0.0)
     }
 }
 
-/// In a large memory nearly every pair gives 0 or 1, and bisection finds the few between.
-fn ordered_limit(row: &Row, chances: &Chances<f64>, room: Room) -> f64 {
-    let sequence = |r: u64, u: u64| Sequence::new(chances, room, r as f64, u.min(r) as f64);
-    let is = |leaves: bool, pair: &Share| {
-        sequence(pair.r, row.span[usize::from(!leaves)]).certainty() == Some(leaves)
+fn by_limit(bands: &[Band], course: &Course<f64>) -> f64 {
+    let Some(curve) = geometric::curve(course) else {
+        return bands.iter().map(|band| by_saddlepoint(band, course)).sum();
     };
-    if row.pairs.last().is_some_and(|longest| is(false, longest)) {
+    let value = |pair: &Share| pair.count * curve(pair.r as f64, pair.u as f64);
+    bands.iter().flat_map(|band| &band.pairs).map(value).sum()
+}
+
+/// In a large memory nearly every pair gives 0 or 1, and bisection finds the few between.
+fn by_saddlepoint(band: &Band, course: &Course<f64>) -> f64 {
+    let sequence = |r: u64, u: u64| Sequence::new(course, r as f64, u.min(r) as f64);
+    let is = |leaves: bool, pair: &Share| {
+        sequence(pair.r, band.span[usize::from(!leaves)]).certainty() == Some(leaves)
+    };
+    if band.pairs.last().is_some_and(|longest| is(false, longest)) {
         return 0.0;
     }
-    let start = row.pairs.partition_point(|pair| is(false, pair));
-    let end = start + row.pairs[start..].partition_point(|pair| !is(true, pair));
+    let start = band.pairs.partition_point(|pair| is(false, pair));
+    let end = start + band.pairs[start..].partition_point(|pair| !is(true, pair));
     let value = |pair: &Share| pair.count * sequence(pair.r, pair.u).value();
-    row.pairs[start..end].iter().map(value).sum::<f64>() + row.onward[end]
+    band.pairs[start..end].iter().map(value).sum::<f64>() + band.onward[end]
 }
 
 /// Σ count·Σ chance·Markov over pairs that rise in r, in one pass of the recursion.
 pub fn by_recursion<T: Ring>(
     pairs: &[Share],
     starts: &[(Room, T)],
-    chances: Chances<T>,
+    course: impl Fn(Room) -> Course<T>,
     weights: impl Fn(u32, u32) -> Weights<T> + Sync,
     count: impl Fn(&Share) -> T,
 ) -> T {
@@ -120,7 +118,7 @@ pub fn by_recursion<T: Ring>(
     let Some(&&(largest, _)) = starts.first() else {
         return T::from_int(0);
     };
-    let mut recursion = Recursion::along(chances, largest);
+    let mut recursion = Recursion::new(course(largest));
     let (mut sums, mut r) = (vec![T::from_int(0); starts.len()], 0);
     for pair in pairs {
         while r < pair.r {
@@ -128,7 +126,7 @@ pub fn by_recursion<T: Ring>(
             r += 1;
         }
         for (sum, (room, _)) in sums.iter_mut().zip(&starts) {
-            let value = recursion.value(pair.u as u32, room.total() as usize - 1);
+            let value = recursion.value(pair.u as u32, room.total());
             *sum = sum.plus(&count(pair).times(value));
         }
     }

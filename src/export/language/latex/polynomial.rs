@@ -3,6 +3,7 @@
 use super::document::document;
 use super::lines::{Atom, Join, joined, lines, total_width};
 use super::number::number;
+use super::tree::Setter;
 use super::width::width;
 use crate::chain::State;
 use crate::export::language::body::Body;
@@ -15,6 +16,10 @@ use crate::export::tokens::{Magnitude, Token};
 const LINES_PER_DISPLAY: usize = 300;
 /// The indent of a continued line, and a margin for error, in points.
 const INDENT: f64 = 16.0;
+/// An equation's number with the gap before it, in points.
+const NUMBER: f64 = 22.0;
+/// A display of more lines than this may break across pages.
+const UNBROKEN_LINES: usize = 4;
 
 fn power(variable: &Name, exponent: u32) -> String {
     match exponent {
@@ -68,49 +73,72 @@ pub fn inline(tokens: &[Token], variables: &[Name], left: &Name) -> String {
     joined(&atoms(tokens, variables, left))
 }
 
-/// The rows of one equation.
-fn equation(left: &str, right: &[Atom], style: &Style) -> Vec<String> {
-    if width(left) + total_width(right) <= style.width - INDENT {
+/// The rows of one equation, in lines of this width.
+fn equation(left: &Name, right: &[Atom], room: f64) -> Vec<String> {
+    let left = format!("{} =", left.latex);
+    if width(&left) + total_width(right) <= room {
         return vec![format!("& {left} {}", joined(right))];
     }
-    let continued = lines(right, style.width - INDENT, style.width - INDENT)
+    let continued = lines(right, room, room)
         .into_iter()
         .map(|line| format!("& \\quad {line}"));
     [format!("& {left}")].into_iter().chain(continued).collect()
+}
+
+/// With a label, the last row has a number.
+fn display(rows: &[String], label: Option<&String>) -> String {
+    match label {
+        Some(label) => format!(
+            "\\begin{{align}}\n{} \\label{{{label}}}\n\\end{{align}}\n",
+            rows.join(" \\notag \\\\\n")
+        ),
+        None => format!(
+            "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
+            rows.join(" \\\\\n")
+        ),
+    }
 }
 
 pub fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
     let Polynomial {
         variables, left, ..
     } = polynomial;
-    let rows = |state: Option<State>, right: &[Atom]| {
+    let room = style.width - INDENT - style.label.as_ref().map_or(0.0, |_| NUMBER);
+    let used = body.used(polynomial);
+    let system = &polynomial.definitions(&used);
+    let mut rows = Vec::from_iter(system.equations.iter().flat_map(|definition| {
+        let mut right = Setter { system, room }.atoms(&definition.right);
+        right[0].join = Join::Summand;
+        equation(&definition.left, &right, room)
+    }));
+    let mut add = |state: Option<State>, right: &[Atom]| {
         let name = state.map_or(left.clone(), |state| left.applied_to(&state.arguments()));
-        equation(&format!("{} =", name.latex), right, style)
+        rows.extend(equation(&name, right, room));
     };
-    let rows: Vec<String> = match body {
+    match body {
         Body::Expansion => {
             let mut right = atoms(&polynomial.arranged(style), variables, left);
             right.extend(polynomial.is_cut.then(|| Atom {
                 text: "{} + \\cdots".to_owned(),
                 join: Join::Summand,
             }));
-            rows(polynomial.state(), &right)
+            add(polynomial.state(), &right);
         }
-        Body::Derivation(equations) => equations
-            .iter()
-            .flat_map(|(state, sum)| rows(Some(*state), &atoms(sum, variables, left)))
-            .collect(),
-    };
-    let display = |rows: &[String]| {
-        format!(
-            "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
-            rows.join(" \\\\\n")
-        )
-    };
-    let mut math: String = rows.chunks(LINES_PER_DISPLAY).map(display).collect();
-    if rows.len() > 4 {
+        Body::Derivation(equations) => {
+            for (state, sum) in equations {
+                add(Some(*state), &atoms(sum, variables, left));
+            }
+        }
+    }
+    let last = (rows.len() - 1) / LINES_PER_DISPLAY;
+    let displays = rows.chunks(LINES_PER_DISPLAY).enumerate();
+    let mut math: String = displays
+        .map(|(at, rows)| display(rows, style.label.as_ref().filter(|_| at == last)))
+        .collect();
+    if rows.len() > UNBROKEN_LINES {
         math = format!("\\begingroup\\allowdisplaybreaks\n{math}\\endgroup\n");
     }
-    let names = body.used(polynomial).into_iter().map(|at| &variables[at]);
+    let defined = system.equations.iter().map(|definition| &definition.left);
+    let names = polynomial.parameters(&used).into_iter().chain(defined);
     document(&math, names, &polynomial.remarks, style)
 }

@@ -1,22 +1,56 @@
 //! The facts that the chain must obey.
 
+mod files;
+
 use num_rational::BigRational;
 use num_traits::Zero;
 use proptest::prelude::*;
 
 use super::*;
+use crate::Cancel;
 use crate::base::random::seeded;
 use crate::memory::Tiers;
 use crate::poly::{Poly, Ring, binomial, ratio};
 
-fn formula(state: State, unique: Unique, values: &str) -> Poly {
-    let values = values.parse().unwrap();
-    expand(&Query {
-        unique,
-        values,
-        ..Query::new(state)
+/// Hands on the work of a query, unless its state is 0.
+fn with_work(query: &Query, then: impl FnOnce(Work<'_>) -> crate::Result<Poly>) -> Poly {
+    let (state, stages) = (query.state, query.stages());
+    let (course, unique) = (stages.course().within(state.r), stages.value("unique"));
+    if course.is_zero(state.r, state.u, course.room()) {
+        return Poly::default();
+    }
+    let work = Work {
+        state,
+        course: &course,
+        unique: Some(&unique).filter(|_| query.unique == Unique::Symbol),
+    };
+    then(work).unwrap()
+}
+
+fn expand(query: &Query) -> Poly {
+    with_work(query, |work| work.expand(&query.cancel))
+}
+
+fn by_series(query: &Query) -> Poly {
+    with_work(query, |work| {
+        series::value(work.state, work.course, &query.cancel)
     })
-    .unwrap()
+}
+
+fn query(state: State, unique: Unique, values: Values, has_fills: bool) -> Query {
+    let mut query = Query::new(state);
+    (query.unique, query.values, query.has_fills) = (unique, values, has_fills);
+    query
+}
+
+fn advances(family: Family, has_fills: bool) -> Tiers<Advance<Poly>> {
+    let [dram, nvm] =
+        [Tier::Dram, Tier::Nvm].map(|tier| PaperChain::new(family, has_fills).advance(tier, free));
+    Tiers { dram, nvm }
+}
+
+fn formula(state: State, unique: Unique, values: &str) -> Poly {
+    expand(&query(state, unique, values.parse().unwrap(), false))
 }
 
 fn state(family: Family, text: &str, sizes: [u64; 2]) -> State {
@@ -42,10 +76,10 @@ fn by_definition(
     if r == 0 || u == 0 || u > r {
         return BigRational::zero();
     }
-    let chances = Chances::with_fills(family, |symbol| {
+    let (tier, position) = place;
+    let chances = PaperChain::new(family, true).advance(tier, |symbol| {
         values.get(symbol).cloned().unwrap_or_default()
     });
-    let (tier, position) = place;
     let leaves =
         family == Family::Uniform || position + 1 == Room::new(sizes.dram, sizes.nvm).of(tier);
     let step = |u: u32, chance| {
@@ -57,7 +91,6 @@ fn by_definition(
         };
         at(place).toward(&advanced, chance)
     };
-    let chances = chances.of(tier);
     step(u, &chances.repeat).toward(&step(u - 1, &chances.unique), &ratio(u, r))
 }
 
@@ -100,11 +133,11 @@ fn states(max_r: u32) -> impl Strategy<Value = State> {
 
 /// The recursion in rational polynomials, which knows nothing of the series or the bank.
 fn recursively(query: &Query) -> Poly {
-    let unique = |r, u| match query.unique {
-        Unique::Exact => Weights::Chance(Poly::constant(ratio(u, r))),
-        Unique::Symbol => Weights::Chance(query.chain().value(Symbol::Unique)),
-    };
-    expand::by_recursion(query, query.chain().chances(), unique).unwrap()
+    with_work(query, |work| {
+        let unique =
+            |r, u| Weights::Chance(work.unique.cloned().unwrap_or(Poly::constant(ratio(u, r))));
+        expand::by_recursion(work.state, work.course.clone(), unique, &Cancel::default())
+    })
 }
 
 fn pairs(max_r: u32) -> impl Strategy<Value = (u32, u32)> {
@@ -154,7 +187,7 @@ fn the_chances_out_of_each_state_sum_to_one() {
 fn the_table_sums_to_the_stated_chances() {
     let [hit, mig, in_nvm] = [Symbol::Hit, Symbol::Mig, Symbol::InNvm].map(free);
     let insertion = not(&hit).plus(&hit.times(&in_nvm).times(&mig));
-    let ordered = Chances::new(Family::Ordered, free);
+    let ordered = advances(Family::Ordered, false);
     assert_eq!(
         ordered.dram.unique,
         not(&hit.times(&in_nvm).times(&not(&mig)))
@@ -162,7 +195,7 @@ fn the_table_sums_to_the_stated_chances() {
     assert_eq!(ordered.dram.repeat, insertion);
     assert_eq!(ordered.nvm.unique, not(&hit.times(&free(Symbol::Before))));
     assert_eq!(ordered.nvm.repeat, not(&hit));
-    let uniform = Chances::new(Family::Uniform, free);
+    let uniform = advances(Family::Uniform, false);
     assert_eq!(
         uniform.dram.unique,
         free(Symbol::EvictDram).times(&insertion)
@@ -179,11 +212,8 @@ fn a_fault_to_nvm_takes_from_both_of_drams_chances() {
     let fill = not(&free(Symbol::Hit)).times(&free(Symbol::ToNvm));
     let by_chance = fill.times(&free(Symbol::EvictDram));
     for (family, loss) in [(Family::Ordered, fill), (Family::Uniform, by_chance)] {
-        let (plain, filling) = (
-            Chances::new(family, free),
-            Chances::with_fills(family, free),
-        );
-        assert_eq!(filling.dram, plain.map(|chance| chance.minus(&loss)).dram);
+        let [plain, filling] = [false, true].map(|has_fills| advances(family, has_fills));
+        assert_eq!(filling.dram, plain.dram.map(|chance| chance.minus(&loss)));
         assert_eq!(filling.nvm, plain.nvm);
     }
 }
@@ -226,39 +256,28 @@ proptest! {
             ("nvm", Tier::Nvm, [other, position + left])
         };
         let expected = Poly::constant(by_definition(family, &values, [r, u], (tier, position), Tiers { dram: sizes[0], nvm: sizes[1] }));
-        let mut query = Query::new(state(family, &format!("{r},{u},{name},{position}"), sizes));
-        query.has_fills = true;
+        let state = state(family, &format!("{r},{u},{name},{position}"), sizes);
         // Integer polynomials, rational polynomials and rationals.
         let partly = Values::default().with_exact(Symbol::Hit, values.get(Symbol::Hit).unwrap().clone());
         for first in [Values::default(), partly, values.clone()] {
-            let found = expand(&Query { values: first, ..query.clone() }).unwrap();
+            let found = expand(&query(state, Unique::Exact, first, true));
             prop_assert_eq!(&found.substitute(&values.point(family.variables())), &expected);
         }
     }
 
     #[test]
     fn the_series_gives_the_recursions_fractions(state in states(40), values in points(), has_fills: bool) {
-        let query = Query { values, has_fills, ..Query::new(state) };
-        prop_assert_eq!(expand(&query).unwrap(), recursively(&query));
+        let query = query(state, Unique::Exact, values, has_fills);
+        prop_assert_eq!(by_series(&query), recursively(&query));
     }
 
     #[test]
     fn the_series_gives_the_recursions_polynomials(
         state in states(9), values in points(), set: u16, has_fills: bool,
     ) {
-        let query = Query { values: some_of(&values, set), has_fills, ..Query::new(state) };
-        if !state.is_zero() {
-            prop_assert_eq!(series::value(state, &query.chain().chances(), &query.cancel).unwrap(), recursively(&query));
-        }
-    }
-
-    #[test]
-    fn a_stored_formula_serves_a_policy_with_faults_to_nvm(
-        state in states(7), values in points(), set: u16, unique in prop::sample::select(Unique::ALL),
-    ) {
-        let stored = expand(&Query { unique, ..Query::new(state) }).unwrap();
-        let query = Query { unique, values: some_of(&values, set), has_fills: true, ..Query::new(state) };
-        prop_assert_eq!(query.specialised(stored), recursively(&query));
+        let query = query(state, Unique::Exact, some_of(&values, set), has_fills);
+        prop_assert_eq!(by_series(&query), recursively(&query));
+        prop_assert_eq!(with_work(&query, |work| work.in_whole_numbers(&query.cancel)), recursively(&query));
     }
 
     #[test]

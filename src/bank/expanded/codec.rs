@@ -1,4 +1,4 @@
-//! What a bank's blocks hold. These types are the format, field for field, in the container of
+//! What the blocks of version 1 hold. These types are the format, field for field, in the container of
 //! `docs/file-formats.md`. The index is a list of [`SectionIndex`].
 //!
 //! A bank holds C(r,u)·Markov when `unique` is exact and Markov itself when it is a symbol, so every
@@ -13,21 +13,17 @@
 use num_bigint::{BigInt, Sign};
 use serde::{Deserialize, Serialize};
 
+use crate::bank::integers::Integers;
+use crate::bank::layer::Label;
 use crate::base::container::Extent;
-use crate::chain::Symbol;
 use crate::poly::{Coefficients, IntPoly, Monomial};
 
-/// The outer symbols are those before this one.
-pub const FIRST_INNER: usize = Symbol::Eviction as usize;
 /// The bits of a packed monomial that the inner symbols take.
 const INNER_BITS: u32 = 80;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SectionIndex {
-    /// 0 for `single`, 1 for `ordered` and 2 for `uniform`.
-    pub family: u8,
-    /// 0 if it is exact, and 1 if it is a symbol.
-    pub unique: u8,
+    pub label: Label,
     /// From r = 1.
     pub layers: Vec<LayerIndex>,
 }
@@ -52,48 +48,6 @@ impl LayerIndex {
     }
 }
 
-/// Integers of any size but 0, as two streams that compress better apart.
-#[derive(Default, Serialize, Deserialize)]
-struct Integers {
-    /// Each magnitude's length in bytes, negated for a negative number.
-    lengths: Vec<i32>,
-    /// The magnitudes, least significant byte first.
-    bytes: Vec<u8>,
-}
-
-impl Integers {
-    fn push(&mut self, is_negative: bool, magnitude: &[u8]) {
-        let length = magnitude
-            .iter()
-            .rposition(|&byte| byte != 0)
-            .map_or(0, |at| at + 1);
-        self.lengths.push(if is_negative {
-            -(length as i32)
-        } else {
-            length as i32
-        });
-        self.bytes.extend(&magnitude[..length]);
-    }
-
-    fn push_big(&mut self, value: &BigInt) {
-        let (sign, magnitude) = value.to_bytes_le();
-        self.push(sign == Sign::Minus, &magnitude);
-    }
-
-    /// Each sign and magnitude, up to the first that is zero, cut short or too long for a bank
-    /// that stops at `max_r`. A step of the recursion multiplies the sum of a formula's magnitudes
-    /// by at most 21, so each layer adds less than a byte.
-    fn iter(&self, max_r: u32) -> impl Iterator<Item = (Sign, &[u8])> {
-        let mut bytes = &self.bytes[..];
-        self.lengths.iter().map_while(move |&length| {
-            let magnitude = bytes.split_off(..length.unsigned_abs() as usize)?;
-            let sign = if length < 0 { Sign::Minus } else { Sign::Plus };
-            let is_sound = *magnitude.last()? != 0 && length.unsigned_abs() <= max_r;
-            is_sound.then_some((sign, magnitude))
-        })
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     pub factor: BigInt,
@@ -115,16 +69,8 @@ pub struct Directory {
 }
 
 impl Directory {
-    pub fn push(&mut self, formula: &[Part]) {
-        self.counts.push(formula.len() as u32);
-        for part in formula {
-            self.outers.push((part.outer.0 >> INNER_BITS) as u64);
-            self.pieces.push(part.piece);
-            self.factors.push_big(&part.factor);
-        }
-    }
-
-    /// `None` if the streams disagree.
+    /// `None` if the streams disagree. A step of the recursion multiplies the sum of a formula's
+    /// magnitudes by at most 21, so no number has more than `max_r` bytes.
     pub fn formulas(&self, max_r: u32) -> Option<Vec<Vec<Part>>> {
         let streams = self
             .outers
@@ -151,22 +97,6 @@ pub struct PieceBlock {
 }
 
 impl PieceBlock {
-    pub fn push(&mut self, piece: &IntPoly) {
-        self.counts.push(piece.len() as u32);
-        let mut previous = 0;
-        let step = |monomial: &Monomial| monomial.0 - std::mem::replace(&mut previous, monomial.0);
-        self.steps.extend(piece.monomials().iter().map(step));
-        match piece.coefficients() {
-            Coefficients::Big(all) => all.iter().for_each(|c| self.coefficients.push_big(c)),
-            Coefficients::Small(all) => {
-                for c in all {
-                    self.coefficients
-                        .push(*c < 0, &c.unsigned_abs().to_le_bytes());
-                }
-            }
-        }
-    }
-
     /// `None` if the streams disagree, or a piece is not in canonical form.
     pub fn pieces(&self, max_r: u32) -> Option<Vec<IntPoly>> {
         let (mut steps, mut integers) = (&self.steps[..], self.coefficients.iter(max_r));

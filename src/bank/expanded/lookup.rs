@@ -8,14 +8,15 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use rayon::prelude::*;
 
-use super::Section;
 use super::codec::{Directory, LayerIndex, Part, PieceBlock};
+use super::rooms;
 use crate::Result;
+use crate::bank::Section;
 use crate::base::container::Reader;
-use crate::chain::State;
-use crate::poly::{IntPoly, Monomial, Poly};
+use crate::chain::{PaperChain, State, Symbol, Unique};
+use crate::poly::{IntPoly, Monomial, Poly, binomial};
 
-pub(super) struct Lookup<'a> {
+pub(in crate::bank) struct Lookup<'a> {
     file: &'a Reader,
     pub section: Section,
     pub layers: &'a [LayerIndex],
@@ -42,9 +43,11 @@ impl<'a> Lookup<'a> {
 
     /// A test of whether a formula of this section can have a monomial.
     fn is_possible(&self) -> impl Fn(&Monomial) -> bool + use<> {
-        let symbols = self.section.family.variables().into_iter();
-        let highest: Vec<u32> = symbols
-            .map(|symbol| u32::from(self.section.uses(symbol)) * self.section.max_r)
+        let Section { family, unique, .. } = self.section;
+        let mut used = PaperChain::new(family, false).symbols();
+        used.extend((unique == Unique::Symbol).then_some(Symbol::Unique));
+        let highest: Vec<u32> = (family.variables().iter())
+            .map(|symbol| u32::from(used.contains(symbol)) * self.section.max_r)
             .collect();
         move |monomial| {
             highest
@@ -54,10 +57,13 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    /// The formulas of layer r, in the order of [`Section::states`].
-    pub fn layer(&self, r: u32) -> Result<Vec<Vec<Part>>> {
+    /// The formulas of layer r, in the order of [`states`](super::states).
+    pub(super) fn layer(&self, r: u32) -> Result<Vec<Vec<Part>>> {
         let directory: Directory = self.file.decode(self.layers[r as usize - 1].directory)?;
-        let (states, is_possible) = (r as usize * self.section.rooms(r).len(), self.is_possible());
+        let (states, is_possible) = (
+            r as usize * rooms(self.section, r).len(),
+            self.is_possible(),
+        );
         let is_sound = |formulas: &Vec<Vec<Part>>| {
             formulas.len() == states && formulas.iter().flatten().all(|p| is_possible(&p.outer))
         };
@@ -68,7 +74,7 @@ impl<'a> Lookup<'a> {
     }
 
     /// Each part's piece. The blocks that are not yet in memory are read in parallel.
-    pub fn pieces_of(&mut self, parts: &[Part]) -> Result<Vec<Arc<IntPoly>>> {
+    fn pieces_of(&mut self, parts: &[Part]) -> Result<Vec<Arc<IntPoly>>> {
         let numbers = || parts.iter().map(|part| part.piece);
         let missing: BTreeSet<u32> = numbers().filter(|n| !self.pieces.contains_key(n)).collect();
         let (mut first, mut wanted) = (0u32, Vec::new());
@@ -103,7 +109,7 @@ impl<'a> Lookup<'a> {
         numbers().map(piece).collect()
     }
 
-    pub fn assemble(&mut self, parts: &[Part]) -> Result<IntPoly> {
+    fn assemble(&mut self, parts: &[Part]) -> Result<IntPoly> {
         let pieces = self.pieces_of(parts)?;
         let parts = parts.iter().zip(&pieces);
         let mut parts: Vec<_> = parts
@@ -115,53 +121,36 @@ impl<'a> Lookup<'a> {
         Ok(IntPoly::concatenation(groups.map(IntPoly::combination)))
     }
 
-    /// For each list, Σ weight·formula.
-    pub fn sums<const N: usize>(&mut self, lists: &[Vec<(State, u64)>; N]) -> Result<[Poly; N]> {
-        let (merged, common) = self.merged(lists)?;
-        let mut sums = [(); N].map(|()| Poly::default());
-        for (sum, parts) in sums.iter_mut().zip(merged) {
-            *sum = Poly::quotient(self.assemble(&parts)?, common.clone());
+    /// What a formula is multiplied by to make its coefficients whole.
+    pub(super) fn scale(&self, state: State) -> BigInt {
+        match self.section.unique {
+            Unique::Exact => binomial(state.r, state.u),
+            Unique::Symbol => 1.into(),
         }
-        Ok(sums)
     }
 
-    /// For each list, the parts of Σ weight·formula with like ones merged, so that each piece is
-    /// expanded once. The integer is their common denominator.
-    pub fn merged<const N: usize>(
-        &self,
-        lists: &[Vec<(State, u64)>; N],
-    ) -> Result<([Vec<Part>; N], BigInt)> {
-        let mut by_layer: BTreeMap<u32, Vec<(usize, State, u64, BigInt)>> = BTreeMap::new();
-        for (list, states) in lists.iter().enumerate() {
-            for &(state, weight) in states.iter().filter(|(state, _)| !state.is_zero()) {
-                let entry = (list, state, weight, self.section.scale(state));
-                by_layer.entry(state.r).or_default().push(entry);
+    /// Σ weight·formula over some states of layer r. Like parts are merged first, so that each
+    /// piece is expanded once.
+    pub fn sum(&mut self, r: u32, states: &[(State, u64)]) -> Result<Poly> {
+        let scales = states.iter().map(|(state, _)| self.scale(*state));
+        let common = scales.fold(BigInt::from(1), |lcm, scale| lcm.lcm(&scale));
+        let (formulas, rooms) = (self.layer(r)?, rooms(self.section, r));
+        let mut factors = HashMap::<(Monomial, u32), BigInt>::default();
+        for &(state, weight) in states {
+            let room = rooms.iter().position(|room| *room == state.room);
+            let room = room.ok_or_else(|| self.contradiction())?;
+            let weight = &common / self.scale(state) * weight;
+            for part in &formulas[(state.u as usize - 1) * rooms.len() + room] {
+                *factors.entry((part.outer, part.piece)).or_default() += &weight * &part.factor;
             }
         }
-        let common = by_layer
-            .values()
-            .flatten()
-            .fold(BigInt::from(1), |lcm, e| lcm.lcm(&e.3));
-        let mut factors = [(); N].map(|()| HashMap::<(Monomial, u32), BigInt>::default());
-        for (r, entries) in by_layer {
-            let (formulas, rooms) = (self.layer(r)?, self.section.rooms(r));
-            for (list, state, weight, scale) in entries {
-                let room = rooms.iter().position(|room| *room == state.room);
-                let room = room.ok_or_else(|| self.contradiction())?;
-                let weight = &common / scale * weight;
-                for part in &formulas[(state.u as usize - 1) * rooms.len() + room] {
-                    *factors[list].entry((part.outer, part.piece)).or_default() +=
-                        &weight * &part.factor;
-                }
-            }
-        }
-        let part = |((outer, piece), factor)| Part {
+        let parts = factors.into_iter().map(|((outer, piece), factor)| Part {
             factor,
             outer,
             piece,
-        };
-        Ok((
-            factors.map(|all| all.into_iter().map(part).collect()),
+        });
+        Ok(Poly::quotient(
+            self.assemble(&Vec::from_iter(parts))?,
             common,
         ))
     }

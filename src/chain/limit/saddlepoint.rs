@@ -1,4 +1,4 @@
-//! The `ordered` family.
+//! A course of one stage in each memory, or in one of them, with rooms of any size.
 //!
 //! Give each access a uniform time in [0, 1]. The sequence ends at its last unique access, at a
 //! time x with x^u uniform, and each repeat falls before it with chance x. Given x, the advances
@@ -7,8 +7,7 @@
 
 use super::square;
 use super::tail::{first_given_total, tail};
-use crate::chain::table::Advance;
-use crate::chain::{Chances, Room};
+use crate::chain::{Course, Tier};
 use crate::memory::Tiers;
 
 /// Beyond this many standard deviations, a value is taken as 0 or 1.
@@ -119,15 +118,20 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn new(chances: &Chances<f64>, room: Room, r: f64, u: f64) -> Self {
-        let stage = |room: u64, Advance { unique, repeat }| Stage {
-            room: room as f64,
-            chances: [unique, repeat],
-        };
-        let stages = Tiers {
-            dram: stage(room.dram, chances.dram),
-            nvm: stage(room.nvm, chances.nvm),
-        };
+    pub fn new(course: &Course<f64>, r: f64, u: f64) -> Self {
+        let mut stages = Tiers::both(Stage {
+            room: 0.0,
+            chances: [0.0; 2],
+        });
+        for stage in &course.0 {
+            *match stage.tier {
+                Tier::Dram => &mut stages.dram,
+                Tier::Nvm => &mut stages.nvm,
+            } = Stage {
+                room: stage.room as f64,
+                chances: [stage.on.unique, stage.on.repeat],
+            };
+        }
         let counts = [u, r - u];
         Self { stages, counts }
     }
