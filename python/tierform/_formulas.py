@@ -21,10 +21,12 @@ LASTING = ("form", "by", "terms")
 NOTEBOOK_POINTS = 480
 # MathJax takes seconds over more.
 MOST_LATEX = 20_000
+# A definition with one of these is computed in floats, where fractions could not follow.
+INEXACT = {"sqrt", "exp", "log", "Min", "Max"}
 
 
 class Formula(Answer):
-    """A formula, to print in any language or to take into SymPy."""
+    """A formula, to print in any language, to take into SymPy, or to call on numbers or arrays."""
 
     _COMMAND = "formula"
     _PARTS = ("printed", "figure", "expression")
@@ -68,6 +70,32 @@ class Formula(Answer):
         """
         return _expression.to_sympy(self._tree, self._sums)
 
+    @cached_property
+    def _expanded(self) -> tuple[tuple[str, ...], ast.expr]:
+        """Its symbols and its polynomial, whatever form it prints in."""
+        if self._options.get("state") is None:
+            raise ValueError("only one state's formula has values; give a `state`")
+        data = json.loads(self.to("json", form="expanded"))
+        return tuple(data["symbols"]), _expression.parse(data["expression"])
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """The names of its arguments, in order."""
+        return self._expanded[0]
+
+    def _values(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> dict[str, Any]:
+        given = [*self.symbols[: len(arguments)], *named]
+        if len(arguments) > len(self.symbols) or sorted(given) != sorted(self.symbols):
+            raise ValueError(f"give one value for each of: {', '.join(self.symbols)}")
+        return dict(zip(given, [*arguments, *named.values()], strict=True))
+
+    def __call__(self, /, *arguments: Any, **named: Any) -> Any:
+        """Its values, in the shape that the arguments broadcast to. Give each of `symbols`."""
+        values, tree = self._values(arguments, named), self._expanded[1]
+        calls = (node.func for node in ast.walk(tree) if isinstance(node, ast.Call))
+        is_exact = INEXACT.isdisjoint(map(ast.unparse, calls))
+        return _expression.evaluate(tree, values, is_exact=is_exact)
+
     def _latex_lines(self) -> list[str]:
         """What MathJax and KaTeX can show: no comments or labels, and no table of constants."""
         text = re.sub(r"(?m)^%.*\n", "", self.to("latex", width=NOTEBOOK_POINTS, standalone=False))
@@ -108,10 +136,7 @@ class Law(Formula):
 
         It warns of a value outside the range that its error is stated for.
         """
-        given = [*self.symbols[: len(arguments)], *named]
-        if len(arguments) > len(self.symbols) or sorted(given) != sorted(self.symbols):
-            raise ValueError(f"give one value for each of: {', '.join(self.symbols)}")
-        values = dict(zip(given, [*arguments, *named.values()], strict=True))
+        values = self._values(arguments, named)
         is_exact = "worst_error" not in self.facts
         results = _expression.evaluate(self._tree, values, is_exact=is_exact, sums=self._sums)
         for name, (low, high) in self._ranges.items():

@@ -26,14 +26,13 @@ read_from_text!(Family, Unique);
 request! {
     /// What [`formula`] takes.
     pub struct FormulaRequest {
-        /// single, ordered or uniform [default: single for R,U; uniform for another state with no
-        /// size; else ordered]
+        /// single, ordered or uniform [default: the one that the state and sizes suggest]
         #[option(common)]
         family: Option<Family>,
         /// A policy, in place of a family. Its faults to NVM bring the symbol to_nvm
         #[option(value = "NAME|FILE")]
         policy: Option<Choice<Scheme>>,
-        /// A chain file, which lists each memory's stages, in place of a family
+        /// A file of stages, in place of a family
         #[option(value = "FILE", common, excludes = "family policy")]
         chain: Option<PathBuf>,
         /// R,U for single, and else R,U,dram|nvm,POSITION: R accesses to come, U of them unique.
@@ -48,7 +47,7 @@ request! {
         nvm: Option<u64>,
         /// exact (default) for u/r, or symbol to leave it free
         unique: Option<Unique>,
-        /// Give symbols values, which are read exactly, or define them: hit=7/10,mig=1/(1+k)
+        /// Give symbols exact values or definitions: hit=7/10,mig=1/(1+k)
         #[option(value = "SYMBOL=VALUE", common)]
         set: Vec<String>,
         /// Print the chance of a demotion, rather than of a miss
