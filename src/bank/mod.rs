@@ -30,6 +30,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use num_bigint::BigInt;
 use rayon::prelude::*;
 
+#[doc(hidden)]
 pub use generator::Build;
 pub use inspect::{BankInfo, Census};
 pub use section::Section;

@@ -21,7 +21,7 @@ const MAX_BLOCK_BYTES: usize = 1 << 30;
 const ZSTD_LEVEL: i32 = 9;
 
 /// One kind of framed file.
-pub(crate) struct Kind {
+pub(crate) struct Format {
     magic: [u8; 8],
     /// The format version written, and the newest one read.
     pub version: u32,
@@ -31,7 +31,7 @@ pub(crate) struct Kind {
     remedy: &'static str,
 }
 
-pub(crate) const PROFILE: Kind = Kind {
+pub(crate) const PROFILE: Format = Format {
     magic: *b"\x89TFPROF\n",
     version: 4,
     // A histogram may be nearly all zeros. The lists in a profile have limits of their own.
@@ -40,7 +40,7 @@ pub(crate) const PROFILE: Kind = Kind {
     remedy: "make it again with `tierform profile`",
 };
 
-pub(crate) const BANK: Kind = Kind {
+pub(crate) const BANK: Format = Format {
     magic: *b"\x89TFBANK\n",
     version: 2,
     // A bank of version 1 to r = 64 reaches 37.
@@ -49,7 +49,7 @@ pub(crate) const BANK: Kind = Kind {
     remedy: "make it again with `tierform bank build`",
 };
 
-impl Kind {
+impl Format {
     /// Whether a file that starts with `head` is of this kind, damaged or not: its magic number
     /// may be cut short or have one wrong byte.
     pub fn claims(&self, head: &[u8]) -> bool {
@@ -59,7 +59,7 @@ impl Kind {
 
     /// The version of a file, from at least as many of its first bytes as the shortest file has.
     pub fn version_in(&self, head: &[u8], name: &str) -> Result<u32> {
-        let Kind { noun, remedy, .. } = self;
+        let Format { noun, remedy, .. } = self;
         let header = &head[..head.len().min(HEADER_BYTES as usize)];
         if !self.claims(header) {
             let is = match [PROFILE, BANK].iter().find(|kind| kind.claims(header)) {
@@ -95,7 +95,7 @@ impl Kind {
     }
 
     fn damaged(&self, name: &str, why: impl Display) -> Error {
-        let Kind { noun, remedy, .. } = self;
+        let Format { noun, remedy, .. } = self;
         Error::data(name, format!("the {noun} is damaged: {why}; {remedy}"))
     }
 }
@@ -146,7 +146,7 @@ pub(crate) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(kind: &Kind, out: &'a mut dyn Write) -> Result<Self> {
+    pub fn new(kind: &Format, out: &'a mut dyn Write) -> Result<Self> {
         out.write_all(&sealed(
             [&kind.magic[..], &kind.version.to_le_bytes()].concat(),
         ))?;
@@ -180,7 +180,7 @@ pub(crate) enum Storage {
 
 /// An open file whose header and footer have been checked. Blocks are read on demand.
 pub(crate) struct Reader {
-    kind: &'static Kind,
+    kind: &'static Format,
     name: String,
     storage: Storage,
     pub length: u64,
@@ -189,7 +189,7 @@ pub(crate) struct Reader {
 
 impl Reader {
     /// Returns the reader and where the index lies. Its type depends on the version.
-    pub fn locate(kind: &'static Kind, name: String, storage: Storage) -> Result<(Self, Extent)> {
+    pub fn locate(kind: &'static Format, name: String, storage: Storage) -> Result<(Self, Extent)> {
         let length = match &storage {
             Storage::Memory(bytes) => Ok(bytes.len() as u64),
             Storage::Disk(file) => lock(file).metadata().map(|file| file.len()),
@@ -282,7 +282,7 @@ fn lock(file: &Mutex<File>) -> std::sync::MutexGuard<'_, File> {
 mod tests {
     use super::*;
 
-    fn framed(kind: &Kind, index: &impl Serialize) -> Vec<u8> {
+    fn framed(kind: &Format, index: &impl Serialize) -> Vec<u8> {
         let mut bytes = Vec::new();
         Writer::new(kind, &mut bytes)
             .unwrap()
@@ -298,7 +298,7 @@ mod tests {
 
     #[test]
     fn a_newer_version_is_named_as_such() {
-        let newer = Kind {
+        let newer = Format {
             version: 99,
             ..BANK
         };

@@ -29,8 +29,9 @@ mod written;
 pub(crate) use cost::{Work, check_term_limit};
 pub(crate) use course::{Advance, Course, Stage};
 pub(crate) use file::ChainFile;
-pub use formula::DEFAULT_TERM_LIMIT;
-pub use formula::{Chain, Formula, Query};
+#[doc(hidden)]
+pub use formula::Chain;
+pub use formula::{DEFAULT_TERM_LIMIT, Formula, Query};
 pub(crate) use paper::PaperChain;
 pub(crate) use pieces::{Crossing, Ending, Pieces, Wanted, assemble, terms_of_piece};
 pub use promotion::mig_of;

@@ -13,7 +13,8 @@ use crate::chain::{Chain, Formula, Query, Stages, Unique};
 use crate::poly::Poly;
 use crate::{Error, Result};
 
-/// A formula that is ready to print. Make one from a [`Formula`], a [`Chain`] or a closed form.
+/// A formula that is ready to print. Make one from a [`Formula`], or take it from an answer of
+/// [`study`](crate::study).
 ///
 /// That of a closed form can be serialised, in a format that has infinite numbers, for the same
 /// release to read.
@@ -53,17 +54,20 @@ impl From<System> for Expression {
 
 impl Expression {
     /// Markov for every state of a chain, as one generating function.
+    #[doc(hidden)]
     pub fn series(chain: &Chain) -> Self {
         Self::series_of(chain.stages())
     }
 
     /// The same for Demoted. It fails for `single`, which has no DRAM.
+    #[doc(hidden)]
     pub fn demoted_series(chain: &Chain) -> Result<Self> {
         chain.family.check_demotes()?;
         Ok(Self::series_of(chain.stages().demoted()))
     }
 
     /// The transition table summed by destination: the chances that an access advances the target.
+    #[doc(hidden)]
     pub fn chances(chain: &Chain) -> Self {
         Self::chances_of(&chain.stages())
     }
@@ -78,6 +82,7 @@ impl Expression {
 
     /// A state's chain without its expansion, for a style that does not
     /// [need one](Style::needs_expansion).
+    #[doc(hidden)]
     pub fn render_chain(query: &Query, style: &Style) -> Result<Rendered> {
         let (poly, query) = (Poly::default(), Some(query.clone()));
         if style.needs_expansion() {

@@ -29,13 +29,15 @@ mod transitions;
 
 pub use crate::base::digits::significant;
 pub use expression::{Expression, Rendered};
-pub use plot::*;
+pub(crate) use plot::{Axis, Chart, Mark, Panel, Series, short_names};
+pub use plot::{AxisStyle, Figure, FigureFormat, FigureSize, FigureStyle, Image};
 pub(crate) use records::plus_minus;
 pub use records::{Labels, Layout, RecordTable};
 pub use style::{Form, Style, Target};
 pub(crate) use system::{ConstantRow, Constants, Equation, Math, Name, System};
 pub use table::{Cell, Table, TableFormat};
 pub(crate) use table::{PaperColumn, PaperTable, Rounding};
+#[doc(hidden)]
 pub use transitions::transitions_of;
 pub(crate) use transitions::write_transitions;
 

@@ -9,6 +9,9 @@ use std::iter::successors;
 const ROUNDS: usize = 40;
 /// Rounds of plain least squares before reweighting starts.
 const SETTLING: usize = 4;
+/// A column that keeps less than this share of its squared length beside the earlier ones is 1e-13
+/// of itself away from them, which is mostly rounding.
+const DEPENDENT: f64 = 1e-26;
 
 /// Two polynomials in one variable, each from the constant term up.
 #[derive(Clone, Debug, PartialEq)]
@@ -135,7 +138,7 @@ fn least_squares(mut columns: Vec<Vec<f64>>, target: Vec<f64>) -> Option<Vec<f64
     for (k, length) in lengths.into_iter().enumerate() {
         let (done, later) = columns.split_at_mut(k + 1);
         let left = dot(&done[k], &done[k]);
-        if !left.is_finite() || left <= 1e-26 * length {
+        if !left.is_finite() || left <= DEPENDENT * length {
             return None;
         }
         let remove = |column: &mut Vec<f64>| {

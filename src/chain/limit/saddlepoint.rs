@@ -1,5 +1,8 @@
 //! A course of one stage in each memory, or in one of them, with rooms of any size.
 //!
+//! With r = 100 and u = 1, say, the one unique access falls anywhere, and on average only half of the
+//! repeats come before it and can advance the target.
+//!
 //! Give each access a uniform time in [0, 1]. The sequence ends at its last unique access, at a
 //! time x with x^u uniform, and each repeat falls before it with chance x. Given x, the advances
 //! in one memory are a sum of two binomials. Two memories in series are replaced by one whose
@@ -16,6 +19,27 @@ const CERTAIN: f64 = 4.5;
 /// The time to cross a slow room up to this size is too skewed to match by moments.
 const SMALL_ROOM: f64 = 24.0;
 
+/// Summing over the slow stage's end pays only if the other is this many times as fast.
+const MUCH_FASTER: f64 = 1.2;
+
+/// The sequence ends before the time 1 − this/u with a chance of e to minus this, under a millionth.
+const EARLIEST: f64 = 14.0;
+
+/// A margin that varies by less than this many standard deviations is as good as a constant.
+const FLAT_MARGIN: f64 = 0.15;
+
+/// The quadrature covers margins up to this many standard deviations. The rest has a chance of 5e-4.
+const IN_DOUBT: f64 = 3.5;
+
+/// Halving so often finds the ends of that range to a two-thousandth of the times.
+const HALVINGS: u32 = 11;
+
+/// The margins, in standard deviations, at which the fast stage is taken to be crossed and not to be.
+const SURE_AND_LOST: [f64; 2] = [3.0, -2.5];
+
+/// The margin at which the slow stage is taken to have ended.
+const ENDED: f64 = 3.2;
+
 /// Gauss–Legendre nodes on [0, 1], with their weights.
 const QUADRATURE: [(f64, f64); 6] = [
     (0.033_765_242_898_424, 0.085_662_246_189_585),
@@ -27,9 +51,9 @@ const QUADRATURE: [(f64, f64); 6] = [
 ];
 
 /// Something about the unique accesses, and the same about the repeats.
-type Kinds = [f64; 2];
+type ByAccess = [f64; 2];
 
-fn dot(a: Kinds, b: Kinds) -> f64 {
+fn dot(a: ByAccess, b: ByAccess) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
@@ -37,7 +61,7 @@ fn dot(a: Kinds, b: Kinds) -> f64 {
 #[derive(Clone, Copy)]
 struct Stage {
     room: f64,
-    chances: Kinds,
+    chances: ByAccess,
 }
 
 impl Stage {
@@ -48,11 +72,11 @@ impl Stage {
     }
 
     /// The advances expected over the whole sequence.
-    fn rate(&self, counts: Kinds) -> f64 {
+    fn rate(&self, counts: ByAccess) -> f64 {
         dot(counts, self.chances).max(1e-30)
     }
 
-    fn is_crossed(&self, counts: Kinds, chances: Kinds) -> f64 {
+    fn is_crossed(&self, counts: ByAccess, chances: ByAccess) -> f64 {
         match self.room {
             0.0 => 1.0,
             room => tail([0, 1].map(|kind| (counts[kind], chances[kind])), room),
@@ -67,12 +91,12 @@ struct Crossing {
     /// Half the third cumulant.
     skew: f64,
     /// The share of the crossing that one access of each kind contributes.
-    progress: Kinds,
+    progress: ByAccess,
 }
 
 impl Crossing {
     #[inline(always)]
-    fn of(stages: Tiers<Stage>, counts: Kinds) -> Self {
+    fn of(stages: Tiers<Stage>, counts: ByAccess) -> Self {
         let Tiers { dram, nvm } = stages.map(|stage| {
             let wait = 1.0 / stage.rate(counts);
             let mean = stage.room * wait;
@@ -105,7 +129,7 @@ impl Crossing {
     }
 
     /// The same, knowing that the numbers of accesses are fixed, which narrows the spread.
-    fn sharp_margin(&self, counts: Kinds) -> f64 {
+    fn sharp_margin(&self, counts: ByAccess) -> f64 {
         let squares = dot(counts, self.progress.map(|share| share * share));
         let narrowing = 1.0 - self.mean / self.variance * squares;
         self.margin() / (narrowing.max(0.0) + 2.0 / self.room()).min(1.0).sqrt()
@@ -114,7 +138,7 @@ impl Crossing {
 
 pub struct Sequence {
     stages: Tiers<Stage>,
-    counts: Kinds,
+    counts: ByAccess,
 }
 
 impl Sequence {
@@ -143,7 +167,7 @@ impl Sequence {
 
     /// A time before which the sequence ends with a chance under a millionth.
     fn earliest_end(&self) -> f64 {
-        (1.0 - 14.0 / self.counts[0]).max(0.0)
+        (1.0 - EARLIEST / self.counts[0]).max(0.0)
     }
 
     /// A quick test of whether the value is 0 (`Some(false)`) or 1. As r or u grows, the answer
@@ -173,7 +197,7 @@ impl Sequence {
     }
 
     /// The last unique access can only matter in NVM, so it is taken apart from the rest.
-    fn by_last_unique(&self, leaves: impl Fn(Tiers<Stage>, Kinds) -> f64) -> f64 {
+    fn by_last_unique(&self, leaves: impl Fn(Tiers<Stage>, ByAccess) -> f64) -> f64 {
         let (Tiers { dram, nvm }, before_last) =
             (self.stages, [self.counts[0] - 1.0, self.counts[1]]);
         let leaves = |room| {
@@ -192,7 +216,7 @@ impl Sequence {
     fn mean_over_ends(
         &self,
         stages: Tiers<Stage>,
-        counts: Kinds,
+        counts: ByAccess,
         given_end: impl Fn(f64) -> f64,
     ) -> f64 {
         let u = self.counts[0];
@@ -203,7 +227,7 @@ impl Sequence {
             return f64::from(latest > 0.0);
         }
         // If the spread of x barely moves the margin, its mean stands for it.
-        if latest - margin((u - 1.0) / (u + 1.0)) < 0.15 {
+        if latest - margin((u - 1.0) / (u + 1.0)) < FLAT_MARGIN {
             return given_end(u / (u + 1.0)).clamp(0.0, 1.0);
         }
         // Otherwise integrate over y = x^u, where the outcome is in doubt.
@@ -212,7 +236,7 @@ impl Sequence {
                 return f64::from(level >= latest);
             }
             let (mut low, mut high) = (self.earliest_end(), 1.0f64);
-            for _ in 0..11 {
+            for _ in 0..HALVINGS {
                 let middle = low.midpoint(high);
                 if margin(middle) < level {
                     low = middle;
@@ -222,7 +246,7 @@ impl Sequence {
             }
             libm::exp(u * libm::log(high))
         };
-        let (low, high) = (y_at(-3.5), y_at(3.5));
+        let (low, high) = (y_at(-IN_DOUBT), y_at(IN_DOUBT));
         let at = |(node, weight): (f64, f64)| {
             // Squaring the node tames the steep rise of y^(1/u) from 0.
             let y = low + (high - low) * node * node;
@@ -245,7 +269,7 @@ impl Sequence {
     }
 }
 
-fn through_both(stages: Tiers<Stage>, counts: Kinds) -> f64 {
+fn through_both(stages: Tiers<Stage>, counts: ByAccess) -> f64 {
     if stages.dram.room + stages.nvm.room > counts[0] + counts[1] {
         return 0.0;
     } else if stages.nvm.room == 0.0 {
@@ -257,7 +281,7 @@ fn through_both(stages: Tiers<Stage>, counts: Kinds) -> f64 {
     } else {
         (b, a)
     };
-    if slow.room <= SMALL_ROOM && fast.rate(counts) > 1.2 * slow.rate(counts) {
+    if slow.room <= SMALL_ROOM && fast.rate(counts) > MUCH_FASTER * slow.rate(counts) {
         return one_after_the_other(slow, fast, counts);
     }
     // One gamma variable after a delay has the crossing's three cumulants.
@@ -279,7 +303,7 @@ fn through_both(stages: Tiers<Stage>, counts: Kinds) -> f64 {
 
 /// Sums over the time s at which the slower stage ends. Accesses are exchangeable, so it may as
 /// well come first. Given s, the accesses that did not advance it are again independent trials.
-fn one_after_the_other(slow: Stage, fast: Stage, counts: Kinds) -> f64 {
+fn one_after_the_other(slow: Stage, fast: Stage, counts: ByAccess) -> f64 {
     const STEPS: u32 = 12;
     let fast_is_crossed = |s: f64| {
         let idle = slow.chances.map(|chance| 1.0 - s * chance);
@@ -296,13 +320,13 @@ fn one_after_the_other(slow: Stage, fast: Stage, counts: Kinds) -> f64 {
             .sum::<f64>()
     };
     // Before `sure` the fast stage has time to spare, and after `lost` it has too little.
-    let [sure, lost] = [3.0, -2.5].map(|deviations: f64| {
+    let [sure, lost] = SURE_AND_LOST.map(|deviations: f64| {
         let needed = square((fast.room.sqrt() + deviations / 2.0).max(0.0)) / fast.rate(counts);
         (1.0 - needed).max(0.0)
     });
     let slow_by = |s: f64| slow.is_crossed(counts, slow.chances.map(|chance| s * chance));
     // No step is spent after the slow stage has surely ended.
-    let lost = lost.min(sure.max(square(slow.room.sqrt() + 1.6) / slow.rate(counts)));
+    let lost = lost.min(sure.max(square(slow.room.sqrt() + ENDED / 2.0) / slow.rate(counts)));
     let (width, mut ended) = ((lost - sure) / f64::from(STEPS), slow_by(sure));
     let mut sum = ended;
     for step in 1..=STEPS {

@@ -6,9 +6,19 @@ use libm::erfc;
 
 use super::square;
 
+/// Trials that are expected to fail fewer times than this are nearly certain.
+const FEW_FAILURES: f64 = 1.5;
+/// Their failures are counted up to this many, beyond which the chance is about 2e-4.
+const COUNTED_FAILURES: u32 = 8;
+/// Trials that are expected to succeed fewer times than this are too rare to smooth those out.
+const FEW_SUCCESSES: f64 = 8.0;
+/// Within this many standard deviations of the mean, the saddlepoint's two terms cancel in floats.
+const AT_THE_MEAN: f64 = 1e-2;
+
 /// A number of trials, and the chance of each.
 type Trials = (f64, f64);
 
+/// Chances just inside 0 and 1, whose odds and logarithms are finite.
 fn uncertain((n, p): Trials) -> Trials {
     (n, p.clamp(1e-15, 1.0 - 1e-12))
 }
@@ -62,10 +72,10 @@ pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
     let target = room - 0.5;
     if room <= 1.0 {
         return 1.0 - room.max(0.0) * libm::exp(n1 * libm::log1p(-p1) + n2 * libm::log1p(-p2));
-    } else if n1 >= 1.0 && p1 > 0.5 && n1 * (1.0 - p1) < 1.5 && n2 * p2 < 8.0 {
+    } else if n1 >= 1.0 && p1 > 0.5 && n1 * (1.0 - p1) < FEW_FAILURES && n2 * p2 < FEW_SUCCESSES {
         // Nearly certain trials beside rare ones make too lumpy a sum: count their failures.
         let (mut weight, mut sum) = (libm::exp(n1 * libm::log(p1)), 0.0);
-        for failures in (0..8).map(f64::from) {
+        for failures in (0..COUNTED_FAILURES).map(f64::from) {
             sum += weight * tail([(0.0, 0.5), (n2, p2)], room - n1 + failures);
             weight *= (n1 - failures).max(0.0) / (failures + 1.0) * (1.0 - p1) / p1;
         }
@@ -88,7 +98,7 @@ pub fn tail(trials: [Trials; 2], room: f64) -> f64 {
         (variance, skew) = (variance + own_variance, skew + own_skew);
     }
     let w = (2.0 * (s * target - cumulant)).max(0.0).sqrt().copysign(s);
-    let correction = match w.abs() < 1e-2 {
+    let correction = match w.abs() < AT_THE_MEAN {
         // The formula is 0/0 at the mean, and this is its limit there.
         true => -skew / (6.0 * variance * variance.sqrt()),
         false => tilt.sqrt() / ((tilt - 1.0) * variance.sqrt()) - 1.0 / w,
