@@ -3,6 +3,7 @@
 use crate::chain::State;
 use crate::export::derivation;
 use crate::export::polynomial::Polynomial;
+use crate::export::system::{Name, System};
 use crate::export::tokens::Token;
 
 pub enum Body {
@@ -18,5 +19,15 @@ impl Body {
             Self::Expansion => polynomial.used(),
             Self::Derivation(equations) => derivation::used(equations),
         }
+    }
+
+    /// The equations of those among them that are defined by expressions.
+    pub fn definitions(&self, polynomial: &Polynomial) -> System {
+        polynomial.definitions(&self.used(polynomial))
+    }
+
+    /// What it is a function of.
+    pub fn parameters<'a>(&self, polynomial: &'a Polynomial) -> Vec<&'a Name> {
+        polynomial.parameters(&self.used(polynomial))
     }
 }

@@ -269,5 +269,11 @@ pub(super) fn system(system: &System) -> String {
 }
 
 pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
-    definition(&program::function(polynomial, body, style))
+    let has_definitions = !body.definitions(polynomial).equations.is_empty();
+    let head = if has_definitions {
+        "#include <math.h>\n\n"
+    } else {
+        ""
+    };
+    head.to_owned() + &definition(&program::function(polynomial, body, style, &DIALECT))
 }

@@ -17,7 +17,8 @@ use crate::export::tokens::{Magnitude, Token};
 const STRETCH: usize = 2048;
 
 impl Syntax {
-    /// The polynomial as one line, or a line for each state of its derivation.
+    /// Any definitions, and then the polynomial as one line, or a line for each state of its
+    /// derivation.
     pub(super) fn equations(
         &self,
         polynomial: &Polynomial,
@@ -34,10 +35,21 @@ impl Syntax {
                 self.tokens(sum, variables, left)
             )
         };
-        match body {
-            Body::Expansion => vec![self.polynomial(polynomial, style)],
-            Body::Derivation(equations) => equations.iter().map(line).collect(),
+        let system = body.definitions(polynomial);
+        let definitions = system.equations.iter();
+        let mut lines = Vec::from_iter(
+            definitions
+                .map(|one| format!("{} = {}", one.left.text, self.math(&system, &one.right))),
+        );
+        match (body, polynomial.state().filter(|_| !lines.is_empty())) {
+            (Body::Derivation(equations), _) => lines.extend(equations.iter().map(line)),
+            (Body::Expansion, None) => lines.push(self.polynomial(polynomial, style)),
+            (Body::Expansion, Some(state)) => {
+                let right = self.polynomial(polynomial, style);
+                lines.push(format!("{} = {right}", (self.state)(left, state)));
+            }
         }
+        lines
     }
 
     pub fn polynomial(&self, polynomial: &Polynomial, style: &Style) -> String {

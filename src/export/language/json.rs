@@ -129,12 +129,19 @@ pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) ->
     } = polynomial;
     let name = |state: State| left.applied_to(&state.arguments()).text;
     let bases: Vec<String> = variables.iter().map(|name| name.text.clone()).collect();
-    let symbols: Vec<&String> = body.used(polynomial).iter().map(|&v| &bases[v]).collect();
+    let symbols = Vec::from_iter(body.parameters(polynomial).iter().map(|name| &name.text));
     let title = polynomial.state().map_or(left.text.clone(), name);
     let mut fields = vec![("name", json!(title).to_string())];
     fields.extend((polynomial.facts.iter()).map(|(name, fact)| (&**name, fact.to_string())));
     fields.push(("remarks", json!(polynomial.remarks).to_string()));
     fields.push(("symbols", json!(symbols).to_string()));
+    let system = body.definitions(polynomial);
+    if !system.equations.is_empty() {
+        let definitions = system.equations.iter().map(
+            |one| json!({"name": one.left.text, "value": sympy::SYNTAX.math(&system, &one.right)}),
+        );
+        fields.push(("definitions", list(definitions)));
+    }
     match body {
         Body::Derivation(equations) => {
             let equations = equations.iter().map(|(state, sum)| {
@@ -143,7 +150,7 @@ pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) ->
             fields.push(("equations", list(equations)));
         }
         Body::Expansion => {
-            let expression = sympy::SYNTAX.polynomial(polynomial, style);
+            let expression = sympy::expression(polynomial, style);
             fields.push(("expression", json!(expression).to_string()));
             fields.push(("terms", terms(&polynomial.poly, &bases, false)));
         }

@@ -3,7 +3,7 @@
 //! No statement grows with the formula, so no compiler meets a limit on nesting or on length.
 
 use super::body::Body;
-use super::functions::Function;
+use super::functions::{Dialect, Function};
 use super::syntax::Syntax;
 use crate::base::option::Opt;
 use crate::chain::State;
@@ -43,11 +43,23 @@ fn identifier(state: State) -> String {
 }
 
 /// The polynomial or its derivation, as the one function of a program.
-pub fn function(polynomial: &Polynomial, body: &Body, style: &Style) -> Function {
+pub fn function(
+    polynomial: &Polynomial,
+    body: &Body,
+    style: &Style,
+    dialect: &Dialect,
+) -> Function {
     let Polynomial {
         variables, left, ..
     } = polynomial;
-    let assignments = match body {
+    let system = body.definitions(polynomial);
+    let mut assignments = Vec::from_iter(system.equations.iter().map(|one| {
+        (
+            one.left.text.clone(),
+            (dialect.syntax)(one).math(&system, &one.right),
+        )
+    }));
+    assignments.extend(match body {
         Body::Derivation(equations) => equations
             .iter()
             .map(|(state, sum)| (identifier(*state), SYNTAX.tokens(sum, variables, left)))
@@ -61,15 +73,15 @@ pub fn function(polynomial: &Polynomial, body: &Body, style: &Style) -> Function
             horner.assign(&polynomial.poly, &polynomial.nesting(style), 0);
             horner.assignments
         }
-    };
-    let parameters = body.used(polynomial).into_iter();
+    });
+    let parameters = body.parameters(polynomial).into_iter();
     let remarks = polynomial.remarks.iter().cloned();
     Function {
         name: left.clone().meaning(polynomial.title()),
         remarks: remarks
             .chain(cancellation(polynomial).map(|text| style.spelling.apply(&text)))
             .collect(),
-        parameters: parameters.map(|at| variables[at].text.clone()).collect(),
+        parameters: parameters.map(|name| name.text.clone()).collect(),
         result: assignments
             .last()
             .map(|last| last.0.clone())

@@ -194,6 +194,18 @@ fn table(system: &System, constants: &Constants) -> String {
     format!("CONSTANTS = {{\n    {},\n}}\n", lines.join(",\n    "))
 }
 
+/// The helpers that some code calls.
+fn helpers(code: &str) -> Vec<String> {
+    let is_called = |helper: &&str| {
+        let call = helper
+            .trim_start_matches("def ")
+            .split_inclusive('(')
+            .next();
+        call.is_some_and(|call| code.contains(call))
+    };
+    Vec::from_iter(HELPERS.into_iter().filter(is_called).map(str::to_owned))
+}
+
 pub(super) fn system(system: &System) -> String {
     let functions = functions(system, &DIALECT);
     let tables = system.constants.iter().map(|all| table(system, all));
@@ -203,15 +215,7 @@ pub(super) fn system(system: &System) -> String {
         (functions.iter()).map(|function| decorator.to_owned() + &definition(function));
     let mut parts = Vec::from_iter(is_law.then(|| ELEMENTWISE.to_owned()));
     parts.extend(tables.chain(definitions));
-    let code = parts.concat();
-    let is_called = |helper: &&str| {
-        let call = helper
-            .trim_start_matches("def ")
-            .split_inclusive('(')
-            .next();
-        call.is_some_and(|call| code.contains(call))
-    };
-    parts.extend(HELPERS.into_iter().filter(is_called).map(str::to_owned));
+    parts.extend(helpers(&parts.concat()));
     parts.extend(
         system
             .sums
@@ -235,5 +239,12 @@ pub(super) fn system(system: &System) -> String {
 }
 
 pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
-    definition(&program::function(polynomial, body, style))
+    let function = definition(&program::function(polynomial, body, style, &DIALECT));
+    let code = [helpers(&function), vec![function]].concat().join("\n\n");
+    let head = if code.contains("math.") {
+        "import math\n\n\n"
+    } else {
+        ""
+    };
+    head.to_owned() + &code
 }

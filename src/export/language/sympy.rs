@@ -1,5 +1,7 @@
 //! One expression for `sympy.sympify`, and nothing else.
 
+use std::borrow::Cow;
+
 use super::body::Body;
 use super::syntax::Syntax;
 use super::vocabulary::is_among;
@@ -12,7 +14,8 @@ use crate::export::system::{Math, System};
 pub const SYNTAX: Syntax = Syntax {
     power: Some("**"),
     name: |name| {
-        if is_free(name) {
+        // A name in brackets is a definition that has been written out.
+        if is_free(name) || name.starts_with('(') {
             name.to_owned()
         } else {
             format!("Symbol('{name}')")
@@ -107,6 +110,19 @@ pub fn system(system: &System) -> String {
     dictionary(constants.keyed_rows().map(entry).collect()) + "\n"
 }
 
+/// The polynomial, with its definitions written out in it.
+pub(super) fn expression(polynomial: &Polynomial, style: &Style) -> String {
+    let system = polynomial.definitions(&polynomial.used());
+    let mut whole = Cow::Borrowed(polynomial);
+    for (at, name) in polynomial.variables.iter().enumerate() {
+        if let Some(definition) = system.equation(&name.id) {
+            let text = format!("({})", SYNTAX.math(&system, &definition.right));
+            whole.to_mut().variables[at].text = text;
+        }
+    }
+    SYNTAX.polynomial(&whole, style)
+}
+
 pub(super) fn polynomial(polynomial: &Polynomial, _: &Body, style: &Style) -> String {
-    SYNTAX.polynomial(polynomial, style) + "\n"
+    expression(polynomial, style) + "\n"
 }

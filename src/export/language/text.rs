@@ -69,8 +69,8 @@ pub(super) fn system(system: &System) -> String {
 
 pub(super) fn polynomial(polynomial: &Polynomial, body: &Body, style: &Style) -> String {
     let mut lines = Syntax::PLAIN.equations(polynomial, body, style);
-    if polynomial.is_cut {
-        lines[0] += " + ...";
+    if let Some(last) = lines.last_mut().filter(|_| polynomial.is_cut) {
+        *last += " + ...";
     }
     lines.extend(polynomial.remarks.clone());
     lines.iter_mut().for_each(|line| line.push('\n'));
