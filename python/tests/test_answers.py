@@ -139,3 +139,26 @@ def test_workloads_and_answers_pickle(app, law):
     assert (copy(law)(3), copy(law).to("c")) == (law(3), law.to("c"))
     formula = tierform.formula(state=(2, 2))
     assert copy(formula).to_sympy() == formula.to_sympy()
+
+
+def test_a_report_has_its_verdict_as_attributes(app):
+    report = app.report(devices="cxl", policy=["two-lru", "probabilistic"], run_time="1ms")
+    assert report["policy"][:2] == ["two-lru", "probabilistic"]
+    assert report.metric == "run_slowdown"
+    enough = [
+        row["dram_pages"]
+        for row in report
+        if min(row["run_slowdown"], row["first_touch_run_slowdown"]) <= 1.1
+    ]
+    assert report.dram_pages == min(enough)
+    assert report.footprint_share == pytest.approx(report.dram_pages / app.summary["pages"])
+    assert report.verdict["Does migration pay?"].startswith("Yes") == report.migration_pays
+    assert pickle.loads(pickle.dumps(report)).break_even_move_ns == report.break_even_move_ns
+
+
+def test_a_miss_ratio_curve_is_that_of_one_lru_memory(app):
+    curve = app.miss_ratio_curve()
+    assert curve["dram_pages"][-1] == app.summary["pages"]
+    assert curve["miss_ratio"] == sorted(curve["miss_ratio"], reverse=True)
+    simulated = app.eval(dram=40, nvm=0, model="simulated")
+    assert app.miss_ratio_curve([40])["miss_ratio"] == [pytest.approx(1 - simulated["hit_ratio"])]
