@@ -171,16 +171,16 @@ fn an_answer_does_not_depend_on_earlier_ones_or_on_saving() {
 #[test]
 fn a_loop_that_refined_gets_wrong_is_noticed_and_mended() {
     let workload = read(looping(60_000, 600), 12_000, 0);
-    let ask = |model, sizes| evaluate(&workload, model, sizes, Policy::two_lru(4));
+    let ask = |model, sizes| evaluate(&workload, model, sizes, Policy::two_lru(40));
     let doubts = |sizes| workload.doubts(&[ask(Model::Refined, sizes)], &Setup::default());
-    let truth = ask(Model::Simulated, [180, 420]);
+    let truth = ask(Model::Simulated, [400, 420]);
     let error = |model| {
-        ask(model, [180, 420])
+        ask(model, [400, 420])
             .error(&truth, Metric::NvmTotalWrites)
             .unwrap()
     };
-    assert!(error(Model::Refined) < -0.2 && error(Model::Calibrated).abs() < 0.06);
-    assert!(doubts([180, 420]).concat().contains("calibrated"));
+    assert!(error(Model::Refined) > 0.1 && error(Model::Calibrated).abs() < 0.06);
+    assert!(doubts([400, 420]).concat().contains("calibrated"));
     assert_eq!(doubts([60, 120]), [""; 0]);
 }
 

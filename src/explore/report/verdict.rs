@@ -355,8 +355,8 @@ impl Report {
                 "At best, with"
             },
             share(row),
-            significant(ns / 1e3, 3),
-            significant(cost.dram.midpoint(cost.nvm) / 1e3, 3)
+            to_digits(ns / 1e3, 3),
+            to_digits(cost.dram.midpoint(cost.nvm) / 1e3, 3)
         )
     }
 

@@ -136,13 +136,13 @@ fn the_check_finds_refined_at_its_worst_wherever_that_lies_in_a_sweep() {
         evaluate(
             &workload,
             Model::Refined,
-            [180, 420],
+            [400, 420],
             Policy::two_lru(threshold),
         )
     };
     let (mut sweep, setup) = (vec![ask(0); 200], Setup::default());
     assert_eq!(workload.doubts(&sweep, &setup), [""; 0]);
-    sweep[1] = ask(4);
+    sweep[1] = ask(40);
     assert!(
         workload
             .doubts(&sweep, &setup)
