@@ -194,6 +194,7 @@ class ClosedForm(Reading, Memory, Setup, Export, Plot, total=False):
 class Formula(Parameters, Export, total=False):
     family: Text
     policy: Choice
+    chain: Path | None
     state: Many
     dram: One
     nvm: One

@@ -123,7 +123,7 @@ fn a_build_that_is_killed_or_runs_out_of_space_leaves_the_earlier_bank() {
     for (signal, status) in [("", None), ("trap '' XFSZ;", Some(1))] {
         scratch.write("bank", BANK_V1);
         let script = format!(
-            "{signal} ulimit -c 0; ulimit -f 40; exec \"$0\" bank build --family ordered --max-r 10 -o bank"
+            "{signal} ulimit -c 0; ulimit -f 40; exec \"$0\" bank build --max-r 40 -o bank"
         );
         let mut shell = std::process::Command::new("sh");
         let output = shell

@@ -13,7 +13,11 @@ type Keeps = fn(&Value, &Value) -> bool;
 
 fn is_equal(released: &Value, now: &Value) -> bool {
     match (released, now) {
-        (Value::Number(released), Value::Number(now)) => released.as_f64() == now.as_f64(),
+        (Value::Number(released), Value::Number(now)) => {
+            // The order of a sum may change, and with it the last digits of a float.
+            let [released, now] = [released, now].map(|number| number.as_f64().unwrap());
+            (released - now).abs() <= 1e-12 * released.abs()
+        }
         _ => released == now,
     }
 }

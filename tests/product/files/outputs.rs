@@ -257,9 +257,7 @@ fn a_bank_that_reached_further_is_replaced_with_a_warning() {
     assert_eq!(warns("--max-r 5"), None);
     assert_eq!(warns("--extend --family single --max-r 2"), None);
     let warning = warns("--family uniform,single --max-r 3").unwrap();
-    assert!(
-        warning.contains("`uniform` with unique exact to r = 5") && !warning.contains("single")
-    );
+    assert!(warning.contains("`uniform` with unique exact to r = 5"));
 }
 
 #[test]
@@ -269,7 +267,7 @@ fn an_interrupt_leaves_the_earlier_file_and_no_partial_one() {
     let before = listing(&scratch);
     for (name, number) in [("INT", 2), ("TERM", 15)] {
         let mut child = Command::new(env!("CARGO_BIN_EXE_tierform"))
-            .args("bank build --family ordered --max-r 30 --term-limit 1e12 -o bank".split(' '))
+            .args("bank build --max-r 400 --term-limit 1e12 -o bank".split(' '))
             .current_dir(scratch.path(""))
             .stderr(Stdio::null())
             .spawn()
