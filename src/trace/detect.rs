@@ -169,8 +169,9 @@ fn judge(sample: &[u8], most: usize, options: &TraceOptions) -> Result<Verdict, 
     if table::has_known_header(sample) {
         sure.retain(|leader| leader.syntax.evidence() != Evidence::Columns);
         let outranks_table = |leader: &Candidate<'_>| {
-            as_table().is_none_or(|(_, rows)| {
-                rows.len() + 1 < leader.rows.len() || rows.is_empty() || agree(&rows, &leader.rows)
+            as_table().is_none_or(|(table, rows)| {
+                let is_worse = rows.len() + 1 < leader.rows.len() || !table.warnings.is_empty();
+                is_worse || rows.is_empty() || agree(&rows, &leader.rows)
             })
         };
         let leader = sure.into_iter().next().filter(outranks_table);

@@ -162,7 +162,7 @@ impl Joiner {
         if let Some(file) = &self.file {
             file.tell(&mut reading);
             reading.tell_strays(self.counts.stray, file.source.format);
-            if reading.fetches != file.source.format.counts_fetches() && self.counts.fetches == 0 {
+            if reading.fetches != file.source.counts_fetches && self.counts.fetches == 0 {
                 reading
                     .warn("no record is marked as a fetch, so ``fetches`` changes nothing".into());
             }

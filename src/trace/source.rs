@@ -157,6 +157,8 @@ pub(super) struct Source {
     pub format: Format,
     pub syntax: Box<dyn Syntax>,
     pub settings: Settings,
+    /// Whether fetches would count if no option said.
+    pub counts_fetches: bool,
     /// A line's form, or `None` for a binary format.
     form: Option<String>,
     /// The lines above the first segment.
@@ -177,14 +179,7 @@ impl Source {
         table: &mut Option<Table>,
     ) -> Result<Self> {
         let (name, sample) = (&file.name, &file.sample[..]);
-        let settings = Settings {
-            piece_bytes: match options.cache {
-                Some(_) => PageSize::LINE_BYTES,
-                None => options.page_size.unwrap_or_default().bytes(),
-            },
-            fetches: options.fetches.unwrap_or(format.counts_fetches()),
-            skip_bad_lines: options.skip_bad_lines,
-        };
+        let mut counts_fetches = format.counts_fetches();
         let (mut form, mut notes, mut remark, mut lines_above) = (None, Vec::new(), None, 0);
         let (mut stages, mut warnings) = (&[][..], Vec::new());
         let binary = formats::binary(format, sample, file.is_text)
@@ -199,8 +194,8 @@ impl Source {
                     let (found, header) = table::open(sample, options, table.as_ref())
                         .map_err(|problem| Error::data(name, problem))?;
                     notes.push(format!("{name}: {}", found.form()));
-                    let doubts = found.faint_doubts.iter();
-                    warnings.extend(doubts.map(|doubt| table::worded(sample, options, doubt)));
+                    warnings.extend(found.warnings.iter().map(|doubt| doubt.worded()));
+                    counts_fetches &= !found.layout.is_lackeys;
                     warnings.extend(found.layout.warning.clone());
                     (
                         Box::new(table.insert(found).clone()) as Box<dyn TextSyntax>,
@@ -245,11 +240,20 @@ impl Source {
         let dropped = file.stream.read_exact(&mut vec![0; start]);
         dropped.map_err(|error| Error::io(name, error))?;
         let name = name.clone();
+        let settings = Settings {
+            piece_bytes: match options.cache {
+                Some(_) => PageSize::LINE_BYTES,
+                None => options.page_size.unwrap_or_default().bytes(),
+            },
+            fetches: options.fetches.unwrap_or(counts_fetches),
+            skip_bad_lines: options.skip_bad_lines,
+        };
         Ok(Self {
             name,
             format,
             syntax,
             settings,
+            counts_fetches,
             form,
             lines_above,
             notes,

@@ -15,6 +15,47 @@ const BROKEN: &str =
 
 pub struct Lackey;
 
+/// What is left when a script drops Lackey's sizes.
+pub struct Sizeless;
+
+impl Grammar for Sizeless {
+    const EVIDENCE: Evidence = Evidence::Words;
+
+    fn form(&self) -> &str {
+        "I|L|S|M HEX_ADDRESS, as in ` L 04a2bffc`"
+    }
+
+    #[inline(always)]
+    fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
+        let op = line.mark(&KINDS)?;
+        let region = Region::at(line.hex()?);
+        line.end(Record::Request(op, region))
+    }
+
+    fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
+        if rows.column(1).shows_decimal() {
+            return Some(NOT_HEX);
+        }
+        let has_own_mark = rows.column(0).any(|mark| is_one_of(mark, &["i", "m"]));
+        (!has_own_mark).then_some("it has no `I` or `M`, and any table may have `L` and `S`")
+    }
+
+    fn read<'a>(&self, raw: &'a [u8], fields: &mut Vec<&'a [u8]>) -> Option<Parsed<'a, Record>> {
+        let line = Some(content(raw)).filter(|line| !line.is_empty())?;
+        Separator::of(line).split(line, fields);
+        Some(match fields.first() {
+            Some(first) if is_banner(first) => Ok(Record::Banner),
+            _ => self.parse(&mut Careful(fields)),
+        })
+    }
+}
+
+/// Whether a word is the `==pid==` or `--pid--` that starts each of Valgrind's own lines.
+fn is_banner(word: &[u8]) -> bool {
+    matches!(word, [b'=', b'=', pid @ .., b'=', b'='] | [b'-', b'-', pid @ .., b'-', b'-']
+        if decimal(pid).is_ok())
+}
+
 impl Grammar for Lackey {
     const EVIDENCE: Evidence = Evidence::Log;
 
@@ -70,10 +111,7 @@ impl Grammar for Lackey {
             |word: &[u8]| (word[0].is_ascii_digit() || word.len() >= 8) && hex(word).is_ok();
         Some(match fields[..] {
             [] => return None,
-            [
-                [b'=', b'=', pid @ .., b'=', b'='] | [b'-', b'-', pid @ .., b'-', b'-'],
-                ..,
-            ] if decimal(pid).is_ok() => Ok(Record::Banner),
+            [first, ..] if is_banner(first) => Ok(Record::Banner),
             [kind, address, [b'0'..=b'9', ..]]
                 if KINDS.has(kind) && (hex(address).is_ok() || line.contains(&b',')) =>
             {

@@ -51,6 +51,7 @@ pub(super) fn spellings() -> Vec<(Format, Box<dyn TextSyntax>)> {
         (Format::Usimm, Box::new(usimm::Usimm)),
         (Format::Nvmain, Box::new(nvmain::Nvmain)),
         (Format::Lackey, Box::new(lackey::Lackey)),
+        (Format::Lackey, Box::new(lackey::Sizeless)),
         (Format::Dramsys, Box::new(dramsys::Stl)),
         (Format::Pin, Box::new(pin::Pinatrace)),
         (Format::Dinero, Box::new(dinero::Traditional)),

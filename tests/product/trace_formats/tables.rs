@@ -213,19 +213,13 @@ fn columns_are_known_by_their_usual_names_and_cells_are_split_as_csv() {
 fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_it() {
     for (table, option) in [
         ("lba,len,op\n800,8,R", "size_unit"),
-        ("addr,dirty\n0x40,0\n0x80,1", "op_column"),
-        ("addr,op,extent\n0x40,R,8192", "size_column"),
         ("addr,op\n0x40,R\n4096,W", "radix"),
-        ("lba,blk_cnt,op\n8,16,R", "size_column"),
         ("offset,size,op\n808,8,R\n1600,16,W", "address_unit"),
         ("pc,is_write\n0x4010,1", "no known column"),
         ("vpn,len,op\n8,2,R", "size_unit"),
-        ("offset,src_dev,op\n0,1,R\n0,2,W", "device_column"),
         ("vpn,n_loads\n8,3\n9,1", "a row for each access"),
-        ("vpn,op,hits\n8,R,3\n8,W,2", "a row for each access"),
-        ("addr,end_addr,op\na000,c000,R", "where each request ends"),
-        ("lba,last_lba,op\n8,23,R", "where each request ends"),
-        ("lba,what,op\n8,issue,R\n8,complete,R", "rows of one stage"),
+        ("addr,op,count\n0x40,R,3\n0x80,W,2", "a row for each access"),
+        ("lba,event,op\n8,issue,R\n8,complete,R", "rows of one stage"),
         ("addr,op\n00001000,R", "radix"),
         ("no,addr,op\n#1,0x40,R", "quote its first cell"),
     ] {
@@ -238,13 +232,79 @@ fn a_table_that_could_be_read_two_ways_is_refused_with_the_option_that_settles_i
     assert_eq!(shown(&["lba,len,op\n7,2,R"], &in_sectors), "e00 1000");
 }
 
+/// What `profile` warns of, apart from a lack of writes.
+fn warnings(table: &str, options: &str) -> Vec<String> {
+    let scratch = Scratch::new();
+    scratch.write("table", table);
+    let [_, said] = scratch.outputs(&format!("profile table {options}"), 0);
+    let is_telling = |line: &&str| line.starts_with("warning") && !line.contains("no write marks");
+    said.lines().filter(is_telling).map(Into::into).collect()
+}
+
 #[test]
-fn a_column_that_starts_to_matter_after_the_sample_is_refused_then() {
+fn a_word_inside_another_means_nothing() {
+    let names = "workload payload account default refresh ghost stddev volatile thread_count \
+        inst_count cache_size disk_util load_latency trend";
+    for name in names.split(' ') {
+        let table = format!("address,op,{name}\n0x40,R,7\n0x80,W,3\n0x40,R,5\n");
+        assert_eq!(warnings(&table, ""), [""; 0], "{name}");
+    }
+}
+
+#[test]
+fn an_unread_column_that_may_matter_gets_one_warning_with_its_option() {
+    for (table, name, option) in [
+        ("addr,dirty\n0x40,0\n0x80,1", "dirty", "--op-column 2"),
+        ("addr,op,extent\n0x40,R,8192", "extent", "--size-column 3"),
+        ("addr,op,blksize\n0x40,R,8", "blksize", "--size-column 3"),
+        ("lba,blk_cnt,op\n8,16,R", "blk_cnt", "--size-column 2"),
+        (
+            "offset,srcDev,op\n0,1,R\n0,2,W",
+            "srcDev",
+            "--device-column 2",
+        ),
+        (
+            "disk,offset,op,tenant\n0,64,R,a",
+            "tenant",
+            "--device-column 1,4",
+        ),
+        ("addr,end_addr,op\na000,c000,R", "end_addr", "--size-column"),
+        ("vpn,op,hits\n8,R,3\n8,W,2", "hits", "--address-column"),
+        ("addr,op,count\n0x40,R,1", "count", "--address-column"),
+        ("lba,op,action\n8,R,Q", "action", "--address-column"),
+        (
+            "lba,what,op\n8,issue,R\n8,complete,R",
+            "what",
+            "--address-column",
+        ),
+    ] {
+        let said = warnings(table, "");
+        let is_named = said.len() == 1 && said[0].contains(&format!("`{name}`"));
+        assert!(is_named && said[0].contains(option), "{table}: {said:?}");
+    }
+}
+
+#[test]
+fn an_option_wins_over_a_name() {
+    for (table, options, count) in [
+        (
+            "addr,op,count\n0x40,R,3\n0x80,W,2",
+            "--address-column addr",
+            1,
+        ),
+        ("lba,event,op\n8,issue,R\n8,complete,R", "--op-column op", 1),
+        ("addr,op,extent\n0x40,R,8192", "--size-column none", 0),
+        ("addr,op,len\n0x40,R,8", "--device-column len", 0),
+        ("addr,type\n0x40,8", "--size-column type", 0),
+        ("paddr,vaddr,op\n0x0,0x7040,R", "--address-column paddr", 0),
+    ] {
+        assert_eq!(warnings(table, options).len(), count, "{table}");
+    }
+}
+
+#[test]
+fn a_row_that_shows_more_than_the_sample_did_is_refused() {
     for (header, early, late) in [
-        ("addr,op,width_bytes", "0x40,R,8", "0x40,R,8192"),
-        ("offset,op,tenant", "64,R,a", "64,R,b"),
-        ("lba,op,action", "8,R,Q", "8,R,C"),
-        ("addr,op,count", "0x40,R,1", "0x40,R,5"),
         ("paddr,op,vaddr", "0x40,R,0x7040", "0x0,R,0x7080"),
         ("1,R,0x40", "1,R,0x40", "1,R,0x40,W,0x80"),
     ] {
@@ -254,6 +314,22 @@ fn a_column_that_starts_to_matter_after_the_sample_is_refused_then() {
         assert!(read(table.as_bytes(), &options).is_ok(), "{header}");
         let refusal = shown(&[&(table + late)], &options);
         assert!(refusal.starts_with("trace, line 1102"), "{refusal:.200}");
+    }
+}
+
+#[test]
+fn lackeys_marks_without_sizes_read_as_lackeys() {
+    let fetches = with(|options| options.fetches = Some(true));
+    for text in [
+        "==7== Lackey\nI  0000a000\nI  0000a004\n L 0000b000\n S 0000c000\n M 0000d000",
+        "op,address\nI,a000\nI,a004\nL,b000\nS,c000\nM,d000",
+        "address,kind,core\na000,I,0\na004,I,1\nb000,L,0\nc000,S,1\nd000,M,0",
+        "0xa000 I\n0xa004 I\n0xb000 L\n0xc000 S\n0xd000 M",
+    ] {
+        let data = "b000 c000! d000 d000!";
+        assert_eq!(shown(&[text], &TraceOptions::default()), data, "{text}");
+        assert_eq!(shown(&[text], &fetches), format!("a000 a004 {data}"));
+        assert!(warnings(text, "")[0].contains("--cache"), "{text}");
     }
 }
 
@@ -281,7 +357,7 @@ fn following_the_advice_reads_what_was_written() {
                 )
             },
         ),
-        ("lba,xfer_cnt_blk,was_read\n", |(_, at, count, writes)| {
+        ("start,xfer_cnt_blk,was_read\n", |(_, at, count, writes)| {
             format!("{at},{count},{}\n", u8::from(!writes))
         }),
         ("Offset,Size,IOType\n", |(_, at, count, writes)| {

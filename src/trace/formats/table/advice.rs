@@ -3,7 +3,7 @@
 use super::doubt::{Doubt, quoted};
 use super::grammar::Table;
 use super::layout::mark_column;
-use super::sample::TableSample;
+use super::sample::{JUDGED_ROWS, TableSample};
 use crate::trace::record::{Cause, Op, Record, SECTOR_BYTES};
 use crate::trace::text::numbers::hex;
 use crate::trace::text::sample::{self, Column, Line};
@@ -11,6 +11,11 @@ use crate::trace::text::{ANY_MARK, Grammar};
 use crate::trace::{Columns, TraceOptions};
 
 const BY_HAND: &str = "name the columns with ``address_column`` and ``op_column``";
+
+/// Each step settles one option, and a table has no more.
+const MOST_STEPS: usize = 8;
+/// Options are advised if no more than one row in so many fails under them.
+const ROWS_PER_FAULT: usize = 20;
 
 /// The options for a known trace of five numbers, which has no header and no format.
 fn known_layout(columns: &[Column<'_>]) -> Option<Doubt> {
@@ -80,7 +85,7 @@ fn guess(sample: &[u8], options: &TraceOptions) -> Option<Doubt> {
         let signs = [
             column.0.len() < 3 || column.distinct().len() > 1,
             !name.is_time_or_instruction() && !name.joined.ends_with("id"),
-            name.has("addr offset sector lba page block"),
+            name.has("addr address offset sector lba page block"),
             !column.is_clock() || is_aligned,
             !column.could_be_sizes() || widest > 5,
             column.shows_hex(),
@@ -96,7 +101,7 @@ fn guess(sample: &[u8], options: &TraceOptions) -> Option<Doubt> {
             && at > 0
             && column.could_be_sizes()
             && column.numbers().any(|size| size > 2)
-            && !name.is_harmless()
+            && !name.is_aside()
             && !name.is_label()
     };
     let (size, addresses) = (others().find(is_size), &columns[address]);
@@ -164,7 +169,7 @@ fn trial(table: &Table, body: &[u8]) -> Result<(String, bool), String> {
                 .read(raw, &mut Vec::new())
                 .is_none_or(|row| row.is_err())
     });
-    for raw in rows.take(1000) {
+    for raw in rows.take(JUDGED_ROWS) {
         match table.read(raw, &mut Vec::new()) {
             Some(Ok(Record::Request(op, region))) if op != Op::Nothing => {
                 requests.push((op, region))
@@ -185,7 +190,7 @@ fn trial(table: &Table, body: &[u8]) -> Result<(String, bool), String> {
     }
     let Some(&(op, first)) = requests
         .first()
-        .filter(|_| faults.len() * 20 <= requests.len())
+        .filter(|_| faults.len() * ROWS_PER_FAULT <= requests.len())
     else {
         return Err(faults
             .into_iter()
@@ -213,7 +218,7 @@ fn trial(table: &Table, body: &[u8]) -> Result<(String, bool), String> {
 fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
     let (mut options, mut doubts) = (options.clone(), Vec::<Doubt>::new());
     let outcome = loop {
-        if next.fix.is_empty() || doubts.len() > 8 {
+        if next.fix.is_empty() || doubts.len() > MOST_STEPS {
             break Err(next.problem);
         }
         next.fix
@@ -221,10 +226,12 @@ fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
             .for_each(|(option, value)| set(&mut options.columns, option, value));
         doubts.push(next);
         next = match Table::new(sample, &options, None) {
-            Ok(Some((table, header))) => match table.faint_doubts.first() {
-                Some(doubt) => doubt.clone(),
-                None => break trial(&table, &sample[header.map_or(0, |header| header.end)..]),
-            },
+            Ok(Some((table, header))) => {
+                match table.warnings.iter().find(|doubt| !doubt.fix.is_empty()) {
+                    Some(doubt) => doubt.clone(),
+                    None => break trial(&table, &sample[header.map_or(0, |header| header.end)..]),
+                }
+            }
             other => other.err().unwrap_or(Doubt::new(BY_HAND)),
         };
     };
@@ -232,10 +239,7 @@ fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
     let mut advice = match outcome {
         Err(problem) => format!("if {premises}, then {problem}\n  otherwise {BY_HAND}"),
         Ok((shown, skips)) => {
-            let fixes = doubts.iter().flat_map(|doubt| &doubt.fix);
-            let fixes: String = fixes
-                .map(|(option, value)| format!(" ``{option}`` {value}"))
-                .collect();
+            let fixes: String = doubts.iter().map(Doubt::options).collect();
             let skip = if skips { " ``skip_bad_lines``" } else { "" };
             format!("if {premises}, pass{fixes}{skip}\n  {shown}")
         }
@@ -246,7 +250,7 @@ fn advice(sample: &[u8], options: &TraceOptions, mut next: Doubt) -> String {
 }
 
 /// A doubt with its advice.
-pub fn worded(sample: &[u8], options: &TraceOptions, doubt: &Doubt) -> String {
+fn worded(sample: &[u8], options: &TraceOptions, doubt: &Doubt) -> String {
     if doubt.fix.is_empty() {
         return doubt.problem.clone();
     }

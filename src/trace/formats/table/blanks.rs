@@ -5,19 +5,19 @@ use super::names::Name;
 use crate::trace::text::numbers::{after_0x, hex, time};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum CellType {
     Mark,
     Prefixed,
     Number,
     Text,
 }
 
-fn kind(cell: &[u8]) -> Kind {
+fn kind(cell: &[u8]) -> CellType {
     match cell.strip_suffix(b":").unwrap_or(cell) {
-        cell if is_access(cell) => Kind::Mark,
-        cell if after_0x(cell).is_some() => Kind::Prefixed,
-        cell if hex(cell).is_ok() || time(cell).is_ok() => Kind::Number,
-        _ => Kind::Text,
+        cell if is_access(cell) => CellType::Mark,
+        cell if after_0x(cell).is_some() => CellType::Prefixed,
+        cell if hex(cell).is_ok() || time(cell).is_ok() => CellType::Number,
+        _ => CellType::Text,
     }
 }
 
@@ -25,7 +25,7 @@ fn kind(cell: &[u8]) -> Kind {
 #[derive(Clone, Default)]
 pub struct UsualRow {
     /// Of each column, if its cells agree.
-    kinds: Vec<Option<Kind>>,
+    kinds: Vec<Option<CellType>>,
     /// The columns that may take the extra words, the likeliest first.
     takers: Vec<usize>,
 }
@@ -40,13 +40,13 @@ impl UsualRow {
         let kind_at = |at: usize| {
             let usual = rows.iter().filter(|row| row.len() == width);
             let kinds = Vec::from_iter(usual.map(|row| kind(row[at])));
-            let text = kinds.iter().find(|&&kind| kind == Kind::Text);
+            let text = kinds.iter().find(|&&kind| kind == CellType::Text);
             let agree = kinds.windows(2).all(|pair| pair[0] == pair[1]);
             text.or(kinds.first().filter(|_| agree)).copied()
         };
         let kinds: Vec<_> = (0..width).map(kind_at).collect();
         let is_named = |at: usize| names.get(at).is_some_and(Name::is_text);
-        let is_text = |&at: &usize| kinds[at].map_or(is_named(at), |kind| kind == Kind::Text);
+        let is_text = |&at: &usize| kinds[at].map_or(is_named(at), |kind| kind == CellType::Text);
         let mut takers: Vec<usize> = (0..width).filter(is_text).collect();
         takers.sort_by_key(|&at| !is_named(at));
         if names.is_empty() && !takers.is_empty() {
@@ -67,7 +67,7 @@ impl UsualRow {
         let fits = |taker: usize| {
             self.kinds.iter().enumerate().all(|(at, usual)| {
                 let cell = cells[at + if at > taker { extra } else { 0 }];
-                usual.is_none_or(|usual| usual == Kind::Text || usual == kind(cell))
+                usual.is_none_or(|usual| usual == CellType::Text || usual == kind(cell))
             })
         };
         let taker = self.takers.iter().find(|&&at| extra > 0 && fits(at));

@@ -1,4 +1,7 @@
-//! Why a table cannot be read as it stands.
+//! Why a table cannot be read as it stands, or may be misread.
+
+use crate::base::option::Opt;
+use crate::base::text::excerpt;
 
 /// What is wrong, and the likeliest way out.
 #[derive(Clone, Debug, Default)]
@@ -9,14 +12,21 @@ pub struct Doubt {
     /// What the fix takes for granted, and what to do if that is not so.
     pub premise: String,
     pub otherwise: &'static str,
-    /// Whether only the cells raise it. Who names the columns is then warned, and not refused.
-    pub is_faint: bool,
+    /// If not, the table is read with a warning.
+    pub refuses: bool,
 }
 
 pub type Judged<T> = Result<T, Doubt>;
 
 impl Doubt {
     pub fn new(problem: impl Into<String>) -> Self {
+        Self {
+            refuses: true,
+            ..Self::warning(problem)
+        }
+    }
+
+    pub fn warning(problem: impl Into<String>) -> Self {
         Self {
             problem: problem.into(),
             ..Self::default()
@@ -42,12 +52,28 @@ impl Doubt {
         }
     }
 
-    pub fn faint_if(self, is_faint: bool) -> Self {
-        Self { is_faint, ..self }
+    /// The fix as a caller would give it, after a blank.
+    pub fn options(&self) -> String {
+        let given = |(option, value): &(&str, String)| format!(" {} {value}", Opt(option));
+        self.fix.iter().map(given).collect()
+    }
+
+    /// All of it on one line.
+    pub fn worded(&self) -> String {
+        let Self {
+            problem,
+            premise,
+            otherwise,
+            ..
+        } = self;
+        match self.options() {
+            options if options.is_empty() => problem.clone(),
+            options => format!("{problem}; if {premise}, pass{options}; {otherwise}"),
+        }
     }
 }
 
 /// Text from a file, for a message.
 pub fn quoted(cell: &[u8]) -> String {
-    format!("`{}`", crate::base::text::excerpt(cell))
+    format!("`{}`", excerpt(cell))
 }

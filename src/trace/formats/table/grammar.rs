@@ -1,11 +1,11 @@
 //! Reads the rows of a table.
 
 use super::blanks::UsualRow;
-use super::checks::{Bound, Checks};
 use super::doubt::{Doubt, Judged};
 use super::layout::{Layout, lacks_address};
 use super::names::Name;
 use super::sample::{TableSample, row_text};
+use super::{units, unread};
 use crate::trace::formats::prelude::*;
 use crate::trace::text::sample::Line;
 use crate::trace::text::{Careful, content, trim};
@@ -33,8 +33,7 @@ pub struct Table {
     may_repeat: bool,
     leading_hash: LeadingHash,
     pub layout: Layout,
-    bounds: Vec<(usize, Bound)>,
-    pub faint_doubts: Vec<Doubt>,
+    pub warnings: Vec<Doubt>,
     description: String,
 }
 
@@ -83,11 +82,9 @@ impl Table {
                 used[at] + 1
             )));
         }
-        let Checks { doubts, bounds, .. } = Checks::run(&table, &layout, columns);
-        if let Some(doubt) = doubts
-            .iter()
-            .find(|doubt| !doubt.is_faint || columns.address.is_none())
-        {
+        let mut doubts = Vec::from_iter(units::doubt(&table, &layout, columns));
+        doubts.extend(unread::doubts(&table, &layout, columns));
+        if let Some(doubt) = doubts.iter().find(|doubt| doubt.refuses) {
             return Err(doubt.clone());
         }
         let width = if separator == Separator::BLANKS {
@@ -113,8 +110,7 @@ impl Table {
             description: layout.describe(&table),
             usual_row: table.usual_row,
             layout,
-            bounds,
-            faint_doubts: doubts,
+            warnings: doubts,
         };
         Ok(Some((grammar, header)))
     }
@@ -159,7 +155,7 @@ impl Table {
                 .map(|()| Record::NO_ACCESS);
         }
         let (address, op) = (address?, op?);
-        let mut region = Region::at(in_bytes(address, layout.address_scale.unwrap_or(1))?);
+        let mut region = Region::at(in_bytes(address, layout.address_bytes())?);
         if let Some(at) = layout.size {
             region.size =
                 (line.column(at)?.prefixed()?).saturating_mul(layout.size_scale.unwrap_or(1));
@@ -169,24 +165,15 @@ impl Table {
             region = region.on(device.and_named(line.column(at)?.word()?));
         }
         let has_more = self.may_repeat && !line.column(layout.width)?.is_done();
-        if has_more || !self.bounds.is_empty() || matches!(address, 0 | u64::MAX) {
+        if has_more || matches!(address, 0 | u64::MAX) {
             self.check_unread(line)?;
         }
         Ok(Record::Request(op, region))
     }
 
-    /// Refuses a row whose unread cells show what the sample's did not.
+    /// Refuses a row whose unread cells hold its only address, or further accesses.
     #[inline(always)]
     fn check_unread<'a>(&self, line: &impl Fields<'a>) -> Parsed<'a, ()> {
-        for (at, bound) in &self.bounds {
-            if !bound.holds(line.column(*at)?.next()?) {
-                return Cause::Unreadable.field(
-                    line.column(*at)?.next()?,
-                    "is in a column that was ignored, since its first rows changed nothing; name \
-                     it in ``size_column`` or ``device_column``, or remove it if it is neither",
-                );
-            }
-        }
         if let Some(at) = self.layout.second_address
             && lacks_address(
                 line.column(self.layout.address)?.next()?,
@@ -228,6 +215,12 @@ impl Grammar for Table {
     fn parse<'a>(&self, line: &mut impl Fields<'a>) -> Parsed<'a, Record> {
         line.check_width(self.width)?;
         self.request(line)
+    }
+
+    fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
+        let is_cpus =
+            |row: &Row<'_>| matches!(row.record, Record::Request(Op::Fetch | Op::Modify, _));
+        (self.layout.is_lackeys && rows.iter().any(is_cpus)).then_some(Remark::TakenAtCpu)
     }
 
     fn separator(&self, _: &[u8]) -> Separator {

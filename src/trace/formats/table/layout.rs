@@ -14,7 +14,7 @@ use crate::trace::{Radix, TraceOptions, Unit};
 #[derive(Clone)]
 pub struct Layout {
     pub address: usize,
-    /// Another column of addresses, such as the virtual ones beside the physical.
+    /// The virtual addresses beside the physical, or the reverse, unless an option has chosen.
     pub second_address: Option<usize>,
     pub mark: Option<usize>,
     pub size: Option<usize>,
@@ -25,6 +25,8 @@ pub struct Layout {
     /// Whether the addresses could be in the other radix just as well.
     pub radix_is_guess: bool,
     pub marks: Marks,
+    /// Whether the marks are `I`, `L`, `S` and `M`, and so are read as Lackey's.
+    pub is_lackeys: bool,
     pub address_unit: Unit,
     /// The bytes in one unit of address, and of size, if an option or the header says.
     pub address_scale: Option<u64>,
@@ -82,6 +84,7 @@ pub fn mark_column(table: &TableSample<'_>) -> Option<usize> {
     by_both
         .or_else(|| (0..table.width()).find(|&at| holds(at, &marks::is_access)))
         .or(named.first().copied())
+        .or_else(|| (0..table.width()).find(|&at| marks::are_lackeys(&table.column(at))))
         .or_else(|| table.rows.iter().find_map(first_in))
 }
 
@@ -141,9 +144,9 @@ fn is_twin(table: &TableSample<'_>, one: usize, other: usize) -> bool {
 }
 
 fn unit_named(name: &Name) -> Option<Unit> {
-    if name.has("sector lba lbn") {
+    if name.has(names::SECTORS) {
         Some(Unit::Sector)
-    } else if name.has("page vpn pfn ppn lpn") && !name.has("addr") {
+    } else if name.has(names::PAGES) && !name.has("addr address") {
         Some(Unit::Page)
     } else {
         name.has("byte b").then_some(Unit::Byte)
@@ -217,13 +220,23 @@ impl Layout {
             options.page_size.unwrap_or_default().bytes(),
         );
         let one = |option, given| Ok(chosen(table, option, given)?.map(|all| all.first().copied()));
-        let mark = one("op_column", &given.op)?.unwrap_or_else(|| mark_column(table));
-        let named = address_columns(table, page_bytes);
+        let address = one("address_column", &given.address)?.flatten();
+        let (mark, size) = (
+            one("op_column", &given.op)?,
+            one("size_column", &given.size)?,
+        );
+        let given_devices = chosen(table, "device_column", &given.device)?;
+        // A column that an option names is not also found by its name.
+        let taken = [address, mark.flatten(), size.flatten()];
+        let is_free = |at: &usize| {
+            !taken.contains(&Some(*at)) && !given_devices.iter().any(|all| all.contains(at))
+        };
+        let mark = mark.unwrap_or_else(|| mark_column(table).filter(is_free));
+        let named = address_columns(table, page_bytes).into_iter().find(is_free);
         let alone = (table.width() <= 1 + usize::from(mark.is_some()))
             .then_some(usize::from(mark == Some(0)))
             .filter(|&at| !table.name(at).is_time_or_instruction());
-        let address = one("address_column", &given.address)?.flatten();
-        let Some(address) = address.or(named.first().copied()).or(alone) else {
+        let Some(address) = address.or(named).or(alone) else {
             return Ok(None);
         };
         let name = table.name(address);
@@ -244,8 +257,7 @@ impl Layout {
         let in_sectors = address_unit == Some(Unit::Sector);
         let counts = named_if(in_sectors, names::BLOCK_COUNT);
         let sizes = [table.named(names::SIZE), counts.clone()].concat();
-        let size =
-            one("size_column", &given.size)?.unwrap_or(sizes.into_iter().find(|&at| at != address));
+        let size = size.unwrap_or(sizes.into_iter().filter(is_free).find(|&at| at != address));
         let size_scale = size.and_then(|at| match given.size_unit {
             Some(unit) => Some(bytes(unit)),
             None if table.name(at).joined.ends_with("kb") || table.name(at).has("kb kib") => {
@@ -277,7 +289,13 @@ impl Layout {
         };
         let is_whole = |cell| prefixed(cell).is_ok_and(|size| size % SECTOR_BYTES == 0);
         let is_disk = is_storage || size.is_some_and(|at| table.column(at).mostly(is_whole));
+        let is_lackeys = given.write_marks.is_empty()
+            && mark.is_some_and(|at| marks::are_lackeys(&table.column(at)));
         let (marks, warning) = match (mark, &given.write_marks[..]) {
+            (Some(at), []) if is_lackeys => {
+                let marks = marks::usual(table.name(at), is_disk);
+                (marks.with(Op::Fetch, &["i"]).with(Op::Modify, &["m"]), None)
+            }
             (Some(at), []) => (marks::usual(table.name(at), is_disk), None),
             (Some(at), writes) => marks::given(writes, &table.column(at), is_disk)?,
             (None, []) => (ANY_MARK.clone(), None),
@@ -287,8 +305,9 @@ impl Layout {
                 ));
             }
         };
-        let is_second = |&at: &usize| at != address && is_twin(table, address, at);
-        let devices = chosen(table, "device_column", &given.device)?.unwrap_or(devices);
+        let is_second =
+            |&at: &usize| given.address.is_none() && at != address && is_twin(table, address, at);
+        let devices = given_devices.unwrap_or(devices);
         Ok(Some(Self {
             width: 1
                 + (devices.iter().chain(&mark).chain(&size))
@@ -301,12 +320,36 @@ impl Layout {
             radix,
             radix_is_guess,
             marks,
+            is_lackeys,
             address_unit: address_unit.unwrap_or(Unit::Byte),
             address_scale: address_unit.map(bytes),
             size_scale,
             is_storage,
             warning,
         }))
+    }
+
+    /// The bytes in one unit of address.
+    #[inline(always)]
+    pub fn address_bytes(&self) -> u64 {
+        self.address_scale.unwrap_or(1)
+    }
+
+    /// Each row's address as it is written, beside its number in another column.
+    pub fn beside(
+        &self,
+        table: &TableSample<'_>,
+        at: usize,
+        radix: Radix,
+    ) -> impl Iterator<Item = (u64, u64)> {
+        let number = |radix, cell: &[u8]| match radix {
+            Radix::Hex => hex(cell).ok(),
+            Radix::Decimal => prefixed(cell).ok(),
+        };
+        table.rows.iter().filter_map(move |row| {
+            let address = number(self.radix, row.get(self.address)?)?;
+            Some((address, number(radix, row.get(at)?)?))
+        })
     }
 
     pub fn used(&self) -> impl Iterator<Item = usize> {

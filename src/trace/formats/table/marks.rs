@@ -31,6 +31,12 @@ pub fn is_access(word: &[u8]) -> bool {
     ANY_MARK.has(word) || rwbs(word).is_some_and(|op| op != Op::Nothing)
 }
 
+/// Whether a column has only Lackey's marks: a fetch, a load, a store, and a load with a store.
+pub fn are_lackeys(column: &Column<'_>) -> bool {
+    column.mostly(|cell| is_one_of(cell, &["i", "l", "s", "m"]))
+        && !column.any(|cell| is_one_of(cell, FETCHES))
+}
+
 /// The marks that a column of this name is known to use. Only on a disk are `D` and `F` a discard
 /// and a flush.
 pub fn usual(name: &Name, is_disk: bool) -> Marks {

@@ -2,13 +2,13 @@
 
 use super::blanks::UsualRow;
 use super::doubt::quoted;
-use super::names::{self, Name, Role};
+use super::names::{self, Aliases, Name};
 use crate::trace::text::numbers::after_0x;
 use crate::trace::text::sample::{self, Column, Line, MAX_TITLES};
 use crate::trace::text::{Separator, content};
 
 /// The rows on which a layout is judged. The radix alone is judged on the whole sample.
-const JUDGED_ROWS: usize = 1000;
+pub const JUDGED_ROWS: usize = 1000;
 
 pub struct TableSample<'a> {
     pub separator: Separator,
@@ -184,9 +184,9 @@ impl<'a> TableSample<'a> {
         )
     }
 
-    /// The columns that have a name of these roles, the likeliest first.
-    pub fn named(&self, roles: &[Role]) -> Vec<usize> {
-        let rank = |(name, at): (&Name, usize)| Some((name.rank(roles)?, at));
+    /// The columns that have one of these names, the likeliest first.
+    pub fn named(&self, aliases: &[Aliases]) -> Vec<usize> {
+        let rank = |(name, at): (&Name, usize)| Some((name.rank(aliases)?, at));
         let mut ranked = Vec::from_iter(self.names.iter().zip(0..).filter_map(rank));
         ranked.sort_unstable();
         ranked.into_iter().map(|(_, at)| at).collect()
