@@ -27,6 +27,7 @@ if [ -z "$wheel" ]; then
   wheel=$(echo "$scratch"/*-abi3-*.whl)
 fi
 pip install "$wheel"
+python -m zipfile -l "$wheel" | grep -c licenses/THIRD-PARTY-NOTICES > /dev/null
 # This clones what is committed, and reads its metadata and its lock file. It compiles nothing.
 pip install --dry-run --ignore-installed --no-deps "git+file://$checkout@$(git rev-parse HEAD)"
 
