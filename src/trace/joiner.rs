@@ -116,8 +116,9 @@ pub(super) struct Joiner {
     /// The trace's next accesses: this range of the segment's own, or else `staged`.
     unchanged: Option<Range<usize>>,
     staged: Vec<Access>,
-    /// Those of them that the sieve keeps.
+    /// Those of them that the sieve keeps, if it had to look.
     kept: Vec<Access>,
+    has_sifted: bool,
     /// The trace's accesses so far, kept or not.
     pub total: u64,
     pub spare: Vec<Buffers>,
@@ -143,6 +144,7 @@ impl Joiner {
             sieve: Sieve::new(options.sample, page_size, warmup),
             unchanged: None,
             kept: Vec::new(),
+            has_sifted: false,
             staged: Vec::new(),
             total: 0,
             spare: Vec::new(),
@@ -184,7 +186,20 @@ impl Joiner {
         });
         if segment.outcome.is_none() {
             segment.context = file.context.clone();
-            segment.decode_up_to(usize::MAX);
+            segment.decode(segment.source.settings, usize::MAX);
+        }
+        if let Some(sieve) = &mut self.sieve {
+            // Where the warm-up or the limit ends, it matters where each dropped access stood.
+            let (sink, limit) = (
+                &segment.buffers.sink,
+                self.reading.limit.unwrap_or(u64::MAX),
+            );
+            if sieve.is_one_phase(sink.span()) && self.total + sink.span() < limit {
+                sieve.count(sink.dropped, 0);
+                self.total += sink.dropped.total();
+            } else if sink.dropped.total() > 0 {
+                segment.decode_up_to(usize::MAX);
+            }
         }
         let sink = &mut segment.buffers.sink;
         file.context = sink.context.clone();
@@ -217,7 +232,7 @@ impl Joiner {
         let room = self.room();
         self.unchanged = None;
         self.staged.clear();
-        self.kept.clear();
+        self.has_sifted = false;
         let Some(cursor) = self
             .cursor
             .as_mut()
@@ -248,8 +263,15 @@ impl Joiner {
             None => &self.staged,
         };
         self.total += next.len() as u64;
-        if let Some(sieve) = &mut self.sieve {
-            sieve.sift(next, &mut self.kept);
+        match &mut self.sieve {
+            Some(sieve) if cursor.segment.buffers.sink.is_sifted() => {
+                sieve.count(Sieve::total(next), next.len());
+            }
+            Some(sieve) => {
+                sieve.sift(next, &mut self.kept);
+                self.has_sifted = true;
+            }
+            None => {}
         }
         if self.room() == 0 {
             self.staged = self.ready().to_vec();
@@ -261,7 +283,7 @@ impl Joiner {
 
     pub fn ready(&self) -> &[Access] {
         match (&self.unchanged, &self.cursor) {
-            _ if self.sieve.is_some() => &self.kept,
+            _ if self.has_sifted => &self.kept,
             (Some(range), Some(cursor)) => &cursor.segment.buffers.sink.accesses[range.clone()],
             _ => &self.staged,
         }

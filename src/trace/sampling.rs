@@ -65,17 +65,6 @@ pub struct Sampling {
     pub kept_warmup: u64,
 }
 
-/// Keeps the accesses to the sample's pages, and counts all.
-pub(crate) struct Sieve {
-    pub sampling: Sampling,
-    page_size: PageSize,
-    /// A page is kept if its hash is at most this.
-    last_hash: u64,
-    warmup_left: u64,
-    /// The kept accesses so far, with those of the warm-up.
-    kept: u64,
-}
-
 /// A page's hash is its number times this fraction of 2^64, whose continued fraction has no term
 /// above 3. Its multiples thus fall evenly, and a run of pages gives the sample its due share to
 /// within a few pages, which chance would not. So do pages that are a power of two apart, as aligned
@@ -83,6 +72,48 @@ pub(crate) struct Sieve {
 const PAGE_STEP: u64 = 0xc46e_290c_fa60_5dbf;
 /// The fraction of √3, which gives each device another sample.
 const DEVICE_STEP: u64 = 0xbb67_ae85_84ca_a73b;
+
+/// The pages that a sample keeps. The default has all.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct KeptPages {
+    page_size: PageSize,
+    /// A page is kept if its hash is at least this.
+    least_hash: u64,
+}
+
+impl KeptPages {
+    pub fn new(rate: SampleRate, page_size: PageSize) -> Self {
+        let least_hash = !(u64::MAX / u64::from(rate.scale()));
+        Self {
+            page_size,
+            least_hash,
+        }
+    }
+
+    /// A bit for each of up to 64 accesses, set if its page is kept. The first is the lowest.
+    #[inline(always)]
+    pub fn among<T>(self, items: &[T], access: impl Fn(&T) -> Access) -> u64 {
+        if self.least_hash == 0 {
+            return u64::MAX;
+        }
+        (items.iter().map(access).enumerate()).fold(0, |bits, (at, access)| {
+            // Counting from 1 keeps the first page of the first device from being in every sample.
+            let device = (u64::from(access.device) + 1).wrapping_mul(DEVICE_STEP);
+            let page = self.page_size.page_of(access.address);
+            let hash = (!device).wrapping_sub(page.wrapping_mul(PAGE_STEP));
+            bits | u64::from(hash >= self.least_hash) << at
+        })
+    }
+}
+
+/// Keeps the accesses to the sample's pages, and counts all.
+pub(crate) struct Sieve {
+    pub sampling: Sampling,
+    pages: KeptPages,
+    warmup_left: u64,
+    /// The kept accesses so far, with those of the warm-up.
+    kept: u64,
+}
 
 impl Sieve {
     /// `None` if every page is kept. `warmup` counts the whole trace's accesses.
@@ -94,8 +125,7 @@ impl Sieve {
                 accesses: ReadWrite::both(0),
                 kept_warmup: warmup,
             },
-            page_size,
-            last_hash: u64::MAX / u64::from(rate.scale()),
+            pages: KeptPages::new(rate, page_size),
             warmup_left: warmup,
             kept: 0,
         })
@@ -111,38 +141,37 @@ impl Sieve {
 
     /// Takes the trace's next accesses, and puts the sample's in place of those in `kept`.
     pub fn sift(&mut self, accesses: &[Access], kept: &mut Vec<Access>) {
-        let warm = self.warmup_left.min(accesses.len() as u64);
-        let (warmup, counted) = accesses.split_at(warm as usize);
         kept.clear();
-        self.keep(warmup, kept);
-        self.warmup_left -= warm;
-        self.sampling.kept_warmup -= warm - kept.len() as u64;
-        let write = self.keep(counted, kept);
-        let read = counted.len() as u64 - write;
-        self.sampling.accesses += ReadWrite { read, write };
-        self.kept += kept.len() as u64;
-    }
-
-    /// Appends the sample's accesses, and counts the writes among all.
-    fn keep(&self, accesses: &[Access], kept: &mut Vec<Access>) -> u64 {
-        let mut writes = 0;
-        // Whether a page is kept cannot be predicted, so the answers are gathered as bits.
-        for group in accesses.chunks(u64::BITS as usize) {
-            let is_kept = group.iter().rfold(0, |bits: u64, access| {
-                writes += u64::from(access.is_write);
-                2 * bits + u64::from(self.hash(access) <= self.last_hash)
-            });
-            kept.extend(ones(is_kept).map(|at| group[at]));
+        let warm = self.warmup_left.min(accesses.len() as u64);
+        for phase in <[_; 2]>::from(accesses.split_at(warm as usize)) {
+            let before = kept.len();
+            for group in phase.chunks(u64::BITS as usize) {
+                kept.extend(ones(self.pages.among(group, |&access| access)).map(|at| group[at]));
+            }
+            self.count(Self::total(phase), kept.len() - before);
         }
-        writes
     }
 
-    #[inline(always)]
-    fn hash(&self, access: &Access) -> u64 {
-        // Counting from 1 keeps the first page of the first device from being in every sample.
-        let device = (u64::from(access.device) + 1).wrapping_mul(DEVICE_STEP);
-        let page = self.page_size.page_of(access.address);
-        page.wrapping_mul(PAGE_STEP).wrapping_add(device)
+    pub fn total(accesses: &[Access]) -> ReadWrite<u64> {
+        let write = accesses.iter().filter(|access| access.is_write).count() as u64;
+        let read = accesses.len() as u64 - write;
+        ReadWrite { read, write }
+    }
+
+    /// Whether so many accesses lie on one side of the warm-up's end.
+    pub fn is_one_phase(&self, accesses: u64) -> bool {
+        self.warmup_left == 0 || accesses <= self.warmup_left
+    }
+
+    /// Counts some accesses of [one phase](Self::is_one_phase), of which so many are kept.
+    pub fn count(&mut self, accesses: ReadWrite<u64>, kept: usize) {
+        self.kept += kept as u64;
+        if self.warmup_left == 0 {
+            self.sampling.accesses += accesses;
+        } else {
+            self.warmup_left -= accesses.total();
+            self.sampling.kept_warmup -= accesses.total() - kept as u64;
+        }
     }
 
     /// Fails if the sample has no access after the warm-up. `trace` is the name that errors give.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::formats::table::Table;
 use super::record::Cause;
-use super::sink::{Context, Failure, Padded, Sink};
+use super::sink::{Context, Failure, Padded, Settings, Sink};
 use super::source::{MAX_LINE_BYTES, Sampled, Source, line_too_long};
 use super::{Format, Input, Radix, TraceOptions};
 use crate::base::text::Stream;
@@ -44,14 +44,19 @@ impl Segment {
     /// Decodes it ahead of its turn, if that is possible.
     pub fn decode_early(&mut self) {
         if self.outcome.is_none() && self.source.syntax.context().is_none() {
-            self.decode_up_to(usize::MAX);
+            self.decode(self.source.settings, usize::MAX);
         }
     }
 
-    /// Decodes it anew, as far as the record that makes this many requests.
+    /// Decodes it anew with no page dropped, as far as the record that makes this many requests.
     pub fn decode_up_to(&mut self, requests: usize) {
+        let (pages, usual) = (Default::default(), self.source.settings);
+        self.decode(Settings { pages, ..usual }, requests);
+    }
+
+    pub fn decode(&mut self, settings: Settings, requests: usize) {
         let (buffer, length, sink) = (&self.buffers.bytes, self.length, &mut self.buffers.sink);
-        sink.reset(self.source.settings, self.context.clone(), requests);
+        sink.reset(settings, self.context.clone(), requests);
         self.outcome = Some(self.source.syntax.decode(Padded { buffer, length }, sink));
     }
 }

@@ -7,11 +7,39 @@ use foldhash::HashMap;
 
 use super::access::Access;
 use super::record::{Cause, Device, Fault, Op, Parsed, Record, Region};
+use super::sampling::KeptPages;
+use crate::base::simd::{bits_where, ones};
+use crate::memory::ReadWrite;
 
 /// The most pages, or cache lines behind a filter, that one record may touch.
 const MAX_PIECES: u64 = 1 << 20;
 /// More requests than this do not wait for a retry at once. The oldest never got one.
 const MAX_RETRIES: usize = 256;
+
+/// The most requests that [`Sink::take_group`] takes: one for each bit of a word.
+pub(super) const GROUP: usize = u64::BITS as usize;
+
+/// A read, a write or a fetch of up to 64 bytes: the size less one, above two bits for the [`Op`].
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct SmallRequest(pub u8);
+
+impl SmallRequest {
+    pub fn new(op: Op, size: u64) -> Option<Self> {
+        (op <= Op::Fetch && (1..=64).contains(&size))
+            .then(|| Self((size as u8 - 1) << 2 | op as u8))
+    }
+
+    #[inline(always)]
+    fn is(self, op: Op) -> bool {
+        self.0 & 3 == op as u8
+    }
+
+    /// How far its last byte lies from its first.
+    #[inline(always)]
+    fn reach(self) -> u64 {
+        (self.0 >> 2).into()
+    }
+}
 
 /// A format's way with bytes.
 pub(super) trait Syntax: Send + Sync {
@@ -81,6 +109,8 @@ pub(super) struct Settings {
     pub piece_bytes: u64,
     pub fetches: bool,
     pub skip_bad_lines: bool,
+    /// A decoder may drop the accesses to other pages, to spare the sieve that work.
+    pub pages: KeptPages,
 }
 
 impl Settings {
@@ -165,6 +195,10 @@ pub(super) struct Sink {
     /// The place and the last byte of each request that goes on past its first piece. It is split
     /// only when the segments are joined, so that memory does not depend on the sizes.
     pub long_requests: Vec<(usize, u64)>,
+    /// The accesses that were dropped, being to pages that are not kept.
+    pub dropped: ReadWrite<u64>,
+    /// How many of `accesses` are known to be kept.
+    pub sifted: usize,
     pub devices: DeviceIds,
     /// The number of the context's process.
     process: u32,
@@ -178,16 +212,76 @@ impl Sink {
     pub fn reset(&mut self, settings: Settings, context: Context, room: usize) {
         self.accesses.clear();
         self.long_requests.clear();
-        (self.devices, self.counts) = Default::default();
+        (self.sifted, self.dropped, self.devices, self.counts) = Default::default();
         self.process = context
             .process
             .map_or(0, |process| self.devices.id(process));
         (self.settings, self.context, self.room) = (settings, context, room);
     }
 
+    /// Whether the decoder has dropped every access to a page that is not kept.
+    pub fn is_sifted(&self) -> bool {
+        self.dropped.total() > 0 && self.sifted == self.accesses.len()
+    }
+
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.accesses.len() >= self.room
+    }
+
+    /// All the accesses that its requests make, if there is no cache.
+    pub fn span(&self) -> u64 {
+        let piece = |address| address / self.settings.piece_bytes;
+        let further = |&(at, last): &(usize, u64)| piece(last) - piece(self.accesses[at].address);
+        let further: u64 = self.long_requests.iter().map(further).sum();
+        self.accesses.len() as u64 + self.dropped.total() + further
+    }
+
+    /// Takes [small requests](SmallRequest) up to the first that leaves its piece, and counts them.
+    /// Each mask has a bit for each request, since what becomes of one cannot be predicted.
+    #[inline(always)]
+    pub fn take_group(&mut self, mut addresses: &[u64], requests: &[u8; GROUP]) -> usize {
+        let piece_end = self.settings.piece_bytes - 1;
+        let leaves =
+            |(address, &own): (&u64, &u8)| SmallRequest(own).reach() > !address & piece_end;
+        let has_sizes = SmallRequest(requests.iter().fold(0, |all, own| all | own)).reach() > 0;
+        if has_sizes
+            && addresses
+                .iter()
+                .zip(requests)
+                .fold(false, |any, own| any | leaves(own))
+        {
+            let inside = addresses
+                .iter()
+                .zip(requests)
+                .take_while(|&own| !leaves(own));
+            addresses = &addresses[..inside.count()];
+        }
+        let all = u64::MAX.unbounded_shr((GROUP - addresses.len()) as u32);
+        let writes = bits_where(requests, |own| SmallRequest(own).is(Op::Write)) & all;
+        let fetches = bits_where(requests, |own| SmallRequest(own).is(Op::Fetch)) & all;
+        let counted = if self.settings.fetches {
+            all
+        } else {
+            all ^ fetches
+        };
+        let kept = counted & (self.settings.pages).among(addresses, |&own| Access::new(own, false));
+        self.sifted += kept.count_ones() as usize;
+        let count = |mask: u64| u64::from(mask.count_ones());
+        self.counts.records += count(counted);
+        self.counts.routine += count(all ^ counted);
+        self.counts.fetches += count(fetches);
+        self.dropped.read += count(counted & !kept & !writes);
+        self.dropped.write += count(writes & !kept);
+        let access = |(&address, &own)| Access::new(address, SmallRequest(own).is(Op::Write));
+        if kept == all {
+            self.accesses
+                .extend(addresses.iter().zip(requests).map(access));
+        } else {
+            let at = |at: usize| access((&addresses[at], &requests[at]));
+            self.accesses.extend(ones(kept).map(at));
+        }
+        addresses.len()
     }
 
     /// Takes up to `most` records from `next`, for as long as they are of the simplest kinds, and
@@ -198,13 +292,7 @@ impl Sink {
         let (mut accesses, settings) = (std::mem::take(&mut self.accesses), self.settings);
         let most = most.min((self.room - accesses.len()) / 2);
         let (mut taken, mut fetches) = (0, 0);
-        let mut push = |address, is_write| {
-            accesses.push(Access {
-                address,
-                device: 0,
-                is_write,
-            })
-        };
+        let mut push = |address, is_write| accesses.push(Access::new(address, is_write));
         while taken < most {
             match next() {
                 Some(Record::Request(op, region))

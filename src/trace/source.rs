@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
 use super::formats::table::{self, Table};
 use super::record::{Cause, Op};
+use super::sampling::KeptPages;
 use super::sink::{Context, Failure, Padded, Settings, Sink, Syntax};
 use super::text::sample::{self, Line, MAX_TITLES};
 use super::text::{ANY_MARK, Lines, Remark, TextSyntax};
@@ -240,10 +241,14 @@ impl Source {
         let dropped = file.stream.read_exact(&mut vec![0; start]);
         dropped.map_err(|error| Error::io(name, error))?;
         let name = name.clone();
+        let page_size = options.page_size.unwrap_or_default();
+        // A cache must see every access.
+        let sample = options.sample.filter(|_| options.cache.is_none());
         let settings = Settings {
+            pages: sample.map_or_else(Default::default, |rate| KeptPages::new(rate, page_size)),
             piece_bytes: match options.cache {
                 Some(_) => PageSize::LINE_BYTES,
-                None => options.page_size.unwrap_or_default().bytes(),
+                None => page_size.bytes(),
             },
             fetches: options.fetches.unwrap_or(counts_fetches),
             skip_bad_lines: options.skip_bad_lines,
@@ -303,6 +308,7 @@ impl Source {
         let mut sink = Sink::default();
         let settings = Settings {
             skip_bad_lines: true,
+            pages: KeptPages::default(),
             ..self.settings
         };
         sink.reset(settings, Context::default(), usize::MAX);

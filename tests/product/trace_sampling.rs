@@ -46,13 +46,24 @@ fn a_sample_has_every_access_to_its_pages_and_counts_the_whole_trace() {
         let mark = if n.is_multiple_of(3) { "W" } else { "R" };
         format!("{disk},{address},{size},{mark}\n")
     };
-    let text = "disk,address,size,op\n".to_owned() + &String::from_iter((0..20_000).map(row));
-    for cache in [None, "4KiB".parse().ok()] {
+    let table = "disk,address,size,op\n".to_owned() + &String::from_iter((0..40_000).map(row));
+    // These lines are sampled as they are decoded. Some are fetches, and some cross a page.
+    let line = |n: u64| {
+        let kind = ["I ", " L", " S", " L", " S", " M"][(n * n % 11 % 6) as usize];
+        format!("{kind} {:08x},{}\n", n * n % 1013 * 4100, 1 << (n % 5))
+    };
+    let log = String::from_iter((0..60_000).map(line));
+    for (text, cache) in [(&table, None), (&log, None), (&log, "4KiB".parse().ok())] {
         let mut options = sampled("1/4");
-        (options.cache, options.warmup, options.limit) = (cache, Some(9000.into()), Some(19_000));
-        let (kept, reading) = read(&text, &options).unwrap();
+        (options.cache, options.warmup, options.limit) = (cache, Some(19_000.into()), Some(39_000));
+        let (kept, reading) = read(text, &options).unwrap();
         options.sample = None;
-        let (all, _) = read(&text, &options).unwrap();
+        let (all, whole) = read(text, &options).unwrap();
+
+        assert_eq!(
+            (reading.records, reading.skipped),
+            (whole.records, whole.skipped)
+        );
 
         let page = |access: &Access| (access.device, access.address / 4096);
         let pages = BTreeSet::from_iter(kept.iter().map(page));
@@ -61,10 +72,13 @@ fn a_sample_has_every_access_to_its_pages_and_counts_the_whole_trace() {
         let share = pages.len() as f64 / BTreeSet::from_iter(all.iter().map(page)).len() as f64;
         assert!((0.2..0.3).contains(&share), "{share}");
 
-        let (sampling, (warmup, counted)) = (reading.sampling.unwrap(), all.split_at(9000));
+        let (sampling, (warmup, counted)) = (reading.sampling.unwrap(), all.split_at(19_000));
         let writes = counted.iter().filter(|access| access.is_write).count() as u64;
         let totals = (sampling.accesses.read, sampling.accesses.write);
-        assert_eq!((reading.warmup, totals), (9000, (10_000 - writes, writes)));
+        assert_eq!(
+            (reading.warmup, totals),
+            (19_000, (20_000 - writes, writes))
+        );
         let kept_warmup = warmup.iter().filter(is_kept).count() as u64;
         assert_eq!(sampling.kept_warmup, kept_warmup);
     }

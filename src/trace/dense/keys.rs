@@ -1,10 +1,8 @@
 //! An access's device, page and kind in one word.
 
 use foldhash::HashMap;
-use pulp::Arch;
 
 use super::Touch;
-use crate::base::simd::run;
 use crate::memory::PageSize;
 use crate::trace::Access;
 
@@ -58,14 +56,12 @@ impl Packer {
         let page = move |access: &Access| page_size.page_of(access.address);
         // Most traces have one device, and this loop has no branch.
         let key = |access: &Access| Key::new(page(access), access.is_write);
-        let devices = run!(Arch::new(), {
-            keys.resize(start + accesses.len(), Key(0));
-            let slots = keys[start..].iter_mut().zip(accesses);
-            slots.fold(0, |devices, (slot, access)| {
-                *slot = key(access);
-                devices | access.device
-            })
-        });
+        let mut devices = 0;
+        let noted = |access: &Access| {
+            devices |= access.device;
+            key(access)
+        };
+        keys.extend(accesses.iter().map(noted));
         if devices == 0 {
             return;
         }

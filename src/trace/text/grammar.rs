@@ -2,12 +2,9 @@
 
 use super::careful::{Careful, content};
 use super::fields::Fields;
-use super::lanes::Native;
 use super::sample::Rows;
 use super::separator::Separator;
-use super::strip::Strip;
 use crate::trace::record::{Parsed, Record};
-use crate::trace::sink::Sink;
 
 /// What shows that a file is in a format.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,8 +20,10 @@ pub enum Evidence {
 /// One spelling of a text format.
 pub trait Grammar: Send + Sync + 'static {
     const EVIDENCE: Evidence = Evidence::Columns;
-    /// Whether its usual line fits a block, and is a [simple](Sink::take_simple) record.
+    /// Whether its usual line fits a block, and is a [simple](crate::trace::sink::Sink::take_simple) record.
     const IS_SIMPLE: bool = true;
+    /// Whether a quoted cell may carry a record over several lines.
+    const HAS_QUOTES: bool = false;
     /// The names of its [stages](Record::Stage).
     const STAGES: &[&str] = &[];
 
@@ -37,12 +36,6 @@ pub trait Grammar: Send + Sync + 'static {
     /// Why lines that parse may yet be something else. Detection goes by this, and is strict.
     fn doubt(&self, _rows: &Rows<'_>) -> Option<&'static str> {
         None
-    }
-
-    /// Takes lines for as long as they have the format's commonest form, without a tokeniser, and
-    /// counts them.
-    fn take_usual(_: Native, _: Strip<'_>, _: &mut Sink) -> usize {
-        0
     }
 
     /// Settles what single lines leave open, for a file that starts with these rows.

@@ -12,11 +12,12 @@ pub trait Lanes: Copy {
     fn find(self, block: &[u8; BLOCK], byte: u8) -> u64;
     /// The same for quotes, control bytes and those past 127.
     fn odd_bytes(self, block: &[u8; BLOCK]) -> u64;
-    /// The value of the first `count` bytes, which are at least one, if they are hex digits.
+    /// The value of the first `count` bytes, if they are hex digits.
     fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64>;
     fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64>;
     /// How many decimal digits some text starts with.
     fn digits(self, text: &[u8; LANES]) -> usize;
+    fn hex_digits(self, text: &[u8; LANES]) -> usize;
 }
 
 /// Every grammar is compiled for these, so a processor family gets one kind.
@@ -60,6 +61,12 @@ pub mod scalar {
 
         fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
             number(&text[..count], 16)
+        }
+
+        fn hex_digits(self, text: &[u8; LANES]) -> usize {
+            text.iter()
+                .take_while(|byte| byte.is_ascii_hexdigit())
+                .count()
         }
 
         fn decimal(self, text: &[u8; LANES], count: usize) -> Option<u64> {
@@ -132,6 +139,17 @@ mod x86 {
         simd.avx2._mm256_or_si256(below, equal(simd, text, b'"'))
     }
 
+    /// Each hex digit's value, and above 15 for any other byte.
+    #[inline(always)]
+    fn nibbles(simd: V3, text: &[u8; LANES]) -> __m128i {
+        let (sse, text) = (simd.sse2, cast(*text));
+        // Each of these is right for its own kind of digit, and above 15 for any other byte.
+        let digits = sse._mm_add_epi8(text, each(simd, u8::MAX - b'9'));
+        let digits = sse._mm_sub_epi8(sse._mm_subs_epu8(digits, each(simd, 6)), each(simd, 0xf0));
+        let letters = sse._mm_sub_epi8(sse._mm_or_si128(text, each(simd, 0x20)), each(simd, b'a'));
+        sse._mm_min_epu8(digits, sse._mm_adds_epu8(letters, each(simd, 10)))
+    }
+
     impl Lanes for V3 {
         /// The bound matters, as it does for [`crate::base::simd::vectorized`].
         #[inline(always)]
@@ -153,20 +171,15 @@ mod x86 {
 
         #[inline(always)]
         fn hex(self, text: &[u8; LANES], count: usize) -> Option<u64> {
-            let (sse, text) = (self.sse2, cast(*text));
-            // Each of these is right for its own kind of digit, and above 15 for any other byte.
-            let digits = sse._mm_add_epi8(text, each(self, u8::MAX - b'9'));
-            let digits =
-                sse._mm_sub_epi8(sse._mm_subs_epu8(digits, each(self, 6)), each(self, 0xf0));
-            let letters =
-                sse._mm_sub_epi8(sse._mm_or_si128(text, each(self, 0x20)), each(self, b'a'));
-            let letters = sse._mm_adds_epu8(letters, each(self, 10));
-            let nibbles = aligned(self, sse._mm_min_epu8(digits, letters), count, 15)?;
-            let pairs = self
-                .ssse3
-                ._mm_maddubs_epi16(nibbles, sse._mm_set1_epi16(1 << 8 | 16));
+            let (sse, nibbles) = (self.sse2, aligned(self, nibbles(self, text), count, 15)?);
+            let pairs = (self.ssse3)._mm_maddubs_epi16(nibbles, sse._mm_set1_epi16(1 << 8 | 16));
             let [bytes, _]: [u64; 2] = cast(sse._mm_packus_epi16(pairs, pairs));
             Some(bytes.swap_bytes())
+        }
+
+        #[inline(always)]
+        fn hex_digits(self, text: &[u8; LANES]) -> usize {
+            (above(self, nibbles(self, text), 15) | 1 << LANES).trailing_zeros() as usize
         }
 
         #[inline(always)]

@@ -6,6 +6,7 @@ use super::lanes::{BLOCK, Lanes, Native};
 use super::quick::Quick;
 use super::sample::{self, Row, Rows};
 use super::strip::{STRIP, Strip, list_line_ends};
+use super::templates::Templates;
 use crate::base::text::excerpt;
 use crate::trace::record::{Cause, Parsed, Record};
 use crate::trace::sink::{Context, Failure, Padded, Sink, Syntax};
@@ -13,6 +14,7 @@ use crate::trace::sink::{Context, Failure, Padded, Sink, Syntax};
 /// Any [`Grammar`], as an object. Nothing else is compiled once for each grammar.
 pub trait TextSyntax: Send + Sync {
     fn evidence(&self) -> Evidence;
+    fn has_quotes(&self) -> bool;
     fn form(&self) -> &str;
     fn stages(&self) -> &'static [&'static str];
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str>;
@@ -29,6 +31,10 @@ pub trait TextSyntax: Send + Sync {
 impl<G: Grammar> TextSyntax for G {
     fn evidence(&self) -> Evidence {
         G::EVIDENCE
+    }
+
+    fn has_quotes(&self) -> bool {
+        G::HAS_QUOTES
     }
 
     fn form(&self) -> &str {
@@ -60,9 +66,8 @@ impl<G: Grammar> TextSyntax for G {
     }
 
     fn take_simple(&self, lanes: Native, mut lines: Strip<'_>, sink: &mut Sink) -> usize {
-        let usual = G::take_usual(lanes, lines, sink);
-        if usual > 0 || !G::IS_SIMPLE {
-            return usual;
+        if !G::IS_SIMPLE {
+            return 0;
         }
         lanes.run(
             #[inline(always)]
@@ -135,10 +140,14 @@ impl dyn TextSyntax + '_ {
     }
 }
 
+/// The early rows that may show a template. The very first may be of a kind that has none.
+const TEMPLATE_ROWS: usize = 4;
+
 /// The decoder of one text file.
 pub struct Lines {
     grammar: Box<dyn TextSyntax>,
     stops: [u8; 2],
+    templates: Option<Box<Templates>>,
     /// The earliest stage in the file's sample.
     stage: Option<u8>,
     /// Concatenated files repeat these.
@@ -152,7 +161,10 @@ impl Lines {
             Record::Stage(stage, ..) => Some(stage),
             _ => None,
         };
+        let read = |line: &[u8]| grammar.read_line(line)?.ok();
         Self {
+            templates: (rows.iter().take(TEMPLATE_ROWS))
+                .find_map(|row| Templates::new(row.line, &read)),
             stops: grammar.stops(rows.first().map_or(&[], |row| content(row.line))),
             stage: rows.iter().filter_map(stage_of).min(),
             grammar,
@@ -194,7 +206,9 @@ impl Syntax for Lines {
         let after_last_line = |text: &[u8]| memchr::memrchr(b'\n', text).map_or(0, |end| end + 1);
         // Only a record with a quote in it can be more than a line.
         let mut start = 0;
-        while let Some(quote) = memchr::memchr(b'"', &text[start..]) {
+        while self.grammar.has_quotes()
+            && let Some(quote) = memchr::memchr(b'"', &text[start..])
+        {
             start += after_last_line(&text[start..start + quote]);
             match self.grammar.record_length(&text[start..]) {
                 Some(length) => start += length,
@@ -214,6 +228,7 @@ impl Syntax for Lines {
             }
             return Ok(memchr::memchr_iter(b'\n', text).count() as u64);
         };
+        let read = |line: &[u8]| self.grammar.read_line(line)?.ok();
         let mut stride = 1;
         for strip in (0..text.len()).step_by(STRIP) {
             let count = lanes.run(
@@ -237,7 +252,11 @@ impl Syntax for Lines {
                     start,
                     ends,
                 };
-                let mut taken = self.grammar.take_simple(lanes, strip, sink);
+                let mut taken =
+                    (self.templates.as_ref()).map_or(0, |own| own.take(lanes, strip, sink, &read));
+                if taken == 0 {
+                    taken = self.grammar.take_simple(lanes, strip, sink);
+                }
                 // Lines that are not simple come alone in some files, and in runs in others.
                 stride = if taken > 0 {
                     1

@@ -4,11 +4,12 @@
 //! answer it. The quick one works on sixteen bytes at once and knows only tidy lines. Any line that
 //! it cannot take goes to the careful one, which knows quotes, comments and stray blanks, and words
 //! the errors. It is some ten times slower, and the only one on an x86 processor without AVX2.
+//! A short line that differs from an earlier one only in its address needs neither: see `templates`.
 
 mod careful;
 mod fields;
 mod grammar;
-pub(super) mod lanes;
+mod lanes;
 mod lines;
 mod marks;
 pub(super) mod numbers;
@@ -16,6 +17,7 @@ mod quick;
 pub(super) mod sample;
 mod separator;
 mod strip;
+mod templates;
 #[cfg(test)]
 mod tests;
 
@@ -26,4 +28,3 @@ pub(super) use lines::{Lines, TextSyntax};
 pub(super) use marks::{ANY_MARK, Marks, READ_OR_WRITE};
 pub(super) use sample::Rows;
 pub use separator::Separator;
-pub(super) use strip::Strip;

@@ -42,8 +42,12 @@ pub fn list_line_ends(
     let length = (segment.length - strip).min(STRIP).next_multiple_of(BLOCK);
     let (blocks, _) = segment.buffer[strip..][..length].as_chunks();
     let (mut count, mut offset) = (0, strip as u32);
-    for block in blocks {
-        let (mut bits, mut at) = (lanes.find(block, b'\n'), count);
+    let mut masks = [0; STRIP / BLOCK];
+    for (mask, block) in masks.iter_mut().zip(blocks) {
+        *mask = lanes.find(block, b'\n');
+    }
+    for &mask in &masks[..blocks.len()] {
+        let (mut bits, mut at) = (mask, count);
         count += bits.count_ones() as usize;
         loop {
             for end in &mut ends[at % STRIP..][..AT_ONCE] {

@@ -32,6 +32,7 @@ fn each_vector_step_agrees_with_its_scalar_twin() {
             assert_eq!(vector.hex(&text, count), scalar.hex(&text, count));
             assert_eq!(vector.decimal(&text, count), scalar.decimal(&text, count));
         }
+        assert_eq!(vector.hex_digits(&text), scalar.hex_digits(&text));
         assert_eq!(vector.digits(&text), scalar.digits(&text), "{text:?}");
         let line = std::array::from_fn(|_| telling_byte(&mut random));
         assert_eq!(vector.find(&line, b','), scalar.find(&line, b','));
@@ -46,6 +47,7 @@ fn empty_sink() -> Sink {
         piece_bytes,
         fetches,
         skip_bad_lines,
+        pages: Default::default(),
     };
     sink.reset(settings, Default::default(), usize::MAX);
     sink
@@ -128,6 +130,8 @@ fn the_quick_tokeniser_reads_what_the_careful_one_reads() {
             "0.5\tsda\t81920\t16\t1",
         ),
         ("pc type addr", "401a2c Read 7ffd1fd8"),
+        ("address,op", "0x7ffd1fd8,W"),
+        ("op;address;size", "R;81920;64"),
     ] {
         let table = table(&format!("{header}\n{row}\n"));
         assert_agree(row, &table, Box::new(table.clone()));

@@ -207,6 +207,8 @@ impl Table {
 }
 
 impl Grammar for Table {
+    const HAS_QUOTES: bool = true;
+
     fn form(&self) -> &str {
         &self.description
     }
