@@ -3,6 +3,17 @@
 //! An access is *near* if its page was touched at most [`REACH`] accesses ago, in the same block.
 //! Vector comparisons find those, and their exact pairs, without looking up any page. Near accesses
 //! chain into bursts, and only the first access of each goes on.
+//!
+//! With pages for letters, these six accesses make three bursts:
+//!
+//! | page | A | B | A | C | B | A | |
+//! |---|--:|--:|--:|--:|--:|--:|---|
+//! | `gaps` | 0 | 0 | 2 | 0 | 3 | 3 | how far back the page was last touched, which is r + 1 |
+//! | `onward` | 2 | 3 | 3 | end | end | end | how far ahead it is next touched |
+//! | u | | | 1 | | 2 | 2 | the distinct pages in between |
+//!
+//! Each gap of 0 starts a burst, and `onward` leads through it: A at 0, 2 and 5, B at 1 and 4, and C
+//! at 3. The three near accesses are counted here by their r and u, and no later stage sees them.
 
 use std::hint::select_unpredictable;
 
@@ -19,10 +30,11 @@ const REACH: usize = SHALLOW as usize;
 /// No burst crosses from one block of this many accesses to the next. A burst's writes move the
 /// stack of writes when it begins, so this bounds the error in any w.
 const BLOCK: usize = 128;
-/// The copies of the counts of near accesses.
+/// The copies of the counts of near accesses. An increment takes about so many cycles to finish.
 const COPIES: usize = 4;
 
-/// For each step: what to keep of the burst that follows, and what to add to that.
+/// A burst is a word of counts, built from its last access backward. For each [`Step`], this has a
+/// mask of what to keep of the burst that follows, and what to add to that.
 static PREFIXES: [[u64; 2]; 256] = {
     let (mut prefixes, mut step) = ([[0; 2]; 256], 0);
     while step < 256 {
@@ -163,7 +175,7 @@ impl Folder {
     pub fn report(&self, counts: &mut ReuseCounts) {
         for (r, u) in (0..REACH).flat_map(|r| (0..=r).map(move |u| (r, u))) {
             let reuses = ReadWrite::from_fn(|kind| {
-                let cell = (r + 1) << 4 | u << 1 | usize::from(kind);
+                let cell = usize::from(cell(r as u8 + 1, u as u8, kind.into()));
                 self.near.iter().map(|near| u64::from(near[cell])).sum()
             });
             counts.count_many(r as u64, u as u32, reuses);
@@ -171,7 +183,13 @@ impl Folder {
     }
 }
 
-/// For each access of a block, its r + 1, u and kind if it is near.
+/// Where a near access is counted: four bits of r + 1, three of u, and one for a write.
+#[inline(always)]
+fn cell(gap: u8, u: u8, write: u8) -> u8 {
+    gap << 4 | u << 1 | write
+}
+
+/// The [`cell`] of each access of a block. One that is not near has a gap of 0, which no one reads.
 #[inline(always)]
 fn cells(
     gaps: &[u8; BLOCK + REACH],
@@ -185,7 +203,7 @@ fn cells(
         for ago in 1..REACH as u8 {
             u += u8::from((ago < gaps[at]) & (ago < onward[REACH + at - usize::from(ago)]));
         }
-        cells[at] = gaps[at] << 4 | u << 1 | writes[at];
+        cells[at] = cell(gaps[at], u, writes[at]);
     }
     cells
 }

@@ -8,13 +8,16 @@ use super::style::AxisStyle;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Axis {
     pub label: String,
-    kind: Kind,
+    kind: AxisRange,
     /// Set by the user.
     is_log: Option<bool>,
 }
 
+/// On a linear axis, values that differ by more than this factor would flatten the smaller ones.
+const WIDE_RANGE: f64 = 25.0;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
-enum Kind {
+enum AxisRange {
     /// Linear, or logarithmic if the values span a wide range.
     Spanning,
     FromZero,
@@ -42,7 +45,7 @@ fn is_geometric(values: &[f64]) -> bool {
 }
 
 impl Axis {
-    fn new(label: impl Into<String>, kind: Kind) -> Self {
+    fn new(label: impl Into<String>, kind: AxisRange) -> Self {
         Self {
             label: label.into(),
             kind,
@@ -51,15 +54,15 @@ impl Axis {
     }
 
     pub fn spanning(label: impl Into<String>) -> Self {
-        Self::new(label, Kind::Spanning)
+        Self::new(label, AxisRange::Spanning)
     }
 
     pub fn from_zero(label: impl Into<String>) -> Self {
-        Self::new(label, Kind::FromZero)
+        Self::new(label, AxisRange::FromZero)
     }
 
     pub fn named(label: impl Into<String>, names: Vec<String>) -> Self {
-        Self::new(label, Kind::Named(names))
+        Self::new(label, AxisRange::Named(names))
     }
 
     /// An axis for rising values and their names, and where each value stands on it.
@@ -72,7 +75,7 @@ impl Axis {
             let names = values.into_iter().map(|value| value.1).collect();
             return (Self::named(label, names), places);
         }
-        (Self::new(label, Kind::Swept(values)), numbers)
+        (Self::new(label, AxisRange::Swept(values)), numbers)
     }
 
     pub(super) fn styled(&self, style: &AxisStyle) -> Self {
@@ -86,8 +89,8 @@ impl Axis {
     /// How many names it has.
     pub(super) fn places(&self) -> usize {
         match &self.kind {
-            Kind::Named(names) => names.len(),
-            Kind::Spanning | Kind::FromZero | Kind::Swept(_) => 0,
+            AxisRange::Named(names) => names.len(),
+            AxisRange::Spanning | AxisRange::FromZero | AxisRange::Swept(_) => 0,
         }
     }
 
@@ -105,10 +108,10 @@ impl Axis {
         };
         let [low, high] = range(|_| true).unwrap_or([0.0, 1.0]);
         let (suits_log, marked) = match &self.kind {
-            Kind::Named(names) => return Scale::named(names, length),
-            Kind::Spanning => (low > TINY && high > 25.0 * low, &[][..]),
-            Kind::FromZero => (false, &[][..]),
-            Kind::Swept(values) => {
+            AxisRange::Named(names) => return Scale::named(names, length),
+            AxisRange::Spanning => (low > TINY && high > WIDE_RANGE * low, &[][..]),
+            AxisRange::FromZero => (false, &[][..]),
+            AxisRange::Swept(values) => {
                 let numbers: Vec<f64> = values.iter().map(|value| value.0).collect();
                 (is_geometric(&numbers), &values[..])
             }
@@ -124,11 +127,11 @@ impl Axis {
         let is_whole = values.iter().all(|value| value.fract() == 0.0);
         let scale = match (positive, &self.kind) {
             // The shortest bar needs some length.
-            (Some([low, high]), Kind::FromZero) => {
+            (Some([low, high]), AxisRange::FromZero) => {
                 Scale::logarithmic([low / 2.0, high], ends, length)
             }
             (Some(range), _) => Scale::logarithmic(range, ends, length),
-            (None, Kind::FromZero) => {
+            (None, AxisRange::FromZero) => {
                 Scale::linear([low.min(0.0), high.max(0.0)], false, ends, length)
             }
             (None, _) => Scale::linear([low, high], is_whole, ends, length),

@@ -8,7 +8,7 @@
 use pulp::Simd;
 
 use super::lanes::Lanes;
-use super::lists::Place;
+use super::lists::Standing;
 use crate::memory::Tiers;
 
 /// The visits after which markers move, and counts leave their lanes.
@@ -54,7 +54,7 @@ impl<S: Simd> Evictions<S> {
 
     /// Notes the nth visit of a block, which took its page from a place to the head of a list.
     #[inline(always)]
-    pub fn note(&mut self, nth: usize, from: Place<S>, stays_in_nvm: Lanes<S>) {
+    pub fn note(&mut self, nth: usize, from: Standing<S>, stays_in_nvm: Lanes<S>) {
         let nowhere = from.rank.all(i16::MAX);
         self.left[nth % BLOCK] = Tiers {
             dram: (from.is_dram).select(from.rank - self.joined.dram, nowhere),

@@ -17,7 +17,7 @@ const WORD: usize = i16::BITS as usize;
 
 /// Where a page stands.
 #[derive(Clone, Copy)]
-pub struct Place<S: Simd> {
+pub struct Standing<S: Simd> {
     /// The mask of the lanes that have it in the DRAM list.
     pub is_dram: Lanes<S>,
     /// The pages before it in its list.
@@ -75,7 +75,7 @@ impl<S: Simd> Lists<S> {
 
     /// Takes a page out of its list. It must be [put](Self::put) back before another is taken.
     #[inline(always)]
-    pub fn take(&mut self, page: usize) -> Place<S> {
+    pub fn take(&mut self, page: usize) -> Standing<S> {
         let moment = usize::from(self.moments[page]);
         let ([own, later], mut node) =
             (self.masks[moment % WORD], self.words.len() + moment / WORD);
@@ -91,7 +91,7 @@ impl<S: Simd> Lists<S> {
         }
         let after = self.entries - gone;
         let rank = is_dram.select(after, after.all(after.values()[0]) - after);
-        Place { is_dram, rank }
+        Standing { is_dram, rank }
     }
 
     /// Puts a page at the head of the DRAM list where a mask holds, and else of the NVM list.

@@ -1,4 +1,23 @@
 //! What a visit does to the memory of each lane.
+//!
+//! Every lane takes every step, and masks stand in for branches. A mask is -1 in the lanes where
+//! something holds and 0 in the others, so `mask & x` is `x` or 0, and `count -= mask` counts.
+//!
+//! A page's *allowance* is how many more NVM hits it may have without being promoted. Here is a visit
+//! of 3 reads to one page, in four lanes whose policies have left the page in different states:
+//!
+//! | | in DRAM | in NVM | in NVM | evicted |
+//! |---|--:|--:|--:|--:|
+//! | the allowance before | 4 | 4 | 1 | 4 |
+//! | `is_held` | -1 | -1 | -1 | 0 |
+//! | `is_in_nvm` | 0 | -1 | -1 | 0 |
+//! | NVM hits, with the one that promotes | 0 | 3 | 2 | 0 |
+//! | the allowance less the visit | 1 | 1 | -2 | 1 |
+//! | `is_promoted` | 0 | 0 | -1 | 0 |
+//! | `stays` in NVM | 0 | -1 | 0 | 0 |
+//!
+//! Only the second lane keeps the allowance that is left. The others now have the page in DRAM, and
+//! give it a new one for when it is next demoted.
 
 use std::array::from_fn;
 
@@ -13,7 +32,7 @@ use crate::profile::miniature::Visit;
 
 /// The most pages, and the largest finite allowance, that a lane has room for.
 pub const MOST: i16 = 32_000;
-/// The most accesses of a visit that are counted in lanes.
+/// The most accesses of a visit that are counted in lanes, so that a block's sum cannot overflow.
 const MOST_ACCESSES: u16 = i16::MAX as u16 / BLOCK as u16;
 
 /// Plain rules, and the pages of each memory, which are at least one.
@@ -87,9 +106,9 @@ impl<S: Simd> Memories<S> {
     #[inline(always)]
     pub fn take(&mut self, visits: &[Visit], before: usize, totals: &mut Totals) {
         self.lists.reserve(visits.len());
-        let (zero, all) = (self.dram_frames.all(0), self.dram_frames.all(-1));
+        let (zero, one) = (self.dram_frames.all(0), self.dram_frames.all(1));
         let (mut events, mut held) = (Events::none(zero), self.held);
-        let mut rare = ReadWrite::both(zero);
+        let mut had_before_rare = ReadWrite::both(zero);
         for (nth, &visit) in visits.iter().enumerate() {
             let (page, is_write) = (visit.touch.page(), visit.touch.is_write());
             let (left, further) = (&mut self.allowances[page], visit.further[is_write]);
@@ -97,15 +116,17 @@ impl<S: Simd> Memories<S> {
             let (had, mut accesses) = (left[is_write], zero.all(further.wrapping_add(1) as i16));
             // The rest of a rare visit's work comes last, for a branch amid the masks slows them.
             if !is_simple {
-                (rare, accesses) = (*left, zero);
+                (had_before_rare, accesses) = (*left, zero);
                 use_up(left, visit, self.is_limited);
             }
-            let place = self.lists.take(page);
-            let is_held = (place.rank).below(place.is_dram.select(held.dram, held.nvm));
-            let is_in_nvm = is_held & !(place.is_dram & place.rank.below(self.dram_frames));
+            let standing = self.lists.take(page);
+            let is_held = (standing.rank).below(standing.is_dram.select(held.dram, held.nvm));
+            let is_in_nvm = is_held & !(standing.is_dram & standing.rank.below(self.dram_frames));
 
-            events.nvm_hits[is_write] += is_in_nvm & accesses.min(had - all);
+            // NVM serves the allowance and the hit that promotes. DRAM serves the rest.
+            events.nvm_hits[is_write] += is_in_nvm & accesses.min(had + one);
             left[is_write] -= accesses & self.is_limited[is_write];
+            // An OR is negative if either side is.
             let is_promoted = is_in_nvm & (left.read | left.write).below(zero);
             let stays = is_in_nvm ^ is_promoted;
             let new = self.drawn[(before + nth + 1) & (self.drawn.len() - 1)];
@@ -115,19 +136,21 @@ impl<S: Simd> Memories<S> {
             events.promotions -= is_promoted;
             events.misses[is_write] -= !is_held;
 
-            held.dram += (is_held & place.is_dram) - !stays;
-            held.nvm += (is_held & !place.is_dram) - stays;
+            // The page leaves the list that held it, which adds -1, and joins one, which subtracts it.
+            held.dram += (is_held & standing.is_dram) - !stays;
+            held.nvm += (is_held & !standing.is_dram) - stays;
             if self.evicts {
-                self.evictions.note(nth, place, stays);
+                // A lane that now holds a page too many drops the last of one list.
+                self.evictions.note(nth, standing, stays);
                 let evicts = self.all_frames.below(held.dram + held.nvm);
-                let is_next = self.evictions.is_dram_next(evicts) | held.nvm.below(zero.all(1));
+                let is_next = self.evictions.is_dram_next(evicts) | held.nvm.below(one);
                 // The page that was just demoted is NVM's newest.
-                let is_dram = evicts & is_next & (self.dram_frames + zero.all(1)).below(held.dram);
+                let is_dram = evicts & is_next & (self.dram_frames + one).below(held.dram);
                 held.dram += is_dram;
                 held.nvm += evicts ^ is_dram;
             }
             if !is_simple {
-                count_hits(visit, is_in_nvm, rare, self.is_limited, totals);
+                count_hits(visit, is_in_nvm, had_before_rare, self.is_limited, totals);
             }
         }
         self.held = held;
