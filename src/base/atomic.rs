@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::place::Place;
+use super::place::Destination;
 use crate::{Error, Result};
 
 /// The paths of the [`Partial`] files that there are now.
@@ -99,10 +99,10 @@ pub(crate) fn write_whole_or_beside<T>(
         buffer.flush().map_err(failed)?;
         Ok(value)
     };
-    match Place::of(path).map_err(failed)? {
-        Place::StandardOutput => write(&mut io::stdout()),
-        Place::Stream => write(&mut File::options().append(true).open(path).map_err(failed)?),
-        Place::File(target) => {
+    match Destination::of(path).map_err(failed)? {
+        Destination::StandardOutput => write(&mut io::stdout()),
+        Destination::Stream => write(&mut File::options().append(true).open(path).map_err(failed)?),
+        Destination::File(target) => {
             let partial = Partial::beside(&target).map_err(failed)?;
             let value = write(&mut partial.0.as_file())?;
             partial.replace(&rename(target)).map_err(failed)?;

@@ -11,7 +11,7 @@ pub use super::atomic::abandon_partial_files;
 use super::atomic::{Partial, cannot_write};
 use super::container::{BANK, PROFILE};
 use super::option::Opt;
-use super::place::{Identity, Place};
+use super::place::{Destination, Identity};
 use crate::{Error, Result};
 
 /// Stands near the start of every PDF, PNG and PGFPlots figure, to tell it from a document or a
@@ -22,18 +22,18 @@ pub(crate) const FIGURE_MARK: &str = "Figure by tierform";
 #[derive(Clone, Copy)]
 pub struct Output<'a> {
     path: &'a Path,
-    kind: Kind,
+    kind: Content,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum Content {
     Profile,
     Bank,
     Figure,
     Trace,
 }
 
-impl Kind {
+impl Content {
     fn noun(self) -> &'static str {
         match self {
             Self::Profile => "a profile",
@@ -78,36 +78,36 @@ fn has_figure_mark(head: &[u8]) -> bool {
 impl<'a> Output<'a> {
     /// A saved profile.
     pub fn profile(path: &'a Path) -> Self {
-        let kind = Kind::Profile;
+        let kind = Content::Profile;
         Self { path, kind }
     }
 
     /// A formula bank.
     pub fn bank(path: &'a Path) -> Self {
-        let kind = Kind::Bank;
+        let kind = Content::Bank;
         Self { path, kind }
     }
 
     /// A figure in any format.
     pub fn figure(path: &'a Path) -> Self {
-        let kind = Kind::Figure;
+        let kind = Content::Figure;
         Self { path, kind }
     }
 
     /// A trace.
     pub fn trace(path: &'a Path) -> Self {
-        let kind = Kind::Trace;
+        let kind = Content::Trace;
         Self { path, kind }
     }
 
     /// Whether it is `-`, `/dev/stdout` or the like.
     pub fn is_standard_output(self) -> bool {
-        Place::of(self.path).is_ok_and(|place| place == Place::StandardOutput)
+        Destination::of(self.path).is_ok_and(|place| place == Destination::StandardOutput)
     }
 
     /// Whether it is a profile or a bank, which no terminal can show.
     pub fn is_binary(self) -> bool {
-        matches!(self.kind, Kind::Profile | Kind::Bank)
+        matches!(self.kind, Content::Profile | Content::Bank)
     }
 
     fn refusal(self, why: impl std::fmt::Display) -> Error {
@@ -142,26 +142,26 @@ pub fn check(inputs: &[PathBuf], outputs: &[Output], force: bool) -> Result<()> 
         Identity::at(input)
     };
     let read: Vec<Identity> = inputs.iter().filter_map(identity).collect();
-    let mut written: Vec<(Place, Option<Identity>)> = Vec::new();
+    let mut written: Vec<(Destination, Option<Identity>)> = Vec::new();
     for &output in outputs {
         let failed = |error| cannot_write(output.path, error);
-        let place = Place::of(output.path).map_err(failed)?;
+        let place = Destination::of(output.path).map_err(failed)?;
         let file = match &place {
-            Place::StandardOutput => Identity::standard_output(),
-            Place::Stream => Identity::at(output.path),
-            Place::File(path) => Identity::at(path).or(Some(Identity::Path(path.clone()))),
+            Destination::StandardOutput => Identity::standard_output(),
+            Destination::Stream => Identity::at(output.path),
+            Destination::File(path) => Identity::at(path).or(Some(Identity::Path(path.clone()))),
         };
         let is_same = |other: &Option<Identity>| file.is_some() && file == *other;
         if file.as_ref().is_some_and(|file| read.contains(file)) {
             return Err(output.refusal("is also an input, and would be lost; choose another name"));
         }
-        let collides = |(other_place, other): &(Place, _)| {
-            is_same(other) || (place == Place::StandardOutput && place == *other_place)
+        let collides = |(other_place, other): &(Destination, _)| {
+            is_same(other) || (place == Destination::StandardOutput && place == *other_place)
         };
         if written.iter().any(collides) {
             return Err(output.refusal("is named for two outputs; give each a name of its own"));
         }
-        if let Place::File(path) = &place {
+        if let Destination::File(path) = &place {
             if is_same(&Identity::standard_output()) {
                 return Err(output
                     .refusal("is also where standard output goes; give each a name of its own"));
@@ -182,7 +182,7 @@ mod tests {
 
     #[test]
     fn a_document_that_holds_a_figure_is_not_a_figure() {
-        let is_figure = |text: &str| Kind::Figure.claims(text.as_bytes());
+        let is_figure = |text: &str| Content::Figure.claims(text.as_bytes());
         assert!(is_figure("<?xml version=\"1.0\"?>\n<!-- a > b -->\n<svg>"));
         assert!(is_figure(&format!(
             "% {FIGURE_MARK}\n\\begin{{tikzpicture}}"

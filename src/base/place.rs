@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 /// Where the bytes for an output go.
 #[derive(Debug, PartialEq)]
-pub(crate) enum Place {
+pub(crate) enum Destination {
     /// `-`, or a name for descriptor 1 such as `/dev/stdout`.
     StandardOutput,
     /// A device, a pipe, or a file that the caller holds open. It is added to, never replaced.
@@ -15,7 +15,7 @@ pub(crate) enum Place {
     File(PathBuf),
 }
 
-impl Place {
+impl Destination {
     /// Follows links one at a time, since a descriptor looks like a link to an ordinary file.
     pub fn of(path: &Path) -> io::Result<Self> {
         const MOST_LINKS: usize = 40;

@@ -40,13 +40,19 @@ mod validate;
 mod value;
 
 pub use accesses::{Accesses, AccessesRequest, accesses};
-pub use bank::{BankBuildRequest, BankInfoRequest, BankSummary, BankVerifyRequest, bank_build, bank_info, bank_verify};
+pub use bank::{
+    BankBuildRequest, BankInfoRequest, BankSummary, BankVerifyRequest, bank_build, bank_info,
+    bank_verify,
+};
 pub use closed_form::{ClosedFormRequest, Kept, Law, closed_form};
 pub use declare::{OptionInfo, Options, Place, Takes, Visibility};
 pub use eval::{EvalRequest, Evaluation, eval};
 pub use formula::{ChainFormula, FormulaRequest, formula};
 pub use observer::{Answer, Diagnostic, Level, Observer, Progress};
-pub use options::{Choice, ColumnOptions, ExportOptions, LogAxis, MemoryOptions, Parameters, PlotOptions, ReadOptions, RecordOptions, Renaming, SetupOptions, TableOptions};
+pub use options::{
+    Choice, ColumnOptions, ExportOptions, LogAxis, MemoryOptions, Parameters, PlotOptions,
+    ReadOptions, RecordOptions, Renaming, SetupOptions, TableOptions,
+};
 pub use profile::{ProfileRequest, Profiled, head, profile};
 pub use record::{RecordRequest, Recorded, record};
 pub use records::Records;

@@ -60,7 +60,7 @@ impl Candidate<'_> {
 
 /// Whether two readings give the same requests. Devices may be named differently.
 fn agree(ours: &Rows<'_>, theirs: &Rows<'_>) -> bool {
-    let essence = |row: &sample::Row<'_>| match row.record {
+    let essence = |row: &sample::ParsedLine<'_>| match row.record {
         Record::Request(op, region) | Record::Stage(_, op, region) => (
             Some(op),
             region.address,
@@ -109,7 +109,10 @@ fn leaders<'a>(mut candidates: Vec<Candidate<'a>>, sample: &[u8]) -> Vec<Candida
     candidates.retain(|candidate| candidate.fits(titles));
     candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.rows.len()));
     let best = candidates.first().map_or(0, |best| best.rows.len());
-    candidates.retain(|candidate| candidate.rows.len() + usize::from(best > 4) + best / 20 >= best);
+    // A damaged line may fit a rival by chance, so a lead of one in twenty, or of one line in all
+    // but the shortest files, decides nothing.
+    let slack = best / 20 + usize::from(best > 4);
+    candidates.retain(|candidate| candidate.rows.len() + slack >= best);
     candidates
 }
 

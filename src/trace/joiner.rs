@@ -14,6 +14,8 @@ use super::{Access, Reading, Sieve, TraceOptions};
 use crate::{Error, Result};
 
 const MAX_DEVICES: usize = 1 << 16;
+/// The most requests that a disk has under way.
+const QUEUE_DEPTH: u64 = 256;
 /// Long requests are split this many accesses at a time.
 const SLICE: usize = 1 << 14;
 
@@ -87,8 +89,8 @@ impl File {
             .skip(self.context.stage.map_or(0, usize::from));
         if let Some((stage, &counted)) = stages.next() {
             note = Some(format!("each request is counted once, {stage}"));
-            // A few were under way when the log began, but no more than a queue holds.
-            let under_way = (counted / 10 + 2).min(256);
+            // A few were under way when the log began: a tenth, or two, but no more than a queue holds.
+            let under_way = (counted / 10 + 2).min(QUEUE_DEPTH);
             let is_more = |&(_, &shown): &(_, &u64)| shown.saturating_sub(counted) > under_way;
             if let Some((later, _)) = stages.find(is_more) {
                 reading.warn(format!(

@@ -14,6 +14,8 @@ use crate::{Cancel, Error, Result};
 /// The segments that one round of [`TraceReader::read_some`] takes for each thread.
 const SEGMENTS_A_THREAD: usize = 4;
 const MAX_SEGMENTS_A_ROUND: usize = 128;
+/// So many accesses are more than the segments in flight usually hold.
+const FAR_FROM_LIMIT: usize = 1 << 24;
 
 /// The accesses of one or more inputs, in order. It streams, and ends after an error.
 pub struct TraceReader {
@@ -99,7 +101,7 @@ impl TraceReader {
         self.cancel.check()?;
         let threads = rayon::current_num_threads();
         // Reading ahead of a limit could wait on a pipe for bytes that are not wanted.
-        if threads > 1 && self.joiner.room() > 1 << 24 {
+        if threads > 1 && self.joiner.room() > FAR_FROM_LIMIT {
             self.work_ahead(
                 (threads * SEGMENTS_A_THREAD).min(MAX_SEGMENTS_A_ROUND),
                 &mut take,

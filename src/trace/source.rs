@@ -7,7 +7,7 @@ use super::formats::table::{self, Table};
 use super::record::{Cause, Op};
 use super::sampling::KeptPages;
 use super::sink::{Context, Failure, Padded, Settings, Sink, Syntax};
-use super::text::sample::{self, Line, MAX_TITLES};
+use super::text::sample::{self, Line, MAX_TITLES, are_few};
 use super::text::{ANY_MARK, Lines, Remark, TextSyntax};
 use super::{Format, Input, TraceOptions, foreign, formats};
 use crate::base::option::Opt;
@@ -33,8 +33,10 @@ pub(super) struct Sampled {
 
 /// Whether a sample has no more control bytes than text would.
 fn is_text(sample: &[u8]) -> bool {
+    /// Binary records have a zero in every word or two, and damaged text a stray one at most.
+    const BYTES_PER_CONTROL: usize = 50;
     let head = &sample[..sample.len().min(4096)];
-    head.iter().filter(|&&byte| byte < 9).count() * 50 <= head.len()
+    head.iter().filter(|&&byte| byte < b'\t').count() * BYTES_PER_CONTROL <= head.len()
         && formats::signed(sample).is_none()
 }
 
@@ -138,7 +140,9 @@ impl Sampled {
         {
             return Ok(());
         }
-        let is_long = || sample::lines(&self.sample).nth(ENOUGH_LINES / 10).is_some();
+        /// A shorter file may be in doubt only for want of evidence.
+        const TELLING_LINES: usize = 50;
+        let is_long = || sample::lines(&self.sample).nth(TELLING_LINES).is_some();
         match self.detect(options) {
             Ok((own, _)) if own != format => Err(Error::data(
                 &self.name,
@@ -313,17 +317,18 @@ impl Source {
         };
         sink.reset(settings, Context::default(), usize::MAX);
         let is_readable = self.syntax.decode(segment, &mut sink).is_ok();
-        let (bad, good) = (sink.counts.bad_lines, sink.counts.records);
+        let (bad, good) = (sink.counts.bad_lines as usize, sink.counts.records as usize);
         let writes = sink
             .accesses
             .iter()
             .filter(|access| access.is_write)
-            .count() as u64;
+            .count();
         let marks = || sample::words(line).filter_map(|word| ANY_MARK.get(word));
         let is_read = marks().any(|op| op == Op::Read) && marks().all(|op| op == Op::Read);
         let has_digit = line.iter().any(u8::is_ascii_digit);
-        let spares_writes = is_read || !has_digit && marks().next().is_none() || bad * 10 <= writes;
-        is_readable && spares_writes && (bad == 1 || bad * 10 <= good)
+        let spares_writes =
+            is_read || !has_digit && marks().next().is_none() || are_few(bad, writes);
+        is_readable && spares_writes && (bad == 1 || are_few(bad, good))
     }
 }
 

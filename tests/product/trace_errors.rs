@@ -10,6 +10,18 @@ use crate::support::{Scratch, seeded};
 use crate::traces::{COMPRESSIONS, gzip, written_as};
 
 #[test]
+fn utf16_without_its_mark_is_named() {
+    let scratch = Scratch::new();
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        scratch.write(
+            "wide",
+            Vec::from_iter("a000 R\n".encode_utf16().flat_map(unit)),
+        );
+        scratch.fails("profile wide", 1, &["no byte-order mark", "UTF-8"]);
+    }
+}
+
+#[test]
 fn each_bad_trace_names_its_file_its_place_and_its_cause() {
     let scratch = Scratch::new();
     let mut tar = vec![0; 1024];

@@ -50,8 +50,9 @@ impl<const BYTES: usize, const FIRST_STORE: usize, const STORES: usize>
         };
         let crowded = count(|slots| slots.iter().filter(|&&slot| slot != 0).count() >= 3);
         let tiny = count(|slots| slots.iter().any(|slot| (1..16).contains(slot)));
-        let is_other =
-            records.len() >= 4 && crowded * 4 > records.len() * 3 || tiny * 4 > records.len();
+        // Few real instructions have three operands in memory, and none has one in the first bytes.
+        let quarter = records.len() / 4;
+        let is_other = quarter > 0 && crowded > records.len() * 3 / 4 || tiny > quarter;
         sample.len() >= 10 && starts.into_iter().all(has_instruction) && !is_other
     }
 

@@ -32,7 +32,7 @@ impl Grammar for Traditional {
         let (labels, addresses) = (rows.column(0), rows.column(1));
         let has_0x = |field| numbers::after_0x(field).is_some();
         let trailing = || rows.iter().flat_map(|row| &row.fields[2..]);
-        let contradicts = |row: &Row<'_>| {
+        let contradicts = |row: &ParsedLine<'_>| {
             let mut marks = row.fields[2..]
                 .iter()
                 .filter_map(|field| ANY_MARK.get(field));
@@ -64,7 +64,10 @@ impl Grammar for Traditional {
         } else if addresses.shows_decimal() {
             Some(NOT_HEX)
         } else {
-            let are_cores = rows.len() >= 20 && rare.count() * 8 > rows.len();
+            /// With four cores or more, a quarter of the rows would have a label above 2. Half of
+            /// that is told from chance once there are this many rows.
+            const TELLING_ROWS: usize = 20;
+            let are_cores = rows.len() >= TELLING_ROWS && rare.count() > rows.len() / 8;
             are_cores.then_some("labels 3 to 5, which are rare in Dinero's traces, are common here")
         }
     }

@@ -72,7 +72,7 @@ impl Grammar for Lackey {
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
         let addresses = rows.column(1);
-        let is_own = |row: &Row<'_>| {
+        let is_own = |row: &ParsedLine<'_>| {
             let after_kind = row
                 .line
                 .iter()
@@ -85,7 +85,7 @@ impl Grammar for Lackey {
         if addresses.shows_decimal() {
             Some(NOT_HEX)
         } else if mostly(rows.iter(), is_own)
-            || has_sizes && addresses.shows_hex() && rows.misfits * 10 <= rows.len()
+            || has_sizes && addresses.shows_hex() && are_few(rows.misfits, rows.len())
         {
             None
         } else {

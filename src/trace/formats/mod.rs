@@ -31,7 +31,9 @@ mod prelude {
     pub(super) use crate::trace::record::{
         Cause, Device, Op, Parsed, Record, Region, SECTOR_BYTES, in_bytes,
     };
-    pub(super) use crate::trace::text::sample::{Column, Row, Rows, is_one_of, mostly};
+    pub(super) use crate::trace::text::sample::{
+        Column, ParsedLine, Rows, are_few, is_one_of, mostly,
+    };
     pub(super) use crate::trace::text::{
         ANY_MARK, Evidence, Fields, Grammar, Marks, READ_OR_WRITE, Remark, Separator, numbers,
     };

@@ -54,7 +54,7 @@ impl Grammar for Report {
     }
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
-        let is_own = |row: &Row<'_>| {
+        let is_own = |row: &ParsedLine<'_>| {
             let hex_fields = row.fields.iter().filter(|field| after_0x(field).is_some());
             let has_symbol = row.fields[5..].iter().any(|field| field.contains(&b':'));
             row.fields[2..4]
@@ -133,7 +133,7 @@ impl Grammar for Script {
 
     fn doubt(&self, rows: &Rows<'_>) -> Option<&'static str> {
         // perf gives an address 17 columns, and an instruction's 18.
-        let is_instruction = |row: &Row<'_>| {
+        let is_instruction = |row: &ParsedLine<'_>| {
             row.line.len().checked_sub(19).is_some_and(|at| {
                 row.line[at..].starts_with(b":  ") && hex(row.line[at + 1..].trim_ascii()).is_ok()
             })

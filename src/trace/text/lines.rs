@@ -4,7 +4,7 @@ use super::careful::content;
 use super::grammar::{Evidence, Grammar, Remark};
 use super::lanes::{BLOCK, Lanes, Native};
 use super::quick::Quick;
-use super::sample::{self, Row, Rows};
+use super::sample::{self, ParsedLine, Rows};
 use super::strip::{STRIP, Strip, list_line_ends};
 use super::templates::Templates;
 use crate::base::text::excerpt;
@@ -129,7 +129,7 @@ impl dyn TextSyntax + '_ {
                     rows.misfits += 1;
                 }
                 Err(_) | Ok(Record::Foreign) => rows.misfits += 1,
-                Ok(record) => rows.rows.push(Row {
+                Ok(record) => rows.rows.push(ParsedLine {
                     line: line.strip_suffix(b"\n").unwrap_or(line),
                     fields,
                     record,
@@ -157,7 +157,7 @@ pub struct Lines {
 impl Lines {
     /// For a file that starts with these rows.
     pub fn new(grammar: Box<dyn TextSyntax>, rows: &Rows<'_>, titles: Vec<Vec<u8>>) -> Self {
-        let stage_of = |row: &Row<'_>| match row.record {
+        let stage_of = |row: &ParsedLine<'_>| match row.record {
             Record::Stage(stage, ..) => Some(stage),
             _ => None,
         };

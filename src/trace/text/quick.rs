@@ -2,6 +2,20 @@
 //!
 //! It finds all of a line's fields at once, as bit masks, so that no field waits for the one before
 //! it. Whatever it accepts, the careful tokeniser reads the same. It says nothing of why it fails.
+//!
+//! A mask has a bit for each byte, and here the lowest is on the left. For a line of Lackey's, where
+//! a blank or a comma ends a field:
+//!
+//! ```text
+//! line     I  4a2c,8
+//! found    .11....1.1    the separators, and the line's end
+//! blanks   .11.......
+//! ends     .1.....1.1    `found`, less the blanks that follow a separator
+//! after    1.1.....1.    the first byte, and the byte after each end
+//! starts   1..1....1.    `after` plus `blanks`, whose carry runs on to the next field
+//! ```
+//!
+//! The lowest start and the lowest end then bound the next field, and clearing both consumes it.
 
 use super::fields::Fields;
 use super::lanes::{BLOCK, LANES, Lanes, Native};
@@ -56,14 +70,17 @@ impl<'a, const THOROUGH: bool> Quick<'a, THOROUGH> {
             return None;
         }
         let line_end = if is_long { 0 } else { 1u64 << length };
+        // A long line leaves out the last byte, so that there is a bit after every end.
         let inside = line_end.wrapping_sub(1) & u64::MAX >> 1;
         let found = (lanes.find(block, stops[0]) | lanes.find(block, stops[1])) & inside | line_end;
         let blanks = lanes.find(block, b' ');
         // Where blanks separate, one that follows a separator ends no field.
         let ends = found & !(blanks & (found << 1 | 1));
         // The carry takes each start past the blanks before its field.
-        let mut starts = (ends << 1 | 1).wrapping_add(blanks) & !blanks & inside;
+        let after = ends << 1 | 1;
+        let mut starts = after.wrapping_add(blanks) & !blanks & inside;
         if is_long {
+            // The next block begins after the last field that ends in this one.
             starts |= 1 << (BLOCK as u32 - ends.leading_zeros());
         }
         let has_odd_bytes = lanes.odd_bytes(block) & !found & inside != 0;

@@ -140,7 +140,7 @@ pub fn header(sample: &[u8], separator: Option<Separator>) -> Option<Line<'_>> {
 }
 
 /// A line that a grammar accepts.
-pub struct Row<'a> {
+pub struct ParsedLine<'a> {
     /// As it is in the file, but for its line feed.
     pub line: &'a [u8],
     pub fields: Vec<&'a [u8]>,
@@ -150,7 +150,7 @@ pub struct Row<'a> {
 /// What a grammar makes of a sample.
 #[derive(Default)]
 pub struct Rows<'a> {
-    pub rows: Vec<Row<'a>>,
+    pub rows: Vec<ParsedLine<'a>>,
     /// The other lines.
     pub misfits: usize,
     /// The first record that shows the file to be [unreadable](crate::trace::record::Cause).
@@ -159,7 +159,7 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Deref for Rows<'a> {
-    type Target = [Row<'a>];
+    type Target = [ParsedLine<'a>];
 
     fn deref(&self) -> &Self::Target {
         &self.rows
@@ -195,7 +195,7 @@ impl<'a> Rows<'a> {
     /// Whether taking this column for a size in bytes would add pages, and is not absurd.
     pub fn may_have_sizes_in(&self, at: usize) -> bool {
         let sized =
-            |row: &Row<'_>| Some((row.record.region()?, decimal(row.fields.get(at)?).ok()?));
+            |row: &ParsedLine<'_>| Some((row.record.region()?, decimal(row.fields.get(at)?).ok()?));
         let crosses = |(region, size): (Region, u64)| size > 4096 - region.address % 4096;
         let sizes = self.column(at);
         let is_time = self.len() > 3 && sizes.is_clock() && sizes.distinct().len() * 2 > self.len();
@@ -203,11 +203,16 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Whether nine in ten pass the test. Real traces have their odd records.
+/// Whether some records are no more than a tenth of others. Real traces have their odd ones.
+pub fn are_few(some: usize, others: usize) -> bool {
+    some <= others / 10
+}
+
+/// Whether only [a few](are_few) fail the test.
 pub fn mostly<T>(items: impl IntoIterator<Item = T>, test: impl Fn(T) -> bool) -> bool {
     let count = |(passed, all), item| (passed + usize::from(test(item)), all + 1);
     let (passed, all) = items.into_iter().fold((0, 0), count);
-    passed * 10 >= all * 9
+    are_few(all - passed, all)
 }
 
 /// The cells at one place in some rows.

@@ -42,6 +42,7 @@ pub fn list_line_ends(
     let length = (segment.length - strip).min(STRIP).next_multiple_of(BLOCK);
     let (blocks, _) = segment.buffer[strip..][..length].as_chunks();
     let (mut count, mut offset) = (0, strip as u32);
+    // Where a block's ends go depends on the blocks before, so the searching is done first.
     let mut masks = [0; STRIP / BLOCK];
     for (mask, block) in masks.iter_mut().zip(blocks) {
         *mask = lanes.find(block, b'\n');

@@ -221,7 +221,7 @@ impl Grammar for Table {
 
     fn adapt(&mut self, rows: &Rows<'_>) -> Option<Remark> {
         let is_cpus =
-            |row: &Row<'_>| matches!(row.record, Record::Request(Op::Fetch | Op::Modify, _));
+            |row: &ParsedLine<'_>| matches!(row.record, Record::Request(Op::Fetch | Op::Modify, _));
         (self.layout.is_lackeys && rows.iter().any(is_cpus)).then_some(Remark::TakenAtCpu)
     }
 
