@@ -1,5 +1,8 @@
 //! Properties of the models, through the library.
 
+mod derived;
+mod sampled;
+
 use std::io::Cursor;
 
 use proptest::prelude::*;

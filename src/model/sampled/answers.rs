@@ -11,7 +11,6 @@ use crate::model::{Setup, Workload};
 
 impl Workload {
     /// `sample` is this workload's.
-    #[allow(dead_code)]
     pub(in crate::model) fn evaluate_on(
         &self,
         sample: &Self,

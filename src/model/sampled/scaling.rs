@@ -42,7 +42,6 @@ pub(super) fn scaled_up(profile: &Profile, memory: &Memory, counts: &Counts) -> 
 }
 
 /// The counts that `answer` gives for the profile, or else for its sample, scaled up.
-#[allow(dead_code)]
 pub fn through_sample(
     profile: &Profile,
     memory: &Memory,

@@ -2,7 +2,7 @@
 
 use super::bins::CELLS;
 use super::table::{self, Cell, DepthTable, OCTAVES, Phases, Stratum, Succession};
-use super::tally::{self, PAGES, PhaseSums, Sums, Tally};
+use super::tally::{self, PAGES, PhaseSums, RunSums, Sums, Tally};
 use crate::memory::ReadWrite;
 use crate::profile::bursts::SHALLOW;
 use crate::profile::distances::Distances;
@@ -13,39 +13,47 @@ use crate::profile::sums::holds_any;
 /// is kept only if it is a power of two, and the phases share one table of its runs.
 const SMALL_DRAM: u64 = 64;
 
-pub(super) fn tables(mut phases: Vec<PhaseSums>, tally: Tally, distances: &Distances) -> Phases {
+/// The shallowest depth level that each phase keeps a table of.
+pub(super) fn first_fine_level(footprint: u64) -> usize {
+    Levels::bin(footprint / SMALL_DRAM)
+}
+
+/// `deep` is the tally that the phases' sums came from. `shallow` is the smaller sample's.
+pub(super) fn tables(
+    mut phases: Vec<PhaseSums>,
+    deep: &Tally,
+    shallow: (RunSums, Tally),
+    distances: &Distances,
+) -> Phases {
     let is_folded = phases.iter().any(|phase| phase.folded > 0);
     place_folded(&mut phases, distances);
     let pages = distances.pages() as u64;
-    let fine_from = (pages / SMALL_DRAM).max(if is_folded { SHALLOW.into() } else { 0 });
-    let is_fine = |level: usize| Levels::floor(level + 1) > fine_from;
+    let first_fine = first_fine_level(pages).max(if is_folded { SHALLOW as usize } else { 0 });
+    let is_fine = |level: usize| level >= first_fine;
     let is_kept = |&level: &usize| is_fine(level) || Levels::floor(level).is_power_of_two();
     let levels = Vec::from_iter((1..=Levels::bin(pages - 1).max(1)).filter(is_kept));
     let (fine, coarse): (Vec<_>, Vec<_>) = levels.iter().partition(|&&level| is_fine(level));
-
-    let mut by_phase = Vec::from_iter(phases.iter().map(|sums| strata(sums, &fine, &tally)));
-    let mut whole = PhaseSums::EMPTY;
-    phases.iter().for_each(|phase| whole.absorb(phase));
-    let mut pooled = strata(&whole, &coarse, &tally);
+    let mut by_phase = Vec::from_iter(phases.iter().map(|sums| strata(&sums.runs, &fine, deep)));
+    let mut shared = strata(&shallow.0, &coarse, &shallow.1);
 
     let table = |&level: &usize| {
-        let deep = |phase: &PhaseSums| {
+        let starts = |phase: &PhaseSums| {
             (phase.heads[level..BOTTOM].iter()).fold(ReadWrite::both(0), |sum, &more| sum + more)
         };
         let take = |strata: &mut Vec<Vec<Stratum>>| std::mem::take(&mut strata[level]);
         DepthTable {
             depth: Levels::floor(level),
-            starts: phases.iter().map(deep).collect(),
+            starts: phases.iter().map(starts).collect(),
             strata: match is_fine(level) {
                 true => by_phase.iter_mut().map(take).collect(),
-                false => vec![take(&mut pooled)],
+                false => vec![take(&mut shared)],
             },
-            successions: successions(&tally, level),
+            successions: successions(if is_fine(level) { deep } else { &shallow.1 }, level),
             endings: Default::default(),
         }
     };
     Phases {
-        stride: tally.stride,
+        stride: deep.stride,
         first_touches: phases.iter().map(|phase| phase.heads[BOTTOM]).collect(),
         depths: levels.iter().map(table).collect(),
     }
@@ -91,7 +99,7 @@ impl Rescaler {
 }
 
 /// A phase's strata by depth level. Only the levels asked for have any.
-fn strata(phase: &PhaseSums, levels: &[usize], tally: &Tally) -> Vec<Vec<Stratum>> {
+fn strata(phase: &RunSums, levels: &[usize], tally: &Tally) -> Vec<Vec<Stratum>> {
     let keyed = |&(place, sums): &(u32, Sums)| (tally.sums.key(place), sums);
     let mut changes = Vec::from_iter(phase.cells.iter().map(keyed));
     changes.sort_unstable_by_key(|change| change.0);

@@ -117,10 +117,15 @@ impl Page {
     /// Ends the page's runs at the depth levels from `floor` to `level`.
     #[inline(always)]
     pub fn cut(&mut self, level: u8, floor: u8, tally: &mut Tally) {
-        self.for_runs(floor, level, |shallowest, run| {
-            run.report(shallowest, ReadWrite::both(0), tally);
-            tally.succession(shallowest..=level.min(run.start), run.start, level);
-        });
+        self.for_runs(
+            floor,
+            level,
+            #[inline(always)]
+            |shallowest, run| {
+                run.report(shallowest, ReadWrite::both(0), tally);
+                tally.succession(shallowest..=level.min(run.start), run.start, level);
+            },
+        );
         while self.runs.pop_if(|run| run.start <= level).is_some() {}
     }
 
@@ -134,9 +139,14 @@ impl Page {
                 ..Run::default()
             });
         }
-        self.for_runs(floor, u8::MAX, |shallowest, run| {
-            run.take_burst(burst, shallowest, tally);
-        });
+        self.for_runs(
+            floor,
+            u8::MAX,
+            #[inline(always)]
+            |shallowest, run| {
+                run.take_burst(burst, shallowest, tally);
+            },
+        );
     }
 
     /// Tallies all that is pending.

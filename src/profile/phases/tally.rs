@@ -67,33 +67,44 @@ impl Tally {
     }
 }
 
-/// One phase's counts.
-pub(super) struct PhaseSums {
-    /// The first access of each burst, to every page, by the level of its u.
-    pub heads: [ReadWrite<u64>; LEVELS],
-    /// The other accesses, whose u is shallow but not known here.
-    pub folded: u64,
+/// What the followed pages did in some time.
+pub(super) struct RunSums {
     /// By depth level, all the pages found above it, weighted as those in `cells` are.
     pub above: [u64; LEVELS],
     /// By the cell's place in [`Tally::sums`], rising.
     pub cells: Vec<(u32, Sums)>,
 }
 
+/// One phase's counts.
+pub(super) struct PhaseSums {
+    /// The first access of each burst, to every page, by the level of its u.
+    pub heads: [ReadWrite<u64>; LEVELS],
+    /// The other accesses, whose u is shallow but not known here.
+    pub folded: u64,
+    pub runs: RunSums,
+}
+
 impl PhaseSums {
     pub const EMPTY: Self = Self {
         heads: [ReadWrite::both(0); LEVELS],
         folded: 0,
-        above: [0; LEVELS],
-        cells: Vec::new(),
+        runs: RunSums {
+            above: [0; LEVELS],
+            cells: Vec::new(),
+        },
     };
 
     /// Takes in another phase.
     pub fn absorb(&mut self, other: &Self) {
-        for level in 0..LEVELS {
-            self.heads[level] += other.heads[level];
-            self.above[level] += other.above[level];
-        }
+        (self.heads.iter_mut().zip(other.heads)).for_each(|(heads, more)| *heads += more);
         self.folded += other.folded;
+        self.runs.absorb(&other.runs);
+    }
+}
+
+impl RunSums {
+    fn absorb(&mut self, other: &Self) {
+        (self.above.iter_mut().zip(other.above)).for_each(|(above, more)| *above += more);
         let mut cells = Vec::with_capacity(self.cells.len().max(other.cells.len()) * 5 / 4);
         let mut others = other.cells.iter().copied().peekable();
         for &(place, mut sums) in &self.cells {
