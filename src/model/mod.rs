@@ -187,7 +187,6 @@ impl Workload {
 
     /// The derived formula's weights, for a memory that holds the footprint and has at least so many
     /// pages of DRAM. A profile of an earlier format has none.
-    #[allow(dead_code)]
     pub(crate) fn derived_weights(&self, least_dram: u64) -> Option<derived::Weights> {
         let (phased, scale) = (self.modelled().refined().phased()?, self.profile.scale());
         let weights = phased.weights(least_dram / scale);
@@ -195,7 +194,6 @@ impl Workload {
     }
 
     /// The reads and writes that reuse a page with u below a depth, which need not be whole.
-    #[allow(dead_code)]
     pub(crate) fn reuses_below(&self, depth: f64) -> ReadWrite<f64> {
         let scale = self.profile.scale() as f64;
         let sampled = self.modelled().refined().hits_above(depth / scale);
