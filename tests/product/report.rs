@@ -306,3 +306,18 @@ fn a_setting_that_serves_as_well_as_any_stays_from_size_to_size() {
     assert_eq!([last("5"), last("5,20")], [0, 0]);
     assert_eq!(last("20"), "inf");
 }
+
+#[test]
+fn noise_does_not_pass_for_a_better_setting_than_first_touch() {
+    let scratch = Scratch::new();
+    let stay = "[fault]\nread = 'dram-if-free'\nwrite = 'dram-if-free'";
+    scratch.write(
+        "own.toml",
+        format!("[parameters]\nn = 9000\n{stay}\n[epoch]\nevery = 'n'"),
+    );
+    let options = "--limit 12000 --miniature 1500 --set move_ns=1e6 --dram 20%..80%:20%";
+    for row in scratch.records(&format!("report {SAMPLE} {options} --policy own.toml")) {
+        assert_eq!(row["slowdown"], row["first_touch_slowdown"]);
+        assert_eq!(row["slowdown_margin"], 0);
+    }
+}

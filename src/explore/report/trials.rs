@@ -49,7 +49,7 @@ pub(super) struct Trials<'a> {
     dram_pages: u64,
     /// A setting that was found to keep the limit here, if the size was chosen for that.
     start: Option<Policy>,
-    /// The setting with the least estimate.
+    /// The setting with the least slowdown, as far as can be told.
     pub fastest: Policy,
     tried: Vec<Record>,
     /// The few with margins, which take several times as long.
@@ -95,7 +95,15 @@ impl<'a> Trials<'a> {
             examined: Vec::new(),
         };
         trials.fastest = trials.search(start, |record| Slowdown::of(record).value)?;
-        trials.examine(trials.fastest)?;
+        // The least of many estimates tends to owe that to noise. A setting that moves nothing is
+        // known exactly, so it wins unless it is beaten by more than the margin.
+        let at_worst = Slowdown::of(&trials.examine(trials.fastest)?).at_worst();
+        let is_surer = |record: &&Record| {
+            let is_unmoved = matches!(record.memory.mechanism(), Mechanism::Rules(rules) if rules.is_first_touch());
+            is_unmoved && Slowdown::of(record).value < at_worst
+        };
+        let surer = trials.tried.iter().find(is_surer);
+        trials.fastest = surer.map_or(trials.fastest, |record| record.memory.policy);
         Ok(trials)
     }
 
@@ -137,10 +145,9 @@ impl<'a> Trials<'a> {
         // Settings err alike on one sample, so a wide margin does not hide a large difference.
         let tolerated = least.value * (1.0 + least.margin.min(NEGLIGIBLE));
         self.try_all(last.as_slice())?;
-        let alike = self
-            .tried
-            .iter()
-            .filter(|own| Slowdown::of(own).value <= tolerated);
+        // An estimate that is below the fastest was passed over as noise.
+        let is_alike = |own: &&Record| (least.value..=tolerated).contains(&Slowdown::of(own).value);
+        let alike = self.tried.iter().filter(is_alike);
         let distance = |policy| self.settings.distance(policy, last.unwrap_or(self.fastest));
         let nearest = (alike.map(|record| record.memory.policy))
             .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))

@@ -19,7 +19,13 @@ pub fn is_exact(profile: &Profile, model: Model, memory: &Memory) -> bool {
         _ if memory.is_baseline() => false,
         (Policy::BestStatic, _) => true,
         (Policy::FirstTouch, _) => model != Model::Simulated,
-        (_, Mechanism::Rules(rules)) => model == Model::Calibrated && rules.is_first_touch(),
+        (_, Mechanism::Rules(mut rules)) => {
+            // An epoch that outlasts the trace never ends.
+            if rules.epoch.every >= profile.reading().warmup as f64 + profile.accesses() as f64 {
+                rules.epoch.every = f64::INFINITY;
+            }
+            model == Model::Calibrated && rules.is_first_touch()
+        }
         (_, Mechanism::ClockDwf { .. }) => false,
     };
     is_fixed && profile.totals.is_some() && memory.total_pages() >= profile.pages()
