@@ -1,6 +1,6 @@
 """Measures the models against simulation, and prints the tables of docs/accuracy.md.
 
-    accuracy.py FOLDER [--work FOLDER] [--policy LIST] [--group design|aside]
+    accuracy.py FOLDER [--work FOLDER] [--policy LIST] [--group design|aside] [--sample RATE]
 
 FOLDER is what tools/programs.sh fills. Simulated results stay in the work folder, so only the
 first run is slow. Profiles are made afresh.
@@ -20,15 +20,17 @@ Record = dict[str, Any]
 # Each model's record of one configuration.
 Case = dict[str, Record]
 
-SIZES = [(2, 20), (5, 10), (10, 20), (20, 40), (10, 90), (30, 70), (60, 40)]
-POLICIES = "two-lru,clock-dwf"
-SETTINGS = {"two-lru": "--threshold 1,4,16,64", "probabilistic": "--mig 0.05,0.3"}
+SIZES = [(2, 20), (5, 10), (10, 20), (20, 40), (10, 90), (30, 70)]
+POLICIES = "two-lru,probabilistic,clock-dwf,random"
+# Thresholds above this are off the grid, and are reported apart.
+HIGHEST_ON_GRID = 64
+SETTINGS = {"two-lru": "--threshold 1,4,16,64,256,1024", "probabilistic": "--mig 0.05,0.3"}
 METRICS = ["hit_ratio", "dram_share", "nvm_total_writes", "memory_ns"]
 
 
-def cases(trace: Path, work: Path, policies: str, models: list[str]) -> list[Case]:
+def cases(trace: Path, work: Path, policies: str, models: list[str], sample: str) -> list[Case]:
     profile = work / f"{trace.stem}.profile"
-    tierform("profile -o", profile, trace)
+    tierform(f"profile --sample {sample} -o", profile, trace)
     names = [Path(policy).stem for policy in policies.split(",")]
     settings = " ".join(SETTINGS.get(name, "") for name in names)
     found: list[Case] = []
@@ -40,6 +42,10 @@ def cases(trace: Path, work: Path, policies: str, models: list[str]) -> list[Cas
         if not kept.exists():
             kept.write_text(json.dumps(records(f"{sweep} --model simulated --seed 1", trace)))
         answers = {"simulated": json.loads(kept.read_text())}
+        # A sample only estimates the footprint, so it is given the sizes in pages.
+        sizes = answers["simulated"][0]
+        pages = "rest" if rest == "rest" else sizes["nvm_pages"]
+        sweep = f"sweep --dram {sizes['dram_pages']} --nvm {pages} --policy {policies} {settings}"
         for model in models:
             margins = "--margins" if model == "calibrated" else ""
             answers[model] = records(f"{sweep} --model {model} {margins}", profile)
@@ -80,20 +86,24 @@ def main() -> None:
     parser.add_argument("--policy", default=POLICIES)
     parser.add_argument("--model", default="calibrated,refined,markov")
     parser.add_argument("--group", default="*")
+    parser.add_argument("--sample", default="1/1")
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     models = args.model.split(",")
     groups: dict[tuple[str, str], list[Case]] = defaultdict(list)
     row("program", "group", "million accesses", "pages", "kept", "NVM writes")
     for trace in sorted(args.folder.glob(f"{args.group}/*.txt")):
-        found = cases(trace, args.work, args.policy, models)
+        found = cases(trace, args.work, args.policy, models, args.sample)
         own = found[0]["calibrated"]
         pages = own["cold_misses"]
         sizes = [own["accesses"] / 1e6, pages, pages * own["miniature_share"]]
         cells = [f"{size:,.0f}" for size in sizes]
         row(trace.stem, trace.parent.name, *cells, errors(found, "calibrated", "nvm_total_writes"))
         for case in found:
-            groups[trace.parent.name, case["simulated"]["policy"]].append(case)
+            truth = case["simulated"]
+            is_high = (truth["threshold"] or 0) > HIGHEST_ON_GRID
+            policy = truth["policy"] + (", high thresholds" if is_high else "")
+            groups[trace.parent.name, policy].append(case)
     print()
     row("programs", "policy", "model", *METRICS)
     for model in models:
