@@ -33,7 +33,8 @@ impl Run {
     fn report(&mut self, shallowest: u8, exits: ReadWrite<u64>, tally: &mut Tally) {
         let made = std::mem::take(&mut self.pending);
         if made.total() > 0 {
-            let sums = [made.read, made.write, exits.read, exits.write, 0];
+            let stays = ReadWrite::from_fn(|kind| made[kind] - exits[kind]);
+            let sums = [stays.read, stays.write, exits.read, exits.write, 0];
             tally.accesses(shallowest, self.start, self.bins, sums);
         }
     }

@@ -119,9 +119,9 @@ pub(crate) struct Succession {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stratum {
     pub octave: u8,
-    /// Six columns, which compress better than rows: each cell's number less that of the cell
-    /// before, and then the fields of [`Cell`] after `bins`. A cell's number is 32 times its bin of
-    /// reads, plus its bin of writes.
+    /// Six columns, which compress better than rows. For each [`Cell`] they have its number less that
+    /// of the cell before, the reads and the writes that are not exits, the two kinds of exit, and the
+    /// pages. A cell's number is 32 times its bin of reads, plus its bin of writes.
     #[serde(deserialize_with = "rows_at_most::<6, CELLS, _, _>")]
     pub(super) columns: Vec<Vec<u64>>,
 }
@@ -152,7 +152,11 @@ impl Stratum {
                 [1, 2, 3, 4, 5].map(|column| self.columns[column][at]);
             Some(Cell {
                 bins: bins_of(*cell),
-                accesses: [reads, writes].into(),
+                accesses: [
+                    reads.saturating_add(read_exits),
+                    writes.saturating_add(write_exits),
+                ]
+                .into(),
                 exits: [read_exits, write_exits].into(),
                 pages,
             })

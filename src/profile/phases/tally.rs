@@ -8,7 +8,7 @@ use crate::memory::ReadWrite;
 use crate::profile::scale::LEVELS;
 use crate::profile::sums::SparseSums;
 
-/// The reads and the writes in a cell, those of each kind that left it, and the pages found in it.
+/// The reads and the writes that stayed in a cell, those that left it, and the pages found in it.
 pub(super) type Sums = [u64; 5];
 /// Where [`Sums`] has the pages. The others are kept as the change from the depth before, so that
 /// a run counts at a whole range of depths in two additions.
