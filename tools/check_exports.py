@@ -271,15 +271,19 @@ def check_chains(scratch: Path) -> None:
     """Storm solves each chain, and every other export must agree with it."""
     point = POINT | {"dram_room": Fraction(4), "nvm_room": Fraction(3)}
     point |= {"r": Fraction(9), "u": Fraction(7)}
+    own = ",".join(f"{name}={POINT[name]}" for name in ["p", "q", "e2", "e3", "near", "far"])
     for chain in chain_files(scratch):
         short = f"formula {chain} --state 5,4,dram,2 --dram 4 --nvm 3"
+        # SymPy takes minutes to read Storm's answer in all the symbols.
+        short += " --set in_nvm=2/7,mig=1/10,e3=1/7" if "oldest" in chain else ""
         check_storm(short, scratch)
         check_storm(f"{short} --demoted --unique symbol", scratch)
         check_values(short, scratch, ["factored", "horner", "recurrence"])
+        values = EVERY_VALUE + (f",{own}" if "--chain" in chain else "")
         for demoted in ["", "--demoted"]:
             general = f"formula {chain} {demoted} --form series --to"
             state = f"formula {chain} {demoted} --state 9,7,dram,0 --dram 4 --nvm 3"
-            exact = substituted(tierform(f"{state} --to sympy"), point)
+            exact = Fraction(tierform(f"{state} --set {values}"))
             series = substituted(tierform(general, "sympy"), point)
             checks.expect(exact > 0 and coefficient(series, 9, 7) == exact, f"SymPy on {general}")
             found = [run_python(tierform(general, "python"), point)]
@@ -289,7 +293,7 @@ def check_chains(scratch: Path) -> None:
             model = with_constants(tierform(general, "prism"), point)
             checks.expect(solve_with_storm(model, scratch) == exact, f"Storm on {general} prism")
         check_latex(chain, tierform(f"formula {chain} --form series --to latex"), scratch)
-        for width in [120, 229]:
+        for width in [229, 210]:
             table = tierform(f"formula {chain} --transitions --to latex --width {width}")
             body = f"\n\\noindent\\begin{{minipage}}{{{width}pt}}\n{table}\\end{{minipage}}\n"
             check_latex(f"the table of {chain}", body, scratch, "amsmath,booktabs")

@@ -12,6 +12,7 @@
 //! # Ok::<(), tierform::Error>(())
 //! ```
 
+mod census;
 mod expanded;
 mod generator;
 mod inspect;
@@ -30,9 +31,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use num_bigint::BigInt;
 use rayon::prelude::*;
 
+pub use census::Census;
 #[doc(hidden)]
 pub use generator::Build;
-pub use inspect::{BankInfo, Census};
+pub use inspect::BankInfo;
 pub use section::Section;
 pub use serve::formula;
 

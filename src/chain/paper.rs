@@ -2,10 +2,7 @@
 
 use std::fmt;
 
-use super::{
-    Advance, Course, Family, Listed, Origin, Room, Settings, Stage, Stages, Symbol, TRANSITIONS,
-    Tier, Transition, Written,
-};
+use super::{Advance, Course, Family, Room, Stage, Symbol, TRANSITIONS, Tier, Transition, Written};
 use crate::base::option::Opt;
 use crate::memory::{Landing, Mechanism, ReadWrite, Scheme, Tiers, Victim};
 use crate::poly::{Poly, Ring};
@@ -153,9 +150,9 @@ impl PaperChain {
 
     /// The same sums for a reader: the rows that advance the target, or 1 less the others if those
     /// are fewer. Rows that the values rule out are left out.
-    fn written(self, tier: Tier, stages: &Stages) -> Advance<Written> {
+    pub(super) fn written(self, tier: Tier, value: impl Fn(Symbol) -> Poly) -> Advance<Written> {
         let family = tier.of(self.families);
-        let value = self.valued(|symbol| stages.value(symbol.name()));
+        let value = self.valued(value);
         let symbol = self.valued(|symbol| Written::symbol(symbol.name()));
         let sum = |rows: &[&Transition]| {
             let chances = rows.iter().map(|row| row.chance(&symbol));
@@ -173,35 +170,6 @@ impl PaperChain {
             let advance = moving.first().map(|row| row.advance(family, &symbol));
             advance.map_or(Written::from_int(0), |advance| advance.times(&event))
         })
-    }
-
-    pub fn stages(self, settings: Settings) -> Stages {
-        let mut stages = Stages {
-            origin: Origin::Paper(self),
-            list: Vec::new(),
-            symbols: self.symbols().iter().map(Symbol::to_string).collect(),
-            variables: self.families.nvm.variable_names(),
-            settings,
-        };
-        for tier in [Tier::Dram, Tier::Nvm] {
-            let takes_any_room = match tier.of(self.families) {
-                Family::Single if tier == Tier::Dram => continue,
-                // The series of `uniform` has a symbol for each room, to say where a target starts.
-                family => family == Family::Ordered || self.family() == Some(Family::Uniform),
-            };
-            let on = self.written(tier, &stages);
-            stages.list.push(Listed {
-                stage: Stage {
-                    tier,
-                    room: 1,
-                    on,
-                    out: None,
-                },
-                rest_beside: takes_any_room.then_some(0),
-                number: None,
-            });
-        }
-        stages
     }
 }
 

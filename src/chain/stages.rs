@@ -1,6 +1,6 @@
 //! A chain as data: the stages of its memories, in symbols, and what those symbols are set to.
 
-use super::{Course, PaperChain, Room, Settings, Stage, Tier, Written};
+use super::{Course, Family, PaperChain, Room, Settings, Stage, Symbol, Tier, Written};
 use crate::poly::{Point, Poly, Ring};
 
 /// A stage as it is listed, before its memory has a size.
@@ -32,6 +32,38 @@ pub(crate) struct Stages {
     /// The symbol that each variable of its polynomials stands for. Every free one is among them.
     pub variables: Vec<String>,
     pub settings: Settings,
+}
+
+impl PaperChain {
+    /// The chain as a list of stages.
+    pub fn stages(self, settings: Settings) -> Stages {
+        let mut stages = Stages {
+            origin: Origin::Paper(self),
+            list: Vec::new(),
+            symbols: self.symbols().iter().map(Symbol::to_string).collect(),
+            variables: self.families.nvm.variable_names(),
+            settings,
+        };
+        for tier in [Tier::Dram, Tier::Nvm] {
+            let takes_any_room = match tier.of(self.families) {
+                Family::Single if tier == Tier::Dram => continue,
+                // The series of `uniform` has a symbol for each room, to say where a target starts.
+                family => family == Family::Ordered || self.family() == Some(Family::Uniform),
+            };
+            let on = self.written(tier, |symbol| stages.value(symbol.name()));
+            stages.list.push(Listed {
+                stage: Stage {
+                    tier,
+                    room: 1,
+                    on,
+                    out: None,
+                },
+                rest_beside: takes_any_room.then_some(0),
+                number: None,
+            });
+        }
+        stages
+    }
 }
 
 impl Stages {

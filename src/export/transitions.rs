@@ -155,7 +155,7 @@ fn in_latex(columns: [&str; 6], rows: &[TableLine], width: f64) -> String {
     // The paper's rows have words first, and a file's only a room.
     let shares: &[f64] = match columns[3] {
         _ if width < NARROW => &[1.0],
-        "room" => &[0.1, 0.5, 0.4],
+        "room" => &[0.12, 0.5, 0.38],
         _ => &[0.27, 0.48, 0.25],
     };
     let room = width - NUMBERS - GAP * shares.len() as f64;

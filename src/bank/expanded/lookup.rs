@@ -9,9 +9,9 @@ use num_integer::Integer;
 use rayon::prelude::*;
 
 use super::codec::{Directory, LayerIndex, Part, PieceBlock};
-use super::rooms;
+use super::order::rooms;
 use crate::Result;
-use crate::bank::Section;
+use crate::bank::section::Section;
 use crate::base::container::Reader;
 use crate::chain::{PaperChain, State, Symbol, Unique};
 use crate::poly::{IntPoly, Monomial, Poly, binomial};
@@ -57,7 +57,7 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    /// The formulas of layer r, in the order of [`states`](super::states).
+    /// The formulas of layer r, in the order of `order::states`.
     pub(super) fn layer(&self, r: u32) -> Result<Vec<Vec<Part>>> {
         let directory: Directory = self.file.decode(self.layers[r as usize - 1].directory)?;
         let (states, is_possible) = (

@@ -2,11 +2,13 @@
 
 pub(super) mod codec;
 mod lookup;
+mod order;
 
 use foldhash::HashSet;
 use num_rational::BigRational;
 
 pub(super) use lookup::Lookup;
+pub(super) use order::states;
 
 use super::{Census, Section};
 use crate::base::container::Reader;
@@ -15,6 +17,7 @@ use crate::chain::{Family, PaperChain, Recursion, Room, State, Symbol, Unique, W
 use crate::poly::{MAX_EXPONENT, Point, VARIABLES, ratio};
 use crate::{Cancel, Result};
 use codec::{LayerIndex, SectionIndex};
+use order::largest_room;
 
 /// No machine could have built a section with more terms, and listing a forged one's states would
 /// hang.
@@ -26,31 +29,6 @@ pub(super) fn section(index: SectionIndex) -> Option<(Section, Vec<LayerIndex>)>
     let is_possible =
         (1..=MAX_EXPONENT).contains(&section.max_r) && section.terms()[0] < MOST_TERMS;
     is_possible.then_some((section, index.layers))
-}
-
-/// The room of a section's largest memories. Larger rooms give 0.
-fn largest_room(section: Section, r: u32) -> Room {
-    match section.family {
-        Family::Single => Room::new(0, 1),
-        Family::Uniform => Room::new(1, 1),
-        Family::Ordered => Room::new(r.into(), r.into()),
-    }
-}
-
-/// The rooms of layer r, by rising total.
-fn rooms(section: Section, r: u32) -> Vec<Room> {
-    let splits = |total| (0..=total).map(move |dram| Room::new(dram, total - dram));
-    let largest = largest_room(section, r);
-    let all = (1..=largest.total().min(r.into())).flat_map(splits);
-    all.filter(|room| room.dram <= largest.dram && room.nvm <= largest.nvm)
-        .collect()
-}
-
-/// The states of layer r, u after u.
-pub(super) fn states(section: Section, r: u32) -> Vec<State> {
-    let (family, rooms) = (section.family, rooms(section, r));
-    let of_u = |u| rooms.iter().map(move |&room| State { family, r, u, room });
-    (1..=r).flat_map(of_u).collect()
 }
 
 impl Lookup<'_> {

@@ -11,10 +11,12 @@ use crate::chain::{Course, Crossing, Ending, Pieces, Room, Tier, Wanted, assembl
 use crate::poly::{Poly, binomial};
 use crate::{Cancel, Result};
 
-/// The pieces that one workload has needed so far, in floats, by room and largest r. Every bank has
-/// the same pieces, so it matters not which gave them.
+/// The pieces that one workload has needed so far, in floats. Every bank has the same pieces, so it
+/// matters not which gave them.
 #[derive(Default)]
-pub struct KnownPieces(Mutex<HashMap<(u64, u32), Arc<Pieces<f64>>>>);
+pub struct KnownPieces(Mutex<HashMap<RoomAndR, Arc<Pieces<f64>>>>);
+
+type RoomAndR = (u64, u32);
 
 impl KnownPieces {
     fn get(&self, bank: &Bank, room: u64, max_r: u32) -> Result<Arc<Pieces<f64>>> {
