@@ -195,7 +195,7 @@ fn eval_needs_no_option_and_says_what_it_assumed() {
         Vec::from_iter(records.iter().map(|own| &own["model"])),
         ["markov", "refined"]
     );
-    assert!(said.contains("`refined` is about"), "{said}");
+    assert!(said.contains("`markov` is about"), "{said}");
 }
 
 #[test]

@@ -101,7 +101,17 @@ impl Question<'_> {
         };
         let found: Vec<Result<_>> = new.par_iter().with_max_len(1).map(at_size).collect();
         sizes.extend(found.into_iter().collect::<Result<Vec<_>>>()?);
-        Ok(())
+        self.examine_picks(sizes)?;
+        sizes
+            .values_mut()
+            .flatten()
+            .try_for_each(Trials::discount_noise)
+    }
+
+    fn examine_picks(&self, sizes: &mut Sizes) -> Result<()> {
+        (0..self.settings.len()).try_for_each(|policy| {
+            Trials::examine_together(sizes.values_mut().map(|of_size| &mut of_size[policy]))
+        })
     }
 
     /// For each policy and each fixed placement, the least whole percent that keeps the limit, in
@@ -115,7 +125,7 @@ impl Question<'_> {
                 let trials = &mut trials[policy];
                 settings.retain(|&setting| setting != trials.fastest);
                 settings.insert(0, trials.fastest);
-                if self.keeps(&trials.examine(trials.fastest)?) {
+                if Slowdown::of(&trials.examine(trials.fastest)?).at_worst() <= self.max_slowdown {
                     open.end = pages;
                     break;
                 }
@@ -137,10 +147,6 @@ impl Question<'_> {
         (self.evaluator.workload.profile().modelled().totals).is_some()
     }
 
-    fn keeps(&self, record: &Record) -> bool {
-        Slowdown::of(record).at_worst() <= self.max_slowdown
-    }
-
     /// Bisects the whole percents below 100 whose pages are in `open`.
     fn least_enough(
         &self,
@@ -154,7 +160,7 @@ impl Question<'_> {
         while let (smaller, &[pages, ref larger @ ..]) = sizes.split_at(sizes.len() / 2) {
             sizes = larger;
             for &setting in settings {
-                if self.keeps(&self.evaluator.examine(pages, setting)?) {
+                if self.evaluator.keeps(pages, setting, self.max_slowdown)? {
                     (sizes, least) = (smaller, Some((pages, setting)));
                     break;
                 }
@@ -164,31 +170,55 @@ impl Question<'_> {
     }
 
     /// The rows, as yet without the bound.
-    fn rows(&self, sizes: Sizes) -> Result<Vec<ReportRow>> {
-        let (mut chosen, mut last) = (Vec::new(), vec![None; self.settings.len()]);
-        for (pages, of_size) in sizes {
-            for (mut trials, last) in of_size.into_iter().zip(&mut last) {
-                let best = trials.choose(*last, self.max_slowdown)?;
-                // With one memory alone, every setting is the same.
-                *last = (!best.memory.is_baseline()).then_some(best.memory.policy);
-                chosen.push((pages, trials, best));
+    fn rows(&self, mut sizes: Sizes) -> Result<Vec<ReportRow>> {
+        let mut last = vec![None; self.settings.len()];
+        for of_size in sizes.values_mut() {
+            for (trials, last) in of_size.iter_mut().zip(&mut last) {
+                *last = trials.approach(*last)?;
             }
         }
-        let row = |(pages, trials, best)| self.row(pages, trials, best);
-        let rows: Vec<_> = chosen.into_par_iter().with_max_len(1).map(row).collect();
-        rows.into_iter().collect()
+        let against_fixed = |(&pages, of_size): (&u64, &mut Vec<Trials>)| {
+            let fixed = self.fixed_placements(pages)?;
+            if let [Some(first_touch), _] = &fixed {
+                let time = Slowdown::of(first_touch).value;
+                of_size
+                    .iter_mut()
+                    .try_for_each(|trials| trials.economise(time))?;
+            }
+            Ok(fixed)
+        };
+        let fixed: Vec<Result<_>> = sizes.par_iter_mut().map(against_fixed).collect();
+        self.examine_picks(&mut sizes)?;
+        let mut rows = Vec::new();
+        for (of_size, fixed) in sizes.into_values().zip(fixed) {
+            let fixed = fixed?;
+            for trials in of_size {
+                rows.push(self.row(trials, fixed.clone())?);
+            }
+        }
+        Ok(rows)
     }
 
-    fn row(&self, pages: u64, mut trials: Trials, best: Record) -> Result<ReportRow> {
-        let has_totals = self.has_totals();
+    /// First touch and the best static placement, as far as the profile can tell them.
+    fn fixed_placements(&self, pages: u64) -> Result<[Option<Record>; 2]> {
         let fixed = |policy, is_known: bool| {
             is_known
                 .then(|| self.evaluator.examine(pages, policy))
                 .transpose()
         };
         let can_simulate = self.evaluator.model != Model::Refined;
-        let first_touch = fixed(Policy::FirstTouch, has_totals || can_simulate)?;
-        let best_static = fixed(Policy::BestStatic, has_totals)?;
+        Ok([
+            fixed(Policy::FirstTouch, self.has_totals() || can_simulate)?,
+            fixed(Policy::BestStatic, self.has_totals())?,
+        ])
+    }
+
+    fn row(
+        &self,
+        mut trials: Trials,
+        [first_touch, best_static]: [Option<Record>; 2],
+    ) -> Result<ReportRow> {
+        let best = trials.choose(self.max_slowdown)?;
         let of = |record: &Option<Record>, metric| record.as_ref()?.get(metric);
         let break_even = |fixed| trials.break_even_ns(Slowdown::of(fixed).value);
         Ok(ReportRow {

@@ -232,6 +232,9 @@ impl Report {
                 let widest = margins.flatten().reduce(f64::max);
                 let margins = widest.map(|x| format!(" Margins are at most {}.", percent(x, 2)));
                 let notes = self.premises().join(" ") + &margins.unwrap_or_default();
+                // LaTeX's text fonts have no µ.
+                (columns.iter_mut()).for_each(|own| own.heading = own.heading.replace("µs", "us"));
+                let notes = notes.replace("µs", "us");
                 let table = PaperTable {
                     caption: format!(
                         "{}. {}",
