@@ -49,8 +49,10 @@ where
 {
     #[derive(Deserialize)]
     #[serde(bound = "T: Deserialize<'de>")]
-    struct Row<const MOST: usize, T>(#[serde(deserialize_with = "at_most::<MOST, _, _>")] Vec<T>);
+    struct Bounded<const MOST: usize, T>(
+        #[serde(deserialize_with = "at_most::<MOST, _, _>")] Vec<T>,
+    );
 
-    let rows = at_most::<ROWS, D, Row<MOST, T>>(from)?;
+    let rows = at_most::<ROWS, D, Bounded<MOST, T>>(from)?;
     Ok(rows.into_iter().map(|row| row.0).collect())
 }

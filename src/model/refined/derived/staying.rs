@@ -46,29 +46,30 @@ impl Staying {
 
 /// A [`Promotion`], with what does not depend on the trace worked out.
 pub(crate) enum Rule {
-    Thresholds(ReadWrite<Axis>),
-    Chances(ReadWrite<ByBin>),
+    Thresholds(Box<ReadWrite<Axis>>),
+    Chances(Box<ReadWrite<ByBin>>),
 }
 
 impl Rule {
-    pub fn new(promotion: Promotion) -> Box<Self> {
-        Box::new(match promotion {
-            Promotion::Thresholds(thresholds) => Self::Thresholds(thresholds.map(Axis::new)),
-            Promotion::Chances(chances) => Self::Chances(chances.map(|chance| {
-                std::array::from_fn(|bin| match bin {
-                    COUNT_BINS => 0.0,
-                    _ => mean_power(chance, counts_in(bin)),
-                })
-            })),
-        })
+    pub fn new(promotion: Promotion) -> Self {
+        let powers = |chance| {
+            std::array::from_fn(|bin| match bin {
+                COUNT_BINS => 0.0,
+                _ => mean_power(chance, counts_in(bin)),
+            })
+        };
+        match promotion {
+            Promotion::Thresholds(thresholds) => Self::Thresholds(thresholds.map(Axis::new).into()),
+            Promotion::Chances(chances) => Self::Chances(chances.map(powers).into()),
+        }
     }
 
     /// S for runs that end in these ways.
     pub fn staying(&self, endings: &[Ending]) -> Staying {
         let mut rows = match self {
             Self::Thresholds(axes) => by_thresholds(axes, endings),
-            Self::Chances(ReadWrite { read, write }) => (read[..COUNT_BINS].iter())
-                .map(|by_reads| write.map(|by_writes| by_reads * by_writes))
+            Self::Chances(powers) => (powers.read[..COUNT_BINS].iter())
+                .map(|by_reads| powers.write.map(|by_writes| by_reads * by_writes))
                 .collect(),
         };
         rows.push([0.0; _]);
@@ -108,8 +109,7 @@ impl Axis {
         }
         let steps = STEPS.min(threshold as usize);
         let step = threshold / steps.max(1) as f64;
-        for bin in 0..bins {
-            let counts = counts_in(bin);
+        for (bin, counts) in (0..bins).map(counts_in).enumerate() {
             let (first, width) = (counts.start as f64, (counts.end - counts.start) as f64);
             // The share of the bin's counts that are at most x, and the mean room that they leave.
             let within = |x: f64| (x.floor() + 1.0 - first).clamp(0.0, width) / width;

@@ -18,8 +18,8 @@ const BLOCK: usize = 4;
 /// The shapes that are worked on at once.
 const LANES: usize = 8;
 
-type Row = [f64; SIDE.next_multiple_of(BLOCK)];
-type Grid = [Row; SIDE];
+type ByWrites = [f64; SIDE.next_multiple_of(BLOCK)];
+type Grid = [ByWrites; SIDE];
 
 /// The counts of one kind of access.
 struct Axis {
@@ -102,7 +102,7 @@ fn moves(shapes: &[Runs], first: bool, axes: &ReadWrite<Axis>) -> Grid {
 fn carried(moves: &ReadWrite<Grid>, missed: f64, axes: &ReadWrite<Axis>) -> Grid {
     let (rows, columns) = (axes.read.cells, axes.write.cells);
     // Zeros on the left stand for moves backward, so that any block can be read whole.
-    let mut chances = [[0.0; BLOCK + size_of::<Row>() / 8]; SIDE];
+    let mut chances = [[0.0; BLOCK + size_of::<ByWrites>() / 8]; SIDE];
     for (i, row) in chances[..rows].iter_mut().enumerate() {
         for j in 0..columns {
             row[BLOCK + j] = (1.0 - missed) * (moves.read[i][j] + moves.write[i][j]);
@@ -112,7 +112,7 @@ fn carried(moves: &ReadWrite<Grid>, missed: f64, axes: &ReadWrite<Axis>) -> Grid
     let repeats = 1.0 / (1.0 - chances[0][BLOCK]).max(1e-12);
     let (mut visits, mut total) = (Grid::default(), 0.0);
     for i in 0..rows {
-        let mut row = Row::default();
+        let mut row = ByWrites::default();
         for (block, cells) in row.as_chunks_mut::<BLOCK>().0[..columns.div_ceil(BLOCK)]
             .iter_mut()
             .enumerate()
@@ -148,7 +148,7 @@ fn carried(moves: &ReadWrite<Grid>, missed: f64, axes: &ReadWrite<Axis>) -> Grid
 fn promoted(carried: &Grid, moves: &Grid, weight: f64, axes: &ReadWrite<Axis>) -> f64 {
     let (rows, columns) = (axes.read.cells, axes.write.cells);
     // For each room across, the weight of the moves that fit it and the room down.
-    let (mut fitting, mut promoted, mut all) = (Row::default(), 0.0, 0.0);
+    let (mut fitting, mut promoted, mut all) = (ByWrites::default(), 0.0, 0.0);
     for down in 0..rows {
         let mut in_row = 0.0;
         for right in 0..columns {
