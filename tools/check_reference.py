@@ -66,8 +66,8 @@ def check_golden(folder: Path) -> None:
     for row in csv.DictReader(lines):
         command = "formula --state {r},{u},{memory},{position} --dram {dram} --nvm {nvm}"
         command = f"{command.format(**row)} --set {point} --chain"
-        found = tierform(command, golden / "chains" / row["chain"])
-        checks.expect(found.strip() == row["markov"], f"{command} {row['chain']}")
+        printed = tierform(command, golden / "chains" / row["chain"])
+        checks.expect(printed.strip() == row["markov"], f"{command} {row['chain']}")
     weights = tierform("profile --pairs", golden / "example.trace").split()[1:]
     checks.expect(weights == ["0,0,1", "1,1,2", "2,2,2", "7,4,1", "inf,inf,5"], "the weights")
     for row in rows(golden / "markov.csv"):
