@@ -1,10 +1,9 @@
 """Times tierform on plain text traces, and prints the tables of docs/performance.md.
 
-It needs GNU time, and room for 1 GB of temporary files.
+It needs GNU time, and room for 3 GB of temporary files.
 """
 
 import argparse
-import json
 import statistics
 import sys
 import tempfile
@@ -14,11 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from common import ROOT, Word, records, run, tierform
+from common import ROOT, Word, records, run
 from timing import Cells, build, duration, in_process, per_access, process, ratio, table
 
 THOUSAND = "sweep --dram 2%..20%:2% --nvm 5%..50%:5% --threshold 1..10 --csv --threads 1"
 LAW = "closed-form --nvm rest --metric nvm_total_writes --over threshold=0..32 --over dram=2%..50%"
+SWEEPS = {
+    "`refined`": "--model refined",
+    "`refined` at 1/4": "--model refined --sample 1/4",
+    "`calibrated`": "--model calibrated",
+}
 Timer = Callable[[int], float]
 
 
@@ -53,14 +57,14 @@ def libcachesim(trace: Path, oracle: Path, accesses: int) -> float:
 
 def sweeps(bench: Bench) -> None:
     rows: dict[str, Cells] = {}
-    gains: dict[str, list[float]] = {"`refined`": [], "`calibrated`": []}
+    gains: dict[str, list[float]] = {name: [] for name in SWEEPS}
     for trace in bench.traces:
         oracle = bench.work / "oracle.bin"
         with in_process(trace) as task:
             (accesses, pages), first = task("size"), task(f"oracle {oracle}")
             simulation, *models = bench.paired(
                 lambda turn: float(task(f"simulate {turn}")),
-                *(whole(f"{THOUSAND} --model {name.strip('`')}", trace) for name in gains),
+                *(whole(f"{THOUSAND} {options}", trace) for options in SWEEPS.values()),
             )
         rows[trace.stem] = {
             "accesses": f"{accesses / 1e6:.0f} M",
@@ -93,48 +97,37 @@ def answers(bench: Bench) -> None:
     table("program", rows)
 
 
-def write_scattered(path: Path, pages: int) -> None:
-    """Each page twice, in random order, as DynamoRIO's binary entries."""
-    entries = np.zeros(2 * pages + 1, dtype=[("type", "<u2"), ("size", "<u2"), ("address", "<u8")])
-    entries[0] = (25, 0, 7)
-    entries["size"][1:] = 8
-    entries["address"][1:] = (np.random.default_rng(1).permutation(2 * pages) // 2 + 1) * 28672
-    entries.tofile(path)
+def write_scattered(path: Path, pages: int) -> int:
+    """A plain trace of random accesses, four to each page on average. Returns their number."""
+    random, digits = np.random.default_rng(1), np.frombuffer(b"0123456789abcdef", np.uint8)
+    blocks, length = 4 * pages >> 20, 1 << 20
+    with path.open("wb") as file:
+        for _ in range(blocks):
+            lines = np.tile(np.frombuffer(b"0x0000000040 R\n", np.uint8), (length, 1))
+            numbers = random.integers(pages, size=length)
+            for place in range(7):
+                lines[:, 8 - place] = digits[numbers >> 4 * place & 15]
+            lines[::3, 13] = ord("W")
+            lines.tofile(file)
+    return blocks * length
 
 
-def growth(bench: Bench) -> None:
-    longest = max(bench.traces, key=lambda trace: trace.stat().st_size)
-    saved, scattered, pages = bench.work / "saved.profile", bench.work / "scattered", 1 << 24
-    write_scattered(scattered, pages)
-    accesses = json.loads(tierform("profile --json", longest))["accesses"]
-    calls: dict[str, list[Word]] = {
-        f"a tenth of {longest.stem}": [longest, "--limit", accesses // 10],
-        longest.stem: [longest],
-        f"{pages:,} scattered pages": [scattered],
-    }
-    costs = {name: process("profile -o", saved, *call) for name, call in calls.items()}
-    rows = {
-        name: {"time": duration([cost.seconds]), "peak memory": f"{cost.peak_bytes / 1e6:.0f} MB"}
-        for name, cost in costs.items()
-    }
-    name, cost = costs.popitem()
-    rows[name]["bytes a page"] = f"{cost.peak_bytes / pages:.0f}"
+def sampling(bench: Bench) -> None:
+    trace, saved, rows = bench.work / "scattered", bench.work / "saved.profile", {}
+    for pages, rates in [(1 << 22, [1, 64]), (10 << 22, [640])]:
+        accesses = write_scattered(trace, pages)
+        for rate in rates:
+            call = f"profile --threads 1 --sample 1/{rate} -o"
+            costs = [process(call, saved, trace) for _ in range(bench.runs)]
+            rows[f"{pages / 1e6:.1f} million pages, 1/{rate}"] = {
+                "time": per_access([cost.cpu_seconds for cost in costs], accesses),
+                "peak memory": f"{costs[0].peak_bytes / 1e6:.0f} MB",
+            }
     table("`profile -o`", rows)
 
 
-def bank(bench: Bench) -> None:
-    path, command = bench.work / "big.bank", "bank build --family uniform --max-r 32 --threads 1 -o"
-    flint, own = bench.paired(
-        lambda _: yardstick("flint", 32)[0], lambda _: process(command, path).seconds
-    )
-    info = json.loads(tierform("bank info --json", path))
-    assert info["terms"] == yardstick("flint", 32)[1], "FLINT counts other terms"
-    cells = {"FLINT": duration(flint), "`bank build`": f"{duration(own)}, {ratio(flint, own)}"}
-    table("bank", {"`uniform` to r = 32": cells | {"file": f"{info['bytes']:,} bytes"}})
-
-
 def main() -> None:
-    sections = {section.__name__: section for section in [sweeps, answers, growth, bank]}
+    sections = {section.__name__: section for section in [sweeps, answers, sampling]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("traces", nargs="+", type=Path)
     parser.add_argument("--only", action="append", choices=sections, help="may be repeated")
