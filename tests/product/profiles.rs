@@ -129,6 +129,22 @@ fn a_version_3_profile_opens_with_its_totals() {
 }
 
 #[test]
+fn a_version_4_profile_opens_with_its_phases_and_its_sample() {
+    let scratch = Scratch::new();
+    scratch.write("trace", include_bytes!("../fixtures/v1.trace.xz"));
+    scratch.write("saved", include_bytes!("../fixtures/v4.profile"));
+    let [saved, fresh] = ["saved", "trace --cache 4KiB,2 --warmup 100 --sample 1/2"].map(|input| {
+        let call = format!("eval {input} --dram 20% --nvm 40% --model refined");
+        scratch.records(&call).remove(0)
+    });
+    assert_eq!(number(&saved, "sample_share"), 0.5);
+    assert!(number(&saved, "promotions") > 0.0);
+    for field in ["accesses", "misses", "promotions", "nvm_writes"] {
+        assert_eq!(saved[field], fresh[field], "{field}");
+    }
+}
+
+#[test]
 fn a_page_is_the_same_only_on_the_same_device_and_at_the_same_address() {
     let (scratch, mut table) = (Scratch::new(), "address,op,device\n".to_owned());
     for device in ["a", "b", "c", "a", "b", "c"] {
