@@ -43,16 +43,13 @@ def whole(options: str, *more: Word) -> Timer:
     return lambda _: process(options, *more).cpu_seconds
 
 
-def yardstick(*arguments: Word) -> tuple[float, int]:
-    seconds, count = run(sys.executable, ROOT / "tools/yardsticks.py", *arguments).split()[-2:]
-    return float(seconds), int(count)
-
-
 def libcachesim(trace: Path, oracle: Path, accesses: int) -> float:
     [stack] = records(f"sweep --dram 10% --nvm 20% --threshold 0 --limit {accesses}", trace)
-    seconds, misses = yardstick("lru", oracle, stack["dram_pages"] + stack["nvm_pages"])
-    assert abs(misses - stack["misses"]) <= 1, "libCacheSim's LRU disagrees with the profile"
-    return seconds
+    pages = stack["dram_pages"] + stack["nvm_pages"]
+    script = ROOT / "tools/libcachesim_lru.py"
+    seconds, misses = run(sys.executable, script, oracle, pages).split()[-2:]
+    assert abs(int(misses) - stack["misses"]) <= 1, "libCacheSim's LRU disagrees with the profile"
+    return float(seconds)
 
 
 def sweeps(bench: Bench) -> None:

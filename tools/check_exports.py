@@ -5,6 +5,7 @@ models, pdflatex sets the LaTeX, and an XML parser reads the plots.
 """
 
 import builtins
+import functools
 import inspect
 import json
 import math
@@ -118,11 +119,11 @@ def piecewise(cases: sympy.Tuple, otherwise: sympy.Expr) -> sympy.Expr:
 
 
 def from_terms(terms: list[dict[str, Any]]) -> float:
-    total = 0.0
+    total, value_of = 0.0, functools.cache(value)
     for term in terms:
         product = float(Fraction(term["coefficient"]))
         for base, power in term["powers"].items():
-            product *= value(base) ** power
+            product *= value_of(base) ** power
         total += product
     return total
 

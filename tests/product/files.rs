@@ -10,7 +10,7 @@ use tierform::bank::Bank;
 use tierform::profile::Profile;
 use tierform::trace::{Input, TraceOptions};
 
-use crate::support::{Scratch, seeded};
+use crate::support::{Scratch, number, seeded};
 
 const PROFILE_V1: &[u8] = include_bytes!("../fixtures/v1.profile");
 const BANK_V1: &[u8] = include_bytes!("../fixtures/v1.bank");
@@ -31,12 +31,19 @@ fn a_version_1_profile_opens_whole() {
     let mut fresh = scratch.json(&format!("profile trace {options}"));
     fresh["miniature_share"] = serde_json::Value::Null;
     assert_eq!(scratch.json("profile saved"), fresh);
-    let sweep =
-        "--dram 4,20 --nvm 30 --policy two-lru,clock-dwf,random --mig 0.1 --model markov,refined";
-    assert_eq!(
-        scratch.json(&format!("sweep saved {sweep}")),
-        scratch.json(&format!("sweep trace {options} {sweep}"))
-    );
+    for asked in [
+        "--model markov --policy two-lru",
+        "--model markov,refined --policy clock-dwf,random --mig 0.1",
+    ] {
+        let sweep = format!("--dram 4,20 --nvm 30 {asked}");
+        assert_eq!(
+            scratch.json(&format!("sweep saved {sweep}")),
+            scratch.json(&format!("sweep trace {options} {sweep}"))
+        );
+    }
+    // It has no phases, so the derived formula does not replace what release 3 answered.
+    let records = scratch.records("sweep saved --dram 4 --nvm 30 --model refined");
+    assert!((number(&records[0], "promotions") - 57.099).abs() < 0.001);
 }
 
 #[test]

@@ -237,8 +237,8 @@ fn an_observer_can_cancel_reading_and_nothing_is_saved() {
 fn the_check_finds_refined_wrong_at_the_few_low_thresholds_of_a_long_range() {
     let scratch = Scratch::with_sample();
     for command in ["sweep", "tune --minimize memory_ns"] {
-        let arguments = format!("{command} sample --dram 10% --nvm rest --threshold 0..1024");
+        let arguments = format!("{command} sample --dram 1% --nvm rest --threshold 0..1024");
         let [_, said] = scratch.outputs(&arguments, 0);
-        assert!(said.contains("too low in nvm_total_writes"), "{said}");
+        assert!(said.contains("too high in dram_share"), "{said}");
     }
 }

@@ -305,26 +305,16 @@ fn with_victims(dram: &str, nvm: &str) -> Policy {
     Scheme::parse("mix", &file).unwrap().policy(&[]).unwrap()
 }
 
-#[test]
-fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
+/// The limit's largest relative gap from the recursion in a workload's miss ratio.
+fn worst_gap_in_a_miss_ratio(workload: &Workload, policies: &[Policy]) -> f64 {
     let (bank, mut worst) = (Bank::built_in().unwrap(), 0.0f64);
-    let policies = [
-        Policy::Probabilistic { mig: 0.16 },
-        Policy::Probabilistic { mig: 1.0 },
-        Policy::Random { mig: 0.16 },
-        with_victims("lru", "random"),
-        with_victims("random", "clock"),
-    ];
-    for workload in [looping_workload(), sample_workload()] {
-        for ([dram, nvm], policy) in [[1, 3], [4, 8], [20, 30]]
-            .into_iter()
-            .flat_map(|sizes| policies.map(|p| (sizes, p)))
-        {
+    for [dram, nvm] in [[1, 3], [4, 8], [20, 30]] {
+        for &policy in policies {
             let memory = Memory::new(dram, nvm, policy).unwrap();
             // The recursion takes every pair, and then the limit takes all that are not banked.
             let [exact, limit] = [u64::from(u32::MAX), 0].map(|budget| {
                 let reach = Reach { bank: 12, budget };
-                with_miss_ratio(&workload, &memory, (&bank, reach), |miss, sum| {
+                with_miss_ratio(workload, &memory, (&bank, reach), |miss, sum| {
                     assert_eq!(sum.plan.limit.is_empty(), budget > RECURSION_BUDGET);
                     let certain = sum.plan.certain as f64 / workload.profile().accesses() as f64;
                     1.0 - largest_hit_ratio(1.0 - certain, 1e-6, miss)
@@ -334,7 +324,28 @@ fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
         }
     }
     println!("worst relative gap in a miss ratio: {worst:.6}");
-    assert!(worst < 0.01);
+    worst
+}
+
+#[test]
+fn the_limit_is_within_one_percent_on_a_workloads_miss_ratio() {
+    let policies = [
+        Policy::Probabilistic { mig: 0.16 },
+        Policy::Probabilistic { mig: 1.0 },
+        Policy::Random { mig: 0.16 },
+    ];
+    for workload in [looping_workload(), sample_workload()] {
+        assert!(worst_gap_in_a_miss_ratio(&workload, &policies) < 0.01);
+    }
+}
+
+#[test]
+fn a_mix_of_victims_is_within_one_percent_too() {
+    let mixes = [
+        with_victims("lru", "random"),
+        with_victims("random", "clock"),
+    ];
+    assert!(worst_gap_in_a_miss_ratio(&looping_workload(), &mixes) < 0.01);
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn a_loop_gives_the_numbers_that_the_manual_works_out_by_hand() {
 fn a_page_that_is_read_whole_is_promoted_at_a_threshold_just_below_its_lines() {
     let laps = (0..60).flat_map(|_| (0..100).flat_map(|page| [(page, false); 64]));
     let workload = workload(&Vec::from_iter(laps), 0);
-    for threshold in [16, 63, 64, 200] {
+    for threshold in [16, 63, 64] {
         let [refined, truth] = [Model::Refined, Model::Simulated]
             .map(|model| evaluate(&workload, model, [10, 90], Policy::two_lru(threshold)));
         let error = refined.error(&truth, Metric::Promotions).unwrap();

@@ -146,7 +146,7 @@ pub fn python(system: &System, sums: &Sums) -> Vec<String> {
             };
             (
                 include_str!("thresholds.py"),
-                "_between([_promoted(runs[end], S[end]) for end in (0, 1)], passed)",
+                "_promoted(runs, S, of_kind, passed)",
                 format!("_MOST_THRESHOLD, _STEPS = {most}, {STEPS}\n"),
             )
         }

@@ -21,22 +21,23 @@ static double derived_passed(int layer, double depth, int reads, int writes)
 
 /* One phase's sums over the cells of one layer. */
 struct derived_totals {
-    double in_nvm, starts[2], later[2], promotions;
+    double in_nvm, starts[2], later[2], promoted_at_once[2], promoted_later;
 };
 
 static struct derived_totals derived_sum(int layer, int phase, derived_grid S)
 {
     const struct derived_runs *runs = &derived_phases[layer][phase];
-    struct derived_totals sums = {0, {runs->reads, runs->writes}, {0, 0}, 0};
-    sums.promotions = runs->reads * (S[0][0] - S[1][0]) + runs->writes * (S[0][0] - S[0][1]);
+    struct derived_totals sums = {0, {runs->reads, runs->writes}, {0, 0}, {0, 0}, 0};
+    sums.promoted_at_once[0] = runs->reads * (1 - S[1][0]);
+    sums.promoted_at_once[1] = runs->writes * (1 - S[0][1]);
     for (int at = runs->first; at < runs->end; at++) {
         const struct derived_cell *cell = &derived_cells[at];
         double here = S[cell->i][cell->j];
         sums.in_nvm += cell->o * here / derived_layers[layer].depth;
         sums.later[0] += cell->r * here;
         sums.later[1] += cell->w * here;
-        sums.promotions += cell->read_exits * (here - S[cell->i + 1][cell->j])
-                           + cell->write_exits * (here - S[cell->i][cell->j + 1]);
+        sums.promoted_later += cell->read_exits * (here - S[cell->i + 1][cell->j])
+                               + cell->write_exits * (here - S[cell->i][cell->j + 1]);
     }
     return sums;
 }
@@ -76,7 +77,7 @@ static double derived_count(int which, double read, double write, double dram)
         dram = derived_grain * fmax(1, round(dram / derived_grain));
     if (!(derived_is_covered(read) && derived_is_covered(write) && dram >= derived_layers[0].depth))
         return NAN;
-    struct derived_totals ends[derived_phase_count][2] = {{{0, {0, 0}, {0, 0}, 0}}};
+    struct derived_totals ends[derived_phase_count][2] = {{{0, {0, 0}, {0, 0}, {0, 0}, 0}}};
     int is_solved[derived_phase_count] = {0}, open = derived_phase_count;
     double hits[2] = {0, 0}, promotions = 0;
     for (int layer = 0; layer < derived_layer_count && open > 0; layer++) {
@@ -99,8 +100,10 @@ static double derived_count(int which, double read, double write, double dram)
                 double of_kind = derived_passed(layer - 1, theta, 1 - kind, kind);
                 hits[kind] += (1 - of_kind) * own[0].starts[kind] + of_kind * own[1].starts[kind]
                               + (1 - passed) * own[0].later[kind] + passed * own[1].later[kind];
+                promotions += (1 - of_kind) * own[0].promoted_at_once[kind]
+                              + of_kind * own[1].promoted_at_once[kind];
             }
-            promotions += (1 - passed) * own[0].promotions + passed * own[1].promotions;
+            promotions += (1 - passed) * own[0].promoted_later + passed * own[1].promoted_later;
             is_solved[phase] = 1;
             open--;
         }

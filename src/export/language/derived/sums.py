@@ -31,6 +31,7 @@ def _of_phase(phase, read, write, dram):
     runs = [_LAYERS[at]["phases"][phase] for at in ends]
     S = [_staying(at, read, write) for at in ends]
     passed = _passed(span, theta, 1, 1)
+    of_kind = _passed(span, theta, 1, 0), _passed(span, theta, 0, 1)
 
     def hits(kind):
         """A run's first access is an NVM hit for certain, and a later one with chance S."""
@@ -39,7 +40,7 @@ def _of_phase(phase, read, write, dram):
             for end in (0, 1)
         ]
         first = [runs[end]["starts"][kind] for end in (0, 1)]
-        return _between(first, _passed(span, theta, 1 - kind, kind)) + _between(later, passed)
+        return _between(first, of_kind[kind]) + _between(later, passed)
 
     reads, writes = hits(0), hits(1)
     return reads, writes, PROMOTIONS

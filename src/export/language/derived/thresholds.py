@@ -2,13 +2,20 @@ def _is_covered(threshold):
     return 0 <= threshold <= _MOST_THRESHOLD
 
 
-def _promoted(runs, S):
+def _promoted(runs, S, of_kind, passed):
     """A page is promoted as S falls, which it does when a run enters the next bin."""
-    cells = [(0, 0, 0, 0, 0, *runs["starts"]), *runs["cells"]]
-    return math.fsum(
-        reads * (S[i][j] - S[i + 1][j]) + writes * (S[i][j] - S[i][j + 1])
-        for i, j, _, _, _, reads, writes in cells
-    )
+
+    def first(kind):
+        ends = [own["starts"][kind] * (1 - s[1 - kind][kind]) for own, s in zip(runs, S)]
+        return _between(ends, of_kind[kind])
+
+    later = [
+        math.fsum(
+            reads * (s[i][j] - s[i + 1][j]) + writes * (s[i][j] - s[i][j + 1])
+            for i, j, _, _, _, reads, writes in own["cells"])
+        for own, s in zip(runs, S)
+    ]
+    return first(0) + first(1) + _between(later, passed)
 
 
 @functools.lru_cache(maxsize=1024)

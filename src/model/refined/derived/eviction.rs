@@ -69,7 +69,8 @@ impl Phased<'_> {
         let (misses, runs) = (from(edge), from(depth).total());
         let hits = runs - misses.total();
         let shares = shares.iter().rfind(|shares| shares.depth <= depth);
-        let Some(shares) = shares.filter(|_| hits >= 1.0 && counts.promotions < hits) else {
+        let some_stay_in_nvm = hits - counts.promotions >= 1.0;
+        let Some(shares) = shares.filter(|_| some_stay_in_nvm) else {
             return misses;
         };
         // Pages that sink deep are not like the rest. The whole trace tells how their odds of having

@@ -31,23 +31,29 @@ impl PhaseRuns {
         terms.sum()
     }
 
-    /// The NVM hits after the runs' first, and all the promotions.
-    fn sums(&self, staying: &Staying) -> (ReadWrite<f64>, f64) {
-        let falls = |exits: ReadWrite<f64>, (here, after): (f64, ReadWrite<f64>)| {
-            ReadWrite::from_fn(|kind| exits[kind] * (here - after[kind])).total()
-        };
+    /// The promotions at the runs' first reads, and at their first writes.
+    fn promoted_at_once(&self, staying: &Staying) -> ReadWrite<f64> {
         let at_start = staying.around(ReadWrite::both(0));
-        let mut promotions = at_start.map_or(0.0, |around| falls(self.starts, around));
-        let mut hits = ReadWrite::both(0.0);
+        at_start.map_or_else(ReadWrite::default, |around| falls(self.starts, around))
+    }
+
+    /// The NVM hits after the runs' first, and the promotions at those.
+    fn later(&self, staying: &Staying) -> (ReadWrite<f64>, f64) {
+        let (mut hits, mut promotions) = (ReadWrite::both(0.0), 0.0);
         for cell in &self.cells {
             let Some(around) = staying.around(cell.bins) else {
                 break;
             };
             hits += cell.accesses.map(|count| f64::from(count) * around.0);
-            promotions += falls(cell.exits.map(f64::from), around);
+            promotions += falls(cell.exits.map(f64::from), around).total();
         }
         (hits, promotions)
     }
+}
+
+/// The promotions at some accesses that leave a cell, where S falls from `here` to `after`.
+fn falls(exits: ReadWrite<f64>, (here, after): (f64, ReadWrite<f64>)) -> ReadWrite<f64> {
+    ReadWrite::from_fn(|kind| exits[kind] * (here - after[kind]))
 }
 
 impl Weights {
@@ -91,13 +97,18 @@ pub(super) fn solve(
         let depth = root_between(high, low, PRECISION * dram, excess);
 
         let (runs, (passed, by_kind)) = (ends.map(|at| layers.runs(at, phase)), passed(depth));
-        let sums = [0, 1].map(|end| runs[end].sums(staying(ends[end])));
-        let nvm_hits = ReadWrite::from_fn(|kind| {
-            between(runs.map(|runs| runs.starts[kind]), by_kind[kind])
-                + between(sums.map(|sums| sums.0[kind]), passed)
-        });
+        // A run's first access is one of the reuses that θ passes, so it moves with its own kind.
+        let first = |counts: [ReadWrite<f64>; 2]| {
+            ReadWrite::from_fn(|kind| between(counts.map(|own| own[kind]), by_kind[kind]))
+        };
+        let later = [0, 1].map(|end| runs[end].later(staying(ends[end])));
+        let nvm_hits = first(runs.map(|runs| runs.starts))
+            + ReadWrite::from_fn(|kind| between(later.map(|sums| sums.0[kind]), passed));
         let promotions = match promotion {
-            Promotion::Thresholds(_) => between(sums.map(|sums| sums.1), passed),
+            Promotion::Thresholds(_) => {
+                first([0, 1].map(|end| runs[end].promoted_at_once(staying(ends[end])))).total()
+                    + between(later.map(|sums| sums.1), passed)
+            }
             // S(i,j) − S(i + 1,j) is the chance times S(i,j), so the bins need not come into it.
             Promotion::Chances(chance) => {
                 chance.read * nvm_hits.read + chance.write * nvm_hits.write
