@@ -122,7 +122,6 @@ impl Memory {
 
     /// The memory that stands for this one in a sample with these shares of the trace's pages and
     /// accesses. T is scaled as one, so that a memory that holds the trace holds the sample.
-    #[allow(dead_code)]
     pub(crate) fn for_sample(&self, pages: f64, time: f64) -> Self {
         let shrink = |size: u64| (size as f64 * pages).round() as u64;
         let dram_pages = shrink(self.dram_pages).max(self.dram_pages.min(1));

@@ -148,7 +148,7 @@ impl Profiler {
     }
 
     /// Ends a warm-up that began as endless. The next access is its last.
-    #[allow(dead_code)]
+    #[allow(dead_code, reason = "only Linux records")]
     pub(crate) fn end_warmup(&mut self) {
         self.reading.warmup = self.reading.warmup.min(self.reading.records + 1);
         if let Some(sieve) = &mut self.sieve {

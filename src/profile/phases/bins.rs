@@ -23,6 +23,24 @@ pub(crate) fn counts_in(bin: usize) -> Range<u64> {
     EDGES[bin]..EDGES[bin + 1]
 }
 
+/// The bin of a count.
+#[inline(always)]
+pub(super) fn bin_of(count: u64) -> u8 {
+    const OF_SMALL: [u8; 1024] = {
+        let (mut bins, mut bin, mut count) = ([0; _], 0, 0);
+        while count < bins.len() {
+            bin += (count as u64 == EDGES[bin + 1]) as usize;
+            bins[count] = bin as u8;
+            count += 1;
+        }
+        bins
+    };
+    match OF_SMALL.get(count as usize) {
+        Some(&bin) => bin,
+        None => EDGES[1..COUNT_BINS].partition_point(|&edge| edge <= count) as u8,
+    }
+}
+
 /// The numbers that [`cell`] can give lie below this.
 pub(super) const CELLS: usize = 1 << 10;
 

@@ -1,19 +1,26 @@
 //! A sample of the pages, whose runs are followed at every depth from some level on.
 
-use std::cmp::Reverse;
-
 use super::page::Page;
-use super::tally::{self, PAGES, RunSums, Tally};
+use super::snapshot::Snapshot;
+use super::tally::{self, PAGES, Run, RunSums, Tally};
+use crate::base::prefetch::{AHEAD, prefetch_across};
 use crate::profile::bursts::Burst;
 use crate::profile::miniature::is_in_sample;
-use crate::profile::scale::{BOTTOM, LEVELS, Levels};
+use crate::profile::scale::{BOTTOM, LEVELS};
 
-/// The followed pages at one moment.
-struct Snapshot {
-    /// The tally's key for each page at each depth that it lies above.
-    keys: Vec<u32>,
-    /// By depth level, the pages above it, whether they are in a first run or not.
-    above: [u64; LEVELS],
+/// So many runs at each level are all picked, and ever fewer of the later ones. Eight times as many
+/// left the errors as they were, and half as many raised the worst.
+const ALL_PICKED: u64 = 1024;
+/// The golden ratio's fraction of 2^64. Its multiples fall evenly, and in step with no loop.
+const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A burst to a followed page.
+#[derive(Clone, Copy)]
+pub(super) struct Followed {
+    pub page: u32,
+    /// The level of its u.
+    pub level: u8,
+    pub burst: Burst,
 }
 
 pub(super) struct Follower {
@@ -21,8 +28,12 @@ pub(super) struct Follower {
     pages: Vec<Option<Page>>,
     halvings: u32,
     /// The shallowest depth level that is being tabled.
-    floor: u8,
-    pub tally: Tally,
+    pub floor: u8,
+    tally: Tally,
+    /// By level, the runs that followed pages have started.
+    runs: [u64; LEVELS],
+    /// The snapshots so far.
+    looks: u64,
     /// The bursts so far, which serve as a clock.
     bursts: u64,
     /// The present slice's, once it is taken.
@@ -38,6 +49,8 @@ impl Follower {
             halvings: 0,
             floor: 1,
             tally: Tally::new(1),
+            runs: [0; _],
+            looks: 0,
             bursts: 0,
             snapshot: None,
             above: [0; _],
@@ -63,53 +76,54 @@ impl Follower {
         (self.pages).resize_with((footprint >> self.halvings) + 1, || None);
     }
 
-    pub fn set_floor(&mut self, level: usize) {
-        if level != usize::from(self.floor) {
-            self.report();
-            self.floor = level as u8;
+    /// Takes some bursts to followed pages.
+    #[inline(always)]
+    pub fn take(&mut self, visits: &[Followed]) {
+        for (at, &Followed { page, level, burst }) in visits.iter().enumerate() {
+            if let Some(ahead) = visits.get(at + AHEAD / 2) {
+                prefetch_across(&self.pages, ahead.page as usize >> self.halvings);
+            }
+            let run = self.pick(level);
+            let slot = &mut self.pages[page as usize >> self.halvings];
+            let page = slot.get_or_insert_with(|| Page::new(page));
+            self.bursts += 1;
+            page.latest = self.bursts;
+            if usize::from(level) != BOTTOM {
+                page.reuse(level, burst);
+                page.picked.reuse(level, burst, run, &mut self.tally);
+            }
         }
     }
 
-    /// Takes a burst to a followed page, with the level of its u.
+    /// The run that a reuse at this level starts, if it is picked. The first [`ALL_PICKED`] at a
+    /// level all are. As many again are picked with chance 1/2, twice as many with 1/4, and so on.
     #[inline(always)]
-    pub fn take(&mut self, number: u32, level: usize, burst: Burst) {
-        let page = &mut self.pages[number as usize >> self.halvings];
-        let page = page.get_or_insert_with(|| Page::new(number));
-        self.bursts += 1;
-        page.latest = self.bursts;
-        if level != BOTTOM {
-            page.reuse(level as u8, burst, self.floor, &mut self.tally);
-        }
+    fn pick(&mut self, level: u8) -> Option<Run> {
+        let earlier = &mut self.runs[usize::from(level)];
+        let halvings = u64::BITS - (*earlier / ALL_PICKED).leading_zeros();
+        let is_picked = earlier.wrapping_mul(GOLDEN_STEP).leading_zeros() >= halvings;
+        *earlier += 1;
+        (is_picked & (level >= self.floor)).then_some(Run {
+            start: level,
+            shallowest: self.floor,
+            halvings: halvings as u8,
+        })
     }
 
     fn report(&mut self) {
         for page in self.pages.iter_mut().flatten() {
-            page.report(self.floor, &mut self.tally);
+            page.picked.report(&mut self.tally);
         }
     }
 
-    /// Takes the present slice's snapshot, unless that has been done. A page's rank among the
-    /// followed pages, times the stride, stands for its depth.
+    /// Takes the present slice's snapshot, unless that has been done.
+    #[inline(always)]
     pub fn look(&mut self) {
-        if self.snapshot.is_some() {
-            return;
+        if self.snapshot.is_none() {
+            self.looks += 1;
+            let stride = self.tally.stride;
+            self.snapshot = Some(Snapshot::of(&self.pages, stride, self.floor, self.looks));
         }
-        let followed = self.pages.iter().enumerate();
-        let latest = followed.filter_map(|(at, page)| Some((page.as_ref()?.latest, at)));
-        let mut stack = Vec::from_iter(latest);
-        stack.sort_unstable_by_key(|&(latest, _)| Reverse(latest));
-        let (stride, mut keys) = (self.tally.stride, Vec::with_capacity(4 * stack.len()));
-        let above = std::array::from_fn(|level| {
-            let pages = Levels::floor(level)
-                .div_ceil(stride)
-                .min(stack.len() as u64);
-            pages * u64::from(level >= self.floor.into())
-        });
-        for (&(_, at), rank) in stack.iter().zip(0..) {
-            let shallowest = (Levels::bin(rank * stride) as u8 + 1).max(self.floor);
-            (self.pages[at].iter()).for_each(|page| page.list_keys(shallowest, &mut keys));
-        }
-        self.snapshot = Some(Snapshot { keys, above });
     }
 
     /// Counts the slice's snapshot, with a weight for each depth level.
@@ -142,12 +156,13 @@ impl Follower {
     pub fn end_warmup(&mut self) {
         self.drain();
         (self.tally, self.snapshot) = (Tally::new(self.tally.stride), None);
+        self.runs = [0; _];
     }
 
     /// Ends every run, as the trace has ended.
     pub fn finish(mut self) -> Tally {
         for page in self.pages.iter_mut().flatten() {
-            page.cut(BOTTOM as u8, self.floor, &mut self.tally);
+            page.picked.cut(BOTTOM as u8, &mut self.tally);
         }
         self.tally
     }

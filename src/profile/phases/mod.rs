@@ -5,6 +5,9 @@
 //!
 //! How many runs start in a phase is counted on every page. What goes on inside them is followed on
 //! a sample of the pages, so the time and the memory that it takes do not grow with the footprint.
+//! Of those pages' runs, some are *picked* and tallied access by access: all at first, and a smaller
+//! share as they mount up, each with a weight that makes up for the others.
+//!
 //! Most runs are at depths that only a tiny DRAM would have. A smaller sample follows those, and
 //! takes the whole trace as one phase.
 
@@ -12,6 +15,8 @@ mod bins;
 mod finish;
 mod follower;
 mod page;
+mod picked;
+mod snapshot;
 mod table;
 mod tally;
 #[cfg(test)]
@@ -26,9 +31,10 @@ use super::batch::Batch;
 use super::bursts::{Burst, SHALLOW};
 use super::distances::Distances;
 use super::scale::{LEVELS, level};
+use crate::base::simd::ones;
 use crate::memory::ReadWrite;
 use finish::first_fine_level;
-use follower::Follower;
+use follower::{Followed, Follower};
 use table::MOST_PHASES;
 use tally::PhaseSums;
 
@@ -41,9 +47,9 @@ const FIRST_SLICE: u64 = 512;
 const MOST_FOLLOWED: usize = 4096;
 /// The same for the sample that follows the shallow depths, which always lies within the other.
 const MOST_SHALLOW: usize = 512;
-/// A followed access costs about twice what the rest of the profiler spends on it. So after this
-/// many accesses, a sample of more than one page in [`LONG_TRACE_STRIDE`] is halved further, down
-/// to [`FEW_FOLLOWED`] pages.
+/// Following most of a small footprint would slow a long trace's profile by up to a sixth. So after
+/// this many accesses, a sample of more than one page in [`LONG_TRACE_STRIDE`] is halved further,
+/// down to [`FEW_FOLLOWED`] pages.
 const LONG_TRACE: u64 = 1 << 21;
 const LONG_TRACE_STRIDE: usize = 8;
 const FEW_FOLLOWED: usize = 1024;
@@ -110,36 +116,44 @@ impl PhaseStage {
         self.shallow.fit(footprint, MOST_SHALLOW);
         // Depths this shallow are their own levels.
         let known = if batch.role.is_thorough { 1 } else { SHALLOW } as usize;
-        (self.deep).set_floor(known.max(first_fine_level(footprint as u64)));
-        self.shallow.set_floor(known);
+        self.deep.floor = known.max(first_fine_level(footprint as u64)) as u8;
+        self.shallow.floor = known as u8;
     }
 
-    /// `followed` tells of each of the chunk's own pages whether it is in the larger sample.
+    /// `is_followed` tells of each of the chunk's own pages whether it is in the larger sample.
     #[inline(always)]
-    fn take_bursts(&mut self, batch: &Batch, range: Range<usize>, followed: &[bool]) {
-        let touches = batch.chunk.touches[range.clone()].iter();
-        let bursts = touches.zip(&batch.distances[range.clone()]);
-        let mut folded = 0;
-        for ((touch, &u), &burst) in bursts.zip(&batch.bursts[range]) {
-            let level = level(u);
-            self.heads[level][touch.is_write()] += 1;
-            folded += burst.accesses().map(u64::from).total() - 1;
-            if followed[touch.page()] {
-                self.follow(batch.chunk.ids[touch.page()], level, burst);
+    fn take_bursts(&mut self, batch: &Batch, range: Range<usize>, is_followed: &[bool]) {
+        let (touches, bursts) = (
+            &batch.chunk.touches[range.clone()],
+            &batch.bursts[range.clone()],
+        );
+        let distances = &batch.distances[range];
+        let accesses = |burst: &Burst| burst.accesses().map(u64::from).total();
+        self.current.folded += bursts.iter().map(accesses).sum::<u64>() - bursts.len() as u64;
+
+        let mut followed = Vec::with_capacity(touches.len() / 4);
+        for (first, group) in (0..).step_by(64).zip(touches.chunks(64)) {
+            // No branch can predict which bursts are followed, so they are marked first.
+            let mut marks = 0;
+            for (at, (touch, &u)) in group.iter().zip(&distances[first..]).enumerate() {
+                self.heads[level(u)][touch.is_write()] += 1;
+                marks |= u64::from(is_followed[touch.page()]) << at;
+            }
+            for at in ones(marks).map(|at| first + at) {
+                followed.push(Followed {
+                    page: batch.chunk.ids[touches[at].page()],
+                    level: level(distances[at]) as u8,
+                    burst: bursts[at],
+                });
             }
         }
-        self.current.folded += folded;
-    }
-
-    #[inline(never)]
-    fn follow(&mut self, page: u32, level: usize, burst: Burst) {
-        self.deep.take(page, level, burst);
-        if self.shallow.follows(page) {
-            self.shallow.take(page, level, burst);
-        }
+        self.deep.take(&followed);
+        followed.retain(|own| self.shallow.follows(own.page));
+        self.shallow.take(&followed);
     }
 
     /// The middle or the end of a slice has come.
+    #[inline(always)]
     fn tick(&mut self) {
         self.deep.look();
         self.shallow.look();

@@ -1,7 +1,5 @@
 //! The sums of a phase while the trace is being read.
 
-use std::ops::RangeInclusive;
-
 use super::bins::{CELLS, cell};
 use super::table::{OCTAVES, octave};
 use crate::memory::ReadWrite;
@@ -25,6 +23,17 @@ pub(super) fn parts(key: usize) -> [usize; 3] {
     [key / CELLS / LEVELS, key / CELLS % LEVELS, key % CELLS]
 }
 
+/// A picked run that is not its page's first.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    /// The level of the u that began it.
+    pub start: u8,
+    /// It goes on at the depth levels from this to `start`.
+    pub shallowest: u8,
+    /// It stands for 2^`halvings` runs of the followed pages.
+    pub halvings: u8,
+}
+
 /// What the followed pages report to.
 pub(super) struct Tally {
     /// How many pages of the trace each of them stands for.
@@ -45,31 +54,33 @@ impl Tally {
         }
     }
 
-    /// Counts accesses that a run made in one cell, at the depth levels from `shallowest` to `start`.
+    /// Counts accesses that a run made in one cell, at each depth where it goes on.
     #[inline(always)]
-    pub fn accesses(&mut self, shallowest: u8, start: u8, bins: ReadWrite<u8>, sums: Sums) {
+    pub fn accesses(&mut self, run: Run, bins: ReadWrite<u8>, sums: Sums) {
+        let weight = self.stride << run.halvings;
         let times = |factor: u64| std::array::from_fn(|at| sums[at].wrapping_mul(factor));
-        (self.sums).add(key(start, shallowest.into(), bins), times(self.stride));
+        (self.sums).add(key(run.start, run.shallowest.into(), bins), times(weight));
         // No depth beyond the end of a run's octave is asked about that octave.
-        let beyond = usize::from(start) + 1;
-        if octave(beyond) == octave(start.into()) {
-            (self.sums).add(key(start, beyond, bins), times(self.stride.wrapping_neg()));
+        let beyond = usize::from(run.start) + 1;
+        if octave(beyond) == octave(run.start.into()) {
+            (self.sums).add(key(run.start, beyond, bins), times(weight.wrapping_neg()));
         }
     }
 
-    /// Counts the end of a run at some depth levels, by an access of the level `next`.
+    /// Counts the end of a run at the depths that a reuse of the level `next` reaches.
     #[inline(always)]
-    pub fn succession(&mut self, depths: RangeInclusive<u8>, start: u8, next: u8) {
-        let changes = &mut self.successions[octave(start.into()) * OCTAVES + octave(next.into())];
-        let (from, beyond) = (usize::from(*depths.start()), usize::from(*depths.end()) + 1);
-        changes[from] = changes[from].wrapping_add(self.stride);
-        changes[beyond] = changes[beyond].wrapping_sub(self.stride);
+    pub fn succession(&mut self, run: Run, next: u8) {
+        let pair = octave(run.start.into()) * OCTAVES + octave(next.into());
+        let (changes, weight) = (&mut self.successions[pair], self.stride << run.halvings);
+        let [from, beyond] = [run.shallowest, next.min(run.start) + 1].map(usize::from);
+        changes[from] = changes[from].wrapping_add(weight);
+        changes[beyond] = changes[beyond].wrapping_sub(weight);
     }
 }
 
 /// What the followed pages did in some time.
 pub(super) struct RunSums {
-    /// By depth level, all the pages found above it, weighted as those in `cells` are.
+    /// By depth level, all the pages seen above it, weighted as those in `cells` are.
     pub above: [u64; LEVELS],
     /// By the cell's place in [`Tally::sums`], rising.
     pub cells: Vec<(u32, Sums)>,

@@ -34,23 +34,43 @@ fn naive(touches: &[Touch], warmup: usize, depth: usize) -> Weights {
     weights
 }
 
+/// The profile's weights beside the definition's, at some depths of a trace of 300 pages.
+fn found_and_defined(seed: u64, length: usize, warmup: usize) -> Vec<(Weights, Weights)> {
+    let touches = touches(seed, length, 300);
+    let profile = warmed_profile(Arch::new(), &touches, usize::MAX, warmup as u64);
+    let phases = profile.phases.unwrap();
+    assert!(phases.first_touches.len() <= MOST_PHASES && phases.fit(&profile.distances));
+    let pair = |table: &DepthTable| {
+        let mut found = Weights::new();
+        let cells = table.strata.iter().flatten().flat_map(|own| own.cells());
+        for cell in cells.filter(|cell| cell.accesses.total() > 0) {
+            let sums = found.entry((cell.bins.read, cell.bins.write)).or_default();
+            let more = [cell.accesses, cell.exits].map(|own| [own.read, own.write]);
+            (sums.iter_mut().zip(more.concat())).for_each(|(sum, more)| *sum += more);
+        }
+        (found, naive(&touches, warmup, table.depth as usize))
+    };
+    phases.depths.iter().step_by(3).map(pair).collect()
+}
+
 #[test]
 fn a_short_trace_has_the_weights_of_the_definition_at_every_depth() {
     for (seed, warmup) in [(1, 0), (2, 3000)] {
-        let touches = touches(seed, 90_000, 300);
-        let profile = warmed_profile(Arch::new(), &touches, usize::MAX, warmup as u64);
-        let phases = profile.phases.unwrap();
-        assert!((MOST_PHASES / 2..=MOST_PHASES).contains(&phases.first_touches.len()));
-        assert!(phases.fit(&profile.distances));
-        for table in phases.depths.iter().step_by(3) {
-            let mut found = Weights::new();
-            let cells = table.strata.iter().flatten().flat_map(|own| own.cells());
-            for cell in cells.filter(|cell| cell.accesses.total() > 0) {
-                let sums = found.entry((cell.bins.read, cell.bins.write)).or_default();
-                let more = [cell.accesses, cell.exits].map(|own| [own.read, own.write]);
-                (sums.iter_mut().zip(more.concat())).for_each(|(sum, more)| *sum += more);
-            }
-            assert_eq!(found, naive(&touches, warmup, table.depth as usize));
+        for (found, defined) in found_and_defined(seed, 9000, warmup) {
+            assert_eq!(found, defined);
+        }
+    }
+}
+
+#[test]
+fn picked_runs_weigh_as_much_as_all_the_runs() {
+    let pairs = found_and_defined(1, 90_000, 0);
+    assert!(pairs.iter().any(|(found, defined)| found != defined));
+    for (found, defined) in pairs {
+        let accesses = |sums: &[u64; 4]| (sums[0] + sums[1]) as f64;
+        for (cell, sums) in defined.iter().filter(|cell| accesses(cell.1) > 5000.0) {
+            let ratio = accesses(&found[cell]) / accesses(sums);
+            assert!((0.9..1.1).contains(&ratio), "{cell:?}: {ratio}");
         }
     }
 }
