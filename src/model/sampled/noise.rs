@@ -24,14 +24,17 @@ enum Cause {
     MissingPages,
     /// The same for the pages that fill a memory, which is then as if of another size.
     Frames,
+    /// The same for all the pages, whose first touches miss in any memory.
+    Footprint,
     /// It lacks hot pages, or has too many, as the exact totals show.
     HotPages,
 }
 
-const CAUSES: [Cause; 4] = [
+const CAUSES: [Cause; 5] = [
     Cause::NvmPages,
     Cause::MissingPages,
     Cause::Frames,
+    Cause::Footprint,
     Cause::HotPages,
 ];
 
@@ -66,6 +69,16 @@ pub(super) fn alternatives(profile: &Profile, record: &Record) -> [Counts; CAUSE
         Cause::Frames => {
             let [nvm, misses] = [dram, total].map(|frames| slope(sample, frames, reach));
             changed(nvm, misses)
+        }
+        Cause::Footprint => {
+            let mut whole = changed(0.0, 0.0);
+            let more = profile.first_touches() as f64 * reach / (sample.pages() as f64).sqrt();
+            let more_fills = whole.nvm_fills * more / whole.misses.max(1.0);
+            whole.misses += more;
+            whole.nvm_fills += more_fills;
+            // Each other page enters DRAM, and pushes one out if any is ever pushed out.
+            whole.demotions += (more - more_fills).min(whole.demotions);
+            whole
         }
         Cause::HotPages => {
             let (mut whole, scale) = (changed(0.0, 0.0), profile.scale() as f64);
@@ -150,6 +163,7 @@ pub(super) fn doubt<'a>(
     let (cause, metric, memory) = worst?;
     let why = match cause {
         Cause::Frames => "the sample has too few pages to tell what fits in it",
+        Cause::Footprint => "the sample has too few pages to tell how many there are",
         Cause::NvmPages | Cause::MissingPages | Cause::HotPages => "a few hot pages decide it",
     };
     Some(format!(

@@ -88,6 +88,21 @@ fn a_saved_sample_remembers_its_rate_and_its_margins_include_its_noise() {
         .map(|call| scratch.records(&format!("eval {call}")).remove(0));
     let margin = number(&own, "nvm_total_writes_margin");
     assert!(error(&own, &truth, "nvm_total_writes") < margin && margin < 0.08);
+
+    // Where only first touches miss, the hit ratio is as uncertain as the footprint.
+    let [own, truth] = ["quarter --model calibrated", "trace --model simulated"].map(|call| {
+        scratch
+            .records(&format!("eval {call} --nvm rest"))
+            .remove(0)
+    });
+    let (off, margin) = (
+        error(&own, &truth, "hit_ratio"),
+        number(&own, "hit_ratio_margin"),
+    );
+    assert!(
+        0.0 < off && off < margin && margin < 0.002,
+        "{off} {margin}"
+    );
 }
 
 #[test]
