@@ -92,7 +92,7 @@ fn a_saved_sample_remembers_its_rate_and_its_margins_include_its_noise() {
     // Where only first touches miss, the hit ratio is as uncertain as the footprint.
     let [own, truth] = ["quarter --model calibrated", "trace --model simulated"].map(|call| {
         scratch
-            .records(&format!("eval {call} --nvm rest"))
+            .records(&format!("eval {call} --dram 10% --nvm rest"))
             .remove(0)
     });
     let (off, margin) = (
