@@ -4,6 +4,7 @@ use super::page::Page;
 use super::snapshot::Snapshot;
 use super::tally::{self, PAGES, Run, RunSums, Tally};
 use crate::base::prefetch::{AHEAD, prefetch_across};
+use crate::base::random::GOLDEN;
 use crate::profile::bursts::Burst;
 use crate::profile::miniature::is_in_sample;
 use crate::profile::scale::{BOTTOM, LEVELS};
@@ -11,8 +12,6 @@ use crate::profile::scale::{BOTTOM, LEVELS};
 /// So many runs at each level are all picked, and ever fewer of the later ones. Eight times as many
 /// left the errors as they were, and half as many raised the worst.
 const ALL_PICKED: u64 = 1024;
-/// The golden ratio's fraction of 2^64. Its multiples fall evenly, and in step with no loop.
-const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A burst to a followed page.
 #[derive(Clone, Copy)]
@@ -101,7 +100,8 @@ impl Follower {
     fn pick(&mut self, level: u8) -> Option<Run> {
         let earlier = &mut self.runs[usize::from(level)];
         let halvings = u64::BITS - (*earlier / ALL_PICKED).leading_zeros();
-        let is_picked = earlier.wrapping_mul(GOLDEN_STEP).leading_zeros() >= halvings;
+        // The golden ratio's multiples fall evenly, and in step with no loop.
+        let is_picked = earlier.wrapping_mul(GOLDEN).leading_zeros() >= halvings;
         *earlier += 1;
         (is_picked & (level >= self.floor)).then_some(Run {
             start: level,

@@ -18,7 +18,7 @@ impl Snapshot {
     /// times `stride`, stands for its depth.
     #[inline(always)]
     pub fn of(pages: &[Option<Page>], stride: u64, floor: u8, look: u64) -> Self {
-        // Each page's time, above its slot: a sort of plain words is several times as quick.
+        // Each page's time, above its slot: plain words sort more quickly than pairs.
         let slot_bits = pages.len().ilog2() + 1;
         let slots = pages.iter().zip(0..);
         let mut stack = Vec::with_capacity(pages.len());
