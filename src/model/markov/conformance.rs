@@ -345,7 +345,9 @@ fn a_mix_of_victims_is_within_one_percent_too() {
         with_victims("lru", "random"),
         with_victims("random", "clock"),
     ];
-    assert!(worst_gap_in_a_miss_ratio(&looping_workload(), &mixes) < 0.01);
+    for workload in [looping_workload(), sample_workload()] {
+        assert!(worst_gap_in_a_miss_ratio(&workload, &mixes) < 0.01);
+    }
 }
 
 #[test]

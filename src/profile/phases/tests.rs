@@ -34,12 +34,12 @@ fn naive(touches: &[Touch], warmup: usize, depth: usize) -> Weights {
     weights
 }
 
-/// The profile's weights beside the definition's, at some depths of a trace of 300 pages.
-fn found_and_defined(seed: u64, length: usize, warmup: usize) -> Vec<(Weights, Weights)> {
-    let touches = touches(seed, length, 300);
-    let profile = warmed_profile(Arch::new(), &touches, usize::MAX, warmup as u64);
+/// The profile's weights beside the definition's, at some depths.
+fn found_and_defined(touches: &[Touch], warmup: usize) -> Vec<(Weights, Weights)> {
+    let profile = warmed_profile(Arch::new(), touches, usize::MAX, warmup as u64);
     let phases = profile.phases.unwrap();
-    assert!(phases.first_touches.len() <= MOST_PHASES && phases.fit(&profile.distances));
+    assert!((MOST_PHASES / 2..=MOST_PHASES).contains(&phases.first_touches.len()));
+    assert!(phases.fit(&profile.distances));
     let pair = |table: &DepthTable| {
         let mut found = Weights::new();
         let cells = table.strata.iter().flatten().flat_map(|own| own.cells());
@@ -48,7 +48,7 @@ fn found_and_defined(seed: u64, length: usize, warmup: usize) -> Vec<(Weights, W
             let more = [cell.accesses, cell.exits].map(|own| [own.read, own.write]);
             (sums.iter_mut().zip(more.concat())).for_each(|(sum, more)| *sum += more);
         }
-        (found, naive(&touches, warmup, table.depth as usize))
+        (found, naive(touches, warmup, table.depth as usize))
     };
     phases.depths.iter().step_by(3).map(pair).collect()
 }
@@ -56,7 +56,10 @@ fn found_and_defined(seed: u64, length: usize, warmup: usize) -> Vec<(Weights, W
 #[test]
 fn a_short_trace_has_the_weights_of_the_definition_at_every_depth() {
     for (seed, warmup) in [(1, 0), (2, 3000)] {
-        for (found, defined) in found_and_defined(seed, 9000, warmup) {
+        // Long enough for phases to be joined, with so few runs that all are picked.
+        let visits = touches(seed, 9000, 300).into_iter();
+        let touches = Vec::from_iter(visits.flat_map(|touch| [touch; 10]));
+        for (found, defined) in found_and_defined(&touches, warmup) {
             assert_eq!(found, defined);
         }
     }
@@ -64,7 +67,7 @@ fn a_short_trace_has_the_weights_of_the_definition_at_every_depth() {
 
 #[test]
 fn picked_runs_weigh_as_much_as_all_the_runs() {
-    let pairs = found_and_defined(1, 90_000, 0);
+    let pairs = found_and_defined(&touches(1, 90_000, 300), 0);
     assert!(pairs.iter().any(|(found, defined)| found != defined));
     for (found, defined) in pairs {
         let accesses = |sums: &[u64; 4]| (sums[0] + sums[1]) as f64;
