@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cache::Cache;
+use super::counts::RecordCounts;
 use super::reading::UNFILTERED;
 use super::segments::{Buffers, Segment};
-use super::sink::{Context, DeviceIds, RecordCounts};
+use super::sink::{Context, DeviceIds};
 use super::source::Source;
 use super::text::Remark;
 use super::{Access, Reading, Sieve, TraceOptions};

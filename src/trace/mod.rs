@@ -18,6 +18,7 @@
 mod access;
 mod archive;
 mod cache;
+mod counts;
 pub(crate) mod dense;
 mod detect;
 mod foreign;
@@ -33,6 +34,7 @@ mod sampling;
 mod segments;
 mod sink;
 mod source;
+mod syntax;
 mod text;
 mod unpack;
 

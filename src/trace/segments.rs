@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::formats::table::Table;
 use super::record::Cause;
-use super::sink::{Context, Failure, Padded, Settings, Sink};
+use super::sink::{Context, Settings, Sink};
 use super::source::{MAX_LINE_BYTES, Sampled, Source, line_too_long};
+use super::syntax::{Failure, Padded};
 use super::{Format, Input, Radix, TraceOptions};
 use crate::base::text::Stream;
 use crate::{Error, Result};

@@ -1,13 +1,14 @@
 //! Where a format puts the records of one segment.
 
 use std::collections::VecDeque;
-use std::ops::AddAssign;
 
 use foldhash::HashMap;
 
 use super::access::Access;
-use super::record::{Cause, Device, Fault, Op, Parsed, Record, Region};
+use super::counts::RecordCounts;
+use super::record::{Cause, Device, Op, Parsed, Record, Region};
 use super::sampling::KeptPages;
+use super::syntax::Failure;
 use crate::base::simd::{bits_where, ones};
 use crate::memory::ReadWrite;
 
@@ -41,67 +42,6 @@ impl SmallRequest {
     }
 }
 
-/// A format's way with bytes.
-pub(super) trait Syntax: Send + Sync {
-    /// The length of the whole records that some bytes start with.
-    fn whole(&self, bytes: &[u8]) -> usize;
-
-    /// Decodes until the sink is full. Returns the lines or binary records in the segment.
-    fn decode(&self, segment: Padded<'_>, sink: &mut Sink) -> Result<u64, Failure>;
-
-    /// The context at the file's start, if a record's meaning depends on those before it. Such a
-    /// file's segments are decoded in order, and any other's side by side.
-    fn context(&self) -> Option<Context> {
-        None
-    }
-
-    /// What to say of a file's [`RecordCounts::by_kind`].
-    fn mix(&self, _by_kind: &[u64]) -> Option<String> {
-        None
-    }
-}
-
-/// Some bytes, and after them enough of no meaning that a vector load may run past their end.
-#[derive(Clone, Copy)]
-pub(super) struct Padded<'a> {
-    pub buffer: &'a [u8],
-    pub length: usize,
-}
-
-impl<'a> Padded<'a> {
-    pub const PADDING: usize = 256;
-
-    pub fn bytes(self) -> &'a [u8] {
-        &self.buffer[..self.length]
-    }
-}
-
-/// The record at which a segment's decoding stopped.
-#[derive(Debug)]
-pub(super) struct Failure {
-    /// The lines or binary records above it in the segment.
-    pub preceding: u64,
-    /// Where it starts, if it is a line that does not have the format's form.
-    pub misfit_at: Option<usize>,
-    pub cause: Cause,
-    pub problem: String,
-}
-
-impl Failure {
-    pub fn new(preceding: usize, cause: Cause, problem: impl ToString) -> Self {
-        Self {
-            preceding: preceding as u64,
-            misfit_at: None,
-            cause,
-            problem: problem.to_string(),
-        }
-    }
-
-    pub fn of(preceding: usize, fault: Fault<'_>) -> Self {
-        Self::new(preceding, fault.cause, fault)
-    }
-}
-
 /// What the options make of a record.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Settings {
@@ -131,42 +71,6 @@ pub(super) struct Context {
     pub last: Option<(Op, Region)>,
     /// Requests that have been counted, and will appear again.
     pub retries: VecDeque<(Op, Region)>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct RecordCounts {
-    pub records: u64,
-    /// Records that are no access by the format's design, such as commands.
-    pub routine: u64,
-    /// Empty requests and foreign lines.
-    pub stray: u64,
-    pub bad_lines: u64,
-    /// Whether or not they count as reads.
-    pub fetches: u64,
-    /// Packets by their command, or the pieces that are asked for at each stage.
-    pub by_kind: Vec<u64>,
-}
-
-impl RecordCounts {
-    pub fn add_kind(&mut self, kind: usize, count: u64) {
-        if self.by_kind.len() <= kind {
-            self.by_kind.resize(kind + 1, 0);
-        }
-        self.by_kind[kind] = self.by_kind[kind].saturating_add(count);
-    }
-}
-
-impl AddAssign<&Self> for RecordCounts {
-    fn add_assign(&mut self, more: &Self) {
-        self.records += more.records;
-        self.routine += more.routine;
-        self.stray += more.stray;
-        self.bad_lines += more.bad_lines;
-        self.fetches += more.fetches;
-        for (kind, &count) in more.by_kind.iter().enumerate() {
-            self.add_kind(kind, count);
-        }
-    }
 }
 
 /// Numbers devices in order of appearance.

@@ -5,7 +5,8 @@ use pulp::Arch;
 use crate::base::simd::vectorized;
 use crate::trace::Format;
 use crate::trace::record::{Cause, Parsed, Region};
-use crate::trace::sink::{Failure, Padded, Sink, Syntax};
+use crate::trace::sink::Sink;
+use crate::trace::syntax::{Failure, Padded, Syntax};
 
 /// The address slots for loads, which follow those for stores.
 const LOADS: usize = 4;

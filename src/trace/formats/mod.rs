@@ -23,7 +23,7 @@ pub(super) mod table;
 mod usimm;
 
 use super::Format;
-use super::sink::Syntax;
+use super::syntax::Syntax;
 use super::text::TextSyntax;
 
 /// What every grammar's file needs.

@@ -1,7 +1,7 @@
 //! Finding the lines of a segment.
 
 use super::lanes::{BLOCK, Lanes, Native};
-use crate::trace::sink::Padded;
+use crate::trace::syntax::Padded;
 
 /// Line ends are listed for this many bytes at a time, ahead of the lines. No line then waits for
 /// the one before it, and the processor works on several at once.

@@ -4,9 +4,11 @@ use super::lanes::{LANES, Lanes, Native, scalar::Scalar};
 use super::quick::Quick;
 use super::{Grammar, Lines, TextSyntax};
 use crate::base::random::Random;
+use crate::trace::counts::RecordCounts;
 use crate::trace::formats::{self, table::Table};
 use crate::trace::record::Device;
-use crate::trace::sink::{Padded, RecordCounts, Settings, Sink, Syntax};
+use crate::trace::sink::{Settings, Sink};
+use crate::trace::syntax::{Padded, Syntax};
 use crate::trace::{Access, TraceOptions};
 
 /// The bytes that matter to a tokeniser, and now and then any other.

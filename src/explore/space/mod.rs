@@ -1,18 +1,16 @@
 //! A set of configurations: the product of its axes, never listed in memory.
 
+mod checks;
+mod warnings;
+
 use super::listing::{Listing, Settings};
 use crate::base::names::unknown;
 use crate::base::option::Opt;
 use crate::base::random::Random;
 use crate::memory::{
-    Devices, Field, Limit, Metric, Model, Operand, Parameter, Policy, PolicyKind, Role, Scheme,
-    Size, Tiers,
+    Devices, Field, Limit, Metric, Model, Parameter, Policy, PolicyKind, Role, Scheme, Size, Tiers,
 };
-use crate::model::{Setup, Workload};
 use crate::{Error, Result};
-
-/// A memory of fewer pages earns a warning.
-const FEW_PAGES: u64 = 10;
 
 /// The configurations to visit: each DRAM size, NVM size, policy, value of its parameters and set
 /// of devices, with the last changing fastest.
@@ -241,63 +239,6 @@ impl Space {
         Listing::new(self).len().saturating_mul(devices)
     }
 
-    /// Fails if the space is empty or too large, or holds a value that is out of range.
-    pub fn check(&self) -> Result<()> {
-        let settings = Listing::new(self).settings;
-        if settings.len() < self.policies.len() {
-            return Err(Error::request("give a policy file to `Space::set_schemes`"));
-        }
-        self.check_names()?;
-        for Settings { scheme, axes } in &settings {
-            for (parameter, values) in axes {
-                if values.is_empty() {
-                    let (policy, needed) = (Opt("policy"), Opt(parameter.name()));
-                    return Err(Error::request(format!("{policy} {scheme} needs {needed}")));
-                }
-                values.iter().try_for_each(|&x| parameter.check(x))?;
-            }
-        }
-        for (name, devices) in &self.devices {
-            devices
-                .problem()
-                .map_or(Ok(()), |problem| Err(Error::data(name, problem)))?;
-        }
-        if self.configurations() == 0 || self.models.is_empty() {
-            return Err(Error::request(
-                "nothing to evaluate: give at least one size, policy and model",
-            ));
-        }
-        self.check_count(self.configurations())
-    }
-
-    /// Fails if two policies could not be told apart.
-    pub(crate) fn check_names(&self) -> Result<()> {
-        let schemes = self.schemes();
-        for (at, scheme) in schemes.iter().enumerate() {
-            let is_namesake = |other: &Scheme| other != scheme && other.name() == scheme.name();
-            if schemes[..at].iter().any(is_namesake) {
-                return Err(Error::request(format!(
-                    "two policies are named {scheme}; give each file a `name` of its own"
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// Fails if that many configurations are too many.
-    pub(crate) fn check_count(&self, count: u64) -> Result<()> {
-        if count <= self.max_configurations {
-            return Ok(());
-        }
-        Err(Error::too_large(format!(
-            "that is {:.1e} configurations, too many for the limit of {}; use fewer values or \
-             larger steps, or raise {}",
-            count as f64,
-            self.max_configurations,
-            Opt("max_configurations")
-        )))
-    }
-
     /// How many policies there would be if some parameters had this many values.
     pub(crate) fn settings_with(&self, length: impl Fn(&str) -> Option<u64>) -> u64 {
         let settings = |scheme: Scheme| {
@@ -312,63 +253,6 @@ impl Space {
             .into_iter()
             .map(settings)
             .fold(0, u64::saturating_add)
-    }
-
-    /// Fails if some configuration would have no value for a field.
-    pub fn check_field(&self, field: Field, has_access_rate: bool) -> Result<()> {
-        if field.is_relative() && self.relative_to.is_none() {
-            return Err(Error::request(format!(
-                "{field} needs {}",
-                Opt("relative_to")
-            )));
-        }
-        if field.needs_access_rate() && !has_access_rate {
-            let [time, rate] = ["run_time", "access_rate"].map(Opt);
-            return Err(Error::request(format!(
-                "{field} needs {rate}, in accesses per second, or the program's {time}, or a \
-                 profile from `tierform record --timed`"
-            )));
-        }
-        for operand in field.arithmetic().variables() {
-            if let Operand::Field(used) = operand
-                && used.role() == Role::Parameter
-                && let Some(scheme) = self
-                    .schemes()
-                    .iter()
-                    .find(|s| s.position(used.name()).is_none())
-            {
-                let policy = Opt("policy");
-                return Err(Error::request(format!(
-                    "{policy} {scheme} has no {used}; choose another metric"
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// The part of [`Space::check_field`] that has to wait for the workloads, as a profile may have
-    /// an access rate of its own.
-    pub(crate) fn check_timing(
-        &self,
-        fields: &[Field],
-        workloads: &[Workload],
-        setup: &Setup,
-    ) -> Result<()> {
-        if setup.run_time.is_some() && workloads.len() > 1 {
-            return Err(Error::request(format!(
-                "{} is the time of one program, and there are {}; ask about one at a time, or make \
-                 each profile with `tierform record --timed`",
-                Opt("run_time"),
-                workloads.len()
-            )));
-        }
-        let timed = fields.iter().filter(|field| field.needs_access_rate());
-        for (&field, workload) in timed.flat_map(|field| workloads.iter().map(move |w| (field, w)))
-        {
-            self.check_field(field, setup.access_rate_of(workload.profile()).is_some())
-                .map_err(|error| error.about(workload.name()))?;
-        }
-        Ok(())
     }
 
     /// Each DRAM size, NVM size and policy, in order. [`Space::check`] finds the values that are
@@ -410,50 +294,6 @@ impl Space {
             }
         };
         self.relative_to.map(describe).transpose()
-    }
-
-    /// Reasons to doubt the sizes on this workload.
-    pub fn warnings(&self, workload: &Workload) -> Vec<String> {
-        let profile = workload.profile();
-        let (footprint, page_size) = (profile.pages(), profile.reading().page_size);
-        let is_slip = |&(size, pages): &(Size, u64)| {
-            // Whoever counts pages on a small trace means it.
-            let is_meant = size == pages.into() && footprint < 100 * FEW_PAGES;
-            (1..FEW_PAGES).contains(&pages) && size.total().is_none() && !is_meant
-        };
-        let warning = |(tier, sizes): (&str, &Vec<Size>)| {
-            let pages = |&size: &Size| Some((size, size.pages(footprint, page_size).ok()?));
-            let (size, pages) = sizes.iter().filter_map(pages).find(is_slip)?;
-            Some(format!(
-                "{}: {tier} of {size} comes to only {pages} page(s) of {page_size}, and a page \
-                 more or less may change the result; check the size and its unit",
-                workload.name()
-            ))
-        };
-        let tiers = [("a DRAM", &self.dram), ("an NVM", &self.nvm)];
-        let of_sizes = tiers.into_iter().filter_map(warning);
-        of_sizes.chain(self.unused_victims(workload)).collect()
-    }
-
-    /// A memory of one tier is LRU, though its record names a policy that evicts otherwise.
-    fn unused_victims(&self, workload: &Workload) -> Option<String> {
-        let scheme = self
-            .schemes()
-            .into_iter()
-            .find(|own| !own.evicts_by_lru())?;
-        let evicts_alone = |(dram, nvm, policy)| {
-            let memory = workload.memory(dram, nvm, policy);
-            memory.is_ok_and(|own| {
-                own.is_baseline() && own.total_pages() < workload.profile().pages()
-            })
-        };
-        self.memories().any(evicts_alone).then(|| {
-            format!(
-                "with 0 pages of DRAM or of NVM, memory is one LRU queue whatever the policy, so \
-                 those counts are LRU's and not {scheme}'s; give each at least 1 page to keep its \
-                 choice of victims"
-            )
-        })
     }
 }
 
