@@ -177,3 +177,29 @@ pub(super) fn in_bytes<'a>(number: u64, unit_bytes: u64) -> Parsed<'a, u64> {
         None => Cause::Damage.record("its address lies past the end of the 64-bit address space"),
     }
 }
+
+/// The record at which a segment's decoding stopped.
+#[derive(Debug)]
+pub(super) struct Failure {
+    /// The lines or binary records above it in the segment.
+    pub preceding: u64,
+    /// Where it starts, if it is a line that does not have the format's form.
+    pub misfit_at: Option<usize>,
+    pub cause: Cause,
+    pub problem: String,
+}
+
+impl Failure {
+    pub fn new(preceding: usize, cause: Cause, problem: impl ToString) -> Self {
+        Self {
+            preceding: preceding as u64,
+            misfit_at: None,
+            cause,
+            problem: problem.to_string(),
+        }
+    }
+
+    pub fn of(preceding: usize, fault: Fault<'_>) -> Self {
+        Self::new(preceding, fault.cause, fault)
+    }
+}

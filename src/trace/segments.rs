@@ -5,10 +5,10 @@ use std::io::{ErrorKind, Read};
 use std::sync::Arc;
 
 use super::formats::table::Table;
-use super::record::Cause;
+use super::record::{Cause, Failure};
 use super::sink::{Context, Settings, Sink};
 use super::source::{MAX_LINE_BYTES, Sampled, Source, line_too_long};
-use super::syntax::{Failure, Padded};
+use super::syntax::Padded;
 use super::{Format, Input, Radix, TraceOptions};
 use crate::base::text::Stream;
 use crate::{Error, Result};

@@ -6,9 +6,8 @@ use foldhash::HashMap;
 
 use super::access::Access;
 use super::counts::RecordCounts;
-use super::record::{Cause, Device, Op, Parsed, Record, Region};
+use super::record::{Cause, Device, Failure, Op, Parsed, Record, Region};
 use super::sampling::KeptPages;
-use super::syntax::Failure;
 use crate::base::simd::{bits_where, ones};
 use crate::memory::ReadWrite;
 

@@ -4,10 +4,10 @@ use std::io::{self, Read};
 
 use super::detect::{self, ENOUGH_LINES, Refusal, Verdict};
 use super::formats::table::{self, Table};
-use super::record::{Cause, Op};
+use super::record::{Cause, Failure, Op};
 use super::sampling::KeptPages;
 use super::sink::{Context, Settings, Sink};
-use super::syntax::{Failure, Padded, Syntax};
+use super::syntax::{Padded, Syntax};
 use super::text::sample::{self, Line, MAX_TITLES, are_few};
 use super::text::{ANY_MARK, Lines, Remark, TextSyntax};
 use super::{Format, Input, TraceOptions, foreign, formats};

@@ -1,6 +1,6 @@
-//! What each format provides: a way to decode a segment of bytes, or to say where that failed.
+//! What each format provides: a way to decode a segment of bytes.
 
-use super::record::{Cause, Fault};
+use super::record::Failure;
 use super::sink::{Context, Sink};
 
 /// A format's way with bytes.
@@ -35,31 +35,5 @@ impl<'a> Padded<'a> {
 
     pub fn bytes(self) -> &'a [u8] {
         &self.buffer[..self.length]
-    }
-}
-
-/// The record at which a segment's decoding stopped.
-#[derive(Debug)]
-pub(super) struct Failure {
-    /// The lines or binary records above it in the segment.
-    pub preceding: u64,
-    /// Where it starts, if it is a line that does not have the format's form.
-    pub misfit_at: Option<usize>,
-    pub cause: Cause,
-    pub problem: String,
-}
-
-impl Failure {
-    pub fn new(preceding: usize, cause: Cause, problem: impl ToString) -> Self {
-        Self {
-            preceding: preceding as u64,
-            misfit_at: None,
-            cause,
-            problem: problem.to_string(),
-        }
-    }
-
-    pub fn of(preceding: usize, fault: Fault<'_>) -> Self {
-        Self::new(preceding, fault.cause, fault)
     }
 }

@@ -4,9 +4,9 @@ use pulp::Arch;
 
 use crate::base::simd::vectorized;
 use crate::trace::Format;
-use crate::trace::record::{Cause, Parsed, Region};
+use crate::trace::record::{Cause, Failure, Parsed, Region};
 use crate::trace::sink::Sink;
-use crate::trace::syntax::{Failure, Padded, Syntax};
+use crate::trace::syntax::{Padded, Syntax};
 
 /// The address slots for loads, which follow those for stores.
 const LOADS: usize = 4;

@@ -1,8 +1,9 @@
 //! DynamoRIO's memory trace: its packed entries, and what its `view` tool prints of them.
 
 use super::prelude::*;
+use crate::trace::record::Failure;
 use crate::trace::sink::{Context, Sink};
-use crate::trace::syntax::{Failure, Padded, Syntax};
+use crate::trace::syntax::{Padded, Syntax};
 
 /// A type and a size of two bytes each, and an address of eight.
 const ENTRY_BYTES: usize = 12;

@@ -1,8 +1,8 @@
 //! gem5's packet trace: the bytes `gem5`, then protobuf messages, each behind its length.
 
-use crate::trace::record::{Cause, Op, Record, Region};
+use crate::trace::record::{Cause, Failure, Op, Record, Region};
 use crate::trace::sink::Sink;
-use crate::trace::syntax::{Failure, Padded, Syntax};
+use crate::trace::syntax::{Padded, Syntax};
 
 const MAGIC: &[u8] = b"gem5";
 /// Seven numbers of ten bytes fit several times over.

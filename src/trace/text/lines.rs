@@ -8,9 +8,9 @@ use super::sample::{self, ParsedLine, Rows};
 use super::strip::{STRIP, Strip, list_line_ends};
 use super::templates::Templates;
 use crate::base::text::excerpt;
-use crate::trace::record::{Cause, Parsed, Record};
+use crate::trace::record::{Cause, Failure, Parsed, Record};
 use crate::trace::sink::{Context, Sink};
-use crate::trace::syntax::{Failure, Padded, Syntax};
+use crate::trace::syntax::{Padded, Syntax};
 
 /// Any [`Grammar`], as an object. Nothing else is compiled once for each grammar.
 pub trait TextSyntax: Send + Sync {
